@@ -1,0 +1,2 @@
+// Package view shows results on a terminal page.
+package view

@@ -1,0 +1,44 @@
+type: google.api.Service
+config_version: 3
+http:
+  rules:
+    # gateway
+    - selector: scute.v1.GatewayService.PutRecord
+      post: /v1/records
+      body: record
+    - selector: scute.v1.GatewayService.PutRecords
+      post: /v1/records:batch
+      body: "*"
+    - selector: scute.v1.GatewayService.ListRecords
+      get: /v1/records
+    - selector: scute.v1.GatewayService.GetHistory
+      get: /v1/history
+    - selector: scute.v1.GatewayService.GetStatus
+      get: /v1/status
+      additional_bindings:
+        - get: /v1/stocks/{stock}/status
+    - selector: scute.v1.GatewayService.WatchStatus
+      get: /v1/status:watch
+    - selector: scute.v1.GatewayService.CompareStatus
+      get: /v1/status:compare
+
+    # popmodel
+    - selector: scute.v1.PopModelService.AnalyzeModel
+      post: /v1/popmodel:analyze
+      body: "*"
+    - selector: scute.v1.PopModelService.PlanCoverage
+      post: /v1/popmodel:coverage
+      body: "*"
+
+    # pva
+    - selector: scute.v1.PvaService.AssessRisk
+      post: /v1/pva:assess
+      body: "*"
+
+    # controlrule
+    - selector: scute.v1.ControlRuleService.EvaluatePbr
+      post: /v1/controlrule:pbr
+      body: "*"
+    - selector: scute.v1.ControlRuleService.EvaluateRvll
+      post: /v1/controlrule:rvll
+      body: "*"
