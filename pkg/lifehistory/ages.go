@@ -1,20 +1,21 @@
-// Package lifehistory builds female-only projection matrices from vital rates,
-// and gives the reproductive values that turn deaths into adult equivalents.
-//
-// The age model is the Leslie-Lefkovitch matrix of Curtis & Moore (2013,
-// Aquatic Conservation), with a census just before breeding.
 package lifehistory
 
 import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/scute-project/scute/pkg/matrix"
 )
 
-// maxAges is well past the latest maturity of any turtle.
-const maxAges = 200
+const (
+	// maxAges is well past the latest maturity of any turtle.
+	maxAges = 200
+	adult   = "adult"
+)
 
 // Stage is a run of juvenile ages that share a yearly survival.
 type Stage struct {
@@ -22,7 +23,8 @@ type Stage struct {
 	Survival float64
 }
 
-// Ages has one class for each juvenile age and a last one for all adults.
+// Ages has one class for each juvenile age and a last one for all adults. Its
+// stages are named juvenile-1, juvenile-2 and so on, and adult.
 type Ages struct {
 	Juveniles     []Stage
 	AdultSurvival float64
@@ -30,107 +32,117 @@ type Ages struct {
 	Fertility float64
 }
 
-// Fast is the fast life history of Curtis & Moore's table 2, at maximum growth.
-func Fast() Ages { return Ages{[]Stage{{5, 0.75}, {6, 0.88}}, 0.90, 20} }
-
-// Slow is the slow life history of Curtis & Moore's table 2, at maximum growth.
-func Slow() Ages { return Ages{[]Stage{{10, 0.80}, {23, 0.90}}, 0.96, 30} }
+// Model builds the model, or returns an error that names the wrong rate.
+func (a Ages) Model() (Model, error) {
+	m, err := a.withAdults([]Class{{Name: adult, Stage: adult, Mature: 1}}, []float64{1})
+	m.juveniles = slices.Clone(a.Juveniles)
+	return m, err
+}
 
 // Matrix returns the projection matrix, or an error that names the wrong rate.
 func (a Ages) Matrix() (matrix.Matrix, error) {
-	var survival []float64
-	for i, s := range a.Juveniles {
-		if s.Years < 1 || s.Years > maxAges-len(survival) {
-			return matrix.Matrix{}, fmt.Errorf("juvenile stage %d lasts %d years; each lasts at least 1, and all at most %d", i+1, s.Years, maxAges)
+	m, err := a.Model()
+	return m.cycle.Matrix, err
+}
+
+// Ages returns the model's rates by age, if it was made from [Ages].
+func (m Model) Ages() (Ages, bool) {
+	n := len(m.juveniles)
+	if n == 0 {
+		return Ages{}, false
+	}
+	a := Ages{slices.Clone(m.juveniles), m.rates[n].Value, m.rates[n+1].Value}
+	for i := range n {
+		a.Juveniles[i].Survival = m.rates[i].Value
+	}
+	return a, true
+}
+
+// withAdults puts adult classes after the juvenile ages. The first of them
+// breeds. A survivor of each returns to it with that class's chance, and
+// otherwise moves to the next.
+func (a Ages) withAdults(adults []Class, returns []float64) (Model, error) {
+	if len(a.Juveniles) == 0 {
+		return Model{}, errors.New("there is no juvenile stage")
+	}
+	var m Model
+	var flows []Flow
+	for k, s := range a.Juveniles {
+		if s.Years < 1 || s.Years > maxAges-len(m.classes) {
+			return Model{}, fmt.Errorf("juvenile stage %d lasts %d years; each lasts at least 1, and all at most %d", k+1, s.Years, maxAges)
 		}
-		if !(s.Survival > 0 && s.Survival <= 1) {
-			return matrix.Matrix{}, fmt.Errorf("juvenile stage %d: survival %v is not above 0 and at most 1", i+1, s.Survival)
-		}
+		stage := fmt.Sprintf("juvenile-%d", k+1)
+		m.rates = append(m.rates, Rate{Kind: Survival, Stage: stage, Value: s.Survival})
 		for range s.Years {
-			survival = append(survival, s.Survival)
+			i := len(m.classes)
+			m.classes = append(m.classes, Class{Name: fmt.Sprintf("age-%d", i+1), Stage: stage})
+			flows = append(flows, Flow{i + 1, i, k, 1})
 		}
 	}
+	first, survival := len(m.classes), len(m.rates)
+	m.rates = append(m.rates, Rate{Kind: Survival, Stage: adult, Value: a.AdultSurvival}, Rate{Kind: Fertility, Stage: adult, Value: a.Fertility})
+	flows = append(flows, Flow{0, first, survival + 1, 1})
+	for i, chance := range returns {
+		flows = append(flows, Flow{first, first + i, survival, chance})
+		if i+1 < len(returns) {
+			flows = append(flows, Flow{first + i + 1, first + i, survival, 1 - chance})
+		}
+	}
+	m.classes, m.reference, m.flows = append(m.classes, adults...), first, fixed(flows)
+	return m.assembled()
+}
+
+// Remigration is an age model whose adults are classed by years since they
+// nested. Only the first class breeds, so Ages.Fertility is per nesting female.
+type Remigration struct {
+	Ages Ages
+	// Intervals holds the shares of females that nest again after 1, 2, … years. They sum to 1.
+	Intervals []float64
+	// Survival, if above 0, corrects observed shares for the females that died
+	// before they could return: each is divided by Survival^interval, and all are rescaled.
+	Survival float64
+}
+
+// Model builds the model. The chance of returning after k years is that
+// interval's share of the females that have not returned yet.
+func (r Remigration) Model() (Model, error) {
+	const longest = 30
 	switch {
-	case len(survival) == 0:
-		return matrix.Matrix{}, errors.New("there is no juvenile stage")
-	case !(a.AdultSurvival >= 0 && a.AdultSurvival <= 1):
-		return matrix.Matrix{}, fmt.Errorf("adult survival %v is not between 0 and 1", a.AdultSurvival)
-	case !(a.Fertility > 0) || math.IsInf(a.Fertility, 0):
-		return matrix.Matrix{}, fmt.Errorf("fertility %v is not a finite number above 0", a.Fertility)
+	case len(r.Intervals) > longest:
+		return Model{}, fmt.Errorf("there are %d remigration intervals; the most is %d", len(r.Intervals), longest)
+	case r.Survival != 0 && !(r.Survival >= 0.01 && r.Survival <= 1):
+		return Model{}, fmt.Errorf("the survival that corrects the remigration intervals, %v, is not between 0.01 and 1", r.Survival)
 	}
-	adult := len(survival)
-	rows := make([][]float64, adult+1)
-	for i := range rows {
-		rows[i] = make([]float64, adult+1)
-		if i > 0 {
-			rows[i][i-1] = survival[i-1]
+	if err := checkShares(r.Intervals, 0.005); err != nil {
+		return Model{}, fmt.Errorf("remigration intervals: %w", err)
+	}
+	shares := slices.Clone(r.Intervals)
+	for shares[len(shares)-1] == 0 {
+		shares = shares[:len(shares)-1]
+	}
+	adults := make([]Class, len(shares))
+	for i := range shares {
+		if r.Survival > 0 {
+			shares[i] /= math.Pow(r.Survival, float64(i+1))
+		}
+		adults[i] = Class{Name: fmt.Sprintf("resting-%d", i), Stage: adult, Mature: 1}
+	}
+	adults[0].Name, adults[0].Nesting = "nesting", true
+	for i := range shares {
+		shares[i] /= floats.Sum(shares[i:])
+	}
+	return r.Ages.withAdults(adults, shares)
+}
+
+// checkShares tests that shares sum to 1, give or take the rounding of a printed table.
+func checkShares(shares []float64, rounding float64) error {
+	for i, share := range shares {
+		if !(share >= 0 && share <= 1) {
+			return fmt.Errorf("share %d, %v, is not between 0 and 1", i+1, share)
 		}
 	}
-	rows[0][adult], rows[adult][adult] = a.Fertility, a.AdultSurvival
-	return matrix.New(rows)
-}
-
-// Values are a life history's reproductive values by age, with an adult as 1.
-// Index 0 is age 1, and the last index is all adults.
-type Values struct {
-	Lambda float64
-	Stable []float64
-	Value  []float64
-	// firstStage is the number of ages in the first juvenile stage.
-	firstStage int
-}
-
-// Values analyses the model.
-func (a Ages) Values() (Values, error) {
-	m, err := a.Matrix()
-	if err != nil {
-		return Values{}, err
+	if sum := floats.Sum(shares); math.Abs(sum-1) > rounding {
+		return fmt.Errorf("the shares %v sum to %.6g, not 1", shares, sum)
 	}
-	e, err := m.Dominant()
-	if err != nil {
-		return Values{}, err
-	}
-	adult := e.Value[len(e.Value)-1]
-	for i := range e.Value {
-		e.Value[i] /= adult
-	}
-	return Values{e.Lambda, e.Stable, e.Value, a.Juveniles[0].Years}, nil
-}
-
-// JuvenileAges is the number of age classes before the adults.
-func (v Values) JuvenileAges() int { return len(v.Value) - 1 }
-
-// EquivalentsPerAdult is Σ(v·w)/w_adult: the whole population's reproductive
-// value for each adult female.
-func (v Values) EquivalentsPerAdult() float64 {
-	return v.mean(func(int) float64 { return 1 }) / v.Stable[len(v.Stable)-1]
-}
-
-// MeanOfAges is the mean value of ages first to last, on the stable
-// distribution. It needs 1 ≤ first ≤ last ≤ JuvenileAges.
-func (v Values) MeanOfAges(first, last int) float64 {
-	return v.mean(func(age int) float64 {
-		if age < first || age > last {
-			return 0
-		}
-		return 1
-	})
-}
-
-// MeanOfRisingBycatch is the mean value of a turtle taken under Curtis &
-// Moore's pattern: none in the first juvenile stage, then a rate that rises
-// linearly with age to the adults, on the stable distribution.
-func (v Values) MeanOfRisingBycatch() float64 {
-	return v.mean(func(age int) float64 { return float64(max(0, age-v.firstStage)) })
-}
-
-// mean is Σ(u·w·v)/Σ(u·w) for the relative rates u.
-func (v Values) mean(rate func(age int) float64) float64 {
-	var value, animals float64
-	for i, w := range v.Stable {
-		n := rate(i+1) * w
-		animals += n
-		value += n * v.Value[i]
-	}
-	return value / animals
+	return nil
 }
