@@ -23,6 +23,8 @@ http:
       get: /v1/status:compare
 
     # popmodel
+    - selector: scute.v1.PopModelService.ListLifeHistories
+      get: /v1/popmodel/life-histories
     - selector: scute.v1.PopModelService.AnalyzeModel
       post: /v1/popmodel:analyze
       body: "*"

@@ -61,6 +61,7 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 		&cobra.Group{ID: groupCalculator, Title: "Calculators, which need no server:"},
 	)
 	cmd.AddCommand(pvaCommand())
+	cmd.AddCommand(matrixCommand())
 	return cmd
 }
 

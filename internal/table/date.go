@@ -122,7 +122,9 @@ func (d *Dates) parse(cell string) (civil.Period, error) {
 	return civil.Period{}, notDate(cell)
 }
 
-func notDate(cell string) error { return fmt.Errorf("%.60q is not a date; write it as YYYY-MM-DD", cell) }
+func notDate(cell string) error {
+	return fmt.Errorf("%.60q is not a date; write it as YYYY-MM-DD", cell)
+}
 
 // number reads a year, or a workbook's count of days.
 func (d *Dates) number(cell string, x float64) (civil.Period, error) {

@@ -31,14 +31,14 @@ func (r Raw) Model() (Model, error) {
 	if err != nil {
 		return Model{}, err
 	}
-	if r.Births == nil {
+	if len(r.Births) == 0 {
 		r.Births = likelyBirths(r.Rows)
 	}
 	cycle, err := a.Split(r.Births)
 	if err != nil {
 		return Model{}, fmt.Errorf("births: %w", err)
 	}
-	if r.Classes == nil {
+	if len(r.Classes) == 0 {
 		for i := range r.Rows {
 			r.Classes = append(r.Classes, fmt.Sprintf("class-%d", i+1))
 		}
@@ -99,7 +99,7 @@ func (m *Model) addRate(flows []Flow, kind Kind, j int, column []float64) []Flow
 
 func (r Raw) markAdults(m *Model, breeders []int) error {
 	adults := r.Adults
-	if adults == nil && breeders != nil {
+	if len(adults) == 0 && breeders != nil {
 		adults = r.Classes[breeders[0] : slices.Max(breeders)+1]
 	}
 	for _, name := range adults {
@@ -113,7 +113,7 @@ func (r Raw) markAdults(m *Model, breeders []int) error {
 	breeders = slices.DeleteFunc(breeders, func(j int) bool { return m.classes[j].Mature == 0 })
 	if len(breeders) > 0 {
 		m.reference = slices.Max(breeders)
-	} else if r.Adults != nil {
+	} else if len(r.Adults) > 0 {
 		return fmt.Errorf("none of the adult classes (%s) breeds", choices(adults))
 	}
 	return nil

@@ -21,18 +21,26 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A female-only projection matrix, by name or from vital rates.
+// A female-only projection matrix, by name, from vital rates or as it is.
+//
+// Any kind can be analysed and projected. Only "fast", "slow" and ages without
+// remigration can be a stock's own life history, which weighs take by age.
 type LifeHistory struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Model:
 	//
 	//	*LifeHistory_Name
 	//	*LifeHistory_Ages
+	//	*LifeHistory_Stages
+	//	*LifeHistory_Spatial
+	//	*LifeHistory_Matrix
 	Model isLifeHistory_Model `protobuf_oneof:"model"`
 	// Where the rates come from.
 	Source string `protobuf:"bytes,3,opt,name=source,proto3" json:"source,omitempty"`
-	// Whether survival already includes deaths in fisheries.
-	IncludesFishing bool `protobuf:"varint,4,opt,name=includes_fishing,json=includesFishing,proto3" json:"includes_fishing,omitempty"`
+	// Whether survival already includes deaths in fisheries. A named life history
+	// knows this. Any other must say it before turtles are removed from it.
+	IncludesFishing *bool        `protobuf:"varint,4,opt,name=includes_fishing,json=includesFishing,proto3,oneof" json:"includes_fishing,omitempty"`
+	Solve           *UnknownRate `protobuf:"bytes,8,opt,name=solve,proto3" json:"solve,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -92,6 +100,33 @@ func (x *LifeHistory) GetAges() *AgeModel {
 	return nil
 }
 
+func (x *LifeHistory) GetStages() *StageModel {
+	if x != nil {
+		if x, ok := x.Model.(*LifeHistory_Stages); ok {
+			return x.Stages
+		}
+	}
+	return nil
+}
+
+func (x *LifeHistory) GetSpatial() *SpatialModel {
+	if x != nil {
+		if x, ok := x.Model.(*LifeHistory_Spatial); ok {
+			return x.Spatial
+		}
+	}
+	return nil
+}
+
+func (x *LifeHistory) GetMatrix() *RawMatrix {
+	if x != nil {
+		if x, ok := x.Model.(*LifeHistory_Matrix); ok {
+			return x.Matrix
+		}
+	}
+	return nil
+}
+
 func (x *LifeHistory) GetSource() string {
 	if x != nil {
 		return x.Source
@@ -100,10 +135,17 @@ func (x *LifeHistory) GetSource() string {
 }
 
 func (x *LifeHistory) GetIncludesFishing() bool {
-	if x != nil {
-		return x.IncludesFishing
+	if x != nil && x.IncludesFishing != nil {
+		return *x.IncludesFishing
 	}
 	return false
+}
+
+func (x *LifeHistory) GetSolve() *UnknownRate {
+	if x != nil {
+		return x.Solve
+	}
+	return nil
 }
 
 type isLifeHistory_Model interface {
@@ -111,7 +153,7 @@ type isLifeHistory_Model interface {
 }
 
 type LifeHistory_Name struct {
-	// A life history that ships with Scute, such as "fast" or "slow".
+	// A life history that ships with Scute; see ListLifeHistories.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3,oneof"`
 }
 
@@ -119,24 +161,99 @@ type LifeHistory_Ages struct {
 	Ages *AgeModel `protobuf:"bytes,2,opt,name=ages,proto3,oneof"`
 }
 
+type LifeHistory_Stages struct {
+	Stages *StageModel `protobuf:"bytes,5,opt,name=stages,proto3,oneof"`
+}
+
+type LifeHistory_Spatial struct {
+	Spatial *SpatialModel `protobuf:"bytes,6,opt,name=spatial,proto3,oneof"`
+}
+
+type LifeHistory_Matrix struct {
+	Matrix *RawMatrix `protobuf:"bytes,7,opt,name=matrix,proto3,oneof"`
+}
+
 func (*LifeHistory_Name) isLifeHistory_Model() {}
 
 func (*LifeHistory_Ages) isLifeHistory_Model() {}
 
+func (*LifeHistory_Stages) isLifeHistory_Model() {}
+
+func (*LifeHistory_Spatial) isLifeHistory_Model() {}
+
+func (*LifeHistory_Matrix) isLifeHistory_Model() {}
+
+// A rate to find, so that the model grows as stated. The model may leave it out.
+type UnknownRate struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Such as "survival.juvenile-1" or "fertility".
+	Rate          string  `protobuf:"bytes,1,opt,name=rate,proto3" json:"rate,omitempty"`
+	Lambda        float64 `protobuf:"fixed64,2,opt,name=lambda,proto3" json:"lambda,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UnknownRate) Reset() {
+	*x = UnknownRate{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UnknownRate) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UnknownRate) ProtoMessage() {}
+
+func (x *UnknownRate) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UnknownRate.ProtoReflect.Descriptor instead.
+func (*UnknownRate) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *UnknownRate) GetRate() string {
+	if x != nil {
+		return x.Rate
+	}
+	return ""
+}
+
+func (x *UnknownRate) GetLambda() float64 {
+	if x != nil {
+		return x.Lambda
+	}
+	return 0
+}
+
 // A Leslie-Lefkovitch model: one class for each juvenile age, and one for adults.
+// Its stages are named juvenile-1, juvenile-2 and so on, and adult.
 type AgeModel struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Juveniles     []*JuvenileStage       `protobuf:"bytes,1,rep,name=juveniles,proto3" json:"juveniles,omitempty"`
 	AdultSurvival float64                `protobuf:"fixed64,2,opt,name=adult_survival,json=adultSurvival,proto3" json:"adult_survival,omitempty"`
-	// Daughters reaching age 1, per adult female per year.
-	Fertility     float64 `protobuf:"fixed64,3,opt,name=fertility,proto3" json:"fertility,omitempty"`
+	// Daughters reaching age 1, per adult female per year; with remigration, per nesting female.
+	Fertility float64 `protobuf:"fixed64,3,opt,name=fertility,proto3" json:"fertility,omitempty"`
+	// Splits the adults by years since nesting.
+	Remigration   *Remigration `protobuf:"bytes,4,opt,name=remigration,proto3" json:"remigration,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *AgeModel) Reset() {
 	*x = AgeModel{}
-	mi := &file_scute_v1_life_history_proto_msgTypes[1]
+	mi := &file_scute_v1_life_history_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -148,7 +265,7 @@ func (x *AgeModel) String() string {
 func (*AgeModel) ProtoMessage() {}
 
 func (x *AgeModel) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_life_history_proto_msgTypes[1]
+	mi := &file_scute_v1_life_history_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -161,7 +278,7 @@ func (x *AgeModel) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AgeModel.ProtoReflect.Descriptor instead.
 func (*AgeModel) Descriptor() ([]byte, []int) {
-	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{1}
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *AgeModel) GetJuveniles() []*JuvenileStage {
@@ -185,6 +302,13 @@ func (x *AgeModel) GetFertility() float64 {
 	return 0
 }
 
+func (x *AgeModel) GetRemigration() *Remigration {
+	if x != nil {
+		return x.Remigration
+	}
+	return nil
+}
+
 type JuvenileStage struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Years uint32                 `protobuf:"varint,1,opt,name=years,proto3" json:"years,omitempty"`
@@ -196,7 +320,7 @@ type JuvenileStage struct {
 
 func (x *JuvenileStage) Reset() {
 	*x = JuvenileStage{}
-	mi := &file_scute_v1_life_history_proto_msgTypes[2]
+	mi := &file_scute_v1_life_history_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -208,7 +332,7 @@ func (x *JuvenileStage) String() string {
 func (*JuvenileStage) ProtoMessage() {}
 
 func (x *JuvenileStage) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_life_history_proto_msgTypes[2]
+	mi := &file_scute_v1_life_history_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -221,7 +345,7 @@ func (x *JuvenileStage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JuvenileStage.ProtoReflect.Descriptor instead.
 func (*JuvenileStage) Descriptor() ([]byte, []int) {
-	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{2}
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *JuvenileStage) GetYears() uint32 {
@@ -238,7 +362,538 @@ func (x *JuvenileStage) GetSurvival() float64 {
 	return 0
 }
 
-// What a projection matrix implies.
+type Remigration struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The shares of females that nest again after 1, 2, ... years. They sum to 1.
+	Intervals []float64 `protobuf:"fixed64,1,rep,packed,name=intervals,proto3" json:"intervals,omitempty"`
+	// Corrects observed shares for deaths: each is divided by this yearly survival
+	// to the power of its interval, and all are rescaled.
+	CorrectForSurvival *float64 `protobuf:"fixed64,2,opt,name=correct_for_survival,json=correctForSurvival,proto3,oneof" json:"correct_for_survival,omitempty"`
+	unknownFields      protoimpl.UnknownFields
+	sizeCache          protoimpl.SizeCache
+}
+
+func (x *Remigration) Reset() {
+	*x = Remigration{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Remigration) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Remigration) ProtoMessage() {}
+
+func (x *Remigration) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Remigration.ProtoReflect.Descriptor instead.
+func (*Remigration) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Remigration) GetIntervals() []float64 {
+	if x != nil {
+		return x.Intervals
+	}
+	return nil
+}
+
+func (x *Remigration) GetCorrectForSurvival() float64 {
+	if x != nil && x.CorrectForSurvival != nil {
+		return *x.CorrectForSurvival
+	}
+	return 0
+}
+
+// One class for each stage. Offspring enter the first.
+type StageModel struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Stages []*SizeStage           `protobuf:"bytes,1,rep,name=stages,proto3" json:"stages,omitempty"`
+	// The yearly survival of turtles that a harvest reaches. Absent if there is no harvest.
+	HarvestSurvival *float64 `protobuf:"fixed64,2,opt,name=harvest_survival,json=harvestSurvival,proto3,oneof" json:"harvest_survival,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
+}
+
+func (x *StageModel) Reset() {
+	*x = StageModel{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StageModel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StageModel) ProtoMessage() {}
+
+func (x *StageModel) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StageModel.ProtoReflect.Descriptor instead.
+func (*StageModel) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *StageModel) GetStages() []*SizeStage {
+	if x != nil {
+		return x.Stages
+	}
+	return nil
+}
+
+func (x *StageModel) GetHarvestSurvival() float64 {
+	if x != nil && x.HarvestSurvival != nil {
+		return *x.HarvestSurvival
+	}
+	return 0
+}
+
+type SizeStage struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// How long the stage lasts. The last stage leaves it out.
+	Years float64 `protobuf:"fixed64,2,opt,name=years,proto3" json:"years,omitempty"`
+	// Yearly.
+	Survival float64 `protobuf:"fixed64,3,opt,name=survival,proto3" json:"survival,omitempty"`
+	// Daughters a year for each mature female.
+	Fecundity float64 `protobuf:"fixed64,4,opt,name=fecundity,proto3" json:"fecundity,omitempty"`
+	// The share of the stage that is mature.
+	Mature float64 `protobuf:"fixed64,5,opt,name=mature,proto3" json:"mature,omitempty"`
+	// The share of the stage that a harvest reaches.
+	Available     float64 `protobuf:"fixed64,6,opt,name=available,proto3" json:"available,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SizeStage) Reset() {
+	*x = SizeStage{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SizeStage) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SizeStage) ProtoMessage() {}
+
+func (x *SizeStage) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SizeStage.ProtoReflect.Descriptor instead.
+func (*SizeStage) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *SizeStage) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *SizeStage) GetYears() float64 {
+	if x != nil {
+		return x.Years
+	}
+	return 0
+}
+
+func (x *SizeStage) GetSurvival() float64 {
+	if x != nil {
+		return x.Survival
+	}
+	return 0
+}
+
+func (x *SizeStage) GetFecundity() float64 {
+	if x != nil {
+		return x.Fecundity
+	}
+	return 0
+}
+
+func (x *SizeStage) GetMature() float64 {
+	if x != nil {
+		return x.Mature
+	}
+	return 0
+}
+
+func (x *SizeStage) GetAvailable() float64 {
+	if x != nil {
+		return x.Available
+	}
+	return 0
+}
+
+// Regions with the same classes. Turtles survive, grow and breed, and then move.
+type SpatialModel struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Patches []*Patch               `protobuf:"bytes,1,rep,name=patches,proto3" json:"patches,omitempty"`
+	// Turtles that no entry covers stay where they are.
+	Movement []*Movement `protobuf:"bytes,2,rep,name=movement,proto3" json:"movement,omitempty"`
+	// The patch whose breeding female is one adult equivalent. Default: the first.
+	ReferencePatch string `protobuf:"bytes,3,opt,name=reference_patch,json=referencePatch,proto3" json:"reference_patch,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *SpatialModel) Reset() {
+	*x = SpatialModel{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SpatialModel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SpatialModel) ProtoMessage() {}
+
+func (x *SpatialModel) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SpatialModel.ProtoReflect.Descriptor instead.
+func (*SpatialModel) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *SpatialModel) GetPatches() []*Patch {
+	if x != nil {
+		return x.Patches
+	}
+	return nil
+}
+
+func (x *SpatialModel) GetMovement() []*Movement {
+	if x != nil {
+		return x.Movement
+	}
+	return nil
+}
+
+func (x *SpatialModel) GetReferencePatch() string {
+	if x != nil {
+		return x.ReferencePatch
+	}
+	return ""
+}
+
+type Patch struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// Types that are valid to be assigned to Model:
+	//
+	//	*Patch_Ages
+	//	*Patch_Stages
+	Model         isPatch_Model `protobuf_oneof:"model"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Patch) Reset() {
+	*x = Patch{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Patch) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Patch) ProtoMessage() {}
+
+func (x *Patch) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Patch.ProtoReflect.Descriptor instead.
+func (*Patch) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Patch) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Patch) GetModel() isPatch_Model {
+	if x != nil {
+		return x.Model
+	}
+	return nil
+}
+
+func (x *Patch) GetAges() *AgeModel {
+	if x != nil {
+		if x, ok := x.Model.(*Patch_Ages); ok {
+			return x.Ages
+		}
+	}
+	return nil
+}
+
+func (x *Patch) GetStages() *StageModel {
+	if x != nil {
+		if x, ok := x.Model.(*Patch_Stages); ok {
+			return x.Stages
+		}
+	}
+	return nil
+}
+
+type isPatch_Model interface {
+	isPatch_Model()
+}
+
+type Patch_Ages struct {
+	Ages *AgeModel `protobuf:"bytes,2,opt,name=ages,proto3,oneof"`
+}
+
+type Patch_Stages struct {
+	Stages *StageModel `protobuf:"bytes,3,opt,name=stages,proto3,oneof"`
+}
+
+func (*Patch_Ages) isPatch_Model() {}
+
+func (*Patch_Stages) isPatch_Model() {}
+
+type Movement struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The stage that the turtles have reached. Default: all.
+	Stage string `protobuf:"bytes,1,opt,name=stage,proto3" json:"stage,omitempty"`
+	// A patch. Default: all.
+	From string `protobuf:"bytes,2,opt,name=from,proto3" json:"from,omitempty"`
+	// The share that goes to each patch, in their order. They sum to 1.
+	To            []float64 `protobuf:"fixed64,3,rep,packed,name=to,proto3" json:"to,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Movement) Reset() {
+	*x = Movement{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Movement) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Movement) ProtoMessage() {}
+
+func (x *Movement) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Movement.ProtoReflect.Descriptor instead.
+func (*Movement) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Movement) GetStage() string {
+	if x != nil {
+		return x.Stage
+	}
+	return ""
+}
+
+func (x *Movement) GetFrom() string {
+	if x != nil {
+		return x.From
+	}
+	return ""
+}
+
+func (x *Movement) GetTo() []float64 {
+	if x != nil {
+		return x.To
+	}
+	return nil
+}
+
+// Entry (i, j) is what one female of class j adds to class i a year later.
+type RawMatrix struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Rows  []*MatrixRow           `protobuf:"bytes,1,rep,name=rows,proto3" json:"rows,omitempty"`
+	// Default: class-1, class-2 and so on.
+	Classes []string `protobuf:"bytes,2,rep,name=classes,proto3" json:"classes,omitempty"`
+	// The part of each entry that is offspring. Default: what lies right of the
+	// diagonal in the first row, and in any row with an entry above 1 there.
+	Births []*MatrixRow `protobuf:"bytes,3,rep,name=births,proto3" json:"births,omitempty"`
+	// Default: from the first class that breeds to the last.
+	Adults        []string `protobuf:"bytes,4,rep,name=adults,proto3" json:"adults,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RawMatrix) Reset() {
+	*x = RawMatrix{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RawMatrix) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RawMatrix) ProtoMessage() {}
+
+func (x *RawMatrix) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RawMatrix.ProtoReflect.Descriptor instead.
+func (*RawMatrix) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *RawMatrix) GetRows() []*MatrixRow {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
+func (x *RawMatrix) GetClasses() []string {
+	if x != nil {
+		return x.Classes
+	}
+	return nil
+}
+
+func (x *RawMatrix) GetBirths() []*MatrixRow {
+	if x != nil {
+		return x.Births
+	}
+	return nil
+}
+
+func (x *RawMatrix) GetAdults() []string {
+	if x != nil {
+		return x.Adults
+	}
+	return nil
+}
+
+type MatrixRow struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Entries       []float64              `protobuf:"fixed64,1,rep,packed,name=entries,proto3" json:"entries,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MatrixRow) Reset() {
+	*x = MatrixRow{}
+	mi := &file_scute_v1_life_history_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MatrixRow) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MatrixRow) ProtoMessage() {}
+
+func (x *MatrixRow) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_life_history_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MatrixRow.ProtoReflect.Descriptor instead.
+func (*MatrixRow) Descriptor() ([]byte, []int) {
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *MatrixRow) GetEntries() []float64 {
+	if x != nil {
+		return x.Entries
+	}
+	return nil
+}
+
+// What a stock's life history implies.
 type ModelAnalysis struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The yearly growth rate.
@@ -256,7 +911,7 @@ type ModelAnalysis struct {
 
 func (x *ModelAnalysis) Reset() {
 	*x = ModelAnalysis{}
-	mi := &file_scute_v1_life_history_proto_msgTypes[3]
+	mi := &file_scute_v1_life_history_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -268,7 +923,7 @@ func (x *ModelAnalysis) String() string {
 func (*ModelAnalysis) ProtoMessage() {}
 
 func (x *ModelAnalysis) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_life_history_proto_msgTypes[3]
+	mi := &file_scute_v1_life_history_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -281,7 +936,7 @@ func (x *ModelAnalysis) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ModelAnalysis.ProtoReflect.Descriptor instead.
 func (*ModelAnalysis) Descriptor() ([]byte, []int) {
-	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{3}
+	return file_scute_v1_life_history_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ModelAnalysis) GetLambda() float64 {
@@ -323,20 +978,65 @@ var File_scute_v1_life_history_proto protoreflect.FileDescriptor
 
 const file_scute_v1_life_history_proto_rawDesc = "" +
 	"\n" +
-	"\x1bscute/v1/life_history.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\"\x99\x01\n" +
+	"\x1bscute/v1/life_history.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\"\xf3\x02\n" +
 	"\vLifeHistory\x12\x14\n" +
 	"\x04name\x18\x01 \x01(\tH\x00R\x04name\x12(\n" +
-	"\x04ages\x18\x02 \x01(\v2\x12.scute.v1.AgeModelH\x00R\x04ages\x12\x16\n" +
-	"\x06source\x18\x03 \x01(\tR\x06source\x12)\n" +
-	"\x10includes_fishing\x18\x04 \x01(\bR\x0fincludesFishingB\a\n" +
-	"\x05model\"\x86\x01\n" +
+	"\x04ages\x18\x02 \x01(\v2\x12.scute.v1.AgeModelH\x00R\x04ages\x12.\n" +
+	"\x06stages\x18\x05 \x01(\v2\x14.scute.v1.StageModelH\x00R\x06stages\x122\n" +
+	"\aspatial\x18\x06 \x01(\v2\x16.scute.v1.SpatialModelH\x00R\aspatial\x12-\n" +
+	"\x06matrix\x18\a \x01(\v2\x13.scute.v1.RawMatrixH\x00R\x06matrix\x12\x16\n" +
+	"\x06source\x18\x03 \x01(\tR\x06source\x12.\n" +
+	"\x10includes_fishing\x18\x04 \x01(\bH\x01R\x0fincludesFishing\x88\x01\x01\x12+\n" +
+	"\x05solve\x18\b \x01(\v2\x15.scute.v1.UnknownRateR\x05solveB\a\n" +
+	"\x05modelB\x13\n" +
+	"\x11_includes_fishing\"9\n" +
+	"\vUnknownRate\x12\x12\n" +
+	"\x04rate\x18\x01 \x01(\tR\x04rate\x12\x16\n" +
+	"\x06lambda\x18\x02 \x01(\x01R\x06lambda\"\xbf\x01\n" +
 	"\bAgeModel\x125\n" +
 	"\tjuveniles\x18\x01 \x03(\v2\x17.scute.v1.JuvenileStageR\tjuveniles\x12%\n" +
 	"\x0eadult_survival\x18\x02 \x01(\x01R\radultSurvival\x12\x1c\n" +
-	"\tfertility\x18\x03 \x01(\x01R\tfertility\"A\n" +
+	"\tfertility\x18\x03 \x01(\x01R\tfertility\x127\n" +
+	"\vremigration\x18\x04 \x01(\v2\x15.scute.v1.RemigrationR\vremigration\"A\n" +
 	"\rJuvenileStage\x12\x14\n" +
 	"\x05years\x18\x01 \x01(\rR\x05years\x12\x1a\n" +
-	"\bsurvival\x18\x02 \x01(\x01R\bsurvival\"\xf6\x01\n" +
+	"\bsurvival\x18\x02 \x01(\x01R\bsurvival\"{\n" +
+	"\vRemigration\x12\x1c\n" +
+	"\tintervals\x18\x01 \x03(\x01R\tintervals\x125\n" +
+	"\x14correct_for_survival\x18\x02 \x01(\x01H\x00R\x12correctForSurvival\x88\x01\x01B\x17\n" +
+	"\x15_correct_for_survival\"~\n" +
+	"\n" +
+	"StageModel\x12+\n" +
+	"\x06stages\x18\x01 \x03(\v2\x13.scute.v1.SizeStageR\x06stages\x12.\n" +
+	"\x10harvest_survival\x18\x02 \x01(\x01H\x00R\x0fharvestSurvival\x88\x01\x01B\x13\n" +
+	"\x11_harvest_survival\"\xa5\x01\n" +
+	"\tSizeStage\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05years\x18\x02 \x01(\x01R\x05years\x12\x1a\n" +
+	"\bsurvival\x18\x03 \x01(\x01R\bsurvival\x12\x1c\n" +
+	"\tfecundity\x18\x04 \x01(\x01R\tfecundity\x12\x16\n" +
+	"\x06mature\x18\x05 \x01(\x01R\x06mature\x12\x1c\n" +
+	"\tavailable\x18\x06 \x01(\x01R\tavailable\"\x92\x01\n" +
+	"\fSpatialModel\x12)\n" +
+	"\apatches\x18\x01 \x03(\v2\x0f.scute.v1.PatchR\apatches\x12.\n" +
+	"\bmovement\x18\x02 \x03(\v2\x12.scute.v1.MovementR\bmovement\x12'\n" +
+	"\x0freference_patch\x18\x03 \x01(\tR\x0ereferencePatch\"~\n" +
+	"\x05Patch\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12(\n" +
+	"\x04ages\x18\x02 \x01(\v2\x12.scute.v1.AgeModelH\x00R\x04ages\x12.\n" +
+	"\x06stages\x18\x03 \x01(\v2\x14.scute.v1.StageModelH\x00R\x06stagesB\a\n" +
+	"\x05model\"D\n" +
+	"\bMovement\x12\x14\n" +
+	"\x05stage\x18\x01 \x01(\tR\x05stage\x12\x12\n" +
+	"\x04from\x18\x02 \x01(\tR\x04from\x12\x0e\n" +
+	"\x02to\x18\x03 \x03(\x01R\x02to\"\x93\x01\n" +
+	"\tRawMatrix\x12'\n" +
+	"\x04rows\x18\x01 \x03(\v2\x13.scute.v1.MatrixRowR\x04rows\x12\x18\n" +
+	"\aclasses\x18\x02 \x03(\tR\aclasses\x12+\n" +
+	"\x06births\x18\x03 \x03(\v2\x13.scute.v1.MatrixRowR\x06births\x12\x16\n" +
+	"\x06adults\x18\x04 \x03(\tR\x06adults\"%\n" +
+	"\tMatrixRow\x12\x18\n" +
+	"\aentries\x18\x01 \x03(\x01R\aentries\"\xf6\x01\n" +
 	"\rModelAnalysis\x12\x16\n" +
 	"\x06lambda\x18\x01 \x01(\x01R\x06lambda\x12/\n" +
 	"\x13stable_distribution\x18\x02 \x03(\x01R\x12stableDistribution\x12/\n" +
@@ -357,23 +1057,44 @@ func file_scute_v1_life_history_proto_rawDescGZIP() []byte {
 	return file_scute_v1_life_history_proto_rawDescData
 }
 
-var file_scute_v1_life_history_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_scute_v1_life_history_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_scute_v1_life_history_proto_goTypes = []any{
 	(*LifeHistory)(nil),   // 0: scute.v1.LifeHistory
-	(*AgeModel)(nil),      // 1: scute.v1.AgeModel
-	(*JuvenileStage)(nil), // 2: scute.v1.JuvenileStage
-	(*ModelAnalysis)(nil), // 3: scute.v1.ModelAnalysis
-	(*Explanation)(nil),   // 4: scute.v1.Explanation
+	(*UnknownRate)(nil),   // 1: scute.v1.UnknownRate
+	(*AgeModel)(nil),      // 2: scute.v1.AgeModel
+	(*JuvenileStage)(nil), // 3: scute.v1.JuvenileStage
+	(*Remigration)(nil),   // 4: scute.v1.Remigration
+	(*StageModel)(nil),    // 5: scute.v1.StageModel
+	(*SizeStage)(nil),     // 6: scute.v1.SizeStage
+	(*SpatialModel)(nil),  // 7: scute.v1.SpatialModel
+	(*Patch)(nil),         // 8: scute.v1.Patch
+	(*Movement)(nil),      // 9: scute.v1.Movement
+	(*RawMatrix)(nil),     // 10: scute.v1.RawMatrix
+	(*MatrixRow)(nil),     // 11: scute.v1.MatrixRow
+	(*ModelAnalysis)(nil), // 12: scute.v1.ModelAnalysis
+	(*Explanation)(nil),   // 13: scute.v1.Explanation
 }
 var file_scute_v1_life_history_proto_depIdxs = []int32{
-	1, // 0: scute.v1.LifeHistory.ages:type_name -> scute.v1.AgeModel
-	2, // 1: scute.v1.AgeModel.juveniles:type_name -> scute.v1.JuvenileStage
-	4, // 2: scute.v1.ModelAnalysis.explanation:type_name -> scute.v1.Explanation
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	2,  // 0: scute.v1.LifeHistory.ages:type_name -> scute.v1.AgeModel
+	5,  // 1: scute.v1.LifeHistory.stages:type_name -> scute.v1.StageModel
+	7,  // 2: scute.v1.LifeHistory.spatial:type_name -> scute.v1.SpatialModel
+	10, // 3: scute.v1.LifeHistory.matrix:type_name -> scute.v1.RawMatrix
+	1,  // 4: scute.v1.LifeHistory.solve:type_name -> scute.v1.UnknownRate
+	3,  // 5: scute.v1.AgeModel.juveniles:type_name -> scute.v1.JuvenileStage
+	4,  // 6: scute.v1.AgeModel.remigration:type_name -> scute.v1.Remigration
+	6,  // 7: scute.v1.StageModel.stages:type_name -> scute.v1.SizeStage
+	8,  // 8: scute.v1.SpatialModel.patches:type_name -> scute.v1.Patch
+	9,  // 9: scute.v1.SpatialModel.movement:type_name -> scute.v1.Movement
+	2,  // 10: scute.v1.Patch.ages:type_name -> scute.v1.AgeModel
+	5,  // 11: scute.v1.Patch.stages:type_name -> scute.v1.StageModel
+	11, // 12: scute.v1.RawMatrix.rows:type_name -> scute.v1.MatrixRow
+	11, // 13: scute.v1.RawMatrix.births:type_name -> scute.v1.MatrixRow
+	13, // 14: scute.v1.ModelAnalysis.explanation:type_name -> scute.v1.Explanation
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_life_history_proto_init() }
@@ -385,6 +1106,15 @@ func file_scute_v1_life_history_proto_init() {
 	file_scute_v1_life_history_proto_msgTypes[0].OneofWrappers = []any{
 		(*LifeHistory_Name)(nil),
 		(*LifeHistory_Ages)(nil),
+		(*LifeHistory_Stages)(nil),
+		(*LifeHistory_Spatial)(nil),
+		(*LifeHistory_Matrix)(nil),
+	}
+	file_scute_v1_life_history_proto_msgTypes[4].OneofWrappers = []any{}
+	file_scute_v1_life_history_proto_msgTypes[5].OneofWrappers = []any{}
+	file_scute_v1_life_history_proto_msgTypes[8].OneofWrappers = []any{
+		(*Patch_Ages)(nil),
+		(*Patch_Stages)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -392,7 +1122,7 @@ func file_scute_v1_life_history_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_life_history_proto_rawDesc), len(file_scute_v1_life_history_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

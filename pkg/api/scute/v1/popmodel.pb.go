@@ -10,7 +10,6 @@ import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
-	sync "sync"
 	unsafe "unsafe"
 )
 
@@ -21,141 +20,37 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-type AnalyzeModelRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	LifeHistory   *LifeHistory           `protobuf:"bytes,1,opt,name=life_history,json=lifeHistory,proto3" json:"life_history,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *AnalyzeModelRequest) Reset() {
-	*x = AnalyzeModelRequest{}
-	mi := &file_scute_v1_popmodel_proto_msgTypes[0]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *AnalyzeModelRequest) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*AnalyzeModelRequest) ProtoMessage() {}
-
-func (x *AnalyzeModelRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_popmodel_proto_msgTypes[0]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use AnalyzeModelRequest.ProtoReflect.Descriptor instead.
-func (*AnalyzeModelRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_popmodel_proto_rawDescGZIP(), []int{0}
-}
-
-func (x *AnalyzeModelRequest) GetLifeHistory() *LifeHistory {
-	if x != nil {
-		return x.LifeHistory
-	}
-	return nil
-}
-
-type AnalyzeModelResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Analysis      *ModelAnalysis         `protobuf:"bytes,1,opt,name=analysis,proto3" json:"analysis,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *AnalyzeModelResponse) Reset() {
-	*x = AnalyzeModelResponse{}
-	mi := &file_scute_v1_popmodel_proto_msgTypes[1]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *AnalyzeModelResponse) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*AnalyzeModelResponse) ProtoMessage() {}
-
-func (x *AnalyzeModelResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_popmodel_proto_msgTypes[1]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use AnalyzeModelResponse.ProtoReflect.Descriptor instead.
-func (*AnalyzeModelResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_popmodel_proto_rawDescGZIP(), []int{1}
-}
-
-func (x *AnalyzeModelResponse) GetAnalysis() *ModelAnalysis {
-	if x != nil {
-		return x.Analysis
-	}
-	return nil
-}
-
 var File_scute_v1_popmodel_proto protoreflect.FileDescriptor
 
 const file_scute_v1_popmodel_proto_rawDesc = "" +
 	"\n" +
-	"\x17scute/v1/popmodel.proto\x12\bscute.v1\x1a\x17scute/v1/coverage.proto\x1a\x1bscute/v1/life_history.proto\"O\n" +
-	"\x13AnalyzeModelRequest\x128\n" +
-	"\flife_history\x18\x01 \x01(\v2\x15.scute.v1.LifeHistoryR\vlifeHistory\"K\n" +
-	"\x14AnalyzeModelResponse\x123\n" +
-	"\banalysis\x18\x01 \x01(\v2\x17.scute.v1.ModelAnalysisR\banalysis2\xaf\x01\n" +
+	"\x17scute/v1/popmodel.proto\x12\bscute.v1\x1a\x17scute/v1/analysis.proto\x1a\x17scute/v1/coverage.proto2\x8d\x02\n" +
 	"\x0fPopModelService\x12M\n" +
-	"\fPlanCoverage\x12\x1d.scute.v1.PlanCoverageRequest\x1a\x1e.scute.v1.PlanCoverageResponse\x12M\n" +
+	"\fPlanCoverage\x12\x1d.scute.v1.PlanCoverageRequest\x1a\x1e.scute.v1.PlanCoverageResponse\x12\\\n" +
+	"\x11ListLifeHistories\x12\".scute.v1.ListLifeHistoriesRequest\x1a#.scute.v1.ListLifeHistoriesResponse\x12M\n" +
 	"\fAnalyzeModel\x12\x1d.scute.v1.AnalyzeModelRequest\x1a\x1e.scute.v1.AnalyzeModelResponseB\x97\x01\n" +
 	"\fcom.scute.v1B\rPopmodelProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
-var (
-	file_scute_v1_popmodel_proto_rawDescOnce sync.Once
-	file_scute_v1_popmodel_proto_rawDescData []byte
-)
-
-func file_scute_v1_popmodel_proto_rawDescGZIP() []byte {
-	file_scute_v1_popmodel_proto_rawDescOnce.Do(func() {
-		file_scute_v1_popmodel_proto_rawDescData = protoimpl.X.CompressGZIP(unsafe.Slice(unsafe.StringData(file_scute_v1_popmodel_proto_rawDesc), len(file_scute_v1_popmodel_proto_rawDesc)))
-	})
-	return file_scute_v1_popmodel_proto_rawDescData
-}
-
-var file_scute_v1_popmodel_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_scute_v1_popmodel_proto_goTypes = []any{
-	(*AnalyzeModelRequest)(nil),  // 0: scute.v1.AnalyzeModelRequest
-	(*AnalyzeModelResponse)(nil), // 1: scute.v1.AnalyzeModelResponse
-	(*LifeHistory)(nil),          // 2: scute.v1.LifeHistory
-	(*ModelAnalysis)(nil),        // 3: scute.v1.ModelAnalysis
-	(*PlanCoverageRequest)(nil),  // 4: scute.v1.PlanCoverageRequest
-	(*PlanCoverageResponse)(nil), // 5: scute.v1.PlanCoverageResponse
+	(*PlanCoverageRequest)(nil),       // 0: scute.v1.PlanCoverageRequest
+	(*ListLifeHistoriesRequest)(nil),  // 1: scute.v1.ListLifeHistoriesRequest
+	(*AnalyzeModelRequest)(nil),       // 2: scute.v1.AnalyzeModelRequest
+	(*PlanCoverageResponse)(nil),      // 3: scute.v1.PlanCoverageResponse
+	(*ListLifeHistoriesResponse)(nil), // 4: scute.v1.ListLifeHistoriesResponse
+	(*AnalyzeModelResponse)(nil),      // 5: scute.v1.AnalyzeModelResponse
 }
 var file_scute_v1_popmodel_proto_depIdxs = []int32{
-	2, // 0: scute.v1.AnalyzeModelRequest.life_history:type_name -> scute.v1.LifeHistory
-	3, // 1: scute.v1.AnalyzeModelResponse.analysis:type_name -> scute.v1.ModelAnalysis
-	4, // 2: scute.v1.PopModelService.PlanCoverage:input_type -> scute.v1.PlanCoverageRequest
-	0, // 3: scute.v1.PopModelService.AnalyzeModel:input_type -> scute.v1.AnalyzeModelRequest
-	5, // 4: scute.v1.PopModelService.PlanCoverage:output_type -> scute.v1.PlanCoverageResponse
-	1, // 5: scute.v1.PopModelService.AnalyzeModel:output_type -> scute.v1.AnalyzeModelResponse
-	4, // [4:6] is the sub-list for method output_type
-	2, // [2:4] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	0, // 0: scute.v1.PopModelService.PlanCoverage:input_type -> scute.v1.PlanCoverageRequest
+	1, // 1: scute.v1.PopModelService.ListLifeHistories:input_type -> scute.v1.ListLifeHistoriesRequest
+	2, // 2: scute.v1.PopModelService.AnalyzeModel:input_type -> scute.v1.AnalyzeModelRequest
+	3, // 3: scute.v1.PopModelService.PlanCoverage:output_type -> scute.v1.PlanCoverageResponse
+	4, // 4: scute.v1.PopModelService.ListLifeHistories:output_type -> scute.v1.ListLifeHistoriesResponse
+	5, // 5: scute.v1.PopModelService.AnalyzeModel:output_type -> scute.v1.AnalyzeModelResponse
+	3, // [3:6] is the sub-list for method output_type
+	0, // [0:3] is the sub-list for method input_type
+	0, // [0:0] is the sub-list for extension type_name
+	0, // [0:0] is the sub-list for extension extendee
+	0, // [0:0] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_popmodel_proto_init() }
@@ -163,21 +58,20 @@ func file_scute_v1_popmodel_proto_init() {
 	if File_scute_v1_popmodel_proto != nil {
 		return
 	}
+	file_scute_v1_analysis_proto_init()
 	file_scute_v1_coverage_proto_init()
-	file_scute_v1_life_history_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_popmodel_proto_rawDesc), len(file_scute_v1_popmodel_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   0,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
 		GoTypes:           file_scute_v1_popmodel_proto_goTypes,
 		DependencyIndexes: file_scute_v1_popmodel_proto_depIdxs,
-		MessageInfos:      file_scute_v1_popmodel_proto_msgTypes,
 	}.Build()
 	File_scute_v1_popmodel_proto = out.File
 	file_scute_v1_popmodel_proto_goTypes = nil

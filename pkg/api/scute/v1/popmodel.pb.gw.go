@@ -76,6 +76,27 @@ func local_request_PopModelService_PlanCoverage_0(ctx context.Context, marshaler
 	return msg, metadata, err
 }
 
+func request_PopModelService_ListLifeHistories_0(ctx context.Context, marshaler runtime.Marshaler, client PopModelServiceClient, req *http.Request, pathParams map[string]string) (proto.Message, runtime.ServerMetadata, error) {
+	var (
+		protoReq ListLifeHistoriesRequest
+		metadata runtime.ServerMetadata
+	)
+	if req.Body != nil {
+		_, _ = io.Copy(io.Discard, req.Body)
+	}
+	msg, err := client.ListLifeHistories(ctx, &protoReq, grpc.Header(&metadata.HeaderMD), grpc.Trailer(&metadata.TrailerMD))
+	return msg, metadata, err
+}
+
+func local_request_PopModelService_ListLifeHistories_0(ctx context.Context, marshaler runtime.Marshaler, server PopModelServiceServer, req *http.Request, pathParams map[string]string) (proto.Message, runtime.ServerMetadata, error) {
+	var (
+		protoReq ListLifeHistoriesRequest
+		metadata runtime.ServerMetadata
+	)
+	msg, err := server.ListLifeHistories(ctx, &protoReq)
+	return msg, metadata, err
+}
+
 func request_PopModelService_AnalyzeModel_0(ctx context.Context, marshaler runtime.Marshaler, client PopModelServiceClient, req *http.Request, pathParams map[string]string) (proto.Message, runtime.ServerMetadata, error) {
 	var (
 		protoReq AnalyzeModelRequest
@@ -140,6 +161,26 @@ func RegisterPopModelServiceHandlerServer(ctx context.Context, mux *runtime.Serv
 			return
 		}
 		forward_PopModelService_PlanCoverage_0(annotatedContext, mux, outboundMarshaler, w, req, resp, mux.GetForwardResponseOptions()...)
+	})
+	mux.Handle(http.MethodGet, pattern_PopModelService_ListLifeHistories_0, func(w http.ResponseWriter, req *http.Request, pathParams map[string]string) {
+		ctx, cancel := context.WithCancel(req.Context())
+		defer cancel()
+		var stream runtime.ServerTransportStream
+		ctx = grpc.NewContextWithServerTransportStream(ctx, &stream)
+		inboundMarshaler, outboundMarshaler := runtime.MarshalerForRequest(mux, req)
+		annotatedContext, err := runtime.AnnotateIncomingContext(ctx, mux, req, "/scute.v1.PopModelService/ListLifeHistories", runtime.WithHTTPPathPattern("/v1/popmodel/life-histories"))
+		if err != nil {
+			runtime.HTTPError(ctx, mux, outboundMarshaler, w, req, err)
+			return
+		}
+		resp, md, err := local_request_PopModelService_ListLifeHistories_0(annotatedContext, inboundMarshaler, server, req, pathParams)
+		md.HeaderMD, md.TrailerMD = metadata.Join(md.HeaderMD, stream.Header()), metadata.Join(md.TrailerMD, stream.Trailer())
+		annotatedContext = runtime.NewServerMetadataContext(annotatedContext, md)
+		if err != nil {
+			runtime.HTTPError(annotatedContext, mux, outboundMarshaler, w, req, err)
+			return
+		}
+		forward_PopModelService_ListLifeHistories_0(annotatedContext, mux, outboundMarshaler, w, req, resp, mux.GetForwardResponseOptions()...)
 	})
 	mux.Handle(http.MethodPost, pattern_PopModelService_AnalyzeModel_0, func(w http.ResponseWriter, req *http.Request, pathParams map[string]string) {
 		ctx, cancel := context.WithCancel(req.Context())
@@ -218,6 +259,23 @@ func RegisterPopModelServiceHandlerClient(ctx context.Context, mux *runtime.Serv
 		}
 		forward_PopModelService_PlanCoverage_0(annotatedContext, mux, outboundMarshaler, w, req, resp, mux.GetForwardResponseOptions()...)
 	})
+	mux.Handle(http.MethodGet, pattern_PopModelService_ListLifeHistories_0, func(w http.ResponseWriter, req *http.Request, pathParams map[string]string) {
+		ctx, cancel := context.WithCancel(req.Context())
+		defer cancel()
+		inboundMarshaler, outboundMarshaler := runtime.MarshalerForRequest(mux, req)
+		annotatedContext, err := runtime.AnnotateContext(ctx, mux, req, "/scute.v1.PopModelService/ListLifeHistories", runtime.WithHTTPPathPattern("/v1/popmodel/life-histories"))
+		if err != nil {
+			runtime.HTTPError(ctx, mux, outboundMarshaler, w, req, err)
+			return
+		}
+		resp, md, err := request_PopModelService_ListLifeHistories_0(annotatedContext, inboundMarshaler, client, req, pathParams)
+		annotatedContext = runtime.NewServerMetadataContext(annotatedContext, md)
+		if err != nil {
+			runtime.HTTPError(annotatedContext, mux, outboundMarshaler, w, req, err)
+			return
+		}
+		forward_PopModelService_ListLifeHistories_0(annotatedContext, mux, outboundMarshaler, w, req, resp, mux.GetForwardResponseOptions()...)
+	})
 	mux.Handle(http.MethodPost, pattern_PopModelService_AnalyzeModel_0, func(w http.ResponseWriter, req *http.Request, pathParams map[string]string) {
 		ctx, cancel := context.WithCancel(req.Context())
 		defer cancel()
@@ -239,11 +297,13 @@ func RegisterPopModelServiceHandlerClient(ctx context.Context, mux *runtime.Serv
 }
 
 var (
-	pattern_PopModelService_PlanCoverage_0 = runtime.MustPattern(runtime.NewPattern(1, []int{2, 0, 2, 1}, []string{"v1", "popmodel"}, "coverage"))
-	pattern_PopModelService_AnalyzeModel_0 = runtime.MustPattern(runtime.NewPattern(1, []int{2, 0, 2, 1}, []string{"v1", "popmodel"}, "analyze"))
+	pattern_PopModelService_PlanCoverage_0      = runtime.MustPattern(runtime.NewPattern(1, []int{2, 0, 2, 1}, []string{"v1", "popmodel"}, "coverage"))
+	pattern_PopModelService_ListLifeHistories_0 = runtime.MustPattern(runtime.NewPattern(1, []int{2, 0, 2, 1, 2, 2}, []string{"v1", "popmodel", "life-histories"}, ""))
+	pattern_PopModelService_AnalyzeModel_0      = runtime.MustPattern(runtime.NewPattern(1, []int{2, 0, 2, 1}, []string{"v1", "popmodel"}, "analyze"))
 )
 
 var (
-	forward_PopModelService_PlanCoverage_0 = runtime.ForwardResponseMessage
-	forward_PopModelService_AnalyzeModel_0 = runtime.ForwardResponseMessage
+	forward_PopModelService_PlanCoverage_0      = runtime.ForwardResponseMessage
+	forward_PopModelService_ListLifeHistories_0 = runtime.ForwardResponseMessage
+	forward_PopModelService_AnalyzeModel_0      = runtime.ForwardResponseMessage
 )

@@ -19,8 +19,9 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	PopModelService_PlanCoverage_FullMethodName = "/scute.v1.PopModelService/PlanCoverage"
-	PopModelService_AnalyzeModel_FullMethodName = "/scute.v1.PopModelService/AnalyzeModel"
+	PopModelService_PlanCoverage_FullMethodName      = "/scute.v1.PopModelService/PlanCoverage"
+	PopModelService_ListLifeHistories_FullMethodName = "/scute.v1.PopModelService/ListLifeHistories"
+	PopModelService_AnalyzeModel_FullMethodName      = "/scute.v1.PopModelService/AnalyzeModel"
 )
 
 // PopModelServiceClient is the client API for PopModelService service.
@@ -31,7 +32,9 @@ const (
 type PopModelServiceClient interface {
 	// Gives the observer coverage needed for a target, or what a given coverage achieves.
 	PlanCoverage(ctx context.Context, in *PlanCoverageRequest, opts ...grpc.CallOption) (*PlanCoverageResponse, error)
-	// Gives a life history's growth rate, stable distribution and reproductive values.
+	// Lists the life histories that ship with Scute.
+	ListLifeHistories(ctx context.Context, in *ListLifeHistoriesRequest, opts ...grpc.CallOption) (*ListLifeHistoriesResponse, error)
+	// Gives a life history's growth rate, stable distribution, reproductive values and elasticities.
 	AnalyzeModel(ctx context.Context, in *AnalyzeModelRequest, opts ...grpc.CallOption) (*AnalyzeModelResponse, error)
 }
 
@@ -47,6 +50,16 @@ func (c *popModelServiceClient) PlanCoverage(ctx context.Context, in *PlanCovera
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(PlanCoverageResponse)
 	err := c.cc.Invoke(ctx, PopModelService_PlanCoverage_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *popModelServiceClient) ListLifeHistories(ctx context.Context, in *ListLifeHistoriesRequest, opts ...grpc.CallOption) (*ListLifeHistoriesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListLifeHistoriesResponse)
+	err := c.cc.Invoke(ctx, PopModelService_ListLifeHistories_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +84,9 @@ func (c *popModelServiceClient) AnalyzeModel(ctx context.Context, in *AnalyzeMod
 type PopModelServiceServer interface {
 	// Gives the observer coverage needed for a target, or what a given coverage achieves.
 	PlanCoverage(context.Context, *PlanCoverageRequest) (*PlanCoverageResponse, error)
-	// Gives a life history's growth rate, stable distribution and reproductive values.
+	// Lists the life histories that ship with Scute.
+	ListLifeHistories(context.Context, *ListLifeHistoriesRequest) (*ListLifeHistoriesResponse, error)
+	// Gives a life history's growth rate, stable distribution, reproductive values and elasticities.
 	AnalyzeModel(context.Context, *AnalyzeModelRequest) (*AnalyzeModelResponse, error)
 	mustEmbedUnimplementedPopModelServiceServer()
 }
@@ -85,6 +100,9 @@ type UnimplementedPopModelServiceServer struct{}
 
 func (UnimplementedPopModelServiceServer) PlanCoverage(context.Context, *PlanCoverageRequest) (*PlanCoverageResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method PlanCoverage not implemented")
+}
+func (UnimplementedPopModelServiceServer) ListLifeHistories(context.Context, *ListLifeHistoriesRequest) (*ListLifeHistoriesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListLifeHistories not implemented")
 }
 func (UnimplementedPopModelServiceServer) AnalyzeModel(context.Context, *AnalyzeModelRequest) (*AnalyzeModelResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method AnalyzeModel not implemented")
@@ -128,6 +146,24 @@ func _PopModelService_PlanCoverage_Handler(srv interface{}, ctx context.Context,
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PopModelService_ListLifeHistories_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListLifeHistoriesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).ListLifeHistories(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_ListLifeHistories_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).ListLifeHistories(ctx, req.(*ListLifeHistoriesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _PopModelService_AnalyzeModel_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(AnalyzeModelRequest)
 	if err := dec(in); err != nil {
@@ -156,6 +192,10 @@ var PopModelService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "PlanCoverage",
 			Handler:    _PopModelService_PlanCoverage_Handler,
+		},
+		{
+			MethodName: "ListLifeHistories",
+			Handler:    _PopModelService_ListLifeHistories_Handler,
 		},
 		{
 			MethodName: "AnalyzeModel",

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"errors"
+	"strings"
+
+	"google.golang.org/genproto/googleapis/rpc/errdetails"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/protoyaml"
+	"github.com/scute-project/scute/internal/table"
+)
+
+// places remembers where the user gave each field of a request, so that a
+// fault names the flag or the line. The longest path that starts a field wins.
+type places map[string]func(rest string) string
+
+// name says that a field, and all within it, came from one flag or file.
+func (p places) name(field, place string) { p[field] = func(string) string { return place } }
+
+// yaml reads a file into the message at a field.
+func (p places) yaml(field, path string, m proto.Message) error {
+	data, err := table.Load(path)
+	if err != nil {
+		return err
+	}
+	file, err := protoyaml.Parse(path, data)
+	if err != nil {
+		return err
+	}
+	file.Decode("", file.Root, m)
+	p[field] = file.Place
+	return file.Err()
+}
+
+// reword rewrites the faults of a refused request. Any other error is returned as it is.
+func (p places) reword(err error) error {
+	var lines []string
+	for _, detail := range status.Convert(err).Details() {
+		bad, _ := detail.(*errdetails.BadRequest)
+		for _, v := range bad.GetFieldViolations() {
+			lines = append(lines, p.of(v.GetField())+": "+v.GetDescription())
+		}
+	}
+	if lines == nil {
+		return err
+	}
+	return errors.New(strings.Join(lines, "\n  "))
+}
+
+func (p places) of(field string) string {
+	for start := field; ; start = start[:max(0, strings.LastIndexAny(start, ".["))] {
+		if place, ok := p[start]; ok {
+			return place(strings.TrimPrefix(field[len(start):], "."))
+		}
+		if start == "" {
+			return field
+		}
+	}
+}
