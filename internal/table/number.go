@@ -27,6 +27,8 @@ type Numbers struct {
 	scale   Scale
 	// exact is set where a point can only be a decimal point.
 	exact bool
+	// sample is a cell that could have had two readings.
+	sample string
 }
 
 // Numbers settles the decimal mark from some columns of some rows; from all
@@ -42,7 +44,7 @@ func (t *Table) Numbers(rows []Row, scale Scale, columns ...int) Numbers {
 	see := func(cell string) {
 		switch mark, sure := markOf(tidy(cell)); {
 		case !sure:
-			doubt[mark] = true
+			doubt[mark], n.sample = true, cell
 		case mark == '.':
 			points++
 		case mark == ',':
@@ -69,8 +71,17 @@ func (t *Table) Numbers(rows []Row, scale Scale, columns ...int) Numbers {
 	return n
 }
 
-// Comma reports whether the decimal mark is a comma.
-func (n Numbers) Comma() bool { return n.decimal == ',' }
+// Settled tells in a sentence how a mark was read, or is empty if there is nothing to tell.
+func (n Numbers) Settled() string {
+	x, err := n.Parse(n.sample)
+	switch {
+	case n.decimal == ',':
+		return "Commas in numbers are read as decimal marks."
+	case err == nil && strings.Contains(n.sample, ","):
+		return fmt.Sprintf("%q is read as %v. If that is wrong, pass --decimal.", n.sample, x)
+	}
+	return ""
+}
 
 // tidy writes digits, signs and spaces in ASCII.
 func tidy(cell string) string {
