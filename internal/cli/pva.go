@@ -5,46 +5,54 @@ import (
 
 	"github.com/scute-project/scute/internal/term"
 	"github.com/scute-project/scute/internal/view"
-	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/services/pva"
 )
 
 func pvaCommand() *cobra.Command {
-	var (
-		adults, threshold, mu, sigma2, addBack float64
-		years                                  []uint
-		runningSum                             uint32
-	)
 	cmd := &cobra.Command{
-		Use:     "pva --adults N --threshold N --mu M --sigma2 S",
-		Short:   "Give the risk of quasi-extinction",
+		Use:   "pva [NESTS] --adults N --threshold N",
+		Short: "Fit a trend to nest counts, and give the risk of quasi-extinction",
+		Long: `Fits a trend to a table of index counts (CSV, TSV or xlsx; "-" for standard input), or takes
+one from --mu and --sigma2. Gives the risk of falling to a threshold, the effect of take on it,
+and the largest removal within a tolerance. A file's beaches are summed.
+
+Take is in adult female equivalents a year. A trend already contains past take: give that
+as --add-back, or by --fishery.`,
+		Example: `  scute pva nests.csv --adults 34881 --threshold 250 --running-sum 2 --add-back 102
+  scute pva nests.csv --adults 34881 --decline 90 --estimator state-space --recovery-target 70000
+  scute pva nests.csv --adults 34881 --threshold 250 --tolerance 5 --points --surface
+  scute pva --mu -0.05 --sigma2 0.01 --adults 40000 --threshold 250 --years 25,100 --json`,
 		GroupID: groupCalculator,
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			req := &scutev1.AssessRiskRequest{
-				AdultFemales: adults, Mu: given(cmd, "mu", mu), Sigma2: given(cmd, "sigma2", sigma2), AddBack: given(cmd, "add-back", addBack),
-				Settings: &scutev1.PvaSettings{Threshold: given(cmd, "threshold", threshold), RunningSum: runningSum},
-			}
-			for _, y := range years {
-				req.Settings.Years = append(req.Settings.Years, uint32(min(y, 1<<31)))
-			}
-			res, err := pva.Server{}.AssessRisk(cmd.Context(), req)
-			if err != nil {
+		Args:    cobra.MaximumNArgs(1),
+	}
+	cmd.Flags().SortFlags = false
+	flags := addPvaFlags(cmd)
+	explain := cmd.Flags().Bool("explain", false, "show each figure's formula, inputs, assumptions and source")
+	read := nestFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		req, err := flags.request()
+		if err != nil {
+			return err
+		}
+		flags.at.name("beaches", "NESTS")
+		if len(args) == 1 {
+			flags.at.name("beaches", args[0])
+			if req.Beaches, err = read(args[0]); err != nil {
 				return err
 			}
-			return show(cmd, res.GetAssessment(), func(p *term.Page) {
-				view.Risk(p, res.GetAssessment())
-				p.Notes(res.GetAssessment().GetNotes())
-			})
-		},
+		}
+		res, err := pva.Server{}.AssessRisk(cmd.Context(), req)
+		if err != nil {
+			return flags.at.reword(err)
+		}
+		r := res.GetAssessment()
+		return show(cmd, r, func(p *term.Page) {
+			view.RiskDetail(p, r)
+			p.Notes(r.GetNotes())
+			if *explain {
+				view.RiskMethod(p, r)
+			}
+		})
 	}
-	f := cmd.Flags()
-	f.Float64Var(&adults, "adults", 0, "adult females now")
-	f.Float64Var(&threshold, "threshold", 0, "the quasi-extinction threshold, in adult females")
-	f.Float64Var(&mu, "mu", 0, "the drift of log abundance, a year")
-	f.Float64Var(&sigma2, "sigma2", 0, "the variance of log abundance, a year")
-	f.UintSliceVar(&years, "years", nil, "horizons (default 25,50,75,100)")
-	f.Uint32Var(&runningSum, "running-sum", 1, "years summed into each point")
-	f.Float64Var(&addBack, "add-back", 0, "adult female equivalents a year to add back to the trend")
 	return cmd
 }

@@ -17,7 +17,7 @@ func checkStock(c check.Checker, s *scutev1.Stock) {
 		checkDate(c, "as_of", s.GetAsOf())
 	}
 	if s.GetNesting() != nil {
-		checkNesting(c.In("nesting"), s.GetNesting())
+		CheckNesting(c.In("nesting"), s.GetNesting())
 	}
 	if s.GetLifeHistory() != nil {
 		model := lifespec.Summary(c.In("life_history"), s.GetLifeHistory())

@@ -1,12 +1,12 @@
 // Package nesting sums beaches' counts and turns nests into adult females, as
-// in Merrick & Haas (2008, NOAA Tech. Memo. NMFS-NE-207).
+// in Merrick & Haas (2008, NOAA Tech. Memo. NMFS-NE-207). It assumes that nests
+// per female and the remigration interval are constant, and that the season
+// counted was an average one for the share of females that nest.
 package nesting
 
 import (
 	"maps"
 	"slices"
-
-	"github.com/scute-project/scute/pkg/units"
 )
 
 // Count is one season's count, of nests or of females.
@@ -34,6 +34,58 @@ type Beach struct {
 	Counts Series
 }
 
+// Years lists, in order, the years in which any beach was counted.
+func Years(beaches []Beach) []int {
+	years := map[int]bool{}
+	for _, b := range beaches {
+		for _, c := range b.Counts {
+			years[c.Year] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(years))
+}
+
+// Linked splits beaches into those whose sizes can be compared, because they
+// share a year directly or through others, and the rest. Of several such
+// groups it takes the one with the most years, and then the latest. A beach
+// with no counts is in neither.
+func Linked(beaches []Beach) (linked, apart []Beach) {
+	group := map[int]int{}
+	years := Years(beaches)
+	for _, year := range years {
+		group[year] = year
+	}
+	find := func(year int) int {
+		for group[year] != year {
+			group[year] = group[group[year]]
+			year = group[year]
+		}
+		return year
+	}
+	for _, b := range beaches {
+		for _, c := range b.Counts {
+			group[find(c.Year)] = find(b.Counts[0].Year)
+		}
+	}
+	size, most, largest := map[int]int{}, 0, 0
+	for _, year := range years {
+		g := find(year)
+		if size[g]++; size[g] >= most {
+			most, largest = size[g], g
+		}
+	}
+	for _, b := range beaches {
+		switch {
+		case len(b.Counts) == 0:
+		case find(b.Counts[0].Year) == largest:
+			linked = append(linked, b)
+		default:
+			apart = append(apart, b)
+		}
+	}
+	return linked, apart
+}
+
 // PartialYear is a year in which only some beaches were counted.
 type PartialYear struct {
 	Year    int
@@ -44,13 +96,7 @@ type PartialYear struct {
 // set of beaches would look like growth or decline, so the other years are
 // returned as partial, for the caller to report.
 func Sum(beaches []Beach) (total Series, partial []PartialYear) {
-	years := map[int]bool{}
-	for _, b := range beaches {
-		for _, c := range b.Counts {
-			years[c.Year] = true
-		}
-	}
-	for _, year := range slices.Sorted(maps.Keys(years)) {
+	for _, year := range Years(beaches) {
 		var sum float64
 		var missing []string
 		for _, b := range beaches {
@@ -67,15 +113,4 @@ func Sum(beaches []Beach) (total Series, partial []PartialYear) {
 		}
 	}
 	return total, partial
-}
-
-// Females is the number of females that laid a season's nests.
-func Females(nests units.Nests, nestsPerFemale float64) units.NestingFemales {
-	return units.NestingFemales(float64(nests) / nestsPerFemale)
-}
-
-// Adults is the number of adult females, of which one in every remigration
-// interval nests in a season.
-func Adults(nesting units.NestingFemales, remigration units.Years) units.AdultFemales {
-	return units.AdultFemales(float64(nesting) * float64(remigration))
 }

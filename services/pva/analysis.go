@@ -1,65 +1,169 @@
 package pva
 
 import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/census"
 	"github.com/scute-project/scute/internal/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/diffusion"
-	"github.com/scute-project/scute/pkg/trend"
+	"github.com/scute-project/scute/pkg/nesting"
 	"github.com/scute-project/scute/pkg/units"
 )
 
-func fit(beaches []*scutev1.BeachSeries, settings *scutev1.PvaSettings, notes *figure.Notes) (*scutev1.Trend, error) {
-	length := max(1, settings.GetRunningSum())
-	sums := trend.RunningSum(census.Sum("index", beaches, notes), int(length))
-	f, err := trend.Dennis(sums)
-	if err != nil {
-		return nil, err
-	}
-	return &scutev1.Trend{
-		Mu: f.Mu, Sigma2: f.Sigma2, Lambda: f.Lambda(), MuInterval: &scutev1.Interval{Lower: f.MuLower, Upper: f.MuUpper},
-		FirstYear: int32(sums[0].Year) - int32(length) + 1, LastYear: int32(sums[len(sums)-1].Year), RunningSum: length,
-		Explanation: &scutev1.Explanation{
-			Formula: "μ = Σx/ΣΔt and σ² = Σ((x − μΔt)²/Δt)/(q − 1), over the q log changes x",
-			Inputs:  []*scutev1.Input{figure.Input("q", float64(f.Changes), ""), figure.Input("running sum", float64(length), "years")},
-			Source:  "Merrick & Haas 2008, after Dennis et al. 1991",
-		},
-	}, nil
-}
-
-// analysis adds scenarios to a result.
+// analysis is the inputs of a viability analysis, for a stock or for a request.
 type analysis struct {
-	model  diffusion.Model
-	years  []uint32
-	result *scutev1.RiskAssessment
+	index    []*scutev1.BeachSeries
+	settings *scutev1.PvaSettings
+	adults   units.AdultFemales
+	// cv is that of adults, and 0 if unknown.
+	cv      nesting.CV
+	nesting *scutev1.Nesting
+	// takes gives the take, whose baseline depends on the years of the trend.
+	takes func(*scutev1.Trend) takes
+	// tolerance and surface are nil unless asked for.
+	tolerance *scutev1.Tolerance
+	surface   *scutev1.SurfaceGrid
 }
 
-func newAnalysis(t *scutev1.Trend, adults units.AdultFemales, settings *scutev1.PvaSettings) analysis {
-	a := analysis{years: settings.GetYears()}
-	if len(a.years) == 0 {
-		a.years = []uint32{25, 50, 75, 100}
+// withDefaults returns a copy of the settings with nothing left to default but the running sum.
+func withDefaults(given *scutev1.PvaSettings, estimator scutev1.Estimator) *scutev1.PvaSettings {
+	s := &scutev1.PvaSettings{Bootstrap: &scutev1.BootstrapSettings{Replicates: 1000, RiskLevel: proto.Float64(0.05)}, Estimator: estimator}
+	if given.GetRunningSum() > 1 {
+		s.Estimator = dennis
 	}
-	a.model = diffusion.Model{Mu: t.GetMu(), Sigma2: t.GetSigma2(), Start: adults, Threshold: units.AdultFemales(settings.GetThreshold())}
-	a.result = &scutev1.RiskAssessment{
-		Trend: t, AdultFemales: figure.Adults(adults), Threshold: figure.Adults(a.model.Threshold),
-		Explanation: &scutev1.Explanation{
-			Formula:     "P(T) = Φ((−d − μT)/√(σ²T)) + exp(−2μd/σ²)·Φ((−d + μT)/√(σ²T)), with d = ln(N/threshold)",
-			Assumptions: []string{"The trend already contains past take, so a scenario's drift is μ + (baseline take − its take)/N."},
-			Source:      "Merrick & Haas 2008",
+	proto.Merge(s, given)
+	if s.Years = slices.Compact(slices.Sorted(slices.Values(s.GetYears()))); len(s.GetYears()) == 0 {
+		s.Years = []uint32{25, 50, 75, 100}
+	}
+	return s
+}
+
+// assess runs the whole analysis on a trend. The only error is a cancelled context.
+func (a analysis) assess(ctx context.Context, f fitted) (*scutev1.RiskAssessment, error) {
+	p, take := a.project(f), a.takes(f.trend)
+	p.full = true
+	r := &scutev1.RiskAssessment{
+		Trend: f.detailed(), AdultFemales: figure.Adults(a.adults), Threshold: figure.Adults(p.model.Threshold),
+		BaselineTake: take.baseline, Explanation: a.explain(p, take),
+		Scenarios: p.scenarios(ctx, take.plans(a.settings, true)),
+	}
+	if a.cv > 0 {
+		r.AdultFemales = census.Uncertain(a.adults, a.cv)
+	}
+	if p.target > 0 {
+		r.RecoveryTarget = figure.Adults(p.target)
+	}
+	if p.replicates != nil {
+		r.Bootstrap, r.Susceptibility = a.settings.GetBootstrap(), a.susceptibility(p.replicates)
+	}
+	if a.tolerance != nil {
+		r.Allowance = a.allowance(f.trend, take.baseline)
+	}
+	notes := diagnose(f, a.settings)
+	notes.Add(take.notes...)
+	a.remark(p, &notes)
+	r.Estimators, r.Sensitivity, r.Runs = a.estimators(f), a.sensitivity(f, &notes), a.runs(ctx, f)
+	r.Notes = notes
+	return r, ctx.Err()
+}
+
+func (a analysis) horizon() uint32 { return slices.Max(a.settings.GetYears()) }
+
+// model is the trend from a given size. A threshold that is a decline moves with that size.
+func (a analysis) model(mu, sigma2 float64, adults units.AdultFemales) diffusion.Model {
+	if adults < 1e-6 {
+		// Nobody is left, and a take over this number would overflow.
+		adults = 0
+	}
+	decline := units.AdultFemales(1-a.settings.GetDeclinePercent()/100) * adults
+	return diffusion.Model{Mu: mu, Sigma2: sigma2, Start: adults, Threshold: cmp.Or(units.AdultFemales(a.settings.GetThreshold()), decline)}
+}
+
+// project prepares a trend's scenarios, with replicates if it has any uncertainty.
+func (a analysis) project(f fitted) projection {
+	p := a.pointProjection(f)
+	if f.trend.GetMuInterval() == nil {
+		return p
+	}
+	b := a.settings.GetBootstrap()
+	random := rand.New(rand.NewPCG(uint64(b.GetSeed()), 0))
+	p.replicates, p.level = make(diffusion.Ensemble, b.GetReplicates()), b.GetRiskLevel()
+	for i := range p.replicates {
+		mu, sigma2 := f.draw(b, random)
+		p.replicates[i] = a.model(mu, sigma2, a.adults*units.AdultFemales(math.Exp(a.cv.LogDeviation()*random.NormFloat64())))
+	}
+	return p
+}
+
+func (a analysis) pointProjection(f fitted) projection {
+	return projection{
+		model: a.model(f.trend.GetMu(), f.trend.GetSigma2(), a.adults),
+		years: a.settings.GetYears(), target: units.AdultFemales(a.settings.GetRecoveryTarget()),
+	}
+}
+
+// draw is one replicate of the trend.
+func (f fitted) draw(b *scutev1.BootstrapSettings, random *rand.Rand) (mu, sigma2 float64) {
+	mu, sigma2 = f.trend.GetMu(), f.trend.GetSigma2()
+	lower, upper := f.trend.GetMuInterval().GetLower(), f.trend.GetMuInterval().GetUpper()
+	if b.MuSd == nil {
+		// Each try is inside the interval 19 times in 20.
+		for range 100 {
+			if mu, sigma2 = f.fit.Draw(random); !b.GetTruncate() || lower <= mu && mu <= upper {
+				break
+			}
+		}
+		return mu, sigma2
+	}
+	if !b.GetTruncate() || b.GetMuSd() == 0 {
+		return mu + b.GetMuSd()*random.NormFloat64(), sigma2
+	}
+	normal := distuv.Normal{Mu: mu, Sigma: b.GetMuSd()}
+	from, to := normal.CDF(lower), normal.CDF(upper)
+	return min(upper, max(lower, normal.Quantile(min(1, from+(to-from)*random.Float64())))), sigma2
+}
+
+func (a analysis) susceptibility(replicates diffusion.Ensemble) *scutev1.Susceptibility {
+	s := &scutev1.Susceptibility{Years: min(100, cmp.Or(3*a.settings.GetGenerationYears(), 100))}
+	for _, percent := range []float64{50, 70, 90} {
+		index := replicates.Susceptibility(percent/100, units.Years(s.GetYears()))
+		s.Declines = append(s.Declines, &scutev1.DeclineIndex{DeclinePercent: percent, Index: index, AtRisk: index >= diffusion.CriticalSusceptibility})
+	}
+	return s
+}
+
+func (a analysis) explain(p projection, take takes) *scutev1.Explanation {
+	why := &scutev1.Explanation{
+		Formula: "P(T) = Φ((−d − μT)/√(σ²T)) + exp(−2μd/σ²)·Φ((−d + μT)/√(σ²T)), with d = ln(N/threshold)",
+		Inputs: []*scutev1.Input{
+			figure.Input("μ", p.model.Mu, "a year"), figure.Input("σ²", p.model.Sigma2, "a year"),
+			figure.Input("N", a.adults, "adult females"), figure.Input("threshold", p.model.Threshold, "adult females"),
 		},
+		Assumptions: []string{
+			"μ and σ² stay as they are, and there is no density dependence.",
+			"The trend already contains past take, so a scenario's drift is μ + (baseline take − its take)/N.",
+		},
+		Source: "Merrick & Haas 2008",
 	}
-	return a
-}
-
-func (a analysis) scenario(name string, m diffusion.Model, take *scutev1.Quantity) {
-	s := &scutev1.RiskScenario{Name: name, Take: take, Mu: m.Mu}
-	for _, years := range a.years {
-		s.Risks = append(s.Risks, &scutev1.RiskAtYear{Years: years, Probability: m.Risk(units.Years(years))})
+	if take.baseline != nil {
+		why.Inputs = append(why.Inputs, figure.Input("baseline take", take.baseline.GetValue(), "adult female equivalents a year"))
+		why.Assumptions = append(why.Assumptions, "The baseline is "+take.origin+".")
 	}
-	if median, ok := m.MedianTime(); ok {
-		s.MedianYears = proto.Float64(float64(median))
+	if p.replicates != nil {
+		why.Assumptions = append(why.Assumptions,
+			"Intervals are from a parametric bootstrap of the trend, and of N if its CV is known. Every scenario uses the same replicates. The take has no error in it.",
+			"The susceptibility index is that of Snover & Heppell 2009.")
 	}
-	a.result.Scenarios = append(a.result.Scenarios, s)
+	if p.target > 0 {
+		why.Assumptions = append(why.Assumptions, "Recovery is reaching the target without first falling to the threshold.")
+	}
+	return why
 }

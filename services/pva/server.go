@@ -5,11 +5,12 @@ package pva
 import (
 	"context"
 
+	"google.golang.org/grpc/status"
+
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/trend"
+	"github.com/scute-project/scute/pkg/nesting"
 	"github.com/scute-project/scute/pkg/units"
 )
 
@@ -19,32 +20,38 @@ type Server struct {
 }
 
 // AssessRisk implements the RPC.
-func (Server) AssessRisk(_ context.Context, req *scutev1.AssessRiskRequest) (*scutev1.AssessRiskResponse, error) {
+func (Server) AssessRisk(ctx context.Context, req *scutev1.AssessRiskRequest) (*scutev1.AssessRiskResponse, error) {
 	c := check.New()
-	c.Positive("adult_females", req.GetAdultFemales(), check.Largest)
-	c.Optional("add_back", req.AddBack, 0, req.GetAdultFemales())
-	records.CheckPva(c.In("settings"), req.GetSettings())
-	if len(req.GetBeaches()) == 0 {
-		c.Required("mu", req.Mu, -10, 10)
-		c.Required("sigma2", req.Sigma2, 0, 100)
+	if checkRequest(c, req); c.Err() != nil {
+		return nil, c.Err()
 	}
-	if err := c.Err(); err != nil {
-		return nil, err
-	}
-	var notes figure.Notes
-	t := &scutev1.Trend{Mu: req.GetMu(), Sigma2: req.GetSigma2(), Lambda: trend.Fit{Mu: req.GetMu(), Sigma2: req.GetSigma2()}.Lambda()}
+	settings := withDefaults(req.GetSettings(), dennis)
+	f := stated(req.GetMu(), req.GetSigma2(), settings.GetBootstrap())
 	if len(req.GetBeaches()) > 0 {
 		var err error
-		if t, err = fit(req.GetBeaches(), req.GetSettings(), &notes); err != nil {
-			c.Failf("beaches", "%v", err)
+		if f, err = fit(req.GetBeaches(), settings); err != nil {
+			c.Failf("beaches", "no trend: %v", err)
 			return nil, c.Err()
 		}
 	}
-	a := newAnalysis(t, units.AdultFemales(req.GetAdultFemales()), req.GetSettings())
-	a.scenario("as fitted", a.model, nil)
-	if req.AddBack != nil {
-		a.scenario("take added back", a.model.WithTake(units.YearlyRemoval(req.GetAddBack()), 0), nil)
+	var notes figure.Notes
+	abundance := requestAbundance(c, req, &notes)
+	if abundance == nil {
+		return nil, c.Err()
 	}
-	a.result.Notes = notes
-	return &scutev1.AssessRiskResponse{Assessment: a.result}, nil
+	take := requestTakes(c, req, abundance.GetAdultFemales().GetValue())
+	if c.Err() != nil {
+		return nil, c.Err()
+	}
+	r, err := analysis{
+		index: req.GetBeaches(), settings: settings, nesting: req.GetNesting(),
+		adults: units.AdultFemales(abundance.GetAdultFemales().GetValue()), cv: nesting.CV(abundance.GetCv()),
+		takes: func(*scutev1.Trend) takes { return take }, tolerance: req.GetTolerance(), surface: req.GetSurface(),
+	}.assess(ctx, f)
+	if err != nil {
+		return nil, status.FromContextError(err).Err()
+	}
+	notes.Add(r.GetNotes()...)
+	r.AbundanceExplanation, r.Notes = abundance.GetExplanation(), notes
+	return &scutev1.AssessRiskResponse{Assessment: r}, nil
 }

@@ -197,9 +197,11 @@ type Abundance struct {
 	state        protoimpl.MessageState `protogen:"open.v1"`
 	AdultFemales *Quantity              `protobuf:"bytes,1,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
 	// The latest year whose counts went into it.
-	Year          int32        `protobuf:"varint,2,opt,name=year,proto3" json:"year,omitempty"`
-	Stale         bool         `protobuf:"varint,3,opt,name=stale,proto3" json:"stale,omitempty"`
-	Explanation   *Explanation `protobuf:"bytes,4,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	Year        int32        `protobuf:"varint,2,opt,name=year,proto3" json:"year,omitempty"`
+	Stale       bool         `protobuf:"varint,3,opt,name=stale,proto3" json:"stale,omitempty"`
+	Explanation *Explanation `protobuf:"bytes,4,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	// The coefficient of variation, from the sources of error that are known. Absent if none is.
+	Cv            *float64 `protobuf:"fixed64,5,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -260,6 +262,13 @@ func (x *Abundance) GetExplanation() *Explanation {
 		return x.Explanation
 	}
 	return nil
+}
+
+func (x *Abundance) GetCv() float64 {
+	if x != nil && x.Cv != nil {
+		return *x.Cv
+	}
+	return 0
 }
 
 // All fisheries' take in one calendar year, on one basis.
@@ -855,12 +864,14 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\n" +
 	"projection\x18\a \x01(\v2\x19.scute.v1.StockProjectionR\n" +
 	"projection\x12$\n" +
-	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xa7\x01\n" +
+	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xc3\x01\n" +
 	"\tAbundance\x127\n" +
 	"\radult_females\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\fadultFemales\x12\x12\n" +
 	"\x04year\x18\x02 \x01(\x05R\x04year\x12\x14\n" +
 	"\x05stale\x18\x03 \x01(\bR\x05stale\x127\n" +
-	"\vexplanation\x18\x04 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\"\xe8\x01\n" +
+	"\vexplanation\x18\x04 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12\x13\n" +
+	"\x02cv\x18\x05 \x01(\x01H\x00R\x02cv\x88\x01\x01B\x05\n" +
+	"\x03_cv\"\xe8\x01\n" +
 	"\vTakeAccount\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x18\n" +
 	"\arunning\x18\x02 \x01(\bR\arunning\x12%\n" +
@@ -1003,6 +1014,7 @@ func file_scute_v1_account_proto_init() {
 	file_scute_v1_limit_proto_init()
 	file_scute_v1_projection_proto_init()
 	file_scute_v1_risk_proto_init()
+	file_scute_v1_account_proto_msgTypes[1].OneofWrappers = []any{}
 	file_scute_v1_account_proto_msgTypes[4].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

@@ -23,14 +23,28 @@ const (
 
 type AssessRiskRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Give these, or mu and sigma2.
-	Beaches      []*BeachSeries `protobuf:"bytes,1,rep,name=beaches,proto3" json:"beaches,omitempty"`
-	Mu           *float64       `protobuf:"fixed64,2,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
-	Sigma2       *float64       `protobuf:"fixed64,3,opt,name=sigma2,proto3,oneof" json:"sigma2,omitempty"`
-	AdultFemales float64        `protobuf:"fixed64,4,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
-	Settings     *PvaSettings   `protobuf:"bytes,5,opt,name=settings,proto3" json:"settings,omitempty"`
-	// Adult female equivalents a year to add back to the trend.
-	AddBack       *float64 `protobuf:"fixed64,6,opt,name=add_back,json=addBack,proto3,oneof" json:"add_back,omitempty"`
+	// Index counts. Give these, or mu and sigma2.
+	Beaches []*BeachSeries `protobuf:"bytes,1,rep,name=beaches,proto3" json:"beaches,omitempty"`
+	Mu      *float64       `protobuf:"fixed64,2,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
+	Sigma2  *float64       `protobuf:"fixed64,3,opt,name=sigma2,proto3,oneof" json:"sigma2,omitempty"`
+	// Give this, or all_beach_nests, or nesting.index_share.
+	AdultFemales *float64 `protobuf:"fixed64,4,opt,name=adult_females,json=adultFemales,proto3,oneof" json:"adult_females,omitempty"`
+	// The coefficient of variation of adult_females.
+	AdultFemalesCv *float64 `protobuf:"fixed64,6,opt,name=adult_females_cv,json=adultFemalesCv,proto3,oneof" json:"adult_females_cv,omitempty"`
+	// The nests on all beaches in the latest season.
+	AllBeachNests *float64 `protobuf:"fixed64,7,opt,name=all_beach_nests,json=allBeachNests,proto3,oneof" json:"all_beach_nests,omitempty"`
+	// Turns nests into adult females, and removals into nest equivalents.
+	Nesting *Nesting `protobuf:"bytes,8,opt,name=nesting,proto3" json:"nesting,omitempty"`
+	// Its baseline_take is the take to add back.
+	Settings *PvaSettings `protobuf:"bytes,5,opt,name=settings,proto3" json:"settings,omitempty"`
+	// The baseline by fishery, in place of settings.baseline_take.
+	Fisheries []*FisheryRemoval `protobuf:"bytes,9,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
+	// All take from now on, in adult female equivalents a year. It needs a baseline. Default: the baseline.
+	Take *float64 `protobuf:"fixed64,10,opt,name=take,proto3,oneof" json:"take,omitempty"`
+	// Asks for the largest removals within it.
+	Tolerance *Tolerance `protobuf:"bytes,11,opt,name=tolerance,proto3" json:"tolerance,omitempty"`
+	// Asks for those removals over a range of sizes and drifts.
+	Surface       *SurfaceGrid `protobuf:"bytes,12,opt,name=surface,proto3" json:"surface,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -87,10 +101,31 @@ func (x *AssessRiskRequest) GetSigma2() float64 {
 }
 
 func (x *AssessRiskRequest) GetAdultFemales() float64 {
-	if x != nil {
-		return x.AdultFemales
+	if x != nil && x.AdultFemales != nil {
+		return *x.AdultFemales
 	}
 	return 0
+}
+
+func (x *AssessRiskRequest) GetAdultFemalesCv() float64 {
+	if x != nil && x.AdultFemalesCv != nil {
+		return *x.AdultFemalesCv
+	}
+	return 0
+}
+
+func (x *AssessRiskRequest) GetAllBeachNests() float64 {
+	if x != nil && x.AllBeachNests != nil {
+		return *x.AllBeachNests
+	}
+	return 0
+}
+
+func (x *AssessRiskRequest) GetNesting() *Nesting {
+	if x != nil {
+		return x.Nesting
+	}
+	return nil
 }
 
 func (x *AssessRiskRequest) GetSettings() *PvaSettings {
@@ -100,11 +135,139 @@ func (x *AssessRiskRequest) GetSettings() *PvaSettings {
 	return nil
 }
 
-func (x *AssessRiskRequest) GetAddBack() float64 {
-	if x != nil && x.AddBack != nil {
-		return *x.AddBack
+func (x *AssessRiskRequest) GetFisheries() []*FisheryRemoval {
+	if x != nil {
+		return x.Fisheries
+	}
+	return nil
+}
+
+func (x *AssessRiskRequest) GetTake() float64 {
+	if x != nil && x.Take != nil {
+		return *x.Take
 	}
 	return 0
+}
+
+func (x *AssessRiskRequest) GetTolerance() *Tolerance {
+	if x != nil {
+		return x.Tolerance
+	}
+	return nil
+}
+
+func (x *AssessRiskRequest) GetSurface() *SurfaceGrid {
+	if x != nil {
+		return x.Surface
+	}
+	return nil
+}
+
+type FisheryRemoval struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Fishery string                 `protobuf:"bytes,1,opt,name=fishery,proto3" json:"fishery,omitempty"`
+	// In adult female equivalents a year.
+	Take          float64 `protobuf:"fixed64,2,opt,name=take,proto3" json:"take,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FisheryRemoval) Reset() {
+	*x = FisheryRemoval{}
+	mi := &file_scute_v1_pva_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FisheryRemoval) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FisheryRemoval) ProtoMessage() {}
+
+func (x *FisheryRemoval) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_pva_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FisheryRemoval.ProtoReflect.Descriptor instead.
+func (*FisheryRemoval) Descriptor() ([]byte, []int) {
+	return file_scute_v1_pva_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *FisheryRemoval) GetFishery() string {
+	if x != nil {
+		return x.Fishery
+	}
+	return ""
+}
+
+func (x *FisheryRemoval) GetTake() float64 {
+	if x != nil {
+		return x.Take
+	}
+	return 0
+}
+
+type SurfaceGrid struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Default: ¼, ½, 1, 2 and 4 times today's.
+	AdultFemales []float64 `protobuf:"fixed64,1,rep,packed,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
+	// Default: the allowance's own, and 0.01 and 0.02 to each side.
+	Mu            []float64 `protobuf:"fixed64,2,rep,packed,name=mu,proto3" json:"mu,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SurfaceGrid) Reset() {
+	*x = SurfaceGrid{}
+	mi := &file_scute_v1_pva_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SurfaceGrid) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SurfaceGrid) ProtoMessage() {}
+
+func (x *SurfaceGrid) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_pva_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SurfaceGrid.ProtoReflect.Descriptor instead.
+func (*SurfaceGrid) Descriptor() ([]byte, []int) {
+	return file_scute_v1_pva_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *SurfaceGrid) GetAdultFemales() []float64 {
+	if x != nil {
+		return x.AdultFemales
+	}
+	return nil
+}
+
+func (x *SurfaceGrid) GetMu() []float64 {
+	if x != nil {
+		return x.Mu
+	}
+	return nil
 }
 
 type AssessRiskResponse struct {
@@ -116,7 +279,7 @@ type AssessRiskResponse struct {
 
 func (x *AssessRiskResponse) Reset() {
 	*x = AssessRiskResponse{}
-	mi := &file_scute_v1_pva_proto_msgTypes[1]
+	mi := &file_scute_v1_pva_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -128,7 +291,7 @@ func (x *AssessRiskResponse) String() string {
 func (*AssessRiskResponse) ProtoMessage() {}
 
 func (x *AssessRiskResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_pva_proto_msgTypes[1]
+	mi := &file_scute_v1_pva_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -141,7 +304,7 @@ func (x *AssessRiskResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use AssessRiskResponse.ProtoReflect.Descriptor instead.
 func (*AssessRiskResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_pva_proto_rawDescGZIP(), []int{1}
+	return file_scute_v1_pva_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *AssessRiskResponse) GetAssessment() *RiskAssessment {
@@ -155,17 +318,33 @@ var File_scute_v1_pva_proto protoreflect.FileDescriptor
 
 const file_scute_v1_pva_proto_rawDesc = "" +
 	"\n" +
-	"\x12scute/v1/pva.proto\x12\bscute.v1\x1a\x13scute/v1/risk.proto\"\x8d\x02\n" +
+	"\x12scute/v1/pva.proto\x12\bscute.v1\x1a\x13scute/v1/risk.proto\x1a\x14scute/v1/stock.proto\"\xe7\x04\n" +
 	"\x11AssessRiskRequest\x12/\n" +
 	"\abeaches\x18\x01 \x03(\v2\x15.scute.v1.BeachSeriesR\abeaches\x12\x13\n" +
 	"\x02mu\x18\x02 \x01(\x01H\x00R\x02mu\x88\x01\x01\x12\x1b\n" +
-	"\x06sigma2\x18\x03 \x01(\x01H\x01R\x06sigma2\x88\x01\x01\x12#\n" +
-	"\radult_females\x18\x04 \x01(\x01R\fadultFemales\x121\n" +
-	"\bsettings\x18\x05 \x01(\v2\x15.scute.v1.PvaSettingsR\bsettings\x12\x1e\n" +
-	"\badd_back\x18\x06 \x01(\x01H\x02R\aaddBack\x88\x01\x01B\x05\n" +
+	"\x06sigma2\x18\x03 \x01(\x01H\x01R\x06sigma2\x88\x01\x01\x12(\n" +
+	"\radult_females\x18\x04 \x01(\x01H\x02R\fadultFemales\x88\x01\x01\x12-\n" +
+	"\x10adult_females_cv\x18\x06 \x01(\x01H\x03R\x0eadultFemalesCv\x88\x01\x01\x12+\n" +
+	"\x0fall_beach_nests\x18\a \x01(\x01H\x04R\rallBeachNests\x88\x01\x01\x12+\n" +
+	"\anesting\x18\b \x01(\v2\x11.scute.v1.NestingR\anesting\x121\n" +
+	"\bsettings\x18\x05 \x01(\v2\x15.scute.v1.PvaSettingsR\bsettings\x126\n" +
+	"\tfisheries\x18\t \x03(\v2\x18.scute.v1.FisheryRemovalR\tfisheries\x12\x17\n" +
+	"\x04take\x18\n" +
+	" \x01(\x01H\x05R\x04take\x88\x01\x01\x121\n" +
+	"\ttolerance\x18\v \x01(\v2\x13.scute.v1.ToleranceR\ttolerance\x12/\n" +
+	"\asurface\x18\f \x01(\v2\x15.scute.v1.SurfaceGridR\asurfaceB\x05\n" +
 	"\x03_muB\t\n" +
-	"\a_sigma2B\v\n" +
-	"\t_add_back\"N\n" +
+	"\a_sigma2B\x10\n" +
+	"\x0e_adult_femalesB\x13\n" +
+	"\x11_adult_females_cvB\x12\n" +
+	"\x10_all_beach_nestsB\a\n" +
+	"\x05_take\">\n" +
+	"\x0eFisheryRemoval\x12\x18\n" +
+	"\afishery\x18\x01 \x01(\tR\afishery\x12\x12\n" +
+	"\x04take\x18\x02 \x01(\x01R\x04take\"B\n" +
+	"\vSurfaceGrid\x12#\n" +
+	"\radult_females\x18\x01 \x03(\x01R\fadultFemales\x12\x0e\n" +
+	"\x02mu\x18\x02 \x03(\x01R\x02mu\"N\n" +
 	"\x12AssessRiskResponse\x128\n" +
 	"\n" +
 	"assessment\x18\x01 \x01(\v2\x18.scute.v1.RiskAssessmentR\n" +
@@ -188,25 +367,33 @@ func file_scute_v1_pva_proto_rawDescGZIP() []byte {
 	return file_scute_v1_pva_proto_rawDescData
 }
 
-var file_scute_v1_pva_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_scute_v1_pva_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_scute_v1_pva_proto_goTypes = []any{
 	(*AssessRiskRequest)(nil),  // 0: scute.v1.AssessRiskRequest
-	(*AssessRiskResponse)(nil), // 1: scute.v1.AssessRiskResponse
-	(*BeachSeries)(nil),        // 2: scute.v1.BeachSeries
-	(*PvaSettings)(nil),        // 3: scute.v1.PvaSettings
-	(*RiskAssessment)(nil),     // 4: scute.v1.RiskAssessment
+	(*FisheryRemoval)(nil),     // 1: scute.v1.FisheryRemoval
+	(*SurfaceGrid)(nil),        // 2: scute.v1.SurfaceGrid
+	(*AssessRiskResponse)(nil), // 3: scute.v1.AssessRiskResponse
+	(*BeachSeries)(nil),        // 4: scute.v1.BeachSeries
+	(*Nesting)(nil),            // 5: scute.v1.Nesting
+	(*PvaSettings)(nil),        // 6: scute.v1.PvaSettings
+	(*Tolerance)(nil),          // 7: scute.v1.Tolerance
+	(*RiskAssessment)(nil),     // 8: scute.v1.RiskAssessment
 }
 var file_scute_v1_pva_proto_depIdxs = []int32{
-	2, // 0: scute.v1.AssessRiskRequest.beaches:type_name -> scute.v1.BeachSeries
-	3, // 1: scute.v1.AssessRiskRequest.settings:type_name -> scute.v1.PvaSettings
-	4, // 2: scute.v1.AssessRiskResponse.assessment:type_name -> scute.v1.RiskAssessment
-	0, // 3: scute.v1.PvaService.AssessRisk:input_type -> scute.v1.AssessRiskRequest
-	1, // 4: scute.v1.PvaService.AssessRisk:output_type -> scute.v1.AssessRiskResponse
-	4, // [4:5] is the sub-list for method output_type
-	3, // [3:4] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	4, // 0: scute.v1.AssessRiskRequest.beaches:type_name -> scute.v1.BeachSeries
+	5, // 1: scute.v1.AssessRiskRequest.nesting:type_name -> scute.v1.Nesting
+	6, // 2: scute.v1.AssessRiskRequest.settings:type_name -> scute.v1.PvaSettings
+	1, // 3: scute.v1.AssessRiskRequest.fisheries:type_name -> scute.v1.FisheryRemoval
+	7, // 4: scute.v1.AssessRiskRequest.tolerance:type_name -> scute.v1.Tolerance
+	2, // 5: scute.v1.AssessRiskRequest.surface:type_name -> scute.v1.SurfaceGrid
+	8, // 6: scute.v1.AssessRiskResponse.assessment:type_name -> scute.v1.RiskAssessment
+	0, // 7: scute.v1.PvaService.AssessRisk:input_type -> scute.v1.AssessRiskRequest
+	3, // 8: scute.v1.PvaService.AssessRisk:output_type -> scute.v1.AssessRiskResponse
+	8, // [8:9] is the sub-list for method output_type
+	7, // [7:8] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_pva_proto_init() }
@@ -215,6 +402,7 @@ func file_scute_v1_pva_proto_init() {
 		return
 	}
 	file_scute_v1_risk_proto_init()
+	file_scute_v1_stock_proto_init()
 	file_scute_v1_pva_proto_msgTypes[0].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -222,7 +410,7 @@ func file_scute_v1_pva_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_pva_proto_rawDesc), len(file_scute_v1_pva_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -21,22 +21,219 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+type Estimator int32
+
+const (
+	Estimator_ESTIMATOR_UNSPECIFIED Estimator = 0
+	// The mean and variance of the log changes.
+	Estimator_ESTIMATOR_DENNIS Estimator = 1
+	// The slope of the variance of running sums against their lag.
+	Estimator_ESTIMATOR_HOLMES Estimator = 2
+	// A random walk seen through observation error, shared by the beaches.
+	Estimator_ESTIMATOR_STATE_SPACE Estimator = 3
+)
+
+// Enum value maps for Estimator.
+var (
+	Estimator_name = map[int32]string{
+		0: "ESTIMATOR_UNSPECIFIED",
+		1: "ESTIMATOR_DENNIS",
+		2: "ESTIMATOR_HOLMES",
+		3: "ESTIMATOR_STATE_SPACE",
+	}
+	Estimator_value = map[string]int32{
+		"ESTIMATOR_UNSPECIFIED": 0,
+		"ESTIMATOR_DENNIS":      1,
+		"ESTIMATOR_HOLMES":      2,
+		"ESTIMATOR_STATE_SPACE": 3,
+	}
+)
+
+func (x Estimator) Enum() *Estimator {
+	p := new(Estimator)
+	*p = x
+	return p
+}
+
+func (x Estimator) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Estimator) Descriptor() protoreflect.EnumDescriptor {
+	return file_scute_v1_risk_proto_enumTypes[0].Descriptor()
+}
+
+func (Estimator) Type() protoreflect.EnumType {
+	return &file_scute_v1_risk_proto_enumTypes[0]
+}
+
+func (x Estimator) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Estimator.Descriptor instead.
+func (Estimator) EnumDescriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{0}
+}
+
+// What is done with a total of 0, which has no logarithm. Default: half.
+type ZeroCounts int32
+
+const (
+	ZeroCounts_ZERO_COUNTS_UNSPECIFIED ZeroCounts = 0
+	// It counts as 0.5, or as half the smallest total if that is below 1.
+	ZeroCounts_ZERO_COUNTS_HALF ZeroCounts = 1
+	// The year counts as not surveyed.
+	ZeroCounts_ZERO_COUNTS_SKIP ZeroCounts = 2
+	// No trend is fitted.
+	ZeroCounts_ZERO_COUNTS_REFUSE ZeroCounts = 3
+)
+
+// Enum value maps for ZeroCounts.
+var (
+	ZeroCounts_name = map[int32]string{
+		0: "ZERO_COUNTS_UNSPECIFIED",
+		1: "ZERO_COUNTS_HALF",
+		2: "ZERO_COUNTS_SKIP",
+		3: "ZERO_COUNTS_REFUSE",
+	}
+	ZeroCounts_value = map[string]int32{
+		"ZERO_COUNTS_UNSPECIFIED": 0,
+		"ZERO_COUNTS_HALF":        1,
+		"ZERO_COUNTS_SKIP":        2,
+		"ZERO_COUNTS_REFUSE":      3,
+	}
+)
+
+func (x ZeroCounts) Enum() *ZeroCounts {
+	p := new(ZeroCounts)
+	*p = x
+	return p
+}
+
+func (x ZeroCounts) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ZeroCounts) Descriptor() protoreflect.EnumDescriptor {
+	return file_scute_v1_risk_proto_enumTypes[1].Descriptor()
+}
+
+func (ZeroCounts) Type() protoreflect.EnumType {
+	return &file_scute_v1_risk_proto_enumTypes[1]
+}
+
+func (x ZeroCounts) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ZeroCounts.Descriptor instead.
+func (ZeroCounts) EnumDescriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{1}
+}
+
+type ScenarioKind int32
+
+const (
+	ScenarioKind_SCENARIO_KIND_UNSPECIFIED ScenarioKind = 0
+	// The trend goes on, with the take that it contains.
+	ScenarioKind_SCENARIO_KIND_AS_FITTED    ScenarioKind = 1
+	ScenarioKind_SCENARIO_KIND_CURRENT_TAKE ScenarioKind = 2
+	// The baseline is added back.
+	ScenarioKind_SCENARIO_KIND_NO_TAKE  ScenarioKind = 3
+	ScenarioKind_SCENARIO_KIND_NEW_TAKE ScenarioKind = 4
+	ScenarioKind_SCENARIO_KIND_MULTIPLE ScenarioKind = 5
+	// As if the trend had contained a multiple of the baseline, and that were added back.
+	ScenarioKind_SCENARIO_KIND_MULTIPLE_ADDED_BACK ScenarioKind = 6
+	ScenarioKind_SCENARIO_KIND_WITHOUT_FISHERY     ScenarioKind = 7
+)
+
+// Enum value maps for ScenarioKind.
+var (
+	ScenarioKind_name = map[int32]string{
+		0: "SCENARIO_KIND_UNSPECIFIED",
+		1: "SCENARIO_KIND_AS_FITTED",
+		2: "SCENARIO_KIND_CURRENT_TAKE",
+		3: "SCENARIO_KIND_NO_TAKE",
+		4: "SCENARIO_KIND_NEW_TAKE",
+		5: "SCENARIO_KIND_MULTIPLE",
+		6: "SCENARIO_KIND_MULTIPLE_ADDED_BACK",
+		7: "SCENARIO_KIND_WITHOUT_FISHERY",
+	}
+	ScenarioKind_value = map[string]int32{
+		"SCENARIO_KIND_UNSPECIFIED":         0,
+		"SCENARIO_KIND_AS_FITTED":           1,
+		"SCENARIO_KIND_CURRENT_TAKE":        2,
+		"SCENARIO_KIND_NO_TAKE":             3,
+		"SCENARIO_KIND_NEW_TAKE":            4,
+		"SCENARIO_KIND_MULTIPLE":            5,
+		"SCENARIO_KIND_MULTIPLE_ADDED_BACK": 6,
+		"SCENARIO_KIND_WITHOUT_FISHERY":     7,
+	}
+)
+
+func (x ScenarioKind) Enum() *ScenarioKind {
+	p := new(ScenarioKind)
+	*p = x
+	return p
+}
+
+func (x ScenarioKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (ScenarioKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_scute_v1_risk_proto_enumTypes[2].Descriptor()
+}
+
+func (ScenarioKind) Type() protoreflect.EnumType {
+	return &file_scute_v1_risk_proto_enumTypes[2]
+}
+
+func (x ScenarioKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use ScenarioKind.Descriptor instead.
+func (ScenarioKind) EnumDescriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{2}
+}
+
 // How a stock's risk of quasi-extinction is assessed.
 type PvaSettings struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The quasi-extinction threshold, in adult females.
+	// The quasi-extinction threshold, in adult females. Give this or decline_percent.
 	Threshold *float64 `protobuf:"fixed64,1,opt,name=threshold,proto3,oneof" json:"threshold,omitempty"`
-	// Years summed into each point of the series. Default 1: no running sum.
-	RunningSum uint32 `protobuf:"varint,2,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
+	// The threshold as a decline from today's size: 90 for a tenth of it.
+	DeclinePercent *float64 `protobuf:"fixed64,6,opt,name=decline_percent,json=declinePercent,proto3,oneof" json:"decline_percent,omitempty"`
+	// Default for a stock: state-space, or Dennis if running_sum is above 1. Default for AssessRisk: Dennis.
+	Estimator Estimator `protobuf:"varint,7,opt,name=estimator,proto3,enum=scute.v1.Estimator" json:"estimator,omitempty"`
+	// Years summed into each point. Default: 1 (none) for Dennis, 3 for Holmes. State-space fits single years.
+	RunningSum uint32     `protobuf:"varint,2,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
+	Zeros      ZeroCounts `protobuf:"varint,8,opt,name=zeros,proto3,enum=scute.v1.ZeroCounts" json:"zeros,omitempty"`
+	// The counts to fit. Default: all.
+	FirstYear *int32 `protobuf:"varint,9,opt,name=first_year,json=firstYear,proto3,oneof" json:"first_year,omitempty"`
+	LastYear  *int32 `protobuf:"varint,10,opt,name=last_year,json=lastYear,proto3,oneof" json:"last_year,omitempty"`
 	// Horizons at which to report risk. Default 25, 50, 75 and 100.
 	Years []uint32 `protobuf:"varint,3,rep,packed,name=years,proto3" json:"years,omitempty"`
-	// The take that the trend already contains. Default: the mean recorded take over the fitted years.
+	// The take that the trend already contains. Default for a stock: the mean recorded take over the fitted years.
 	//
 	// Types that are valid to be assigned to Baseline:
 	//
 	//	*PvaSettings_BaselineTake
 	//	*PvaSettings_BaselineIsAuthorized
-	Baseline      isPvaSettings_Baseline `protobuf_oneof:"baseline"`
+	Baseline isPvaSettings_Baseline `protobuf_oneof:"baseline"`
+	// Adds two scenarios for each: that many times the take, and that many times the baseline added back.
+	TakeMultiples []float64 `protobuf:"fixed64,11,rep,packed,name=take_multiples,json=takeMultiples,proto3" json:"take_multiples,omitempty"`
+	// A proposed take on top of the current one, in adult female equivalents a year.
+	NewTake *float64 `protobuf:"fixed64,12,opt,name=new_take,json=newTake,proto3,oneof" json:"new_take,omitempty"`
+	// In adult females.
+	RecoveryTarget *float64 `protobuf:"fixed64,13,opt,name=recovery_target,json=recoveryTarget,proto3,oneof" json:"recovery_target,omitempty"`
+	// The susceptibility index looks 3 generations ahead, and at most 100 years. Default: 100 years.
+	GenerationYears *float64           `protobuf:"fixed64,14,opt,name=generation_years,json=generationYears,proto3,oneof" json:"generation_years,omitempty"`
+	Bootstrap       *BootstrapSettings `protobuf:"bytes,15,opt,name=bootstrap,proto3" json:"bootstrap,omitempty"`
+	// Repeats of the analysis with something changed.
+	Runs          []*RunSettings `protobuf:"bytes,16,rep,name=runs,proto3" json:"runs,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -78,9 +275,44 @@ func (x *PvaSettings) GetThreshold() float64 {
 	return 0
 }
 
+func (x *PvaSettings) GetDeclinePercent() float64 {
+	if x != nil && x.DeclinePercent != nil {
+		return *x.DeclinePercent
+	}
+	return 0
+}
+
+func (x *PvaSettings) GetEstimator() Estimator {
+	if x != nil {
+		return x.Estimator
+	}
+	return Estimator_ESTIMATOR_UNSPECIFIED
+}
+
 func (x *PvaSettings) GetRunningSum() uint32 {
 	if x != nil {
 		return x.RunningSum
+	}
+	return 0
+}
+
+func (x *PvaSettings) GetZeros() ZeroCounts {
+	if x != nil {
+		return x.Zeros
+	}
+	return ZeroCounts_ZERO_COUNTS_UNSPECIFIED
+}
+
+func (x *PvaSettings) GetFirstYear() int32 {
+	if x != nil && x.FirstYear != nil {
+		return *x.FirstYear
+	}
+	return 0
+}
+
+func (x *PvaSettings) GetLastYear() int32 {
+	if x != nil && x.LastYear != nil {
+		return *x.LastYear
 	}
 	return 0
 }
@@ -117,6 +349,48 @@ func (x *PvaSettings) GetBaselineIsAuthorized() bool {
 	return false
 }
 
+func (x *PvaSettings) GetTakeMultiples() []float64 {
+	if x != nil {
+		return x.TakeMultiples
+	}
+	return nil
+}
+
+func (x *PvaSettings) GetNewTake() float64 {
+	if x != nil && x.NewTake != nil {
+		return *x.NewTake
+	}
+	return 0
+}
+
+func (x *PvaSettings) GetRecoveryTarget() float64 {
+	if x != nil && x.RecoveryTarget != nil {
+		return *x.RecoveryTarget
+	}
+	return 0
+}
+
+func (x *PvaSettings) GetGenerationYears() float64 {
+	if x != nil && x.GenerationYears != nil {
+		return *x.GenerationYears
+	}
+	return 0
+}
+
+func (x *PvaSettings) GetBootstrap() *BootstrapSettings {
+	if x != nil {
+		return x.Bootstrap
+	}
+	return nil
+}
+
+func (x *PvaSettings) GetRuns() []*RunSettings {
+	if x != nil {
+		return x.Runs
+	}
+	return nil
+}
+
 type isPvaSettings_Baseline interface {
 	isPvaSettings_Baseline()
 }
@@ -135,19 +409,294 @@ func (*PvaSettings_BaselineTake) isPvaSettings_Baseline() {}
 
 func (*PvaSettings_BaselineIsAuthorized) isPvaSettings_Baseline() {}
 
+type BootstrapSettings struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Default 1,000.
+	Replicates uint32 `protobuf:"varint,1,opt,name=replicates,proto3" json:"replicates,omitempty"`
+	Seed       uint32 `protobuf:"varint,2,opt,name=seed,proto3" json:"seed,omitempty"`
+	// Draws only mu, from a normal with this standard deviation, in place of the estimated errors.
+	MuSd *float64 `protobuf:"fixed64,3,opt,name=mu_sd,json=muSd,proto3,oneof" json:"mu_sd,omitempty"`
+	// Keeps only draws of mu within its 95% interval, as Merrick & Haas 2008 do.
+	Truncate bool `protobuf:"varint,4,opt,name=truncate,proto3" json:"truncate,omitempty"`
+	// The share of replicates with a higher risk than this is reported. Default 0.05.
+	RiskLevel     *float64 `protobuf:"fixed64,5,opt,name=risk_level,json=riskLevel,proto3,oneof" json:"risk_level,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BootstrapSettings) Reset() {
+	*x = BootstrapSettings{}
+	mi := &file_scute_v1_risk_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BootstrapSettings) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BootstrapSettings) ProtoMessage() {}
+
+func (x *BootstrapSettings) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BootstrapSettings.ProtoReflect.Descriptor instead.
+func (*BootstrapSettings) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *BootstrapSettings) GetReplicates() uint32 {
+	if x != nil {
+		return x.Replicates
+	}
+	return 0
+}
+
+func (x *BootstrapSettings) GetSeed() uint32 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
+func (x *BootstrapSettings) GetMuSd() float64 {
+	if x != nil && x.MuSd != nil {
+		return *x.MuSd
+	}
+	return 0
+}
+
+func (x *BootstrapSettings) GetTruncate() bool {
+	if x != nil {
+		return x.Truncate
+	}
+	return false
+}
+
+func (x *BootstrapSettings) GetRiskLevel() float64 {
+	if x != nil && x.RiskLevel != nil {
+		return *x.RiskLevel
+	}
+	return 0
+}
+
+// What a sensitivity run changes. The rest stays as in the main analysis.
+type RunSettings struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Name      string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	FirstYear *int32                 `protobuf:"varint,2,opt,name=first_year,json=firstYear,proto3,oneof" json:"first_year,omitempty"`
+	LastYear  *int32                 `protobuf:"varint,3,opt,name=last_year,json=lastYear,proto3,oneof" json:"last_year,omitempty"`
+	// The beaches to fit, which may include index beaches that the stock sets aside.
+	Beaches        []string  `protobuf:"bytes,4,rep,name=beaches,proto3" json:"beaches,omitempty"`
+	Threshold      *float64  `protobuf:"fixed64,5,opt,name=threshold,proto3,oneof" json:"threshold,omitempty"`
+	DeclinePercent *float64  `protobuf:"fixed64,6,opt,name=decline_percent,json=declinePercent,proto3,oneof" json:"decline_percent,omitempty"`
+	Estimator      Estimator `protobuf:"varint,7,opt,name=estimator,proto3,enum=scute.v1.Estimator" json:"estimator,omitempty"`
+	RunningSum     uint32    `protobuf:"varint,8,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
+	TakeMultiples  []float64 `protobuf:"fixed64,9,rep,packed,name=take_multiples,json=takeMultiples,proto3" json:"take_multiples,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *RunSettings) Reset() {
+	*x = RunSettings{}
+	mi := &file_scute_v1_risk_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RunSettings) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RunSettings) ProtoMessage() {}
+
+func (x *RunSettings) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RunSettings.ProtoReflect.Descriptor instead.
+func (*RunSettings) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *RunSettings) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *RunSettings) GetFirstYear() int32 {
+	if x != nil && x.FirstYear != nil {
+		return *x.FirstYear
+	}
+	return 0
+}
+
+func (x *RunSettings) GetLastYear() int32 {
+	if x != nil && x.LastYear != nil {
+		return *x.LastYear
+	}
+	return 0
+}
+
+func (x *RunSettings) GetBeaches() []string {
+	if x != nil {
+		return x.Beaches
+	}
+	return nil
+}
+
+func (x *RunSettings) GetThreshold() float64 {
+	if x != nil && x.Threshold != nil {
+		return *x.Threshold
+	}
+	return 0
+}
+
+func (x *RunSettings) GetDeclinePercent() float64 {
+	if x != nil && x.DeclinePercent != nil {
+		return *x.DeclinePercent
+	}
+	return 0
+}
+
+func (x *RunSettings) GetEstimator() Estimator {
+	if x != nil {
+		return x.Estimator
+	}
+	return Estimator_ESTIMATOR_UNSPECIFIED
+}
+
+func (x *RunSettings) GetRunningSum() uint32 {
+	if x != nil {
+		return x.RunningSum
+	}
+	return 0
+}
+
+func (x *RunSettings) GetTakeMultiples() []float64 {
+	if x != nil {
+		return x.TakeMultiples
+	}
+	return nil
+}
+
+// How much harm a removal may do: option 4 of Heppell 2005.
+type Tolerance struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The risk may rise by this percent of itself. Above 0.
+	Percent float64 `protobuf:"fixed64,1,opt,name=percent,proto3" json:"percent,omitempty"`
+	// Reads percent as percentage points.
+	Points bool `protobuf:"varint,2,opt,name=points,proto3" json:"points,omitempty"`
+	// Judges recovery to the recovery target in place of risk: its median time
+	// may grow by percent of itself or, with points, its probability may fall by percent.
+	Recovery bool `protobuf:"varint,3,opt,name=recovery,proto3" json:"recovery,omitempty"`
+	// Takes mu at the lower end of its 95% interval, as Heppell does.
+	LowerBound bool `protobuf:"varint,4,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
+	// The horizon. Default: the longest of the analysis.
+	Years         uint32 `protobuf:"varint,5,opt,name=years,proto3" json:"years,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Tolerance) Reset() {
+	*x = Tolerance{}
+	mi := &file_scute_v1_risk_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Tolerance) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Tolerance) ProtoMessage() {}
+
+func (x *Tolerance) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Tolerance.ProtoReflect.Descriptor instead.
+func (*Tolerance) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Tolerance) GetPercent() float64 {
+	if x != nil {
+		return x.Percent
+	}
+	return 0
+}
+
+func (x *Tolerance) GetPoints() bool {
+	if x != nil {
+		return x.Points
+	}
+	return false
+}
+
+func (x *Tolerance) GetRecovery() bool {
+	if x != nil {
+		return x.Recovery
+	}
+	return false
+}
+
+func (x *Tolerance) GetLowerBound() bool {
+	if x != nil {
+		return x.LowerBound
+	}
+	return false
+}
+
+func (x *Tolerance) GetYears() uint32 {
+	if x != nil {
+		return x.Years
+	}
+	return 0
+}
+
 // One beach's counts. A year that is not listed was not surveyed.
 type BeachSeries struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Beach         string                 `protobuf:"bytes,1,opt,name=beach,proto3" json:"beach,omitempty"`
-	Counts        []*YearCount           `protobuf:"bytes,2,rep,name=counts,proto3" json:"counts,omitempty"`
-	Unit          Unit                   `protobuf:"varint,3,opt,name=unit,proto3,enum=scute.v1.Unit" json:"unit,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Beach  string                 `protobuf:"bytes,1,opt,name=beach,proto3" json:"beach,omitempty"`
+	Counts []*YearCount           `protobuf:"bytes,2,rep,name=counts,proto3" json:"counts,omitempty"`
+	Unit   Unit                   `protobuf:"varint,3,opt,name=unit,proto3,enum=scute.v1.Unit" json:"unit,omitempty"`
+	// True for a beach that is no part of the index. Only a sensitivity run that names it uses it.
+	SetAside      bool `protobuf:"varint,4,opt,name=set_aside,json=setAside,proto3" json:"set_aside,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *BeachSeries) Reset() {
 	*x = BeachSeries{}
-	mi := &file_scute_v1_risk_proto_msgTypes[1]
+	mi := &file_scute_v1_risk_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -159,7 +708,7 @@ func (x *BeachSeries) String() string {
 func (*BeachSeries) ProtoMessage() {}
 
 func (x *BeachSeries) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_risk_proto_msgTypes[1]
+	mi := &file_scute_v1_risk_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -172,7 +721,7 @@ func (x *BeachSeries) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BeachSeries.ProtoReflect.Descriptor instead.
 func (*BeachSeries) Descriptor() ([]byte, []int) {
-	return file_scute_v1_risk_proto_rawDescGZIP(), []int{1}
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *BeachSeries) GetBeach() string {
@@ -196,6 +745,13 @@ func (x *BeachSeries) GetUnit() Unit {
 	return Unit_UNIT_UNSPECIFIED
 }
 
+func (x *BeachSeries) GetSetAside() bool {
+	if x != nil {
+		return x.SetAside
+	}
+	return false
+}
+
 type YearCount struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Year          int32                  `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
@@ -206,7 +762,7 @@ type YearCount struct {
 
 func (x *YearCount) Reset() {
 	*x = YearCount{}
-	mi := &file_scute_v1_risk_proto_msgTypes[2]
+	mi := &file_scute_v1_risk_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -218,7 +774,7 @@ func (x *YearCount) String() string {
 func (*YearCount) ProtoMessage() {}
 
 func (x *YearCount) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_risk_proto_msgTypes[2]
+	mi := &file_scute_v1_risk_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -231,7 +787,7 @@ func (x *YearCount) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YearCount.ProtoReflect.Descriptor instead.
 func (*YearCount) Descriptor() ([]byte, []int) {
-	return file_scute_v1_risk_proto_rawDescGZIP(), []int{2}
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *YearCount) GetYear() int32 {
@@ -248,250 +804,35 @@ func (x *YearCount) GetCount() float64 {
 	return 0
 }
 
-// The drift and variance of the log of a series.
-type Trend struct {
-	state  protoimpl.MessageState `protogen:"open.v1"`
-	Mu     float64                `protobuf:"fixed64,1,opt,name=mu,proto3" json:"mu,omitempty"`
-	Sigma2 float64                `protobuf:"fixed64,2,opt,name=sigma2,proto3" json:"sigma2,omitempty"`
-	// exp(mu + sigma2 / 2).
-	Lambda float64 `protobuf:"fixed64,3,opt,name=lambda,proto3" json:"lambda,omitempty"`
-	// 95%. Absent if mu was stated.
-	MuInterval    *Interval    `protobuf:"bytes,4,opt,name=mu_interval,json=muInterval,proto3" json:"mu_interval,omitempty"`
-	FirstYear     int32        `protobuf:"varint,5,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
-	LastYear      int32        `protobuf:"varint,6,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
-	RunningSum    uint32       `protobuf:"varint,7,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
-	Explanation   *Explanation `protobuf:"bytes,8,opt,name=explanation,proto3" json:"explanation,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *Trend) Reset() {
-	*x = Trend{}
-	mi := &file_scute_v1_risk_proto_msgTypes[3]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *Trend) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*Trend) ProtoMessage() {}
-
-func (x *Trend) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_risk_proto_msgTypes[3]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use Trend.ProtoReflect.Descriptor instead.
-func (*Trend) Descriptor() ([]byte, []int) {
-	return file_scute_v1_risk_proto_rawDescGZIP(), []int{3}
-}
-
-func (x *Trend) GetMu() float64 {
-	if x != nil {
-		return x.Mu
-	}
-	return 0
-}
-
-func (x *Trend) GetSigma2() float64 {
-	if x != nil {
-		return x.Sigma2
-	}
-	return 0
-}
-
-func (x *Trend) GetLambda() float64 {
-	if x != nil {
-		return x.Lambda
-	}
-	return 0
-}
-
-func (x *Trend) GetMuInterval() *Interval {
-	if x != nil {
-		return x.MuInterval
-	}
-	return nil
-}
-
-func (x *Trend) GetFirstYear() int32 {
-	if x != nil {
-		return x.FirstYear
-	}
-	return 0
-}
-
-func (x *Trend) GetLastYear() int32 {
-	if x != nil {
-		return x.LastYear
-	}
-	return 0
-}
-
-func (x *Trend) GetRunningSum() uint32 {
-	if x != nil {
-		return x.RunningSum
-	}
-	return 0
-}
-
-func (x *Trend) GetExplanation() *Explanation {
-	if x != nil {
-		return x.Explanation
-	}
-	return nil
-}
-
-// Risk under one level of take.
-type RiskScenario struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// "as fitted", "current take", "no take" or "take added back".
-	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
-	// Absent if the take in the trend is unknown.
-	Take  *Quantity     `protobuf:"bytes,2,opt,name=take,proto3" json:"take,omitempty"`
-	Mu    float64       `protobuf:"fixed64,3,opt,name=mu,proto3" json:"mu,omitempty"`
-	Risks []*RiskAtYear `protobuf:"bytes,4,rep,name=risks,proto3" json:"risks,omitempty"`
-	// Absent if the risk never reaches one half.
-	MedianYears   *float64 `protobuf:"fixed64,5,opt,name=median_years,json=medianYears,proto3,oneof" json:"median_years,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *RiskScenario) Reset() {
-	*x = RiskScenario{}
-	mi := &file_scute_v1_risk_proto_msgTypes[4]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *RiskScenario) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*RiskScenario) ProtoMessage() {}
-
-func (x *RiskScenario) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_risk_proto_msgTypes[4]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use RiskScenario.ProtoReflect.Descriptor instead.
-func (*RiskScenario) Descriptor() ([]byte, []int) {
-	return file_scute_v1_risk_proto_rawDescGZIP(), []int{4}
-}
-
-func (x *RiskScenario) GetName() string {
-	if x != nil {
-		return x.Name
-	}
-	return ""
-}
-
-func (x *RiskScenario) GetTake() *Quantity {
-	if x != nil {
-		return x.Take
-	}
-	return nil
-}
-
-func (x *RiskScenario) GetMu() float64 {
-	if x != nil {
-		return x.Mu
-	}
-	return 0
-}
-
-func (x *RiskScenario) GetRisks() []*RiskAtYear {
-	if x != nil {
-		return x.Risks
-	}
-	return nil
-}
-
-func (x *RiskScenario) GetMedianYears() float64 {
-	if x != nil && x.MedianYears != nil {
-		return *x.MedianYears
-	}
-	return 0
-}
-
-type RiskAtYear struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Years         uint32                 `protobuf:"varint,1,opt,name=years,proto3" json:"years,omitempty"`
-	Probability   float64                `protobuf:"fixed64,2,opt,name=probability,proto3" json:"probability,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *RiskAtYear) Reset() {
-	*x = RiskAtYear{}
-	mi := &file_scute_v1_risk_proto_msgTypes[5]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *RiskAtYear) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*RiskAtYear) ProtoMessage() {}
-
-func (x *RiskAtYear) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_risk_proto_msgTypes[5]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use RiskAtYear.ProtoReflect.Descriptor instead.
-func (*RiskAtYear) Descriptor() ([]byte, []int) {
-	return file_scute_v1_risk_proto_rawDescGZIP(), []int{5}
-}
-
-func (x *RiskAtYear) GetYears() uint32 {
-	if x != nil {
-		return x.Years
-	}
-	return 0
-}
-
-func (x *RiskAtYear) GetProbability() float64 {
-	if x != nil {
-		return x.Probability
-	}
-	return 0
-}
-
 // A population viability analysis.
 type RiskAssessment struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Trend         *Trend                 `protobuf:"bytes,1,opt,name=trend,proto3" json:"trend,omitempty"`
-	AdultFemales  *Quantity              `protobuf:"bytes,2,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
-	Threshold     *Quantity              `protobuf:"bytes,3,opt,name=threshold,proto3" json:"threshold,omitempty"`
-	Scenarios     []*RiskScenario        `protobuf:"bytes,4,rep,name=scenarios,proto3" json:"scenarios,omitempty"`
-	Explanation   *Explanation           `protobuf:"bytes,5,opt,name=explanation,proto3" json:"explanation,omitempty"`
-	Notes         []*Note                `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// That of the chosen estimator, which all else rests on.
+	Trend        *Trend    `protobuf:"bytes,1,opt,name=trend,proto3" json:"trend,omitempty"`
+	AdultFemales *Quantity `protobuf:"bytes,2,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
+	Threshold    *Quantity `protobuf:"bytes,3,opt,name=threshold,proto3" json:"threshold,omitempty"`
+	// "as fitted" is the first.
+	Scenarios []*RiskScenario `protobuf:"bytes,4,rep,name=scenarios,proto3" json:"scenarios,omitempty"`
+	// The take that the trend contains. Absent if unknown.
+	BaselineTake   *Quantity `protobuf:"bytes,7,opt,name=baseline_take,json=baselineTake,proto3" json:"baseline_take,omitempty"`
+	RecoveryTarget *Quantity `protobuf:"bytes,8,opt,name=recovery_target,json=recoveryTarget,proto3" json:"recovery_target,omitempty"`
+	// Each estimator on the same counts.
+	Estimators []*SensitivityRun `protobuf:"bytes,9,rep,name=estimators,proto3" json:"estimators,omitempty"`
+	// The "as fitted" risk under other running sums, windows, thresholds and handling of zeros.
+	Sensitivity []*SensitivityRun `protobuf:"bytes,10,rep,name=sensitivity,proto3" json:"sensitivity,omitempty"`
+	// The runs that the settings ask for.
+	Runs []*SensitivityRun `protobuf:"bytes,11,rep,name=runs,proto3" json:"runs,omitempty"`
+	// Absent if the trend has no uncertainty.
+	Susceptibility *Susceptibility `protobuf:"bytes,12,opt,name=susceptibility,proto3" json:"susceptibility,omitempty"`
+	// Absent unless a tolerance was given.
+	Allowance *Allowance `protobuf:"bytes,13,opt,name=allowance,proto3" json:"allowance,omitempty"`
+	// As used, with the defaults filled in. Absent if the trend has no uncertainty.
+	Bootstrap   *BootstrapSettings `protobuf:"bytes,14,opt,name=bootstrap,proto3" json:"bootstrap,omitempty"`
+	Explanation *Explanation       `protobuf:"bytes,5,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	// Absent if adult females were stated, or are in a stock's population.
+	AbundanceExplanation *Explanation `protobuf:"bytes,15,opt,name=abundance_explanation,json=abundanceExplanation,proto3" json:"abundance_explanation,omitempty"`
+	// Diagnostics among them.
+	Notes         []*Note `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -554,9 +895,72 @@ func (x *RiskAssessment) GetScenarios() []*RiskScenario {
 	return nil
 }
 
+func (x *RiskAssessment) GetBaselineTake() *Quantity {
+	if x != nil {
+		return x.BaselineTake
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetRecoveryTarget() *Quantity {
+	if x != nil {
+		return x.RecoveryTarget
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetEstimators() []*SensitivityRun {
+	if x != nil {
+		return x.Estimators
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetSensitivity() []*SensitivityRun {
+	if x != nil {
+		return x.Sensitivity
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetRuns() []*SensitivityRun {
+	if x != nil {
+		return x.Runs
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetSusceptibility() *Susceptibility {
+	if x != nil {
+		return x.Susceptibility
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetAllowance() *Allowance {
+	if x != nil {
+		return x.Allowance
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetBootstrap() *BootstrapSettings {
+	if x != nil {
+		return x.Bootstrap
+	}
+	return nil
+}
+
 func (x *RiskAssessment) GetExplanation() *Explanation {
 	if x != nil {
 		return x.Explanation
+	}
+	return nil
+}
+
+func (x *RiskAssessment) GetAbundanceExplanation() *Explanation {
+	if x != nil {
+		return x.AbundanceExplanation
 	}
 	return nil
 }
@@ -568,59 +972,1379 @@ func (x *RiskAssessment) GetNotes() []*Note {
 	return nil
 }
 
+// The drift and variance of the log of a series.
+type Trend struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A year.
+	Mu float64 `protobuf:"fixed64,1,opt,name=mu,proto3" json:"mu,omitempty"`
+	// The process variance, a year.
+	Sigma2 float64 `protobuf:"fixed64,2,opt,name=sigma2,proto3" json:"sigma2,omitempty"`
+	// exp(mu + sigma2 / 2).
+	Lambda float64 `protobuf:"fixed64,3,opt,name=lambda,proto3" json:"lambda,omitempty"`
+	// 95%. Absent if mu was stated without a standard deviation.
+	MuInterval *Interval `protobuf:"bytes,4,opt,name=mu_interval,json=muInterval,proto3" json:"mu_interval,omitempty"`
+	// Unspecified if the trend was stated.
+	Estimator Estimator `protobuf:"varint,9,opt,name=estimator,proto3,enum=scute.v1.Estimator" json:"estimator,omitempty"`
+	// With the variances taken as known.
+	MuStandardError *float64 `protobuf:"fixed64,10,opt,name=mu_standard_error,json=muStandardError,proto3,oneof" json:"mu_standard_error,omitempty"`
+	// The variance of the error of a log count. Only state-space estimates it.
+	ObservationVariance *float64 `protobuf:"fixed64,11,opt,name=observation_variance,json=observationVariance,proto3,oneof" json:"observation_variance,omitempty"`
+	FirstYear           int32    `protobuf:"varint,5,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
+	LastYear            int32    `protobuf:"varint,6,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
+	RunningSum          uint32   `protobuf:"varint,7,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
+	// Only in an assessment's own trend.
+	Points []*TrendPoint `protobuf:"bytes,12,rep,name=points,proto3" json:"points,omitempty"`
+	// That of the points.
+	Unit          Unit         `protobuf:"varint,13,opt,name=unit,proto3,enum=scute.v1.Unit" json:"unit,omitempty"`
+	Explanation   *Explanation `protobuf:"bytes,8,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Trend) Reset() {
+	*x = Trend{}
+	mi := &file_scute_v1_risk_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Trend) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Trend) ProtoMessage() {}
+
+func (x *Trend) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Trend.ProtoReflect.Descriptor instead.
+func (*Trend) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Trend) GetMu() float64 {
+	if x != nil {
+		return x.Mu
+	}
+	return 0
+}
+
+func (x *Trend) GetSigma2() float64 {
+	if x != nil {
+		return x.Sigma2
+	}
+	return 0
+}
+
+func (x *Trend) GetLambda() float64 {
+	if x != nil {
+		return x.Lambda
+	}
+	return 0
+}
+
+func (x *Trend) GetMuInterval() *Interval {
+	if x != nil {
+		return x.MuInterval
+	}
+	return nil
+}
+
+func (x *Trend) GetEstimator() Estimator {
+	if x != nil {
+		return x.Estimator
+	}
+	return Estimator_ESTIMATOR_UNSPECIFIED
+}
+
+func (x *Trend) GetMuStandardError() float64 {
+	if x != nil && x.MuStandardError != nil {
+		return *x.MuStandardError
+	}
+	return 0
+}
+
+func (x *Trend) GetObservationVariance() float64 {
+	if x != nil && x.ObservationVariance != nil {
+		return *x.ObservationVariance
+	}
+	return 0
+}
+
+func (x *Trend) GetFirstYear() int32 {
+	if x != nil {
+		return x.FirstYear
+	}
+	return 0
+}
+
+func (x *Trend) GetLastYear() int32 {
+	if x != nil {
+		return x.LastYear
+	}
+	return 0
+}
+
+func (x *Trend) GetRunningSum() uint32 {
+	if x != nil {
+		return x.RunningSum
+	}
+	return 0
+}
+
+func (x *Trend) GetPoints() []*TrendPoint {
+	if x != nil {
+		return x.Points
+	}
+	return nil
+}
+
+func (x *Trend) GetUnit() Unit {
+	if x != nil {
+		return x.Unit
+	}
+	return Unit_UNIT_UNSPECIFIED
+}
+
+func (x *Trend) GetExplanation() *Explanation {
+	if x != nil {
+		return x.Explanation
+	}
+	return nil
+}
+
+type TrendPoint struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For a running sum, its last year.
+	Year int32 `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
+	// What was fitted: summed over beaches and years, and raised for beaches that were not counted.
+	Total float64 `protobuf:"fixed64,2,opt,name=total,proto3" json:"total,omitempty"`
+	// The trend line or, for state-space, the total less its estimated observation error.
+	Fitted        float64 `protobuf:"fixed64,3,opt,name=fitted,proto3" json:"fitted,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TrendPoint) Reset() {
+	*x = TrendPoint{}
+	mi := &file_scute_v1_risk_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TrendPoint) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TrendPoint) ProtoMessage() {}
+
+func (x *TrendPoint) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TrendPoint.ProtoReflect.Descriptor instead.
+func (*TrendPoint) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *TrendPoint) GetYear() int32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *TrendPoint) GetTotal() float64 {
+	if x != nil {
+		return x.Total
+	}
+	return 0
+}
+
+func (x *TrendPoint) GetFitted() float64 {
+	if x != nil {
+		return x.Fitted
+	}
+	return 0
+}
+
+// Risk under one level of take. Each interval holds the central 95% of the
+// bootstrap's replicates, and is absent if the trend has no uncertainty.
+type RiskScenario struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For people, such as "as fitted" or "without dredge".
+	Name string       `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Kind ScenarioKind `protobuf:"varint,6,opt,name=kind,proto3,enum=scute.v1.ScenarioKind" json:"kind,omitempty"`
+	// Only for the kind "without fishery".
+	Fishery string `protobuf:"bytes,7,opt,name=fishery,proto3" json:"fishery,omitempty"`
+	// Absent if unknown, or if the scenario adds back more than was taken.
+	Take  *Quantity     `protobuf:"bytes,2,opt,name=take,proto3" json:"take,omitempty"`
+	Mu    float64       `protobuf:"fixed64,3,opt,name=mu,proto3" json:"mu,omitempty"`
+	Risks []*RiskAtYear `protobuf:"bytes,4,rep,name=risks,proto3" json:"risks,omitempty"`
+	// Absent if the risk never reaches one half.
+	MedianYears    *float64       `protobuf:"fixed64,5,opt,name=median_years,json=medianYears,proto3,oneof" json:"median_years,omitempty"`
+	MedianInterval *YearsInterval `protobuf:"bytes,8,opt,name=median_interval,json=medianInterval,proto3" json:"median_interval,omitempty"`
+	// The probability of ever reaching the threshold.
+	UltimateRisk float64 `protobuf:"fixed64,9,opt,name=ultimate_risk,json=ultimateRisk,proto3" json:"ultimate_risk,omitempty"`
+	// The name of the scenario that changes are measured from. Empty for the first.
+	ComparedWith string `protobuf:"bytes,10,opt,name=compared_with,json=comparedWith,proto3" json:"compared_with,omitempty"`
+	// Some of the baseline is unknown. With it counted, the drift would be higher.
+	MayOverstateRisk bool `protobuf:"varint,11,opt,name=may_overstate_risk,json=mayOverstateRisk,proto3" json:"may_overstate_risk,omitempty"`
+	// Some of the take is unknown. With it counted, the drift would be lower.
+	MayUnderstateRisk bool `protobuf:"varint,12,opt,name=may_understate_risk,json=mayUnderstateRisk,proto3" json:"may_understate_risk,omitempty"`
+	// Absent without a recovery target.
+	Recovery *Recovery `protobuf:"bytes,13,opt,name=recovery,proto3" json:"recovery,omitempty"`
+	// Absent for the kind "without fishery", and in a sensitivity run.
+	Curve         *RiskCurve `protobuf:"bytes,14,opt,name=curve,proto3" json:"curve,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RiskScenario) Reset() {
+	*x = RiskScenario{}
+	mi := &file_scute_v1_risk_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RiskScenario) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RiskScenario) ProtoMessage() {}
+
+func (x *RiskScenario) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RiskScenario.ProtoReflect.Descriptor instead.
+func (*RiskScenario) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *RiskScenario) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *RiskScenario) GetKind() ScenarioKind {
+	if x != nil {
+		return x.Kind
+	}
+	return ScenarioKind_SCENARIO_KIND_UNSPECIFIED
+}
+
+func (x *RiskScenario) GetFishery() string {
+	if x != nil {
+		return x.Fishery
+	}
+	return ""
+}
+
+func (x *RiskScenario) GetTake() *Quantity {
+	if x != nil {
+		return x.Take
+	}
+	return nil
+}
+
+func (x *RiskScenario) GetMu() float64 {
+	if x != nil {
+		return x.Mu
+	}
+	return 0
+}
+
+func (x *RiskScenario) GetRisks() []*RiskAtYear {
+	if x != nil {
+		return x.Risks
+	}
+	return nil
+}
+
+func (x *RiskScenario) GetMedianYears() float64 {
+	if x != nil && x.MedianYears != nil {
+		return *x.MedianYears
+	}
+	return 0
+}
+
+func (x *RiskScenario) GetMedianInterval() *YearsInterval {
+	if x != nil {
+		return x.MedianInterval
+	}
+	return nil
+}
+
+func (x *RiskScenario) GetUltimateRisk() float64 {
+	if x != nil {
+		return x.UltimateRisk
+	}
+	return 0
+}
+
+func (x *RiskScenario) GetComparedWith() string {
+	if x != nil {
+		return x.ComparedWith
+	}
+	return ""
+}
+
+func (x *RiskScenario) GetMayOverstateRisk() bool {
+	if x != nil {
+		return x.MayOverstateRisk
+	}
+	return false
+}
+
+func (x *RiskScenario) GetMayUnderstateRisk() bool {
+	if x != nil {
+		return x.MayUnderstateRisk
+	}
+	return false
+}
+
+func (x *RiskScenario) GetRecovery() *Recovery {
+	if x != nil {
+		return x.Recovery
+	}
+	return nil
+}
+
+func (x *RiskScenario) GetCurve() *RiskCurve {
+	if x != nil {
+		return x.Curve
+	}
+	return nil
+}
+
+type RiskAtYear struct {
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Years       uint32                 `protobuf:"varint,1,opt,name=years,proto3" json:"years,omitempty"`
+	Probability float64                `protobuf:"fixed64,2,opt,name=probability,proto3" json:"probability,omitempty"`
+	Interval95  *Interval              `protobuf:"bytes,3,opt,name=interval95,proto3" json:"interval95,omitempty"`
+	// The mean over replicates: the risk with the uncertainty of the trend counted in.
+	Mean *float64 `protobuf:"fixed64,4,opt,name=mean,proto3,oneof" json:"mean,omitempty"`
+	// The share of replicates above the bootstrap's risk_level.
+	ShareAboveLevel *float64 `protobuf:"fixed64,5,opt,name=share_above_level,json=shareAboveLevel,proto3,oneof" json:"share_above_level,omitempty"`
+	// This probability less that of the scenario compared with.
+	Change *float64 `protobuf:"fixed64,6,opt,name=change,proto3,oneof" json:"change,omitempty"`
+	// Of the change within each replicate.
+	ChangeInterval95 *Interval `protobuf:"bytes,7,opt,name=change_interval95,json=changeInterval95,proto3" json:"change_interval95,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
+}
+
+func (x *RiskAtYear) Reset() {
+	*x = RiskAtYear{}
+	mi := &file_scute_v1_risk_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RiskAtYear) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RiskAtYear) ProtoMessage() {}
+
+func (x *RiskAtYear) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RiskAtYear.ProtoReflect.Descriptor instead.
+func (*RiskAtYear) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *RiskAtYear) GetYears() uint32 {
+	if x != nil {
+		return x.Years
+	}
+	return 0
+}
+
+func (x *RiskAtYear) GetProbability() float64 {
+	if x != nil {
+		return x.Probability
+	}
+	return 0
+}
+
+func (x *RiskAtYear) GetInterval95() *Interval {
+	if x != nil {
+		return x.Interval95
+	}
+	return nil
+}
+
+func (x *RiskAtYear) GetMean() float64 {
+	if x != nil && x.Mean != nil {
+		return *x.Mean
+	}
+	return 0
+}
+
+func (x *RiskAtYear) GetShareAboveLevel() float64 {
+	if x != nil && x.ShareAboveLevel != nil {
+		return *x.ShareAboveLevel
+	}
+	return 0
+}
+
+func (x *RiskAtYear) GetChange() float64 {
+	if x != nil && x.Change != nil {
+		return *x.Change
+	}
+	return 0
+}
+
+func (x *RiskAtYear) GetChangeInterval95() *Interval {
+	if x != nil {
+		return x.ChangeInterval95
+	}
+	return nil
+}
+
+// A 95% interval of a time. An absent end is "never".
+type YearsInterval struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Lower         *float64               `protobuf:"fixed64,1,opt,name=lower,proto3,oneof" json:"lower,omitempty"`
+	Upper         *float64               `protobuf:"fixed64,2,opt,name=upper,proto3,oneof" json:"upper,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *YearsInterval) Reset() {
+	*x = YearsInterval{}
+	mi := &file_scute_v1_risk_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *YearsInterval) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*YearsInterval) ProtoMessage() {}
+
+func (x *YearsInterval) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use YearsInterval.ProtoReflect.Descriptor instead.
+func (*YearsInterval) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *YearsInterval) GetLower() float64 {
+	if x != nil && x.Lower != nil {
+		return *x.Lower
+	}
+	return 0
+}
+
+func (x *YearsInterval) GetUpper() float64 {
+	if x != nil && x.Upper != nil {
+		return *x.Upper
+	}
+	return 0
+}
+
+// Growing to the target without first falling to the threshold.
+type Recovery struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Probabilities []*RecoveryAtYear      `protobuf:"bytes,1,rep,name=probabilities,proto3" json:"probabilities,omitempty"`
+	// However long it takes.
+	UltimateProbability float64 `protobuf:"fixed64,2,opt,name=ultimate_probability,json=ultimateProbability,proto3" json:"ultimate_probability,omitempty"`
+	// Absent if the probability never reaches one half.
+	MedianYears    *float64       `protobuf:"fixed64,3,opt,name=median_years,json=medianYears,proto3,oneof" json:"median_years,omitempty"`
+	MedianInterval *YearsInterval `protobuf:"bytes,4,opt,name=median_interval,json=medianInterval,proto3" json:"median_interval,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *Recovery) Reset() {
+	*x = Recovery{}
+	mi := &file_scute_v1_risk_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Recovery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Recovery) ProtoMessage() {}
+
+func (x *Recovery) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Recovery.ProtoReflect.Descriptor instead.
+func (*Recovery) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Recovery) GetProbabilities() []*RecoveryAtYear {
+	if x != nil {
+		return x.Probabilities
+	}
+	return nil
+}
+
+func (x *Recovery) GetUltimateProbability() float64 {
+	if x != nil {
+		return x.UltimateProbability
+	}
+	return 0
+}
+
+func (x *Recovery) GetMedianYears() float64 {
+	if x != nil && x.MedianYears != nil {
+		return *x.MedianYears
+	}
+	return 0
+}
+
+func (x *Recovery) GetMedianInterval() *YearsInterval {
+	if x != nil {
+		return x.MedianInterval
+	}
+	return nil
+}
+
+type RecoveryAtYear struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Years         uint32                 `protobuf:"varint,1,opt,name=years,proto3" json:"years,omitempty"`
+	Probability   float64                `protobuf:"fixed64,2,opt,name=probability,proto3" json:"probability,omitempty"`
+	Interval95    *Interval              `protobuf:"bytes,3,opt,name=interval95,proto3" json:"interval95,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RecoveryAtYear) Reset() {
+	*x = RecoveryAtYear{}
+	mi := &file_scute_v1_risk_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RecoveryAtYear) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RecoveryAtYear) ProtoMessage() {}
+
+func (x *RecoveryAtYear) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RecoveryAtYear.ProtoReflect.Descriptor instead.
+func (*RecoveryAtYear) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *RecoveryAtYear) GetYears() uint32 {
+	if x != nil {
+		return x.Years
+	}
+	return 0
+}
+
+func (x *RecoveryAtYear) GetProbability() float64 {
+	if x != nil {
+		return x.Probability
+	}
+	return 0
+}
+
+func (x *RecoveryAtYear) GetInterval95() *Interval {
+	if x != nil {
+		return x.Interval95
+	}
+	return nil
+}
+
+// Risk at up to 100 times, as far as the longest horizon. The lists run in parallel.
+type RiskCurve struct {
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Years       []uint32               `protobuf:"varint,1,rep,packed,name=years,proto3" json:"years,omitempty"`
+	Probability []float64              `protobuf:"fixed64,2,rep,packed,name=probability,proto3" json:"probability,omitempty"`
+	// The 95% band. Only for the trend as fitted, and for current, no and new take.
+	Lower         []float64 `protobuf:"fixed64,3,rep,packed,name=lower,proto3" json:"lower,omitempty"`
+	Upper         []float64 `protobuf:"fixed64,4,rep,packed,name=upper,proto3" json:"upper,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RiskCurve) Reset() {
+	*x = RiskCurve{}
+	mi := &file_scute_v1_risk_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RiskCurve) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RiskCurve) ProtoMessage() {}
+
+func (x *RiskCurve) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RiskCurve.ProtoReflect.Descriptor instead.
+func (*RiskCurve) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *RiskCurve) GetYears() []uint32 {
+	if x != nil {
+		return x.Years
+	}
+	return nil
+}
+
+func (x *RiskCurve) GetProbability() []float64 {
+	if x != nil {
+		return x.Probability
+	}
+	return nil
+}
+
+func (x *RiskCurve) GetLower() []float64 {
+	if x != nil {
+		return x.Lower
+	}
+	return nil
+}
+
+func (x *RiskCurve) GetUpper() []float64 {
+	if x != nil {
+		return x.Upper
+	}
+	return nil
+}
+
+// The analysis with something changed.
+type SensitivityRun struct {
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Name      string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Trend     *Trend                 `protobuf:"bytes,2,opt,name=trend,proto3" json:"trend,omitempty"`
+	Threshold *Quantity              `protobuf:"bytes,3,opt,name=threshold,proto3" json:"threshold,omitempty"`
+	Scenarios []*RiskScenario        `protobuf:"bytes,4,rep,name=scenarios,proto3" json:"scenarios,omitempty"`
+	// Why there is no result, if there is none.
+	Failure       string `protobuf:"bytes,5,opt,name=failure,proto3" json:"failure,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SensitivityRun) Reset() {
+	*x = SensitivityRun{}
+	mi := &file_scute_v1_risk_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SensitivityRun) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SensitivityRun) ProtoMessage() {}
+
+func (x *SensitivityRun) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SensitivityRun.ProtoReflect.Descriptor instead.
+func (*SensitivityRun) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *SensitivityRun) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *SensitivityRun) GetTrend() *Trend {
+	if x != nil {
+		return x.Trend
+	}
+	return nil
+}
+
+func (x *SensitivityRun) GetThreshold() *Quantity {
+	if x != nil {
+		return x.Threshold
+	}
+	return nil
+}
+
+func (x *SensitivityRun) GetScenarios() []*RiskScenario {
+	if x != nil {
+		return x.Scenarios
+	}
+	return nil
+}
+
+func (x *SensitivityRun) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
+}
+
+// Susceptibility to quasi-extinction (Snover & Heppell 2009), of the trend as fitted.
+type Susceptibility struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Years         float64                `protobuf:"fixed64,1,opt,name=years,proto3" json:"years,omitempty"`
+	Declines      []*DeclineIndex        `protobuf:"bytes,2,rep,name=declines,proto3" json:"declines,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Susceptibility) Reset() {
+	*x = Susceptibility{}
+	mi := &file_scute_v1_risk_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Susceptibility) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Susceptibility) ProtoMessage() {}
+
+func (x *Susceptibility) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Susceptibility.ProtoReflect.Descriptor instead.
+func (*Susceptibility) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Susceptibility) GetYears() float64 {
+	if x != nil {
+		return x.Years
+	}
+	return 0
+}
+
+func (x *Susceptibility) GetDeclines() []*DeclineIndex {
+	if x != nil {
+		return x.Declines
+	}
+	return nil
+}
+
+type DeclineIndex struct {
+	state          protoimpl.MessageState `protogen:"open.v1"`
+	DeclinePercent float64                `protobuf:"fixed64,1,opt,name=decline_percent,json=declinePercent,proto3" json:"decline_percent,omitempty"`
+	// The share of replicates whose risk of this decline is at least 0.9.
+	Index float64 `protobuf:"fixed64,2,opt,name=index,proto3" json:"index,omitempty"`
+	// True from the critical value, 0.4.
+	AtRisk        bool `protobuf:"varint,3,opt,name=at_risk,json=atRisk,proto3" json:"at_risk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DeclineIndex) Reset() {
+	*x = DeclineIndex{}
+	mi := &file_scute_v1_risk_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DeclineIndex) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DeclineIndex) ProtoMessage() {}
+
+func (x *DeclineIndex) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DeclineIndex.ProtoReflect.Descriptor instead.
+func (*DeclineIndex) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *DeclineIndex) GetDeclinePercent() float64 {
+	if x != nil {
+		return x.DeclinePercent
+	}
+	return 0
+}
+
+func (x *DeclineIndex) GetIndex() float64 {
+	if x != nil {
+		return x.Index
+	}
+	return 0
+}
+
+func (x *DeclineIndex) GetAtRisk() bool {
+	if x != nil {
+		return x.AtRisk
+	}
+	return false
+}
+
+// The largest removals within a tolerance. One that is absent has no limit
+// that the tolerance can set, which does not make it safe; the notes say why.
+type Allowance struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As used, with its horizon filled in.
+	Tolerance *Tolerance `protobuf:"bytes,1,opt,name=tolerance,proto3" json:"tolerance,omitempty"`
+	// The drift that once and yearly start from.
+	Mu float64 `protobuf:"fixed64,2,opt,name=mu,proto3" json:"mu,omitempty"`
+	// From today's population, on top of the take that the trend contains.
+	Once *Removal `protobuf:"bytes,3,opt,name=once,proto3" json:"once,omitempty"`
+	// Each year, on top of the take that the trend contains.
+	Yearly *Removal `protobuf:"bytes,4,opt,name=yearly,proto3" json:"yearly,omitempty"`
+	// All take each year, measured from the trend with its baseline added back. Absent if the baseline is unknown.
+	YearlyTotal *Removal `protobuf:"bytes,5,opt,name=yearly_total,json=yearlyTotal,proto3" json:"yearly_total,omitempty"`
+	// Only if asked for.
+	Surface       []*SurfacePoint `protobuf:"bytes,6,rep,name=surface,proto3" json:"surface,omitempty"`
+	Explanation   *Explanation    `protobuf:"bytes,7,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	Notes         []*Note         `protobuf:"bytes,8,rep,name=notes,proto3" json:"notes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Allowance) Reset() {
+	*x = Allowance{}
+	mi := &file_scute_v1_risk_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Allowance) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Allowance) ProtoMessage() {}
+
+func (x *Allowance) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Allowance.ProtoReflect.Descriptor instead.
+func (*Allowance) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *Allowance) GetTolerance() *Tolerance {
+	if x != nil {
+		return x.Tolerance
+	}
+	return nil
+}
+
+func (x *Allowance) GetMu() float64 {
+	if x != nil {
+		return x.Mu
+	}
+	return 0
+}
+
+func (x *Allowance) GetOnce() *Removal {
+	if x != nil {
+		return x.Once
+	}
+	return nil
+}
+
+func (x *Allowance) GetYearly() *Removal {
+	if x != nil {
+		return x.Yearly
+	}
+	return nil
+}
+
+func (x *Allowance) GetYearlyTotal() *Removal {
+	if x != nil {
+		return x.YearlyTotal
+	}
+	return nil
+}
+
+func (x *Allowance) GetSurface() []*SurfacePoint {
+	if x != nil {
+		return x.Surface
+	}
+	return nil
+}
+
+func (x *Allowance) GetExplanation() *Explanation {
+	if x != nil {
+		return x.Explanation
+	}
+	return nil
+}
+
+func (x *Allowance) GetNotes() []*Note {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
+type Removal struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Females *Quantity              `protobuf:"bytes,1,opt,name=females,proto3" json:"females,omitempty"`
+	// Females / remigration interval × nests per female. Absent if those are unknown.
+	Nests         *Quantity `protobuf:"bytes,2,opt,name=nests,proto3" json:"nests,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Removal) Reset() {
+	*x = Removal{}
+	mi := &file_scute_v1_risk_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Removal) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Removal) ProtoMessage() {}
+
+func (x *Removal) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Removal.ProtoReflect.Descriptor instead.
+func (*Removal) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *Removal) GetFemales() *Quantity {
+	if x != nil {
+		return x.Females
+	}
+	return nil
+}
+
+func (x *Removal) GetNests() *Quantity {
+	if x != nil {
+		return x.Nests
+	}
+	return nil
+}
+
+// The allowance at another size and drift.
+type SurfacePoint struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	AdultFemales  float64                `protobuf:"fixed64,1,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
+	Mu            float64                `protobuf:"fixed64,2,opt,name=mu,proto3" json:"mu,omitempty"`
+	Once          *Removal               `protobuf:"bytes,3,opt,name=once,proto3" json:"once,omitempty"`
+	Yearly        *Removal               `protobuf:"bytes,4,opt,name=yearly,proto3" json:"yearly,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SurfacePoint) Reset() {
+	*x = SurfacePoint{}
+	mi := &file_scute_v1_risk_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SurfacePoint) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SurfacePoint) ProtoMessage() {}
+
+func (x *SurfacePoint) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_risk_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SurfacePoint.ProtoReflect.Descriptor instead.
+func (*SurfacePoint) Descriptor() ([]byte, []int) {
+	return file_scute_v1_risk_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *SurfacePoint) GetAdultFemales() float64 {
+	if x != nil {
+		return x.AdultFemales
+	}
+	return 0
+}
+
+func (x *SurfacePoint) GetMu() float64 {
+	if x != nil {
+		return x.Mu
+	}
+	return 0
+}
+
+func (x *SurfacePoint) GetOnce() *Removal {
+	if x != nil {
+		return x.Once
+	}
+	return nil
+}
+
+func (x *SurfacePoint) GetYearly() *Removal {
+	if x != nil {
+		return x.Yearly
+	}
+	return nil
+}
+
 var File_scute_v1_risk_proto protoreflect.FileDescriptor
 
 const file_scute_v1_risk_proto_rawDesc = "" +
 	"\n" +
-	"\x13scute/v1/risk.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\"\xe0\x01\n" +
+	"\x13scute/v1/risk.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\"\xa5\x06\n" +
 	"\vPvaSettings\x12!\n" +
-	"\tthreshold\x18\x01 \x01(\x01H\x01R\tthreshold\x88\x01\x01\x12\x1f\n" +
+	"\tthreshold\x18\x01 \x01(\x01H\x01R\tthreshold\x88\x01\x01\x12,\n" +
+	"\x0fdecline_percent\x18\x06 \x01(\x01H\x02R\x0edeclinePercent\x88\x01\x01\x121\n" +
+	"\testimator\x18\a \x01(\x0e2\x13.scute.v1.EstimatorR\testimator\x12\x1f\n" +
 	"\vrunning_sum\x18\x02 \x01(\rR\n" +
-	"runningSum\x12\x14\n" +
+	"runningSum\x12*\n" +
+	"\x05zeros\x18\b \x01(\x0e2\x14.scute.v1.ZeroCountsR\x05zeros\x12\"\n" +
+	"\n" +
+	"first_year\x18\t \x01(\x05H\x03R\tfirstYear\x88\x01\x01\x12 \n" +
+	"\tlast_year\x18\n" +
+	" \x01(\x05H\x04R\blastYear\x88\x01\x01\x12\x14\n" +
 	"\x05years\x18\x03 \x03(\rR\x05years\x12%\n" +
 	"\rbaseline_take\x18\x04 \x01(\x01H\x00R\fbaselineTake\x126\n" +
-	"\x16baseline_is_authorized\x18\x05 \x01(\bH\x00R\x14baselineIsAuthorizedB\n" +
+	"\x16baseline_is_authorized\x18\x05 \x01(\bH\x00R\x14baselineIsAuthorized\x12%\n" +
+	"\x0etake_multiples\x18\v \x03(\x01R\rtakeMultiples\x12\x1e\n" +
+	"\bnew_take\x18\f \x01(\x01H\x05R\anewTake\x88\x01\x01\x12,\n" +
+	"\x0frecovery_target\x18\r \x01(\x01H\x06R\x0erecoveryTarget\x88\x01\x01\x12.\n" +
+	"\x10generation_years\x18\x0e \x01(\x01H\aR\x0fgenerationYears\x88\x01\x01\x129\n" +
+	"\tbootstrap\x18\x0f \x01(\v2\x1b.scute.v1.BootstrapSettingsR\tbootstrap\x12)\n" +
+	"\x04runs\x18\x10 \x03(\v2\x15.scute.v1.RunSettingsR\x04runsB\n" +
 	"\n" +
 	"\bbaselineB\f\n" +
 	"\n" +
-	"_threshold\"t\n" +
+	"_thresholdB\x12\n" +
+	"\x10_decline_percentB\r\n" +
+	"\v_first_yearB\f\n" +
+	"\n" +
+	"_last_yearB\v\n" +
+	"\t_new_takeB\x12\n" +
+	"\x10_recovery_targetB\x13\n" +
+	"\x11_generation_years\"\xba\x01\n" +
+	"\x11BootstrapSettings\x12\x1e\n" +
+	"\n" +
+	"replicates\x18\x01 \x01(\rR\n" +
+	"replicates\x12\x12\n" +
+	"\x04seed\x18\x02 \x01(\rR\x04seed\x12\x18\n" +
+	"\x05mu_sd\x18\x03 \x01(\x01H\x00R\x04muSd\x88\x01\x01\x12\x1a\n" +
+	"\btruncate\x18\x04 \x01(\bR\btruncate\x12\"\n" +
+	"\n" +
+	"risk_level\x18\x05 \x01(\x01H\x01R\triskLevel\x88\x01\x01B\b\n" +
+	"\x06_mu_sdB\r\n" +
+	"\v_risk_level\"\x8c\x03\n" +
+	"\vRunSettings\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\"\n" +
+	"\n" +
+	"first_year\x18\x02 \x01(\x05H\x00R\tfirstYear\x88\x01\x01\x12 \n" +
+	"\tlast_year\x18\x03 \x01(\x05H\x01R\blastYear\x88\x01\x01\x12\x18\n" +
+	"\abeaches\x18\x04 \x03(\tR\abeaches\x12!\n" +
+	"\tthreshold\x18\x05 \x01(\x01H\x02R\tthreshold\x88\x01\x01\x12,\n" +
+	"\x0fdecline_percent\x18\x06 \x01(\x01H\x03R\x0edeclinePercent\x88\x01\x01\x121\n" +
+	"\testimator\x18\a \x01(\x0e2\x13.scute.v1.EstimatorR\testimator\x12\x1f\n" +
+	"\vrunning_sum\x18\b \x01(\rR\n" +
+	"runningSum\x12%\n" +
+	"\x0etake_multiples\x18\t \x03(\x01R\rtakeMultiplesB\r\n" +
+	"\v_first_yearB\f\n" +
+	"\n" +
+	"_last_yearB\f\n" +
+	"\n" +
+	"_thresholdB\x12\n" +
+	"\x10_decline_percent\"\x90\x01\n" +
+	"\tTolerance\x12\x18\n" +
+	"\apercent\x18\x01 \x01(\x01R\apercent\x12\x16\n" +
+	"\x06points\x18\x02 \x01(\bR\x06points\x12\x1a\n" +
+	"\brecovery\x18\x03 \x01(\bR\brecovery\x12\x1f\n" +
+	"\vlower_bound\x18\x04 \x01(\bR\n" +
+	"lowerBound\x12\x14\n" +
+	"\x05years\x18\x05 \x01(\rR\x05years\"\x91\x01\n" +
 	"\vBeachSeries\x12\x14\n" +
 	"\x05beach\x18\x01 \x01(\tR\x05beach\x12+\n" +
 	"\x06counts\x18\x02 \x03(\v2\x13.scute.v1.YearCountR\x06counts\x12\"\n" +
-	"\x04unit\x18\x03 \x01(\x0e2\x0e.scute.v1.UnitR\x04unit\"5\n" +
+	"\x04unit\x18\x03 \x01(\x0e2\x0e.scute.v1.UnitR\x04unit\x12\x1b\n" +
+	"\tset_aside\x18\x04 \x01(\bR\bsetAside\"5\n" +
 	"\tYearCount\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x14\n" +
-	"\x05count\x18\x02 \x01(\x01R\x05count\"\x92\x02\n" +
-	"\x05Trend\x12\x0e\n" +
-	"\x02mu\x18\x01 \x01(\x01R\x02mu\x12\x16\n" +
-	"\x06sigma2\x18\x02 \x01(\x01R\x06sigma2\x12\x16\n" +
-	"\x06lambda\x18\x03 \x01(\x01R\x06lambda\x123\n" +
-	"\vmu_interval\x18\x04 \x01(\v2\x12.scute.v1.IntervalR\n" +
-	"muInterval\x12\x1d\n" +
-	"\n" +
-	"first_year\x18\x05 \x01(\x05R\tfirstYear\x12\x1b\n" +
-	"\tlast_year\x18\x06 \x01(\x05R\blastYear\x12\x1f\n" +
-	"\vrunning_sum\x18\a \x01(\rR\n" +
-	"runningSum\x127\n" +
-	"\vexplanation\x18\b \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\"\xbf\x01\n" +
-	"\fRiskScenario\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\x12&\n" +
-	"\x04take\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12\x0e\n" +
-	"\x02mu\x18\x03 \x01(\x01R\x02mu\x12*\n" +
-	"\x05risks\x18\x04 \x03(\v2\x14.scute.v1.RiskAtYearR\x05risks\x12&\n" +
-	"\fmedian_years\x18\x05 \x01(\x01H\x00R\vmedianYears\x88\x01\x01B\x0f\n" +
-	"\r_median_years\"D\n" +
-	"\n" +
-	"RiskAtYear\x12\x14\n" +
-	"\x05years\x18\x01 \x01(\rR\x05years\x12 \n" +
-	"\vprobability\x18\x02 \x01(\x01R\vprobability\"\xb7\x02\n" +
+	"\x05count\x18\x02 \x01(\x01R\x05count\"\xcd\x06\n" +
 	"\x0eRiskAssessment\x12%\n" +
 	"\x05trend\x18\x01 \x01(\v2\x0f.scute.v1.TrendR\x05trend\x127\n" +
 	"\radult_females\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\fadultFemales\x120\n" +
 	"\tthreshold\x18\x03 \x01(\v2\x12.scute.v1.QuantityR\tthreshold\x124\n" +
 	"\tscenarios\x18\x04 \x03(\v2\x16.scute.v1.RiskScenarioR\tscenarios\x127\n" +
-	"\vexplanation\x18\x05 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
-	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notesB\x93\x01\n" +
+	"\rbaseline_take\x18\a \x01(\v2\x12.scute.v1.QuantityR\fbaselineTake\x12;\n" +
+	"\x0frecovery_target\x18\b \x01(\v2\x12.scute.v1.QuantityR\x0erecoveryTarget\x128\n" +
+	"\n" +
+	"estimators\x18\t \x03(\v2\x18.scute.v1.SensitivityRunR\n" +
+	"estimators\x12:\n" +
+	"\vsensitivity\x18\n" +
+	" \x03(\v2\x18.scute.v1.SensitivityRunR\vsensitivity\x12,\n" +
+	"\x04runs\x18\v \x03(\v2\x18.scute.v1.SensitivityRunR\x04runs\x12@\n" +
+	"\x0esusceptibility\x18\f \x01(\v2\x18.scute.v1.SusceptibilityR\x0esusceptibility\x121\n" +
+	"\tallowance\x18\r \x01(\v2\x13.scute.v1.AllowanceR\tallowance\x129\n" +
+	"\tbootstrap\x18\x0e \x01(\v2\x1b.scute.v1.BootstrapSettingsR\tbootstrap\x127\n" +
+	"\vexplanation\x18\x05 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12J\n" +
+	"\x15abundance_explanation\x18\x0f \x01(\v2\x15.scute.v1.ExplanationR\x14abundanceExplanation\x12$\n" +
+	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xaf\x04\n" +
+	"\x05Trend\x12\x0e\n" +
+	"\x02mu\x18\x01 \x01(\x01R\x02mu\x12\x16\n" +
+	"\x06sigma2\x18\x02 \x01(\x01R\x06sigma2\x12\x16\n" +
+	"\x06lambda\x18\x03 \x01(\x01R\x06lambda\x123\n" +
+	"\vmu_interval\x18\x04 \x01(\v2\x12.scute.v1.IntervalR\n" +
+	"muInterval\x121\n" +
+	"\testimator\x18\t \x01(\x0e2\x13.scute.v1.EstimatorR\testimator\x12/\n" +
+	"\x11mu_standard_error\x18\n" +
+	" \x01(\x01H\x00R\x0fmuStandardError\x88\x01\x01\x126\n" +
+	"\x14observation_variance\x18\v \x01(\x01H\x01R\x13observationVariance\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"first_year\x18\x05 \x01(\x05R\tfirstYear\x12\x1b\n" +
+	"\tlast_year\x18\x06 \x01(\x05R\blastYear\x12\x1f\n" +
+	"\vrunning_sum\x18\a \x01(\rR\n" +
+	"runningSum\x12,\n" +
+	"\x06points\x18\f \x03(\v2\x14.scute.v1.TrendPointR\x06points\x12\"\n" +
+	"\x04unit\x18\r \x01(\x0e2\x0e.scute.v1.UnitR\x04unit\x127\n" +
+	"\vexplanation\x18\b \x01(\v2\x15.scute.v1.ExplanationR\vexplanationB\x14\n" +
+	"\x12_mu_standard_errorB\x17\n" +
+	"\x15_observation_variance\"N\n" +
+	"\n" +
+	"TrendPoint\x12\x12\n" +
+	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x14\n" +
+	"\x05total\x18\x02 \x01(\x01R\x05total\x12\x16\n" +
+	"\x06fitted\x18\x03 \x01(\x01R\x06fitted\"\xca\x04\n" +
+	"\fRiskScenario\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12*\n" +
+	"\x04kind\x18\x06 \x01(\x0e2\x16.scute.v1.ScenarioKindR\x04kind\x12\x18\n" +
+	"\afishery\x18\a \x01(\tR\afishery\x12&\n" +
+	"\x04take\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12\x0e\n" +
+	"\x02mu\x18\x03 \x01(\x01R\x02mu\x12*\n" +
+	"\x05risks\x18\x04 \x03(\v2\x14.scute.v1.RiskAtYearR\x05risks\x12&\n" +
+	"\fmedian_years\x18\x05 \x01(\x01H\x00R\vmedianYears\x88\x01\x01\x12@\n" +
+	"\x0fmedian_interval\x18\b \x01(\v2\x17.scute.v1.YearsIntervalR\x0emedianInterval\x12#\n" +
+	"\rultimate_risk\x18\t \x01(\x01R\fultimateRisk\x12#\n" +
+	"\rcompared_with\x18\n" +
+	" \x01(\tR\fcomparedWith\x12,\n" +
+	"\x12may_overstate_risk\x18\v \x01(\bR\x10mayOverstateRisk\x12.\n" +
+	"\x13may_understate_risk\x18\f \x01(\bR\x11mayUnderstateRisk\x12.\n" +
+	"\brecovery\x18\r \x01(\v2\x12.scute.v1.RecoveryR\brecovery\x12)\n" +
+	"\x05curve\x18\x0e \x01(\v2\x13.scute.v1.RiskCurveR\x05curveB\x0f\n" +
+	"\r_median_years\"\xca\x02\n" +
+	"\n" +
+	"RiskAtYear\x12\x14\n" +
+	"\x05years\x18\x01 \x01(\rR\x05years\x12 \n" +
+	"\vprobability\x18\x02 \x01(\x01R\vprobability\x122\n" +
+	"\n" +
+	"interval95\x18\x03 \x01(\v2\x12.scute.v1.IntervalR\n" +
+	"interval95\x12\x17\n" +
+	"\x04mean\x18\x04 \x01(\x01H\x00R\x04mean\x88\x01\x01\x12/\n" +
+	"\x11share_above_level\x18\x05 \x01(\x01H\x01R\x0fshareAboveLevel\x88\x01\x01\x12\x1b\n" +
+	"\x06change\x18\x06 \x01(\x01H\x02R\x06change\x88\x01\x01\x12?\n" +
+	"\x11change_interval95\x18\a \x01(\v2\x12.scute.v1.IntervalR\x10changeInterval95B\a\n" +
+	"\x05_meanB\x14\n" +
+	"\x12_share_above_levelB\t\n" +
+	"\a_change\"Y\n" +
+	"\rYearsInterval\x12\x19\n" +
+	"\x05lower\x18\x01 \x01(\x01H\x00R\x05lower\x88\x01\x01\x12\x19\n" +
+	"\x05upper\x18\x02 \x01(\x01H\x01R\x05upper\x88\x01\x01B\b\n" +
+	"\x06_lowerB\b\n" +
+	"\x06_upper\"\xf8\x01\n" +
+	"\bRecovery\x12>\n" +
+	"\rprobabilities\x18\x01 \x03(\v2\x18.scute.v1.RecoveryAtYearR\rprobabilities\x121\n" +
+	"\x14ultimate_probability\x18\x02 \x01(\x01R\x13ultimateProbability\x12&\n" +
+	"\fmedian_years\x18\x03 \x01(\x01H\x00R\vmedianYears\x88\x01\x01\x12@\n" +
+	"\x0fmedian_interval\x18\x04 \x01(\v2\x17.scute.v1.YearsIntervalR\x0emedianIntervalB\x0f\n" +
+	"\r_median_years\"|\n" +
+	"\x0eRecoveryAtYear\x12\x14\n" +
+	"\x05years\x18\x01 \x01(\rR\x05years\x12 \n" +
+	"\vprobability\x18\x02 \x01(\x01R\vprobability\x122\n" +
+	"\n" +
+	"interval95\x18\x03 \x01(\v2\x12.scute.v1.IntervalR\n" +
+	"interval95\"o\n" +
+	"\tRiskCurve\x12\x14\n" +
+	"\x05years\x18\x01 \x03(\rR\x05years\x12 \n" +
+	"\vprobability\x18\x02 \x03(\x01R\vprobability\x12\x14\n" +
+	"\x05lower\x18\x03 \x03(\x01R\x05lower\x12\x14\n" +
+	"\x05upper\x18\x04 \x03(\x01R\x05upper\"\xcd\x01\n" +
+	"\x0eSensitivityRun\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12%\n" +
+	"\x05trend\x18\x02 \x01(\v2\x0f.scute.v1.TrendR\x05trend\x120\n" +
+	"\tthreshold\x18\x03 \x01(\v2\x12.scute.v1.QuantityR\tthreshold\x124\n" +
+	"\tscenarios\x18\x04 \x03(\v2\x16.scute.v1.RiskScenarioR\tscenarios\x12\x18\n" +
+	"\afailure\x18\x05 \x01(\tR\afailure\"Z\n" +
+	"\x0eSusceptibility\x12\x14\n" +
+	"\x05years\x18\x01 \x01(\x01R\x05years\x122\n" +
+	"\bdeclines\x18\x02 \x03(\v2\x16.scute.v1.DeclineIndexR\bdeclines\"f\n" +
+	"\fDeclineIndex\x12'\n" +
+	"\x0fdecline_percent\x18\x01 \x01(\x01R\x0edeclinePercent\x12\x14\n" +
+	"\x05index\x18\x02 \x01(\x01R\x05index\x12\x17\n" +
+	"\aat_risk\x18\x03 \x01(\bR\x06atRisk\"\xe7\x02\n" +
+	"\tAllowance\x121\n" +
+	"\ttolerance\x18\x01 \x01(\v2\x13.scute.v1.ToleranceR\ttolerance\x12\x0e\n" +
+	"\x02mu\x18\x02 \x01(\x01R\x02mu\x12%\n" +
+	"\x04once\x18\x03 \x01(\v2\x11.scute.v1.RemovalR\x04once\x12)\n" +
+	"\x06yearly\x18\x04 \x01(\v2\x11.scute.v1.RemovalR\x06yearly\x124\n" +
+	"\fyearly_total\x18\x05 \x01(\v2\x11.scute.v1.RemovalR\vyearlyTotal\x120\n" +
+	"\asurface\x18\x06 \x03(\v2\x16.scute.v1.SurfacePointR\asurface\x127\n" +
+	"\vexplanation\x18\a \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
+	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\"a\n" +
+	"\aRemoval\x12,\n" +
+	"\afemales\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\afemales\x12(\n" +
+	"\x05nests\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x05nests\"\x95\x01\n" +
+	"\fSurfacePoint\x12#\n" +
+	"\radult_females\x18\x01 \x01(\x01R\fadultFemales\x12\x0e\n" +
+	"\x02mu\x18\x02 \x01(\x01R\x02mu\x12%\n" +
+	"\x04once\x18\x03 \x01(\v2\x11.scute.v1.RemovalR\x04once\x12)\n" +
+	"\x06yearly\x18\x04 \x01(\v2\x11.scute.v1.RemovalR\x06yearly*m\n" +
+	"\tEstimator\x12\x19\n" +
+	"\x15ESTIMATOR_UNSPECIFIED\x10\x00\x12\x14\n" +
+	"\x10ESTIMATOR_DENNIS\x10\x01\x12\x14\n" +
+	"\x10ESTIMATOR_HOLMES\x10\x02\x12\x19\n" +
+	"\x15ESTIMATOR_STATE_SPACE\x10\x03*m\n" +
+	"\n" +
+	"ZeroCounts\x12\x1b\n" +
+	"\x17ZERO_COUNTS_UNSPECIFIED\x10\x00\x12\x14\n" +
+	"\x10ZERO_COUNTS_HALF\x10\x01\x12\x14\n" +
+	"\x10ZERO_COUNTS_SKIP\x10\x02\x12\x16\n" +
+	"\x12ZERO_COUNTS_REFUSE\x10\x03*\x87\x02\n" +
+	"\fScenarioKind\x12\x1d\n" +
+	"\x19SCENARIO_KIND_UNSPECIFIED\x10\x00\x12\x1b\n" +
+	"\x17SCENARIO_KIND_AS_FITTED\x10\x01\x12\x1e\n" +
+	"\x1aSCENARIO_KIND_CURRENT_TAKE\x10\x02\x12\x19\n" +
+	"\x15SCENARIO_KIND_NO_TAKE\x10\x03\x12\x1a\n" +
+	"\x16SCENARIO_KIND_NEW_TAKE\x10\x04\x12\x1a\n" +
+	"\x16SCENARIO_KIND_MULTIPLE\x10\x05\x12%\n" +
+	"!SCENARIO_KIND_MULTIPLE_ADDED_BACK\x10\x06\x12!\n" +
+	"\x1dSCENARIO_KIND_WITHOUT_FISHERY\x10\aB\x93\x01\n" +
 	"\fcom.scute.v1B\tRiskProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -635,39 +2359,98 @@ func file_scute_v1_risk_proto_rawDescGZIP() []byte {
 	return file_scute_v1_risk_proto_rawDescData
 }
 
-var file_scute_v1_risk_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_scute_v1_risk_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
+var file_scute_v1_risk_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
 var file_scute_v1_risk_proto_goTypes = []any{
-	(*PvaSettings)(nil),    // 0: scute.v1.PvaSettings
-	(*BeachSeries)(nil),    // 1: scute.v1.BeachSeries
-	(*YearCount)(nil),      // 2: scute.v1.YearCount
-	(*Trend)(nil),          // 3: scute.v1.Trend
-	(*RiskScenario)(nil),   // 4: scute.v1.RiskScenario
-	(*RiskAtYear)(nil),     // 5: scute.v1.RiskAtYear
-	(*RiskAssessment)(nil), // 6: scute.v1.RiskAssessment
-	(Unit)(0),              // 7: scute.v1.Unit
-	(*Interval)(nil),       // 8: scute.v1.Interval
-	(*Explanation)(nil),    // 9: scute.v1.Explanation
-	(*Quantity)(nil),       // 10: scute.v1.Quantity
-	(*Note)(nil),           // 11: scute.v1.Note
+	(Estimator)(0),            // 0: scute.v1.Estimator
+	(ZeroCounts)(0),           // 1: scute.v1.ZeroCounts
+	(ScenarioKind)(0),         // 2: scute.v1.ScenarioKind
+	(*PvaSettings)(nil),       // 3: scute.v1.PvaSettings
+	(*BootstrapSettings)(nil), // 4: scute.v1.BootstrapSettings
+	(*RunSettings)(nil),       // 5: scute.v1.RunSettings
+	(*Tolerance)(nil),         // 6: scute.v1.Tolerance
+	(*BeachSeries)(nil),       // 7: scute.v1.BeachSeries
+	(*YearCount)(nil),         // 8: scute.v1.YearCount
+	(*RiskAssessment)(nil),    // 9: scute.v1.RiskAssessment
+	(*Trend)(nil),             // 10: scute.v1.Trend
+	(*TrendPoint)(nil),        // 11: scute.v1.TrendPoint
+	(*RiskScenario)(nil),      // 12: scute.v1.RiskScenario
+	(*RiskAtYear)(nil),        // 13: scute.v1.RiskAtYear
+	(*YearsInterval)(nil),     // 14: scute.v1.YearsInterval
+	(*Recovery)(nil),          // 15: scute.v1.Recovery
+	(*RecoveryAtYear)(nil),    // 16: scute.v1.RecoveryAtYear
+	(*RiskCurve)(nil),         // 17: scute.v1.RiskCurve
+	(*SensitivityRun)(nil),    // 18: scute.v1.SensitivityRun
+	(*Susceptibility)(nil),    // 19: scute.v1.Susceptibility
+	(*DeclineIndex)(nil),      // 20: scute.v1.DeclineIndex
+	(*Allowance)(nil),         // 21: scute.v1.Allowance
+	(*Removal)(nil),           // 22: scute.v1.Removal
+	(*SurfacePoint)(nil),      // 23: scute.v1.SurfacePoint
+	(Unit)(0),                 // 24: scute.v1.Unit
+	(*Quantity)(nil),          // 25: scute.v1.Quantity
+	(*Explanation)(nil),       // 26: scute.v1.Explanation
+	(*Note)(nil),              // 27: scute.v1.Note
+	(*Interval)(nil),          // 28: scute.v1.Interval
 }
 var file_scute_v1_risk_proto_depIdxs = []int32{
-	2,  // 0: scute.v1.BeachSeries.counts:type_name -> scute.v1.YearCount
-	7,  // 1: scute.v1.BeachSeries.unit:type_name -> scute.v1.Unit
-	8,  // 2: scute.v1.Trend.mu_interval:type_name -> scute.v1.Interval
-	9,  // 3: scute.v1.Trend.explanation:type_name -> scute.v1.Explanation
-	10, // 4: scute.v1.RiskScenario.take:type_name -> scute.v1.Quantity
-	5,  // 5: scute.v1.RiskScenario.risks:type_name -> scute.v1.RiskAtYear
-	3,  // 6: scute.v1.RiskAssessment.trend:type_name -> scute.v1.Trend
-	10, // 7: scute.v1.RiskAssessment.adult_females:type_name -> scute.v1.Quantity
-	10, // 8: scute.v1.RiskAssessment.threshold:type_name -> scute.v1.Quantity
-	4,  // 9: scute.v1.RiskAssessment.scenarios:type_name -> scute.v1.RiskScenario
-	9,  // 10: scute.v1.RiskAssessment.explanation:type_name -> scute.v1.Explanation
-	11, // 11: scute.v1.RiskAssessment.notes:type_name -> scute.v1.Note
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	0,  // 0: scute.v1.PvaSettings.estimator:type_name -> scute.v1.Estimator
+	1,  // 1: scute.v1.PvaSettings.zeros:type_name -> scute.v1.ZeroCounts
+	4,  // 2: scute.v1.PvaSettings.bootstrap:type_name -> scute.v1.BootstrapSettings
+	5,  // 3: scute.v1.PvaSettings.runs:type_name -> scute.v1.RunSettings
+	0,  // 4: scute.v1.RunSettings.estimator:type_name -> scute.v1.Estimator
+	8,  // 5: scute.v1.BeachSeries.counts:type_name -> scute.v1.YearCount
+	24, // 6: scute.v1.BeachSeries.unit:type_name -> scute.v1.Unit
+	10, // 7: scute.v1.RiskAssessment.trend:type_name -> scute.v1.Trend
+	25, // 8: scute.v1.RiskAssessment.adult_females:type_name -> scute.v1.Quantity
+	25, // 9: scute.v1.RiskAssessment.threshold:type_name -> scute.v1.Quantity
+	12, // 10: scute.v1.RiskAssessment.scenarios:type_name -> scute.v1.RiskScenario
+	25, // 11: scute.v1.RiskAssessment.baseline_take:type_name -> scute.v1.Quantity
+	25, // 12: scute.v1.RiskAssessment.recovery_target:type_name -> scute.v1.Quantity
+	18, // 13: scute.v1.RiskAssessment.estimators:type_name -> scute.v1.SensitivityRun
+	18, // 14: scute.v1.RiskAssessment.sensitivity:type_name -> scute.v1.SensitivityRun
+	18, // 15: scute.v1.RiskAssessment.runs:type_name -> scute.v1.SensitivityRun
+	19, // 16: scute.v1.RiskAssessment.susceptibility:type_name -> scute.v1.Susceptibility
+	21, // 17: scute.v1.RiskAssessment.allowance:type_name -> scute.v1.Allowance
+	4,  // 18: scute.v1.RiskAssessment.bootstrap:type_name -> scute.v1.BootstrapSettings
+	26, // 19: scute.v1.RiskAssessment.explanation:type_name -> scute.v1.Explanation
+	26, // 20: scute.v1.RiskAssessment.abundance_explanation:type_name -> scute.v1.Explanation
+	27, // 21: scute.v1.RiskAssessment.notes:type_name -> scute.v1.Note
+	28, // 22: scute.v1.Trend.mu_interval:type_name -> scute.v1.Interval
+	0,  // 23: scute.v1.Trend.estimator:type_name -> scute.v1.Estimator
+	11, // 24: scute.v1.Trend.points:type_name -> scute.v1.TrendPoint
+	24, // 25: scute.v1.Trend.unit:type_name -> scute.v1.Unit
+	26, // 26: scute.v1.Trend.explanation:type_name -> scute.v1.Explanation
+	2,  // 27: scute.v1.RiskScenario.kind:type_name -> scute.v1.ScenarioKind
+	25, // 28: scute.v1.RiskScenario.take:type_name -> scute.v1.Quantity
+	13, // 29: scute.v1.RiskScenario.risks:type_name -> scute.v1.RiskAtYear
+	14, // 30: scute.v1.RiskScenario.median_interval:type_name -> scute.v1.YearsInterval
+	15, // 31: scute.v1.RiskScenario.recovery:type_name -> scute.v1.Recovery
+	17, // 32: scute.v1.RiskScenario.curve:type_name -> scute.v1.RiskCurve
+	28, // 33: scute.v1.RiskAtYear.interval95:type_name -> scute.v1.Interval
+	28, // 34: scute.v1.RiskAtYear.change_interval95:type_name -> scute.v1.Interval
+	16, // 35: scute.v1.Recovery.probabilities:type_name -> scute.v1.RecoveryAtYear
+	14, // 36: scute.v1.Recovery.median_interval:type_name -> scute.v1.YearsInterval
+	28, // 37: scute.v1.RecoveryAtYear.interval95:type_name -> scute.v1.Interval
+	10, // 38: scute.v1.SensitivityRun.trend:type_name -> scute.v1.Trend
+	25, // 39: scute.v1.SensitivityRun.threshold:type_name -> scute.v1.Quantity
+	12, // 40: scute.v1.SensitivityRun.scenarios:type_name -> scute.v1.RiskScenario
+	20, // 41: scute.v1.Susceptibility.declines:type_name -> scute.v1.DeclineIndex
+	6,  // 42: scute.v1.Allowance.tolerance:type_name -> scute.v1.Tolerance
+	22, // 43: scute.v1.Allowance.once:type_name -> scute.v1.Removal
+	22, // 44: scute.v1.Allowance.yearly:type_name -> scute.v1.Removal
+	22, // 45: scute.v1.Allowance.yearly_total:type_name -> scute.v1.Removal
+	23, // 46: scute.v1.Allowance.surface:type_name -> scute.v1.SurfacePoint
+	26, // 47: scute.v1.Allowance.explanation:type_name -> scute.v1.Explanation
+	27, // 48: scute.v1.Allowance.notes:type_name -> scute.v1.Note
+	25, // 49: scute.v1.Removal.females:type_name -> scute.v1.Quantity
+	25, // 50: scute.v1.Removal.nests:type_name -> scute.v1.Quantity
+	22, // 51: scute.v1.SurfacePoint.once:type_name -> scute.v1.Removal
+	22, // 52: scute.v1.SurfacePoint.yearly:type_name -> scute.v1.Removal
+	53, // [53:53] is the sub-list for method output_type
+	53, // [53:53] is the sub-list for method input_type
+	53, // [53:53] is the sub-list for extension type_name
+	53, // [53:53] is the sub-list for extension extendee
+	0,  // [0:53] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_risk_proto_init() }
@@ -680,19 +2463,26 @@ func file_scute_v1_risk_proto_init() {
 		(*PvaSettings_BaselineTake)(nil),
 		(*PvaSettings_BaselineIsAuthorized)(nil),
 	}
-	file_scute_v1_risk_proto_msgTypes[4].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[1].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[2].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[7].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[9].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[10].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[11].OneofWrappers = []any{}
+	file_scute_v1_risk_proto_msgTypes[12].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_risk_proto_rawDesc), len(file_scute_v1_risk_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   7,
+			NumEnums:      3,
+			NumMessages:   21,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_scute_v1_risk_proto_goTypes,
 		DependencyIndexes: file_scute_v1_risk_proto_depIdxs,
+		EnumInfos:         file_scute_v1_risk_proto_enumTypes,
 		MessageInfos:      file_scute_v1_risk_proto_msgTypes,
 	}.Build()
 	File_scute_v1_risk_proto = out.File

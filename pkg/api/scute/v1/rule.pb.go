@@ -84,7 +84,8 @@ type Rules struct {
 	// The share of a limit from which the level is "monitor". Default 0.75.
 	MonitorShare *float64 `protobuf:"fixed64,4,opt,name=monitor_share,json=monitorShare,proto3,oneof" json:"monitor_share,omitempty"`
 	// Judges cumulative take by the upper end of its 95% interval (Heppell 2005).
-	JudgeByUpperBound bool `protobuf:"varint,5,opt,name=judge_by_upper_bound,json=judgeByUpperBound,proto3" json:"judge_by_upper_bound,omitempty"`
+	JudgeByUpperBound bool      `protobuf:"varint,5,opt,name=judge_by_upper_bound,json=judgeByUpperBound,proto3" json:"judge_by_upper_bound,omitempty"`
+	Risk              *RiskRule `protobuf:"bytes,10,opt,name=risk,proto3" json:"risk,omitempty"`
 	unknownFields     protoimpl.UnknownFields
 	sizeCache         protoimpl.SizeCache
 }
@@ -152,6 +153,13 @@ func (x *Rules) GetJudgeByUpperBound() bool {
 		return x.JudgeByUpperBound
 	}
 	return false
+}
+
+func (x *Rules) GetRisk() *RiskRule {
+	if x != nil {
+		return x.Risk
+	}
+	return nil
 }
 
 // The reproductive value loss limit of Curtis & Moore 2013.
@@ -306,10 +314,75 @@ func (x *PbrRule) GetRecoveryFactor() float64 {
 	return 0
 }
 
+// Option 4 of Heppell 2005: the largest yearly take that stays within a
+// tolerance on risk or recovery. It rests on the stock's pva settings.
+type RiskRule struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Binding bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	// Required.
+	Tolerance *Tolerance `protobuf:"bytes,2,opt,name=tolerance,proto3" json:"tolerance,omitempty"`
+	// Measures harm from the trend as fitted, so that the limit is the baseline
+	// take plus the removal. Default: from no take, so that all take counts.
+	AboveBaseline bool `protobuf:"varint,3,opt,name=above_baseline,json=aboveBaseline,proto3" json:"above_baseline,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RiskRule) Reset() {
+	*x = RiskRule{}
+	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RiskRule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RiskRule) ProtoMessage() {}
+
+func (x *RiskRule) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RiskRule.ProtoReflect.Descriptor instead.
+func (*RiskRule) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *RiskRule) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *RiskRule) GetTolerance() *Tolerance {
+	if x != nil {
+		return x.Tolerance
+	}
+	return nil
+}
+
+func (x *RiskRule) GetAboveBaseline() bool {
+	if x != nil {
+		return x.AboveBaseline
+	}
+	return false
+}
+
 // One rule applied to a stock's cumulative take.
 type Ruling struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// "rvll" or "pbr".
+	// "rvll", "pbr" or "risk".
 	Rule    string `protobuf:"bytes,1,opt,name=rule,proto3" json:"rule,omitempty"`
 	Binding bool   `protobuf:"varint,2,opt,name=binding,proto3" json:"binding,omitempty"`
 	// Absent if an input is missing; the notes say which.
@@ -331,7 +404,7 @@ type Ruling struct {
 
 func (x *Ruling) Reset() {
 	*x = Ruling{}
-	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	mi := &file_scute_v1_rule_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -343,7 +416,7 @@ func (x *Ruling) String() string {
 func (*Ruling) ProtoMessage() {}
 
 func (x *Ruling) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	mi := &file_scute_v1_rule_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -356,7 +429,7 @@ func (x *Ruling) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ruling.ProtoReflect.Descriptor instead.
 func (*Ruling) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{3}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Ruling) GetRule() string {
@@ -447,7 +520,7 @@ type Judgement struct {
 
 func (x *Judgement) Reset() {
 	*x = Judgement{}
-	mi := &file_scute_v1_rule_proto_msgTypes[4]
+	mi := &file_scute_v1_rule_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -459,7 +532,7 @@ func (x *Judgement) String() string {
 func (*Judgement) ProtoMessage() {}
 
 func (x *Judgement) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[4]
+	mi := &file_scute_v1_rule_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -472,7 +545,7 @@ func (x *Judgement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Judgement.ProtoReflect.Descriptor instead.
 func (*Judgement) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{4}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Judgement) GetYear() int32 {
@@ -531,7 +604,7 @@ type FisheryShare struct {
 
 func (x *FisheryShare) Reset() {
 	*x = FisheryShare{}
-	mi := &file_scute_v1_rule_proto_msgTypes[5]
+	mi := &file_scute_v1_rule_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -543,7 +616,7 @@ func (x *FisheryShare) String() string {
 func (*FisheryShare) ProtoMessage() {}
 
 func (x *FisheryShare) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[5]
+	mi := &file_scute_v1_rule_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -556,7 +629,7 @@ func (x *FisheryShare) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FisheryShare.ProtoReflect.Descriptor instead.
 func (*FisheryShare) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{5}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *FisheryShare) GetFishery() string {
@@ -606,7 +679,7 @@ type Alternative struct {
 
 func (x *Alternative) Reset() {
 	*x = Alternative{}
-	mi := &file_scute_v1_rule_proto_msgTypes[6]
+	mi := &file_scute_v1_rule_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -618,7 +691,7 @@ func (x *Alternative) String() string {
 func (*Alternative) ProtoMessage() {}
 
 func (x *Alternative) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[6]
+	mi := &file_scute_v1_rule_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -631,7 +704,7 @@ func (x *Alternative) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Alternative.ProtoReflect.Descriptor instead.
 func (*Alternative) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{6}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Alternative) GetSetting() string {
@@ -686,7 +759,7 @@ type LimitStatus struct {
 
 func (x *LimitStatus) Reset() {
 	*x = LimitStatus{}
-	mi := &file_scute_v1_rule_proto_msgTypes[7]
+	mi := &file_scute_v1_rule_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -698,7 +771,7 @@ func (x *LimitStatus) String() string {
 func (*LimitStatus) ProtoMessage() {}
 
 func (x *LimitStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[7]
+	mi := &file_scute_v1_rule_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -711,7 +784,7 @@ func (x *LimitStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LimitStatus.ProtoReflect.Descriptor instead.
 func (*LimitStatus) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{7}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *LimitStatus) GetKey() string {
@@ -816,13 +889,15 @@ var File_scute_v1_rule_proto protoreflect.FileDescriptor
 
 const file_scute_v1_rule_proto_rawDesc = "" +
 	"\n" +
-	"\x13scute/v1/rule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/limit.proto\"\xe8\x01\n" +
+	"\x13scute/v1/rule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/limit.proto\x1a\x13scute/v1/risk.proto\"\x90\x02\n" +
 	"\x05Rules\x12&\n" +
 	"\x04rvll\x18\x01 \x01(\v2\x12.scute.v1.RvllRuleR\x04rvll\x12#\n" +
 	"\x03pbr\x18\x02 \x01(\v2\x11.scute.v1.PbrRuleR\x03pbr\x12%\n" +
 	"\x05basis\x18\x03 \x01(\x0e2\x0f.scute.v1.BasisR\x05basis\x12(\n" +
 	"\rmonitor_share\x18\x04 \x01(\x01H\x00R\fmonitorShare\x88\x01\x01\x12/\n" +
-	"\x14judge_by_upper_bound\x18\x05 \x01(\bR\x11judgeByUpperBoundB\x10\n" +
+	"\x14judge_by_upper_bound\x18\x05 \x01(\bR\x11judgeByUpperBound\x12&\n" +
+	"\x04risk\x18\n" +
+	" \x01(\v2\x12.scute.v1.RiskRuleR\x04riskB\x10\n" +
 	"\x0e_monitor_share\"p\n" +
 	"\bRvllRule\x12\x18\n" +
 	"\abinding\x18\x01 \x01(\bR\abinding\x12\x13\n" +
@@ -840,7 +915,11 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"percentile\x12\x12\n" +
 	"\x04rmax\x18\x04 \x01(\x01R\x04rmax\x12'\n" +
 	"\x0frecovery_factor\x18\x05 \x01(\x01R\x0erecoveryFactorB\x05\n" +
-	"\x03_cv\"\xbd\x03\n" +
+	"\x03_cv\"~\n" +
+	"\bRiskRule\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x121\n" +
+	"\ttolerance\x18\x02 \x01(\v2\x13.scute.v1.ToleranceR\ttolerance\x12%\n" +
+	"\x0eabove_baseline\x18\x03 \x01(\bR\raboveBaseline\"\xbd\x03\n" +
 	"\x06Ruling\x12\x12\n" +
 	"\x04rule\x18\x01 \x01(\tR\x04rule\x12\x18\n" +
 	"\abinding\x18\x02 \x01(\bR\abinding\x12(\n" +
@@ -917,53 +996,57 @@ func file_scute_v1_rule_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_rule_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_rule_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_scute_v1_rule_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_scute_v1_rule_proto_goTypes = []any{
 	(Band)(0),            // 0: scute.v1.Band
 	(*Rules)(nil),        // 1: scute.v1.Rules
 	(*RvllRule)(nil),     // 2: scute.v1.RvllRule
 	(*PbrRule)(nil),      // 3: scute.v1.PbrRule
-	(*Ruling)(nil),       // 4: scute.v1.Ruling
-	(*Judgement)(nil),    // 5: scute.v1.Judgement
-	(*FisheryShare)(nil), // 6: scute.v1.FisheryShare
-	(*Alternative)(nil),  // 7: scute.v1.Alternative
-	(*LimitStatus)(nil),  // 8: scute.v1.LimitStatus
-	(Basis)(0),           // 9: scute.v1.Basis
-	(*Quantity)(nil),     // 10: scute.v1.Quantity
-	(Level)(0),           // 11: scute.v1.Level
-	(*Explanation)(nil),  // 12: scute.v1.Explanation
-	(*Note)(nil),         // 13: scute.v1.Note
-	(*Limit)(nil),        // 14: scute.v1.Limit
+	(*RiskRule)(nil),     // 4: scute.v1.RiskRule
+	(*Ruling)(nil),       // 5: scute.v1.Ruling
+	(*Judgement)(nil),    // 6: scute.v1.Judgement
+	(*FisheryShare)(nil), // 7: scute.v1.FisheryShare
+	(*Alternative)(nil),  // 8: scute.v1.Alternative
+	(*LimitStatus)(nil),  // 9: scute.v1.LimitStatus
+	(Basis)(0),           // 10: scute.v1.Basis
+	(*Tolerance)(nil),    // 11: scute.v1.Tolerance
+	(*Quantity)(nil),     // 12: scute.v1.Quantity
+	(Level)(0),           // 13: scute.v1.Level
+	(*Explanation)(nil),  // 14: scute.v1.Explanation
+	(*Note)(nil),         // 15: scute.v1.Note
+	(*Limit)(nil),        // 16: scute.v1.Limit
 }
 var file_scute_v1_rule_proto_depIdxs = []int32{
 	2,  // 0: scute.v1.Rules.rvll:type_name -> scute.v1.RvllRule
 	3,  // 1: scute.v1.Rules.pbr:type_name -> scute.v1.PbrRule
-	9,  // 2: scute.v1.Rules.basis:type_name -> scute.v1.Basis
-	10, // 3: scute.v1.Ruling.limit:type_name -> scute.v1.Quantity
-	11, // 4: scute.v1.Ruling.level:type_name -> scute.v1.Level
-	5,  // 5: scute.v1.Ruling.deciding:type_name -> scute.v1.Judgement
-	5,  // 6: scute.v1.Ruling.judgements:type_name -> scute.v1.Judgement
-	6,  // 7: scute.v1.Ruling.fisheries:type_name -> scute.v1.FisheryShare
-	7,  // 8: scute.v1.Ruling.alternatives:type_name -> scute.v1.Alternative
-	12, // 9: scute.v1.Ruling.explanation:type_name -> scute.v1.Explanation
-	13, // 10: scute.v1.Ruling.notes:type_name -> scute.v1.Note
-	9,  // 11: scute.v1.Judgement.basis:type_name -> scute.v1.Basis
-	10, // 12: scute.v1.Judgement.take:type_name -> scute.v1.Quantity
-	11, // 13: scute.v1.Judgement.level:type_name -> scute.v1.Level
-	10, // 14: scute.v1.FisheryShare.take:type_name -> scute.v1.Quantity
-	0,  // 15: scute.v1.FisheryShare.band:type_name -> scute.v1.Band
-	10, // 16: scute.v1.Alternative.limit:type_name -> scute.v1.Quantity
-	14, // 17: scute.v1.LimitStatus.limit:type_name -> scute.v1.Limit
-	10, // 18: scute.v1.LimitStatus.used:type_name -> scute.v1.Quantity
-	10, // 19: scute.v1.LimitStatus.left:type_name -> scute.v1.Quantity
-	11, // 20: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
-	10, // 21: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
-	13, // 22: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
-	23, // [23:23] is the sub-list for method output_type
-	23, // [23:23] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	10, // 2: scute.v1.Rules.basis:type_name -> scute.v1.Basis
+	4,  // 3: scute.v1.Rules.risk:type_name -> scute.v1.RiskRule
+	11, // 4: scute.v1.RiskRule.tolerance:type_name -> scute.v1.Tolerance
+	12, // 5: scute.v1.Ruling.limit:type_name -> scute.v1.Quantity
+	13, // 6: scute.v1.Ruling.level:type_name -> scute.v1.Level
+	6,  // 7: scute.v1.Ruling.deciding:type_name -> scute.v1.Judgement
+	6,  // 8: scute.v1.Ruling.judgements:type_name -> scute.v1.Judgement
+	7,  // 9: scute.v1.Ruling.fisheries:type_name -> scute.v1.FisheryShare
+	8,  // 10: scute.v1.Ruling.alternatives:type_name -> scute.v1.Alternative
+	14, // 11: scute.v1.Ruling.explanation:type_name -> scute.v1.Explanation
+	15, // 12: scute.v1.Ruling.notes:type_name -> scute.v1.Note
+	10, // 13: scute.v1.Judgement.basis:type_name -> scute.v1.Basis
+	12, // 14: scute.v1.Judgement.take:type_name -> scute.v1.Quantity
+	13, // 15: scute.v1.Judgement.level:type_name -> scute.v1.Level
+	12, // 16: scute.v1.FisheryShare.take:type_name -> scute.v1.Quantity
+	0,  // 17: scute.v1.FisheryShare.band:type_name -> scute.v1.Band
+	12, // 18: scute.v1.Alternative.limit:type_name -> scute.v1.Quantity
+	16, // 19: scute.v1.LimitStatus.limit:type_name -> scute.v1.Limit
+	12, // 20: scute.v1.LimitStatus.used:type_name -> scute.v1.Quantity
+	12, // 21: scute.v1.LimitStatus.left:type_name -> scute.v1.Quantity
+	13, // 22: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
+	12, // 23: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
+	15, // 24: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_rule_proto_init() }
@@ -973,20 +1056,21 @@ func file_scute_v1_rule_proto_init() {
 	}
 	file_scute_v1_common_proto_init()
 	file_scute_v1_limit_proto_init()
+	file_scute_v1_risk_proto_init()
 	file_scute_v1_rule_proto_msgTypes[0].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[1].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[2].OneofWrappers = []any{}
-	file_scute_v1_rule_proto_msgTypes[4].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[5].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[6].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[7].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[8].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_rule_proto_rawDesc), len(file_scute_v1_rule_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -215,8 +215,17 @@ type Nesting struct {
 	// Default 5.
 	StaleAfterYears *uint32 `protobuf:"varint,4,opt,name=stale_after_years,json=staleAfterYears,proto3,oneof" json:"stale_after_years,omitempty"`
 	Source          string  `protobuf:"bytes,5,opt,name=source,proto3" json:"source,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The index beaches' share of all nests. It gives abundance only when there is no all-beach count.
+	IndexShare *float64 `protobuf:"fixed64,6,opt,name=index_share,json=indexShare,proto3,oneof" json:"index_share,omitempty"`
+	// Coefficients of variation, which give abundance its interval.
+	NestsPerFemaleCv *float64 `protobuf:"fixed64,7,opt,name=nests_per_female_cv,json=nestsPerFemaleCv,proto3,oneof" json:"nests_per_female_cv,omitempty"`
+	RemigrationCv    *float64 `protobuf:"fixed64,8,opt,name=remigration_cv,json=remigrationCv,proto3,oneof" json:"remigration_cv,omitempty"`
+	// Of one season's count, as a measure of an average season.
+	CountCv *float64 `protobuf:"fixed64,9,opt,name=count_cv,json=countCv,proto3,oneof" json:"count_cv,omitempty"`
+	// Of the step from the index to all beaches. Default: estimated, if 3 years have both counts.
+	ScalingCv     *float64 `protobuf:"fixed64,10,opt,name=scaling_cv,json=scalingCv,proto3,oneof" json:"scaling_cv,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Nesting) Reset() {
@@ -282,6 +291,41 @@ func (x *Nesting) GetSource() string {
 		return x.Source
 	}
 	return ""
+}
+
+func (x *Nesting) GetIndexShare() float64 {
+	if x != nil && x.IndexShare != nil {
+		return *x.IndexShare
+	}
+	return 0
+}
+
+func (x *Nesting) GetNestsPerFemaleCv() float64 {
+	if x != nil && x.NestsPerFemaleCv != nil {
+		return *x.NestsPerFemaleCv
+	}
+	return 0
+}
+
+func (x *Nesting) GetRemigrationCv() float64 {
+	if x != nil && x.RemigrationCv != nil {
+		return *x.RemigrationCv
+	}
+	return 0
+}
+
+func (x *Nesting) GetCountCv() float64 {
+	if x != nil && x.CountCv != nil {
+		return *x.CountCv
+	}
+	return 0
+}
+
+func (x *Nesting) GetScalingCv() float64 {
+	if x != nil && x.ScalingCv != nil {
+		return *x.ScalingCv
+	}
+	return 0
 }
 
 // From deaths to adult equivalents.
@@ -586,16 +630,29 @@ const file_scute_v1_stock_proto_rawDesc = "" +
 	" \x01(\v2\x0f.scute.v1.RulesR\x05rules\x12<\n" +
 	"\n" +
 	"projection\x18\v \x01(\v2\x1c.scute.v1.ProjectionSettingsR\n" +
-	"projection\"\x99\x02\n" +
+	"projection\"\xba\x04\n" +
 	"\aNesting\x12-\n" +
 	"\x10nests_per_female\x18\x01 \x01(\x01H\x00R\x0enestsPerFemale\x88\x01\x01\x120\n" +
 	"\x11remigration_years\x18\x02 \x01(\x01H\x01R\x10remigrationYears\x88\x01\x01\x12#\n" +
 	"\rindex_beaches\x18\x03 \x03(\tR\findexBeaches\x12/\n" +
 	"\x11stale_after_years\x18\x04 \x01(\rH\x02R\x0fstaleAfterYears\x88\x01\x01\x12\x16\n" +
-	"\x06source\x18\x05 \x01(\tR\x06sourceB\x13\n" +
+	"\x06source\x18\x05 \x01(\tR\x06source\x12$\n" +
+	"\vindex_share\x18\x06 \x01(\x01H\x03R\n" +
+	"indexShare\x88\x01\x01\x122\n" +
+	"\x13nests_per_female_cv\x18\a \x01(\x01H\x04R\x10nestsPerFemaleCv\x88\x01\x01\x12*\n" +
+	"\x0eremigration_cv\x18\b \x01(\x01H\x05R\rremigrationCv\x88\x01\x01\x12\x1e\n" +
+	"\bcount_cv\x18\t \x01(\x01H\x06R\acountCv\x88\x01\x01\x12\"\n" +
+	"\n" +
+	"scaling_cv\x18\n" +
+	" \x01(\x01H\aR\tscalingCv\x88\x01\x01B\x13\n" +
 	"\x11_nests_per_femaleB\x14\n" +
 	"\x12_remigration_yearsB\x14\n" +
-	"\x12_stale_after_years\"\xde\x02\n" +
+	"\x12_stale_after_yearsB\x0e\n" +
+	"\f_index_shareB\x16\n" +
+	"\x14_nests_per_female_cvB\x11\n" +
+	"\x0f_remigration_cvB\v\n" +
+	"\t_count_cvB\r\n" +
+	"\v_scaling_cv\"\xde\x02\n" +
 	"\rTakeWeighting\x12&\n" +
 	"\ffemale_share\x18\x01 \x01(\x01H\x00R\vfemaleShare\x88\x01\x01\x12:\n" +
 	"\rlength_stages\x18\x02 \x03(\v2\x15.scute.v1.LengthStageR\flengthStages\x12=\n" +

@@ -1,0 +1,146 @@
+package diffusion
+
+import (
+	"math"
+	"slices"
+
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// Ensemble is the replicates of a bootstrap: at least one model, each with its
+// own draw of the parameters.
+type Ensemble []Model
+
+// Band is the range of the central 95% of replicates.
+type Band[T ~float64] struct{ Lower, Upper T }
+
+// Sample is one figure from each replicate of an [Ensemble], in its order.
+type Sample []float64
+
+// WithTake applies [Model.WithTake] to each replicate. The order stays, so
+// that results under two takes are paired.
+func (e Ensemble) WithTake(baseline, take units.YearlyRemoval) Ensemble {
+	changed := make(Ensemble, len(e))
+	for i, m := range e {
+		changed[i] = m.WithTake(baseline, take)
+	}
+	return changed
+}
+
+// Sample takes a figure from each replicate.
+func (e Ensemble) Sample(figure func(Model) float64) Sample {
+	s := make(Sample, len(e))
+	for i, m := range e {
+		s[i] = figure(m)
+	}
+	return s
+}
+
+// Risks is each replicate's risk within t years.
+func (e Ensemble) Risks(t units.Years) Sample {
+	return e.Sample(func(m Model) float64 { return m.Risk(t) })
+}
+
+// RiskBands is the band of the risk curve at each of several times.
+func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
+	falls := make([]passage, len(e))
+	for i, m := range e {
+		falls[i] = m.fall()
+	}
+	bands, risks := make([]Band[float64], len(times)), make(Sample, len(e))
+	for j, t := range times {
+		for i := range falls {
+			risks[i] = falls[i].by(t)
+		}
+		bands[j] = risks.Band()
+	}
+	return bands
+}
+
+// MedianTimeBand is the band of [Model.MedianTime]. Either end may be +Inf.
+func (e Ensemble) MedianTimeBand() Band[units.Years] {
+	return e.timeBand(func(m Model) chance { return m.fall().by })
+}
+
+// MedianRecoveryTimeBand is the band of [Model.MedianRecoveryTime]. Either end may be +Inf.
+func (e Ensemble) MedianRecoveryTimeBand(target units.AdultFemales) Band[units.Years] {
+	return e.timeBand(func(m Model) chance { return m.rise(target) })
+}
+
+func (e Ensemble) timeBand(of func(Model) chance) Band[units.Years] {
+	all := make([]chance, len(e))
+	for i, m := range e {
+		all[i] = of(m)
+	}
+	rank := outside(len(e))
+	return Band[units.Years]{rankedMedianTime(all, rank), rankedMedianTime(all, len(e)-1-rank)}
+}
+
+// CriticalSusceptibility is the index from which Snover & Heppell (2009) hold a population to be at risk.
+const CriticalSusceptibility = 0.4
+
+// Susceptibility is Snover & Heppell's (2009) index: the share of replicates
+// whose risk of a decline, given as a share of Start, is at least 0.9 within t years.
+func (e Ensemble) Susceptibility(decline float64, t units.Years) float64 {
+	return e.Sample(func(m Model) float64 {
+		m.Start, m.Threshold = 1, units.AdultFemales(1-decline)
+		return m.Risk(t)
+	}).ShareAbove(math.Nextafter(0.9, 0))
+}
+
+// outside is how many of n values lie beyond each end of their band.
+func outside(n int) int { return max(0, (n+1)/40-1) }
+
+// Band is the range from the 2.5th to the 97.5th percentile: of 1,000 values,
+// the 25th smallest and the 25th largest.
+func (s Sample) Band() Band[float64] {
+	return Band[float64]{s.extreme(1), -s.extreme(-1)}
+}
+
+// extreme returns the lower end of the band of sign × s. It keeps only the
+// smallest few values in order, which is several times faster than a sort.
+func (s Sample) extreme(sign float64) float64 {
+	last := outside(len(s))
+	least := make([]float64, last+1)
+	for i := range least {
+		least[i] = math.Inf(1)
+	}
+	for _, x := range s {
+		if x *= sign; x < least[last] {
+			at, _ := slices.BinarySearch(least, x)
+			copy(least[at+1:], least[at:])
+			least[at] = x
+		}
+	}
+	return least[last]
+}
+
+// Mean is the mean over replicates. That of a risk is the risk with the
+// uncertainty of the parameters counted in.
+func (s Sample) Mean() float64 {
+	var sum float64
+	for _, x := range s {
+		sum += x
+	}
+	return sum / float64(len(s))
+}
+
+// ShareAbove is the share of replicates above a level.
+func (s Sample) ShareAbove(level float64) float64 {
+	var n float64
+	for _, x := range s {
+		if x > level {
+			n++
+		}
+	}
+	return n / float64(len(s))
+}
+
+// Minus is the difference, replicate by replicate, from a sample of the same ensemble.
+func (s Sample) Minus(other Sample) Sample {
+	d := make(Sample, len(s))
+	for i := range s {
+		d[i] = s[i] - other[i]
+	}
+	return d
+}

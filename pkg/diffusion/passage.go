@@ -1,0 +1,111 @@
+package diffusion
+
+import (
+	"math"
+
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// farTail is where Φ(−z) nears underflow, and its series is exact to 1e-14.
+const farTail = 30
+
+// passage is the first arrival of a Brownian motion at a barrier. A positive
+// drift leads away from it.
+type passage struct {
+	distance, drift, sigma float64
+	// factor is exp(−2·drift·distance/σ²), which may overflow where it is not used.
+	factor float64
+}
+
+func newPassage(distance, drift, sigma2 float64) passage {
+	return passage{distance, drift, math.Sqrt(sigma2), math.Exp(-2 * distance * (drift / sigma2))}
+}
+
+// by is the probability of arrival within t.
+func (p passage) by(t units.Years) float64 {
+	moved, spread := p.drift*float64(t), p.sigma*math.Sqrt(float64(t))
+	if p.distance <= 0 || spread == 0 && p.distance+moved <= 0 {
+		return 1
+	}
+	if spread == 0 {
+		return 0
+	}
+	a, b := (p.distance+moved)/spread, (p.distance-moved)/spread
+	if b < farTail {
+		return min(1, tail(a)+p.factor*tail(b))
+	}
+	// The factor overflows as its tail underflows; together they are φ(a) times Mills's ratio at b.
+	return min(1, tail(a)+math.Exp(-a*a/2)/math.Sqrt(2*math.Pi)*mills(b))
+}
+
+// logBy is the logarithm of by, which still tells risks apart after they underflow.
+func (p passage) logBy(t units.Years) float64 {
+	moved, spread := p.drift*float64(t), p.sigma*math.Sqrt(float64(t))
+	if direct := p.by(t); direct > 1e-150 || spread == 0 {
+		return math.Log(direct)
+	}
+	a, b := (p.distance+moved)/spread, (p.distance-moved)/spread
+	logDensity := -a*a/2 - math.Log(2*math.Pi)/2
+	if b > -farTail {
+		return logDensity + math.Log(mills(a)+mills(b))
+	}
+	// Φ(−b) is 1, and the first term is nothing beside the second.
+	return -2 * (p.distance / p.sigma) * (p.drift / p.sigma)
+}
+
+// tail is Φ(−z), accurate far from 0.
+func tail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
+
+// mills is Φ(−z)/φ(z), for z above −farTail.
+func mills(z float64) float64 {
+	if z < farTail {
+		return tail(z) * math.Exp(z*z/2) * math.Sqrt(2*math.Pi)
+	}
+	r := 1 / (z * z)
+	return (1 - r*(1-3*r*(1-5*r*(1-7*r*(1-9*r))))) / z
+}
+
+// chance is the probability that something has happened within a time.
+type chance func(units.Years) float64
+
+func medianTime(c chance) units.Years { return rankedMedianTime([]chance{c}, 0) }
+
+// rankedMedianTime returns the median time that has a given rank among those of
+// several chances, counted from 0. One bisection serves them all, and each step
+// drops the chances whose medians it has bracketed out.
+func rankedMedianTime(all []chance, rank int) units.Years {
+	const soonest, never = 1e-9, 1e12
+	open, spare := append([]chance(nil), all...), make([]chance, 0, len(all))
+	// passed reports whether the wanted median is at most t.
+	passed := func(t units.Years) bool {
+		sooner, later := spare[:0], open[:0]
+		for _, c := range open {
+			if c(t) >= 0.5 {
+				sooner = append(sooner, c)
+			} else {
+				later = append(later, c)
+			}
+		}
+		if len(sooner) > rank {
+			open, spare = sooner, open
+			return true
+		}
+		open, rank = later, rank-len(sooner)
+		return false
+	}
+	if !passed(never) {
+		return units.Years(math.Inf(1))
+	}
+	if passed(soonest) {
+		return 0
+	}
+	low, high := units.Years(soonest), units.Years(never)
+	for range 52 {
+		if mid := units.Years(math.Sqrt(float64(low * high))); passed(mid) {
+			high = mid
+		} else {
+			low = mid
+		}
+	}
+	return high
+}

@@ -1,0 +1,137 @@
+package pva
+
+import (
+	"context"
+	"math"
+
+	"google.golang.org/protobuf/proto"
+
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/diffusion"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// projection turns plans into scenarios.
+type projection struct {
+	model diffusion.Model
+	// replicates is nil if there are to be no intervals.
+	replicates diffusion.Ensemble
+	level      float64
+	years      []uint32
+	// target is 0 if there is none.
+	target units.AdultFemales
+	// full adds curves, and intervals for times.
+	full bool
+}
+
+// outcome is a scenario with its replicates' risks at each horizon, for pairing.
+type outcome struct {
+	*scutev1.RiskScenario
+	samples []diffusion.Sample
+}
+
+// scenarios stops short if the context ends.
+func (p projection) scenarios(ctx context.Context, plans []plan) []*scutev1.RiskScenario {
+	var all []*scutev1.RiskScenario
+	var reference outcome
+	for _, plan := range plans {
+		if ctx.Err() != nil {
+			break
+		}
+		o := p.scenario(plan, reference)
+		if o.GetKind() <= scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE {
+			reference = o
+		}
+		all = append(all, o.RiskScenario)
+	}
+	return all
+}
+
+func (p projection) scenario(plan plan, reference outcome) outcome {
+	o := outcome{RiskScenario: plan.head}
+	p.model = p.model.WithTake(plan.relief, 0)
+	if p.replicates != nil {
+		p.replicates = p.replicates.WithTake(plan.relief, 0)
+	}
+	o.Mu, o.MedianYears, o.UltimateRisk = p.model.Mu, finite(p.model.MedianTime()), p.model.UltimateRisk()
+	for i, years := range p.years {
+		at := &scutev1.RiskAtYear{Years: years, Probability: p.model.Risk(units.Years(years))}
+		o.Risks = append(o.Risks, at)
+		if reference.RiskScenario != nil {
+			at.Change = proto.Float64(at.GetProbability() - reference.GetRisks()[i].GetProbability())
+		}
+		if p.replicates == nil {
+			continue
+		}
+		sample := p.replicates.Risks(units.Years(years))
+		o.samples = append(o.samples, sample)
+		at.Interval95, at.Mean, at.ShareAboveLevel = interval(sample), proto.Float64(sample.Mean()), proto.Float64(sample.ShareAbove(p.level))
+		if reference.RiskScenario != nil {
+			at.ChangeInterval95 = interval(sample.Minus(reference.samples[i]))
+		}
+	}
+	// A stock may have dozens of fisheries, so the costly parts are for the few main scenarios.
+	if !p.full || o.GetKind() > scutev1.ScenarioKind_SCENARIO_KIND_NEW_TAKE {
+		p.replicates = nil
+	}
+	if p.replicates != nil {
+		o.MedianInterval = yearsInterval(p.replicates.MedianTimeBand())
+	}
+	if p.target > 0 {
+		o.Recovery = p.recovery()
+	}
+	if p.full && o.GetKind() != scutev1.ScenarioKind_SCENARIO_KIND_WITHOUT_FISHERY {
+		o.Curve = p.curve()
+	}
+	return o
+}
+
+func (p projection) recovery() *scutev1.Recovery {
+	r := &scutev1.Recovery{UltimateProbability: p.model.UltimateRecovery(p.target), MedianYears: finite(p.model.MedianRecoveryTime(p.target))}
+	for _, years := range p.years {
+		chance := func(m diffusion.Model) float64 { return m.Recovery(p.target, units.Years(years)) }
+		at := &scutev1.RecoveryAtYear{Years: years, Probability: chance(p.model)}
+		if p.replicates != nil {
+			at.Interval95 = interval(p.replicates.Sample(chance))
+		}
+		r.Probabilities = append(r.Probabilities, at)
+	}
+	if p.replicates != nil {
+		r.MedianInterval = yearsInterval(p.replicates.MedianRecoveryTimeBand(p.target))
+	}
+	return r
+}
+
+func (p projection) curve() *scutev1.RiskCurve {
+	c := &scutev1.RiskCurve{}
+	last := p.years[len(p.years)-1]
+	var times []units.Years
+	for i, points := uint32(1), min(last, 100); i <= points; i++ {
+		year := i * last / points
+		times = append(times, units.Years(year))
+		c.Years, c.Probability = append(c.Years, year), append(c.Probability, p.model.Risk(units.Years(year)))
+	}
+	if p.replicates != nil {
+		for _, band := range p.replicates.RiskBands(times) {
+			c.Lower, c.Upper = append(c.Lower, band.Lower), append(c.Upper, band.Upper)
+		}
+	}
+	return c
+}
+
+func interval(s diffusion.Sample) *scutev1.Interval {
+	band := s.Band()
+	return &scutev1.Interval{Lower: band.Lower, Upper: band.Upper}
+}
+
+func yearsInterval(b diffusion.Band[units.Years]) *scutev1.YearsInterval {
+	return &scutev1.YearsInterval{Lower: finite(b.Lower), Upper: finite(b.Upper)}
+}
+
+// finite is nil for "never".
+func finite(t units.Years) *float64 {
+	if math.IsInf(float64(t), 1) {
+		return nil
+	}
+	return proto.Float64(float64(t))
+}

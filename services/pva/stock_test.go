@@ -1,0 +1,129 @@
+package pva
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// population is 10,000 loggerheads, and fisheries a, b… with these takes last year.
+func population(current ...units.YearlyRemoval) *scutev1.Population {
+	pop := &scutev1.Population{Index: []*scutev1.BeachSeries{loggerheads}, Abundance: &scutev1.Abundance{AdultFemales: figure.Adults(10000)}}
+	account := &scutev1.TakeAccount{Basis: scutev1.Basis_BASIS_RECORDED}
+	var total units.YearlyRemoval
+	for i, take := range current {
+		total += take
+		account.Total = &scutev1.TakeChain{AdultFemaleEquivalents: figure.Yearly(total)}
+		account.Fisheries = append(account.Fisheries, &scutev1.FisheryTake{Fishery: string(rune('a' + i)), Chain: &scutev1.TakeChain{AdultFemaleEquivalents: figure.Yearly(take)}})
+	}
+	pop.Accounts = append(pop.Accounts, account)
+	return pop
+}
+
+func history(fishery string, first int32, takes ...*scutev1.Quantity) *scutev1.FisheryHistory {
+	h := &scutev1.FisheryHistory{Fishery: fishery}
+	for i, take := range takes {
+		h.Years = append(h.Years, &scutev1.YearTake{Year: first + int32(i), AdultFemaleEquivalents: take})
+	}
+	return h
+}
+
+func assessStock(t *testing.T, settings string, pop *scutev1.Population) *scutev1.RiskAssessment {
+	t.Helper()
+	stock := parse(t, &scutev1.Stock{}, `{"pva": {"threshold": 250, "years": [10], "bootstrap": {"replicates": 100}`+settings+`}}`)
+	r, err := AssessStock(t.Context(), stock, pop)
+	require.NoError(t, err)
+	require.Empty(t, notFinite(r.ProtoReflect()))
+	return r
+}
+
+func TestTheBaselineIsTheMeanKnownTakeOfTheFittedYears(t *testing.T) {
+	y, atLeast := figure.Yearly, &scutev1.Quantity{Value: 20, LowerBound: true}
+	for name, c := range map[string]struct {
+		settings string
+		history  []*scutev1.FisheryHistory
+		want     string
+	}{
+		"later years are left out":        {``, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30), y(900)), history("b", 2000, y(5))}, "25"},
+		"an unknown year is not 0":        {``, []*scutev1.FisheryHistory{history("a", 2003, y(10), nil, y(30)), history("b", 2000, y(0))}, "20"},
+		"the window moves it":             {`, "lastYear": 2004`, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30)), history("b", 2000, y(5))}, "15"},
+		"a lower bound stays one":         {``, []*scutev1.FisheryHistory{history("a", 2004, atLeast), history("b", 2000, y(5))}, "≥ 25"},
+		"a fishery began to report later": {``, []*scutev1.FisheryHistory{history("a", 2004, y(10)), history("b", 2020, y(5))}, "≥ 10"},
+		"a fishery has no history":        {``, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "≥ 10"},
+		"nothing is on record":            {``, []*scutev1.FisheryHistory{history("a", 2020, y(10))}, "unknown"},
+		"no statement is in force":        {`, "baselineIsAuthorized": true`, nil, "unknown"},
+		"stated as 0":                     {`, "baselineTake": 0`, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "0"},
+	} {
+		pop := population(60, 40)
+		pop.History = c.history
+		r := assessStock(t, c.settings, pop)
+		require.Equal(t, c.want, figure.Value(r.GetBaselineTake()), name)
+		asFitted, current, none := r.GetScenarios()[0], r.GetScenarios()[1], r.GetScenarios()[2]
+		require.Equal(t, c.want, figure.Value(asFitted.GetTake()), name)
+		require.InDelta(t, (r.GetBaselineTake().GetValue()-100)/10000, current.GetMu()-asFitted.GetMu(), 1e-12, name)
+		require.InDelta(t, 0.01, none.GetMu()-current.GetMu(), 1e-12, name)
+		require.Equal(t, r.GetBaselineTake() == nil || r.GetBaselineTake().GetLowerBound(), current.GetMayOverstateRisk(), name)
+	}
+}
+
+func TestEachFisheryIsAddedBackFromTheCurrentTake(t *testing.T) {
+	pop := population(40, 0, 60)
+	pop.Accounts[0].Total.AdultFemaleEquivalents.LowerBound = true
+	var got []string
+	for _, s := range assessStock(t, `, "baselineTake": 50`, pop).GetScenarios() {
+		got = append(got, fmt.Sprintf("%s: %s, %.4f, %v", s.GetName(), figure.Value(s.GetTake()), s.GetMu(), s.GetMayUnderstateRisk()))
+	}
+	require.Equal(t, []string{
+		"as fitted: 50, -0.0139, false", "current take: ≥ 100, -0.0189, true", "no take: 0, -0.0089, false",
+		"without c: ≥ 40, -0.0129, true", "without a: ≥ 60, -0.0149, true",
+	}, got)
+}
+
+func TestAStockIsFittedByStateSpaceUnlessItAsksForARunningSum(t *testing.T) {
+	require.Equal(t, stateSpace, assessStock(t, ``, population()).GetTrend().GetEstimator())
+	require.Equal(t, dennis, assessStock(t, `, "runningSum": 2`, population()).GetTrend().GetEstimator())
+	require.Equal(t, holmes, assessStock(t, `, "runningSum": 2, "estimator": "ESTIMATOR_HOLMES"`, population()).GetTrend().GetEstimator())
+}
+
+func TestARunMayUseABeachThatIsSetAside(t *testing.T) {
+	pop, aside := population(), proto.CloneOf(lastDecade)
+	aside.SetAside = true
+	pop.Index = append(pop.Index, aside)
+	r := assessStock(t, `, "runningSum": 2, "runs": [{"name": "late", "beaches": ["four"]}, {"name": "typo", "beaches": ["for"]}]`, pop)
+	require.InDeltaSlice(t, []float64{-0.022300, -0.049371}, []float64{r.GetTrend().GetMu(), r.GetRuns()[0].GetTrend().GetMu()}, 5e-7)
+	require.Equal(t, `the beach "for" has no index counts`, r.GetRuns()[1].GetFailure())
+}
+
+func TestWhatIsMissingIsSaid(t *testing.T) {
+	r, err := AssessStock(t.Context(), &scutev1.Stock{}, population())
+	require.NoError(t, err)
+	require.Len(t, r.GetTrend().GetPoints(), 17)
+	require.Equal(t, []string{"no_risk"}, noteCodes(r.GetNotes()))
+
+	require.Equal(t, []string{"no_trend"}, noteCodes(assessStock(t, ``, nil).GetNotes()))
+	pop := population(5)
+	pop.Abundance = nil
+	require.Equal(t, []string{"no_risk"}, noteCodes(assessStock(t, ``, pop).GetNotes()))
+
+	pop.Abundance = &scutev1.Abundance{AdultFemales: figure.Adults(0)}
+	r = assessStock(t, `, "baselineTake": 9`, pop)
+	require.Contains(t, noteCodes(r.GetNotes()), "below_threshold")
+	require.InDelta(t, 1, r.GetScenarios()[2].GetRisks()[0].GetProbability(), 0)
+}
+
+// BenchmarkAssessStock is a stock with 18 fisheries, at the default settings.
+func BenchmarkAssessStock(b *testing.B) {
+	stock := parse(b, &scutev1.Stock{}, `{"pva": {"threshold": 250, "baselineTake": 100}, "rules": {"risk": {"tolerance": {"percent": 5}}}}`)
+	pop := population(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18)
+	for b.Loop() {
+		if _, err := AssessStock(b.Context(), stock, pop); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
