@@ -158,6 +158,15 @@ func (m Model) Equivalents() ([]float64, error) {
 	return v, nil
 }
 
+// Mature gives the share of each class that is adult.
+func (m Model) Mature() []float64 {
+	mature := make([]float64, len(m.classes))
+	for i, c := range m.classes {
+		mature[i] = c.Mature
+	}
+	return mature
+}
+
 // Elasticities gives the proportional change in λ for a proportional change in
 // each of the [Model.Rates]. They sum to 1, except in [Stages], where higher
 // survival also lets more turtles finish a stage.

@@ -7,13 +7,22 @@ import (
 
 // With returns the model with the named rates (see [Model.FindRates]) set to value.
 func (m Model) With(name string, value float64) (Model, error) {
+	return m.changed(name, func(float64) float64 { return value })
+}
+
+// Scaled returns the model with the named rates multiplied by factor.
+func (m Model) Scaled(name string, factor float64) (Model, error) {
+	return m.changed(name, func(old float64) float64 { return old * factor })
+}
+
+func (m Model) changed(name string, change func(float64) float64) (Model, error) {
 	found, err := m.FindRates(name)
 	if err != nil {
 		return Model{}, err
 	}
 	m.rates = m.Rates()
 	for _, k := range found {
-		m.rates[k].Value = value
+		m.rates[k].Value = change(m.rates[k].Value)
 	}
 	return m.assembled()
 }

@@ -44,3 +44,9 @@ type Years float64
 
 // Effort is fishing effort, in the fishery's own unit: sets, days or hooks.
 type Effort float64
+
+// Females counts female turtles of any age.
+type Females float64
+
+// Tonnes is a weight of turtles, in metric tons.
+type Tonnes float64

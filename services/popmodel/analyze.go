@@ -131,10 +131,8 @@ func (a *modelAnalysis) generations() {
 }
 
 func (a *modelAnalysis) structure() {
-	var mature []float64
 	for _, class := range a.life.Classes() {
 		a.res.Classes = append(a.res.Classes, &scutev1.ModelClass{Name: class.Name, Stage: class.Stage, Patch: class.Patch, Mature: class.Mature})
-		mature = append(mature, class.Mature)
 	}
 	if v, err := a.life.Matrix().Values(); a.defined("reproductive values", err) {
 		if v[0] > 1e-200 {
@@ -153,7 +151,7 @@ func (a *modelAnalysis) structure() {
 		return
 	}
 	a.res.StableDistribution, a.res.Stages = w, stageSummaries(a.life.Classes(), w, a.res.GetAdultEquivalents())
-	if adults := floats.Dot(mature, w); adults > 1e-100 && a.res.AdultEquivalents != nil {
+	if adults := floats.Dot(a.life.Mature(), w); adults > 1e-100 && a.res.AdultEquivalents != nil {
 		a.res.EquivalentsPerAdult = new(floats.Dot(a.res.GetAdultEquivalents(), w) / adults)
 	}
 }
