@@ -42,6 +42,9 @@ func trendLine(p *term.Page, t *scutev1.Trend) {
 		observation = fmt.Sprintf(", observation variance %.6f", t.GetObservationVariance())
 	}
 	p.Linef("  μ %.4f a year%s, σ² %.6f%s, λ %.4f", t.GetMu(), interval, t.GetSigma2(), observation, t.GetLambda())
+	if t.RiskSigma2 != nil {
+		p.Linef("  No population has a σ² of 0, so risk is worked out with %.6f.", t.GetRiskSigma2())
+	}
 }
 
 func riskTable(p *term.Page, r *scutev1.RiskAssessment, scenarios []*scutev1.RiskScenario) {

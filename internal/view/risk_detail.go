@@ -97,8 +97,12 @@ func briefRuns(p *term.Page, heading, what string, runs []*scutev1.SensitivityRu
 			if at.GetInterval95() != nil {
 				interval = muInterval(t)
 			}
+			sigma2 := fmt.Sprintf("%.6f", t.GetSigma2())
+			if t.RiskSigma2 != nil {
+				sigma2 = fmt.Sprintf("0, so %.6f", t.GetRiskSigma2())
+			}
 			rows[0][4] = fmt.Sprintf(">Risk, %d y", at.GetYears())
-			rows = append(rows, []string{run.GetName(), fmt.Sprintf("%.4f", t.GetMu()), interval, fmt.Sprintf("%.6f", t.GetSigma2()),
+			rows = append(rows, []string{run.GetName(), fmt.Sprintf("%.4f", t.GetMu()), interval, sigma2,
 				figure.Percent(at.GetProbability()), percentRange(at.GetInterval95()), timeOrNever(s.MedianYears)})
 		}
 	}

@@ -37,6 +37,20 @@ type part struct{ weight, mu, standardError, sigma2 float64 }
 // Lambda is the mean yearly growth rate, exp(μ + σ²/2).
 func (f Fit) Lambda() float64 { return math.Exp(f.Mu + f.Sigma2/2) }
 
+// RiskSigma2 is the variance to work out risk with. It is Sigma2 unless that is
+// 0, which would make every risk 0 or 1: noise often hides the process variance
+// of a short series. It is then the mean of the variances that [Fit.Draw] gives.
+func (f Fit) RiskSigma2() float64 {
+	if f.Sigma2 > 0 || f.Freedom <= 2 {
+		return f.Sigma2
+	}
+	var mean float64
+	for _, p := range f.parts {
+		mean += p.weight * p.sigma2 * f.Freedom / (f.Freedom - 2)
+	}
+	return mean
+}
+
 // Draw is one replicate of a parametric bootstrap. The draws of μ follow the
 // distribution that its interval comes from.
 func (f Fit) Draw(r *rand.Rand) (mu, sigma2 float64) {

@@ -97,6 +97,20 @@ func TestAYearWithOnlyASmallBeachWeighsLittle(t *testing.T) {
 	require.InDelta(t, before.Mu, after.Mu, 0.02)
 }
 
+func TestAVarianceEstimatedAtZeroIsNotUsedForRisk(t *testing.T) {
+	f := stateSpaceOf(t, series(2000, 100, 200, 110, 190, 100, 210, 90, 200, 105, 195, 120, 150))
+	require.Zero(t, f.Sigma2)
+	r := rand.New(rand.NewPCG(2, 4))
+	var mean float64
+	for range 20000 {
+		_, sigma2 := f.Draw(r)
+		mean += sigma2 / 20000
+	}
+	require.InEpsilon(t, mean, f.RiskSigma2(), 0.1)
+	f = stateSpaceOf(t, loggerheads)
+	require.InDelta(t, f.Sigma2, f.RiskSigma2(), 0)
+}
+
 func TestBeachesWithNoYearInCommonAreRefused(t *testing.T) {
 	_, err := trend.StateSpace([]nesting.Beach{{Name: "old", Counts: loggerheads[:6]}, {Name: "new", Counts: loggerheads[6:]}}, trend.ZerosHalved)
 	require.ErrorContains(t, err, `"old" shares no year with "new"`)

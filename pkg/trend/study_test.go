@@ -89,13 +89,13 @@ var (
 )
 
 // score is an estimator's record, over the series that it could fit.
-type score struct{ fitted, bias, rootMeanSquare, sigma2, coverage, width float64 }
+type score struct{ fitted, bias, rootMeanSquare, sigma2, atZero, riskSigma2, coverage, width float64 }
 
 // trial gives every estimator the same series.
 func trial(w world, years int, e estimator, replicates int) score {
 	r := rand.New(rand.NewPCG(2008, uint64(years)))
 	var s score
-	var widths []float64
+	var widths, forRisk []float64
 	for range replicates {
 		f, err := e.fit(w.simulate(r, years))
 		if err != nil {
@@ -103,15 +103,21 @@ func trial(w world, years int, e estimator, replicates int) score {
 		}
 		s.bias += f.Mu - trueMu
 		s.rootMeanSquare += (f.Mu - trueMu) * (f.Mu - trueMu)
-		s.sigma2 += f.Sigma2
+		if s.sigma2 += f.Sigma2; f.Sigma2 == 0 {
+			s.atZero++
+		}
 		if f.MuLower <= trueMu && trueMu <= f.MuUpper {
 			s.coverage++
 		}
-		widths = append(widths, f.MuUpper-f.MuLower)
+		widths, forRisk = append(widths, f.MuUpper-f.MuLower), append(forRisk, f.RiskSigma2())
 	}
 	n := float64(len(widths))
 	slices.Sort(widths)
-	return score{n / float64(replicates), s.bias / n, math.Sqrt(s.rootMeanSquare / n), s.sigma2 / n, s.coverage / n, widths[len(widths)/2]}
+	slices.Sort(forRisk)
+	return score{
+		fitted: n / float64(replicates), bias: s.bias / n, rootMeanSquare: math.Sqrt(s.rootMeanSquare / n),
+		sigma2: s.sigma2 / n, atZero: s.atZero / n, riskSigma2: forRisk[len(forRisk)/2], coverage: s.coverage / n, width: widths[len(widths)/2],
+	}
 }
 
 // The short form of the study. Its bounds allow for the error of so few series.
@@ -138,13 +144,13 @@ func TestStudy(t *testing.T) {
 	if !*fullStudy {
 		t.Skip("the whole study runs with -study")
 	}
-	table := "| Years | Counts | Estimator | Fitted | Bias of μ | RMSE of μ | Mean σ² | Coverage | Median width |\n|--:|---|---|--:|--:|--:|--:|--:|--:|\n"
+	table := "| Years | Counts | Estimator | Fitted | Bias of μ | RMSE of μ | Coverage | Median width | Mean σ² | σ² at 0 | Median σ² for risk |\n|--:|---|---|--:|--:|--:|--:|--:|--:|--:|--:|\n"
 	for _, years := range []int{17, 30} {
 		for _, w := range append(slices.Clone(worlds), heavyNoise) {
 			for _, e := range estimators {
 				s := trial(w, years, e, 10000)
-				table += fmt.Sprintf("| %d | %s | %s | %.0f%% | %+.4f | %.4f | %.4f | %.1f%% | %.3f |\n",
-					years, w.name, e.name, 100*s.fitted, s.bias, s.rootMeanSquare, s.sigma2, 100*s.coverage, s.width)
+				table += fmt.Sprintf("| %d | %s | %s | %.0f%% | %+.4f | %.4f | %.1f%% | %.3f | %.4f | %.0f%% | %.4f |\n",
+					years, w.name, e.name, 100*s.fitted, s.bias, s.rootMeanSquare, 100*s.coverage, s.width, s.sigma2, 100*s.atZero, s.riskSigma2)
 				if e.name == stateSpace.name && (s.coverage < 0.9 || s.coverage > 0.98 && w != heavyNoise) {
 					t.Errorf("%d years, %s: the default's coverage is %v", years, w.name, s.coverage)
 				}

@@ -26,7 +26,7 @@ func (a analysis) allowance(t *scutev1.Trend, baseline *scutev1.Quantity) *scute
 	}
 	var notes figure.Notes
 	var err error
-	m := a.model(r.GetMu(), t.GetSigma2(), a.adults)
+	m := a.model(r.GetMu(), riskSigma2(t), a.adults)
 	if r.Once, r.Yearly, err = a.removals(tol, m); err != nil {
 		notes.Addf("no_allowance", "The tolerance sets no limit on further take: %v. That does not make any take safe.", err)
 	}

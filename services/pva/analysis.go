@@ -105,14 +105,14 @@ func (a analysis) project(f fitted) projection {
 
 func (a analysis) pointProjection(f fitted) projection {
 	return projection{
-		model: a.model(f.trend.GetMu(), f.trend.GetSigma2(), a.adults),
+		model: a.model(f.trend.GetMu(), riskSigma2(f.trend), a.adults),
 		years: a.settings.GetYears(), target: units.AdultFemales(a.settings.GetRecoveryTarget()),
 	}
 }
 
 // draw is one replicate of the trend.
 func (f fitted) draw(b *scutev1.BootstrapSettings, random *rand.Rand) (mu, sigma2 float64) {
-	mu, sigma2 = f.trend.GetMu(), f.trend.GetSigma2()
+	mu, sigma2 = f.trend.GetMu(), riskSigma2(f.trend)
 	lower, upper := f.trend.GetMuInterval().GetLower(), f.trend.GetMuInterval().GetUpper()
 	if b.MuSd == nil {
 		// Each try is inside the interval 19 times in 20.

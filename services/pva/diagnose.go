@@ -30,11 +30,11 @@ func diagnose(f fitted, s *scutev1.PvaSettings) figure.Notes {
 		notes.Addf("running_sum", "A running sum shrinks the variance, real and false alike, so the risk may be too low and its interval too narrow.")
 	}
 	switch {
-	case f.fit.Sigma2 == 0 && f.fit.MuLower == f.fit.MuUpper:
+	case f.fit.RiskSigma2() == 0:
 		notes.Addf("zero_variance", "The variance is estimated at 0: the counts change at exactly one rate. Risk is then 0 or 100%%, with no interval. Check that they are real counts.")
 	case f.fit.Sigma2 == 0:
 		notes.Addf("zero_variance", "The process variance is estimated at 0: all the scatter is put down to observation error. No population is that steady, "+
-			"and it makes each risk 0 or 100%%. Go by the intervals and the mean risk, which allow for a variance above 0.")
+			"so risk is worked out with %.3g, the mean of the variances that the counts allow.", f.fit.RiskSigma2())
 	case estimator == stateSpace && f.fit.Observation == 0:
 		notes.Addf("zero_observation_variance", "The observation variance is estimated at 0: all the scatter is put down to real change. If the counts do have error, σ² is too high.")
 	}

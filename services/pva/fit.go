@@ -130,11 +130,17 @@ func describe(f trend.Fit, e scutev1.Estimator, length int) *scutev1.Trend {
 		Estimator: e, MuStandardError: proto.Float64(f.StandardError), RunningSum: uint32(length),
 		FirstYear: int32(f.Series[0].Year - length + 1), LastYear: int32(f.Series[len(f.Series)-1].Year),
 	}
+	if f.RiskSigma2() != f.Sigma2 {
+		t.RiskSigma2 = proto.Float64(f.RiskSigma2())
+	}
 	if e == stateSpace {
 		t.ObservationVariance = proto.Float64(f.Observation)
 	}
 	return t
 }
+
+// riskSigma2 is the variance to work out risk with.
+func riskSigma2(t *scutev1.Trend) float64 { return cmp.Or(t.GetRiskSigma2(), t.GetSigma2()) }
 
 // detailed is the trend with its points and its explanation.
 func (f fitted) detailed() *scutev1.Trend {

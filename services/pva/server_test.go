@@ -174,6 +174,14 @@ func TestDiagnostics(t *testing.T) {
 	}
 }
 
+func TestAVarianceEstimatedAtZeroGivesNoCertainty(t *testing.T) {
+	r := assess(t, `{"adultFemales": 1000, "tolerance": {"percent": 5}, "settings": {"threshold": 250, "estimator": "ESTIMATOR_STATE_SPACE", "bootstrap": {"replicates": 100}}}`,
+		beach("", 2000, 100, 200, 110, 190, 100, 210, 90, 200, 105, 195, 100))
+	require.Zero(t, r.GetTrend().GetSigma2())
+	require.Greater(t, r.GetScenarios()[0].GetRisks()[3].GetProbability(), 0.01)
+	require.Less(t, r.GetAllowance().GetYearly().GetFemales().GetValue(), 1.0, "with σ² of 0 it would be about 14")
+}
+
 func TestBadRequestsNameTheFieldAndTheValue(t *testing.T) {
 	const good = `{"adultFemales": 1000, "settings": {"threshold": 50}, "beaches": [{"counts": [{"year": 2000, "count": 5}, {"year": 2001, "count": 6}, {"year": 2002, "count": 4}]}]}`
 	for change, want := range map[string]string{

@@ -989,9 +989,12 @@ type Trend struct {
 	MuStandardError *float64 `protobuf:"fixed64,10,opt,name=mu_standard_error,json=muStandardError,proto3,oneof" json:"mu_standard_error,omitempty"`
 	// The variance of the error of a log count. Only state-space estimates it.
 	ObservationVariance *float64 `protobuf:"fixed64,11,opt,name=observation_variance,json=observationVariance,proto3,oneof" json:"observation_variance,omitempty"`
-	FirstYear           int32    `protobuf:"varint,5,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
-	LastYear            int32    `protobuf:"varint,6,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
-	RunningSum          uint32   `protobuf:"varint,7,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
+	// Set if sigma2 is estimated at 0, which would make every risk 0 or 1: the
+	// mean of the variances that the counts allow. Risk is worked out with it.
+	RiskSigma2 *float64 `protobuf:"fixed64,14,opt,name=risk_sigma2,json=riskSigma2,proto3,oneof" json:"risk_sigma2,omitempty"`
+	FirstYear  int32    `protobuf:"varint,5,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
+	LastYear   int32    `protobuf:"varint,6,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
+	RunningSum uint32   `protobuf:"varint,7,opt,name=running_sum,json=runningSum,proto3" json:"running_sum,omitempty"`
 	// Only in an assessment's own trend.
 	Points []*TrendPoint `protobuf:"bytes,12,rep,name=points,proto3" json:"points,omitempty"`
 	// That of the points.
@@ -1076,6 +1079,13 @@ func (x *Trend) GetMuStandardError() float64 {
 func (x *Trend) GetObservationVariance() float64 {
 	if x != nil && x.ObservationVariance != nil {
 		return *x.ObservationVariance
+	}
+	return 0
+}
+
+func (x *Trend) GetRiskSigma2() float64 {
+	if x != nil && x.RiskSigma2 != nil {
+		return *x.RiskSigma2
 	}
 	return 0
 }
@@ -2216,7 +2226,7 @@ const file_scute_v1_risk_proto_rawDesc = "" +
 	"\tbootstrap\x18\x0e \x01(\v2\x1b.scute.v1.BootstrapSettingsR\tbootstrap\x127\n" +
 	"\vexplanation\x18\x05 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12J\n" +
 	"\x15abundance_explanation\x18\x0f \x01(\v2\x15.scute.v1.ExplanationR\x14abundanceExplanation\x12$\n" +
-	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xaf\x04\n" +
+	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xe5\x04\n" +
 	"\x05Trend\x12\x0e\n" +
 	"\x02mu\x18\x01 \x01(\x01R\x02mu\x12\x16\n" +
 	"\x06sigma2\x18\x02 \x01(\x01R\x06sigma2\x12\x16\n" +
@@ -2226,7 +2236,9 @@ const file_scute_v1_risk_proto_rawDesc = "" +
 	"\testimator\x18\t \x01(\x0e2\x13.scute.v1.EstimatorR\testimator\x12/\n" +
 	"\x11mu_standard_error\x18\n" +
 	" \x01(\x01H\x00R\x0fmuStandardError\x88\x01\x01\x126\n" +
-	"\x14observation_variance\x18\v \x01(\x01H\x01R\x13observationVariance\x88\x01\x01\x12\x1d\n" +
+	"\x14observation_variance\x18\v \x01(\x01H\x01R\x13observationVariance\x88\x01\x01\x12$\n" +
+	"\vrisk_sigma2\x18\x0e \x01(\x01H\x02R\n" +
+	"riskSigma2\x88\x01\x01\x12\x1d\n" +
 	"\n" +
 	"first_year\x18\x05 \x01(\x05R\tfirstYear\x12\x1b\n" +
 	"\tlast_year\x18\x06 \x01(\x05R\blastYear\x12\x1f\n" +
@@ -2236,7 +2248,8 @@ const file_scute_v1_risk_proto_rawDesc = "" +
 	"\x04unit\x18\r \x01(\x0e2\x0e.scute.v1.UnitR\x04unit\x127\n" +
 	"\vexplanation\x18\b \x01(\v2\x15.scute.v1.ExplanationR\vexplanationB\x14\n" +
 	"\x12_mu_standard_errorB\x17\n" +
-	"\x15_observation_variance\"N\n" +
+	"\x15_observation_varianceB\x0e\n" +
+	"\f_risk_sigma2\"N\n" +
 	"\n" +
 	"TrendPoint\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x14\n" +
