@@ -60,6 +60,7 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 		&cobra.Group{ID: groupLedger, Title: "Work with a running Scute:"},
 		&cobra.Group{ID: groupCalculator, Title: "Calculators, which need no server:"},
 	)
+	cmd.AddCommand(importCommand(), exportCommand())
 	cmd.AddCommand(pvaCommand())
 	cmd.AddCommand(matrixCommand())
 	return cmd

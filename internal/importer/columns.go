@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/table"
@@ -32,6 +33,10 @@ func (r *reader) mapColumns() {
 		r.use(fSource, source)
 		r.use(fID, id)
 		r.use(fRevision, revision)
+	}
+	if len(r.body) == 0 && !r.exported {
+		r.askf(-1, "", "there are no rows below the header")
+		return
 	}
 	if r.Reading.GetHeaderRow() > 0 && isCounterName(r.header(0)) && r.free(0) && len(r.Reading.GetColumns()) > 2 && r.wholeNumbers(0) {
 		r.ignored[0] = true
@@ -171,4 +176,22 @@ func (r *reader) argument(column int) string {
 		return strconv.Itoa(column + 1)
 	}
 	return shellWord(r.header(column))
+}
+
+// doubtSerial asks about a count column, such as "Nest #", that may only number the rows.
+func (r *reader) doubtSerial(thing string) {
+	c := r.column(fCount)
+	if _, stated := r.options.Map[string(fCount)]; stated || c < 0 || !slices.Contains([]string{"n", "nest", "number", "numero"}, table.Key(r.header(c))) {
+		return
+	}
+	var last, values, rises int
+	for _, row := range r.body {
+		if n, err := strconv.Atoi(row.Cell(c)); err == nil {
+			rises += btoi(values > 0 && n > last)
+			last, values = n, values+1
+		}
+	}
+	if values > 1 && 3*rises > 2*(values-1) || strings.Contains(r.header(c), "#") && table.Key(r.header(c)) == "nest" && !strings.HasPrefix(r.header(c), "#") {
+		r.askf(c, "map", "this may be a count, or may only number the rows; pass --map count=%s if it is a count, or --map count= if each row is one %s", r.argument(c), thing)
+	}
 }

@@ -17,6 +17,8 @@ type filter struct {
 	values   []string
 }
 
+const roleFilter = "filter"
+
 var filterForm = regexp.MustCompile(`^(.+?)(!=|>=|<=|=)(.*)$`)
 
 func (r *reader) parseFilters() []filter {
@@ -76,8 +78,8 @@ func (r *reader) applyFilters() {
 	})
 	for _, f := range filters {
 		crawls := r.holdsCrawls(f.column)
-		if r.free(f.column) {
-			r.Reading.Columns[f.column].Field = "filter"
+		if r.filtered = append(r.filtered, f.column); r.free(f.column) && !r.most(f.column, table.IsNumber) {
+			r.Reading.Columns[f.column].Field = roleFilter
 		}
 		r.keep("left out by --filter "+shellWord(f.text), f.column, func(row table.Row) bool {
 			pass := r.passes(f, row)

@@ -28,6 +28,7 @@ func (r *reader) findHeader() {
 	var names []string
 	if r.body = all[at+1:]; at >= 0 {
 		r.Reading.HeaderRow, names = uint32(all[at].Number), all[at].Cells
+		r.headerWidth = all[at].Width
 	}
 	if at > 0 {
 		r.notes.Addf("title_rows", "Skipped %s above the header.", figure.Count(at, "row", "rows"))
@@ -39,6 +40,7 @@ func (r *reader) findHeader() {
 	// R's write.table gives its row numbers no header, not even an empty one.
 	if at >= 0 && width == len(names)+1 && names[0] != "" && !isCounterName(names[0]) && counts(r.body, 0) {
 		names = append([]string{""}, names...)
+		r.headerWidth++
 	}
 	for c := range max(width, len(names)) {
 		column := &scutev1.ColumnReading{Number: uint32(c + 1), Name: table.Line(table.Row{Cells: names}.Cell(c))}
@@ -49,10 +51,9 @@ func (r *reader) findHeader() {
 		}
 		r.Reading.Columns = append(r.Reading.Columns, column)
 	}
-	if len(r.body) == 0 {
-		r.askf(-1, "", "there are no rows below the header")
+	if r.refusePivot(all[:min(len(all), at+3)]); len(r.body) > 1 && !r.failed() && isUnitsRow(r.body[0]) {
+		r.addFault(r.body[0].Number, -1, "", "this is a row of units or a second header; remove it, and put any unit in the header, as in \"CCL (mm)\"")
 	}
-	r.refusePivot(all[:min(len(all), at+3)])
 }
 
 // headerIndex returns the row that names the most fields, or -1 if the file has no header.
@@ -69,7 +70,11 @@ func (r *reader) headerIndex(rows []table.Row) int {
 	// No header is a usual one, so take the row above the first row of data.
 	for i, row := range rows {
 		next := rows[min(i+1, len(rows)-1)]
-		if dated(row) && dated(next) && !table.IsDate(row.Cell(1)) || dated(row) && i > 0 && len(rows[i-1].Cells) >= len(row.Cells) && dated(next) {
+		// Details of an export, such as "Saved,2024-01-31", have a date too, but no number.
+		if dated(row) && dated(next) && slices.ContainsFunc(row.Cells, table.IsNumber) {
+			for i > 0 && sameTime(rows[i-1], row) { // a first row whose number is missing or wrong
+				i--
+			}
 			return i - 1
 		}
 	}
@@ -79,10 +84,20 @@ func (r *reader) headerIndex(rows []table.Row) int {
 	return 0
 }
 
-// dated reports whether a row has a year or a date, as a row of data does.
-func dated(row table.Row) bool {
-	return slices.ContainsFunc(row.Cells, func(cell string) bool { return table.IsDate(cell) || isYear(cell) })
+// sameTime reports whether two rows have a year or a date in one column.
+func sameTime(a, b table.Row) bool {
+	for c, cell := range a.Cells {
+		if isTime(cell) && isTime(b.Cell(c)) {
+			return true
+		}
+	}
+	return false
 }
+
+func isTime(cell string) bool { return table.IsDate(cell) || isYear(cell) }
+
+// dated reports whether a row has a year or a date, as a row of data does.
+func dated(row table.Row) bool { return slices.ContainsFunc(row.Cells, isTime) }
 
 func isYear(cell string) bool {
 	year, _, err := table.Year(cell)
@@ -105,7 +120,8 @@ func (r *reader) headerScore(row table.Row) int {
 			score++
 		}
 	}
-	if years := yearColumns(row.Cells); r.kind == Nests && len(years) > 0 && (score > 0 || consecutive(years)) {
+	namesBeach := slices.ContainsFunc(row.Cells, func(cell string) bool { return r.fieldNamed(cell) == fBeach })
+	if years := yearColumns(row.Cells); r.kind == Nests && (len(years) > 0 && namesBeach || len(years) > 1 && score > 0 || consecutive(years)) {
 		if !slices.ContainsFunc(row.Cells, func(cell string) bool {
 			return table.IsDate(cell) || table.IsNumber(cell) && !isYear(cell) || r.fieldNamed(cell) == fYear && len(years) == 1
 		}) {
@@ -140,6 +156,13 @@ func consecutive(years map[int]int) bool {
 		}
 	}
 	return steps > 0 && 2*steps >= len(years)-1
+}
+
+// isUnitsRow reports whether a row has only such cells as "(cm)", "kg" and "-".
+func isUnitsRow(row table.Row) bool {
+	return len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool {
+		return !table.Missing(cell) && bracketed.FindString(cell) != cell && !slices.Contains([]string{"cm", "mm", "m", "in", "kg", "%", "n"}, cell)
+	})
 }
 
 // refusePivot knows a pivot table by a header that repeats each year.
@@ -198,18 +221,14 @@ func isCounterName(header string) bool {
 
 // counts reports whether a column rises in whole numbers from 0 or 1, as row numbers do.
 func counts(rows []table.Row, column int) bool {
-	first, _ := strconv.Atoi(table.Row{Cells: firstCells(rows)}.Cell(column))
+	if len(rows) == 0 {
+		return false
+	}
+	first, _ := strconv.Atoi(rows[0].Cell(column))
 	for i, row := range rows {
 		if n, err := strconv.Atoi(row.Cell(column)); err != nil || n != first+i {
 			return false
 		}
 	}
-	return len(rows) > 0 && first <= 1 && first >= 0
-}
-
-func firstCells(rows []table.Row) []string {
-	if len(rows) == 0 {
-		return nil
-	}
-	return rows[0].Cells
+	return first == 0 || first == 1
 }

@@ -38,7 +38,7 @@ func digestOf(r *scutev1.Record) digest {
 // identify gives each record its id and source. Neither depends on the file's
 // format, or on the order of its rows and columns.
 func (r *reader) identify() {
-	if len(r.Records) == 0 {
+	if len(r.Records) == 0 && len(r.body) > 0 || len(r.body) == 0 && !r.exported {
 		r.askf(-1, "", "no row has %s to read", r.kind)
 		return
 	}
@@ -46,6 +46,7 @@ func (r *reader) identify() {
 	var sum uint64
 	for _, record := range r.Records {
 		d := digestOf(record)
+		r.digests = append(r.digests, d)
 		switch {
 		case record.GetId() != "":
 			sum += binary.BigEndian.Uint64(new(sha256.Sum256([]byte(record.GetId())))[:])

@@ -51,6 +51,7 @@ type Result struct {
 
 	kind    Kind
 	origins []origin
+	digests []digest
 	columns map[field]int
 	// source is the one that the options or the file's content give.
 	source string
@@ -74,7 +75,7 @@ func (r *reader) read(data []byte) (*Result, error) {
 		r.addFault(0, -1, "", strings.TrimPrefix(err.Error(), r.Reading.GetFile()+": "))
 		return r.Result, err
 	}
-	for _, step := range []func(){r.findHeader, r.mapColumns, r.selectRows, func() { r.schema.read(r) }, r.identify} {
+	for _, step := range []func(){r.findHeader, r.mapColumns, r.selectRows, r.readRows, r.identify} {
 		if step(); r.failed() {
 			break
 		}
@@ -85,6 +86,12 @@ func (r *reader) read(data []byte) (*Result, error) {
 		return r.Result, r.failure()
 	}
 	return r.Result, nil
+}
+
+func (r *reader) readRows() {
+	if len(r.body) > 0 { // an export may be empty
+		r.schema.read(r)
+	}
 }
 
 func (r *reader) open(data []byte) (err error) {

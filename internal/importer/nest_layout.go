@@ -56,7 +56,9 @@ func (r *reader) findNestLayout() nestLayout {
 		r.Reading.Layout = "beaches across"
 	case r.has(fCount) && r.most(r.column(fCount), startsAsNumber) || countColumn != "":
 		l.counts = []int{r.column(fCount)}
-		r.doubtExtraCounts(numeric)
+		if r.doubtExtraCounts(numeric); l.dated || r.repeats() {
+			r.doubtSerial("nest")
+		}
 	case countStated || r.oneRowANest(numeric):
 		r.release(fCount)
 		l.dated, r.Reading.Layout = true, "one row a nest"
@@ -113,7 +115,7 @@ func (r *reader) inferTime() {
 	}
 	var found []int
 	for _, c := range r.freeColumns() {
-		if r.most(c, func(cell string) bool { return table.IsDate(cell) || isYear(cell) }) {
+		if r.most(c, isTime) {
 			found = append(found, c)
 		}
 	}
@@ -144,7 +146,10 @@ func (r *reader) repeats() bool {
 
 // oneRowANest reports whether no column can be a count, in a table that lists events.
 func (r *reader) oneRowANest(numeric []int) bool {
-	return (r.has(fDate) || r.has(fDay) || r.repeats() && len(numeric) == 0) &&
+	// A row for each day, and no more, is a calendar that has lost its counts.
+	const calendar = 20
+	daily := r.has(fDate) || r.has(fDay)
+	return (daily && len(r.body) < calendar || r.repeats() && (daily || len(numeric) == 0) || daily && r.has(fBeach)) &&
 		!slices.ContainsFunc(numeric, func(c int) bool {
 			return !hasWord(r.header(c), otherMeasures) || hasWord(r.header(c), "total sum crawls tracks nests")
 		})

@@ -70,6 +70,23 @@ func (r *reader) readNests() {
 	r.doubtSeason(t)
 }
 
+const (
+	femaleWords = "females female nfemales nesters hembras"
+	nestWords   = "nests nest clutches nidos nidadas nids"
+)
+
+// titles returns the file's name and the text above its header.
+func (r *reader) titles() string {
+	text := []string{stem(r.Reading.GetFile()), r.table.Sheet}
+	for _, row := range r.table.Rows {
+		if row.Number >= int(r.Reading.GetHeaderRow()) {
+			break
+		}
+		text = append(text, row.Cells...)
+	}
+	return strings.Join(text, " ")
+}
+
 func (r *reader) assumeSurveyAndUnit(l nestLayout) {
 	if !r.knows(fSurvey) {
 		r.fixed[fSurvey] = "index"
@@ -79,9 +96,13 @@ func (r *reader) assumeSurveyAndUnit(l nestLayout) {
 	}
 	switch {
 	case r.knows(fUnit):
-	case r.has(fCount) && hasWord(r.header(r.column(fCount)), "females female nfemales nesters hembras"):
+	case r.has(fCount) && hasWord(r.header(r.column(fCount)), femaleWords):
 		r.fixed[fUnit] = "nesting-females"
-	case len(l.counts) > 0 && (!r.has(fCount) || !strings.Contains(table.Key(r.header(r.column(fCount))), "nest")):
+	case len(l.counts) == 0, r.has(fCount) && strings.Contains(table.Key(r.header(r.column(fCount))), "nest"), r.has(fCount) && hasWord(r.header(r.column(fCount)), nestWords):
+	case hasWord(r.titles(), femaleWords) && !hasWord(r.titles(), nestWords):
+		r.fixed[fUnit] = "nesting-females"
+		r.notes.Addf("unit", "The counts are read as females, as the file's name or title says. If they are nests, pass --unit nests.")
+	default:
 		r.notes.Addf("unit", "The counts are read as nests. If they are females, pass --unit females.")
 	}
 }
@@ -220,7 +241,7 @@ func btoi(b bool) int {
 // doubtCrawls refuses to count every crawl as a nest.
 func (r *reader) doubtCrawls() {
 	for c, column := range r.Reading.GetColumns() {
-		if column.GetField() == "" && !slices.ContainsFunc(r.options.Ignore, func(name string) bool { return r.find("ignore", name) == c }) && r.holdsCrawls(c) {
+		if column.GetField() == "" && !slices.Contains(r.filtered, c) && !slices.ContainsFunc(r.options.Ignore, func(name string) bool { return r.find("ignore", name) == c }) && r.holdsCrawls(c) {
 			r.askf(c, "filter", "the column has %s, and false crawls are not nests; choose the nests with --filter %s=VALUE, or pass --ignore %[2]s to count every row",
 				quoted(distinct(r.body, c, 5)), r.argument(c))
 		}

@@ -24,6 +24,8 @@ type reader struct {
 	// anyStock lets nests go without a stock, for a calculator.
 	anyStock bool
 
+	// headerWidth counts the header's cells, empty ones included.
+	headerWidth int
 	// body is the rows of data; rows, those that the filters keep.
 	body, rows []table.Row
 	// emptyCrawls are the false crawls that a filter left out.
@@ -32,6 +34,8 @@ type reader struct {
 	speciesColumns []int
 	// ignored holds the columns that the user ruled out, and R's row numbers.
 	ignored map[int]bool
+	// filtered holds the columns that a filter tests.
+	filtered []int
 	// fixed gives a field's value in rows that have none.
 	fixed   map[field]string
 	recodes map[coded]string

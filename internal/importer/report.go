@@ -28,6 +28,9 @@ func (r *reader) skip(reason, value string) {
 
 // report finishes the reading.
 func (r *reader) report() {
+	for _, c := range r.filtered {
+		r.Reading.Columns[c].Field = cmp.Or(r.Reading.GetColumns()[c].GetField(), roleFilter)
+	}
 	if r.dates != nil {
 		if order := r.dates.Order(); order != "" {
 			r.notes.Addf("date_order", "Dates are read %s.", order)

@@ -3,6 +3,7 @@ package importer
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -38,7 +39,6 @@ func (r *reader) dropNonData() {
 		}
 	}
 	kept := make([]table.Row, 0, end)
-	var long []table.Row
 	for i, row := range r.body {
 		switch r.row = row; {
 		case i >= end || strings.HasPrefix(row.Cell(0), "# ") && len(row.Cells) == 1:
@@ -48,17 +48,35 @@ func (r *reader) dropNonData() {
 		case named > 0 && table.Line(row.Cell(named-1)) == headers[named-1] && table.Line(row.Cell(0)) == headers[0] && !table.IsNumber(headers[named-1]):
 			r.skip("the header again", "")
 		default:
-			if kept = append(kept, row); named > 0 && len(row.Cells) > named {
-				long = append(long, row)
-			}
+			kept = append(kept, row)
 		}
 	}
-	r.body = kept
-	// A comma typed in a number or a remark shifts the rest of its row.
-	if r.table.Sheet == "" && !r.ignored[named] && (named == len(headers) || r.free(named)) {
-		for _, row := range long {
+	if r.body = kept; r.table.Sheet == "" && named > 0 {
+		r.checkWidths(named)
+	}
+}
+
+// checkWidths finds the rows in which a stray or lost delimiter has shifted the cells.
+func (r *reader) checkWidths(named int) {
+	even := 0
+	for _, row := range r.body {
+		even += btoi(row.Width == r.headerWidth)
+	}
+	wanted := named < len(r.Reading.GetColumns()) && !r.free(named)
+	var short []string
+	for _, row := range r.body {
+		switch {
+		case wanted, row.Width == r.headerWidth: // a column without a name is ignored like any other
+		case len(row.Cells) > named:
 			r.addFault(row.Number, named, "ignore", "the row has more cells than the header; put quotes round a value that has a "+r.table.Delimiter+" in it, or pass --ignore "+r.argument(named))
+		case row.Width > r.headerWidth && even > 0 && len(row.Cells) == named:
+			r.addFault(row.Number, -1, "", "the row has more cells than the header; put quotes round a value that has a "+r.table.Delimiter+" in it")
+		case row.Width < named:
+			short = append(short, strconv.Itoa(row.Number))
 		}
+	}
+	if short != nil {
+		r.notes.Addf("short_rows", "Rows with fewer cells than the header are read as ending in empty ones: %s.", figure.List(short))
 	}
 }
 

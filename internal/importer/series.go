@@ -17,6 +17,9 @@ func ReadSeries(name string, data []byte, options Options) ([]*scutev1.BeachSeri
 	if err != nil {
 		return nil, res.Reading, err
 	}
+	if len(res.Records) == 0 {
+		return nil, res.Reading, fmt.Errorf("%s: there are no rows below the header", name)
+	}
 	var counts []*scutev1.NestCount
 	surveys := map[scutev1.Survey]bool{}
 	for _, record := range res.Records {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/scute-project/scute/internal/table"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -30,7 +31,7 @@ var turtleNames = vocabulary{
 }
 
 const (
-	turtleWords = "turtle turtles seaturtle tortuga tortugas tortue tartaruga"
+	turtleWords = "turtle turtles seaturtle tortuga tortugas tortue tortues tartaruga tartarugas penyu honu"
 	fillerWords = turtleWords + " sea marine marina marinas de pacific atlantic east eastern juvenile juv subadult adult sp spp species nei"
 	vagueWords  = unknownWords + " unidentified unid unident unspecified not identified no identificada"
 )
@@ -59,10 +60,15 @@ func speciesOf(cell string) (string, error) {
 		return "green", nil
 	case key == "lora":
 		return "", fmt.Errorf("%s is Kemp's ridley in Mexico, and the olive ridley further south", quote(cell))
-	case turtle, len(named) > 0, len(key) <= 2, resemblesTurtle(key, rest):
+	case turtle, len(named) > 0, len(key) <= 2, resemblesTurtle(key, rest), unreadable(cell):
 		return "", fmt.Errorf("%s may be a sea turtle, but is not a name or code that Scute knows (another animal is %q)", quote(cell), otherTaxon)
 	}
 	return otherTaxon, nil
+}
+
+// unreadable reports whether a name is in a script that Scute has no turtle names in, or is a spreadsheet's error.
+func unreadable(cell string) bool {
+	return strings.HasPrefix(cell, "#") || strings.ContainsFunc(cell, func(r rune) bool { return unicode.IsLetter(r) && !unicode.Is(unicode.Latin, r) })
 }
 
 func without(words []string, list string) []string {
@@ -90,7 +96,7 @@ func resemblesTurtle(key string, words []string) bool {
 			case len(name) < 5 || table.IsNumber(name):
 			case len(key) < 30 && distance(key, name) <= 1+len(name)/9, strings.HasPrefix(name, key):
 				return true
-			case len(name) >= 7 && slices.Contains(words, name):
+			case len(name) >= 7 && slices.Contains(words, name), len(name) >= 9 && strings.Contains(key, name):
 				return true
 			}
 		}

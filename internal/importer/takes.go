@@ -62,7 +62,9 @@ func (r *reader) doubtTakeColumns() {
 			r.notes.Addf("length", "Column %s is ignored: it does not say curved or straight. To use it, pass --map ccl_cm=%s or --map scl_cm=%[2]s.", r.label(c), r.argument(c))
 		}
 	}
-	for f, opposite := range map[field]field{fDead: fAlive, fAlive: fDead} {
+	r.doubtSerial("animal")
+	for _, pair := range [][2]field{{fDead, fAlive}, {fAlive, fDead}} {
+		f, opposite := pair[0], pair[1]
 		_, stated := r.options.Map[string(f)]
 		switch c := r.column(f); {
 		case c < 0 || stated:
@@ -124,7 +126,11 @@ func (r *reader) lengthUnit(f field) string {
 
 // length returns centimetres, or nil for a turtle that was not measured.
 func (r *reader) length(f field, unit string) *float64 {
-	x := r.number(f, table.Small)
+	cell := r.cell(f)
+	if number := strings.TrimRight(cell, "cmin"); number != cell && centimetres[cell[len(number):]] != 0 && table.IsNumber(strings.TrimSpace(number)) {
+		cell, unit = strings.TrimSpace(number), cell[len(number):]
+	}
+	x := r.numberIn(f, r.column(f), cell, table.Small)
 	if x == nil || *x == 0 {
 		return nil
 	}

@@ -90,10 +90,6 @@ func (r *reader) meaningOf(f field, cell string) (string, error) {
 		if m.err != nil {
 			m.err = fmt.Errorf("%w; say what it means with --recode %s", m.err, shellWord(fmt.Sprintf("%s:%.60s=", f, cell)+"VALUE"))
 		}
-		if (f == fFishery || f == fStock) && m.word != "" && m.word != table.Text(cell) && !strings.Contains(m.word, listSeparator) && !r.asked["ids"] {
-			r.asked["ids"] = true
-			r.notes.Addf("ids", "Names are read as ids: %s is %s.", quote(cell), m.word)
-		}
 		r.words[coded{f, cell}] = m
 	}
 	return m.word, m.err
@@ -104,7 +100,12 @@ func (r *reader) word(f field) string {
 	var word string
 	var err error
 	if column, ok := r.columns[f]; ok {
-		word, err = r.meaningOf(f, r.row.Cell(column))
+		cell := r.row.Cell(column)
+		word, err = r.meaningOf(f, cell)
+		if (f == fFishery || f == fStock) && word != cell && word != "" && !r.asked["ids"] && !strings.Contains(word, listSeparator) {
+			r.asked["ids"] = true
+			r.notes.Addf("ids", "Names are read as ids: %s is %s.", quote(cell), word)
+		}
 	}
 	if fixed := r.fixed[f]; word == "" && err == nil && fixed != "" && r.cell(f) == fixed {
 		word, err = r.meaningOf(f, fixed)

@@ -3,6 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -47,17 +48,20 @@ func sniff(text string) string {
 	for _, name := range []string{"comma", "pipe", "semicolon", "tab"} {
 		s := splitter{rest: text[:min(len(text), 1<<18)], delimiter: delimiters[name]}
 		byWidth := map[int]int{}
-		rows, width := 0, 0
+		rows, width, worded := 0, 0, 0
 		for s.rest != "" && s.row < 200 && s.next() == nil {
 			if n := len(s.cells); n > 1 {
 				if byWidth[n]++; byWidth[n] >= rows {
 					rows, width = byWidth[n], n
 				}
+				if slices.ContainsFunc(s.cells, func(cell string) bool { return strings.Contains(cell, ",") && !IsNumber(trim(cell)) }) {
+					worded++
+				}
 			}
 		}
-		// Decimal commas cut rows evenly too, but into at most one more piece.
-		decimals := best == "comma" && rows > 1 && 3*rows >= 2*bestRows && width+1 >= bestWidth
-		if rows > bestRows || rows == bestRows && width > bestWidth || decimals {
+		// Decimal commas cut rows evenly too, but only inside numbers.
+		decimals := best == "comma" && 2*rows >= bestRows && 2*worded < rows
+		if rows > bestRows || rows == bestRows && width >= bestWidth && rows > 0 || decimals {
 			best, bestRows, bestWidth = name, rows, width
 		}
 	}

@@ -59,6 +59,8 @@ type Row struct {
 	Number int
 	// Cells are trimmed, and otherwise as written. See [Text].
 	Cells []string
+	// Width counts the trailing empty cells too.
+	Width int
 }
 
 // Cell returns the cell of a column counted from 0, or "" if the row has none.
@@ -149,7 +151,7 @@ func (t *Table) add(number int, cells []string) error {
 	case t.cells > MaxCells:
 		return fmt.Errorf("the table has more than %s; split it, or leave out columns", figure.Count(MaxCells, "cell", "cells"))
 	}
-	t.Rows = append(t.Rows, Row{number, append([]string(nil), cells[:width]...)})
+	t.Rows = append(t.Rows, Row{number, append([]string(nil), cells[:width]...), len(cells)})
 	return nil
 }
 

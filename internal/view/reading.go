@@ -60,10 +60,15 @@ func shortList(items []string) string {
 
 func readingColumns(p *term.Page, columns []*scutev1.ColumnReading) {
 	var fields []string
+	var unnamed, more int
 	names := map[string][]string{}
 	for _, c := range columns {
 		name := fmt.Sprintf("%.60q", c.GetName())
 		if c.GetName() == "" {
+			if unnamed++; c.GetField() == "" && unnamed > 3 {
+				more++
+				continue
+			}
 			name = fmt.Sprintf("column %d", c.GetNumber())
 		}
 		if names[c.GetField()] == nil && c.GetField() != "" {
@@ -80,6 +85,9 @@ func readingColumns(p *term.Page, columns []*scutev1.ColumnReading) {
 		}
 	}
 	p.Wrap("  Used     ", cmp.Or(strings.Join(used, "; "), "none"))
+	if more > 0 {
+		names[""] = append(names[""], fmt.Sprintf("%d more without a name", more))
+	}
 	if ignored := names[""]; ignored != nil {
 		p.Wrap("  Ignored  ", shortList(ignored))
 	}
@@ -104,5 +112,23 @@ func readingTotals(p *term.Page, totals []*scutev1.ReadingTotal) {
 	p.Table(rows)
 	if more := len(totals) - longestList; more > 0 {
 		p.Linef("  and %d more, which --json lists", more)
+	}
+}
+
+// Import shows how a file was read, and what was stored.
+func Import(p *term.Page, r *scutev1.ImportReport, dryRun bool) {
+	Reading(p, r.GetReading())
+	count := func(n uint32) string { return figure.Number(float64(n)) }
+	switch s := r.GetStored(); {
+	case dryRun:
+		p.Headingf("Dry run: no faults, and nothing was stored. The server also checks stocks, fisheries and earlier imports.")
+	case s == nil:
+	case s.GetCreated()+s.GetCorrected()+s.GetVoided() == 0:
+		p.Headingf("Nothing changed: %s already stored.", figure.Count(int(s.GetDuplicates()), "record was", "records were"))
+	default:
+		p.Headingf("Stored: %s new, %s corrected, %s voided, %s already stored.", count(s.GetCreated()), count(s.GetCorrected()), count(s.GetVoided()), count(s.GetDuplicates()))
+	}
+	for _, n := range r.GetNotes() {
+		p.Wrap("  Note     ", n.GetText())
 	}
 }
