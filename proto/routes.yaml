@@ -28,6 +28,21 @@ http:
     - selector: scute.v1.PopModelService.AnalyzeModel
       post: /v1/popmodel:analyze
       body: "*"
+    - selector: scute.v1.PopModelService.ProjectPopulation
+      post: /v1/popmodel:project
+      body: "*"
+    - selector: scute.v1.PopModelService.CompareSurveys
+      post: /v1/popmodel:surveys
+      body: "*"
+    - selector: scute.v1.PopModelService.EstimateSubadults
+      post: /v1/popmodel:subadults
+      body: "*"
+    - selector: scute.v1.PopModelService.EstimateAdultValue
+      post: /v1/popmodel:adult-value
+      body: "*"
+    - selector: scute.v1.PopModelService.EstimateGrowthChange
+      post: /v1/popmodel:growth-change
+      body: "*"
     - selector: scute.v1.PopModelService.PlanCoverage
       post: /v1/popmodel:coverage
       body: "*"

@@ -2,8 +2,11 @@ package cli
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
@@ -15,6 +18,22 @@ import (
 // places remembers where the user gave each field of a request, so that a
 // fault names the flag or the line. The longest path that starts a field wins.
 type places map[string]func(rest string) string
+
+// flagPlaces takes pairs of a field and its flag.
+func flagPlaces(pairs ...string) places {
+	p := places{}
+	for pair := range slices.Chunk(pairs, 2) {
+		p.name(pair[0], pair[1])
+	}
+	return p
+}
+
+// namesakes is flagPlaces for a command whose other flags are named as their fields are.
+func namesakes(cmd *cobra.Command, pairs ...string) places {
+	var all []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { all = append(all, strings.ReplaceAll(f.Name, "-", "_"), "--"+f.Name) })
+	return flagPlaces(append(all, pairs...)...)
+}
 
 // name says that a field, and all within it, came from one flag or file.
 func (p places) name(field, place string) { p[field] = func(string) string { return place } }

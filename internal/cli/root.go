@@ -62,7 +62,7 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 	)
 	cmd.AddCommand(importCommand(), exportCommand())
 	cmd.AddCommand(pvaCommand())
-	cmd.AddCommand(matrixCommand())
+	cmd.AddCommand(matrixCommand(), projectCommand(), monitorCommand(), shortcutCommand())
 	return cmd
 }
 

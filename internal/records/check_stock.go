@@ -31,6 +31,9 @@ func checkStock(c check.Checker, s *scutev1.Stock) {
 	if s.GetPva() != nil {
 		CheckPva(c.In("pva"), s.GetPva())
 	}
+	if s.GetProjection() != nil {
+		lifespec.CheckProjection(c.In("projection"), s)
+	}
 	if s.GetRules() != nil {
 		checkRules(c.In("rules"), s.GetRules())
 	}

@@ -19,9 +19,14 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	PopModelService_PlanCoverage_FullMethodName      = "/scute.v1.PopModelService/PlanCoverage"
-	PopModelService_ListLifeHistories_FullMethodName = "/scute.v1.PopModelService/ListLifeHistories"
-	PopModelService_AnalyzeModel_FullMethodName      = "/scute.v1.PopModelService/AnalyzeModel"
+	PopModelService_PlanCoverage_FullMethodName         = "/scute.v1.PopModelService/PlanCoverage"
+	PopModelService_ListLifeHistories_FullMethodName    = "/scute.v1.PopModelService/ListLifeHistories"
+	PopModelService_AnalyzeModel_FullMethodName         = "/scute.v1.PopModelService/AnalyzeModel"
+	PopModelService_ProjectPopulation_FullMethodName    = "/scute.v1.PopModelService/ProjectPopulation"
+	PopModelService_CompareSurveys_FullMethodName       = "/scute.v1.PopModelService/CompareSurveys"
+	PopModelService_EstimateSubadults_FullMethodName    = "/scute.v1.PopModelService/EstimateSubadults"
+	PopModelService_EstimateAdultValue_FullMethodName   = "/scute.v1.PopModelService/EstimateAdultValue"
+	PopModelService_EstimateGrowthChange_FullMethodName = "/scute.v1.PopModelService/EstimateGrowthChange"
 )
 
 // PopModelServiceClient is the client API for PopModelService service.
@@ -36,6 +41,16 @@ type PopModelServiceClient interface {
 	ListLifeHistories(ctx context.Context, in *ListLifeHistoriesRequest, opts ...grpc.CallOption) (*ListLifeHistoriesResponse, error)
 	// Gives a life history's growth rate, stable distribution, reproductive values and elasticities.
 	AnalyzeModel(ctx context.Context, in *AnalyzeModelRequest, opts ...grpc.CallOption) (*AnalyzeModelResponse, error)
+	// Projects a population under removals and perturbations, beside a baseline without them.
+	ProjectPopulation(ctx context.Context, in *ProjectPopulationRequest, opts ...grpc.CallOption) (*ProjectPopulationResponse, error)
+	// Tells how well nest counts and aerial surveys follow a population, and how soon they show a change.
+	CompareSurveys(ctx context.Context, in *CompareSurveysRequest, opts ...grpc.CallOption) (*CompareSurveysResponse, error)
+	// Works back from first-time nesters to the subadults of each age.
+	EstimateSubadults(ctx context.Context, in *EstimateSubadultsRequest, opts ...grpc.CallOption) (*EstimateSubadultsResponse, error)
+	// Gives an adult's reproductive value without a whole life history.
+	EstimateAdultValue(ctx context.Context, in *EstimateAdultValueRequest, opts ...grpc.CallOption) (*EstimateAdultValueResponse, error)
+	// Gives the change in the growth rate from a removal, by elasticity.
+	EstimateGrowthChange(ctx context.Context, in *EstimateGrowthChangeRequest, opts ...grpc.CallOption) (*EstimateGrowthChangeResponse, error)
 }
 
 type popModelServiceClient struct {
@@ -76,6 +91,56 @@ func (c *popModelServiceClient) AnalyzeModel(ctx context.Context, in *AnalyzeMod
 	return out, nil
 }
 
+func (c *popModelServiceClient) ProjectPopulation(ctx context.Context, in *ProjectPopulationRequest, opts ...grpc.CallOption) (*ProjectPopulationResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ProjectPopulationResponse)
+	err := c.cc.Invoke(ctx, PopModelService_ProjectPopulation_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *popModelServiceClient) CompareSurveys(ctx context.Context, in *CompareSurveysRequest, opts ...grpc.CallOption) (*CompareSurveysResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CompareSurveysResponse)
+	err := c.cc.Invoke(ctx, PopModelService_CompareSurveys_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *popModelServiceClient) EstimateSubadults(ctx context.Context, in *EstimateSubadultsRequest, opts ...grpc.CallOption) (*EstimateSubadultsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateSubadultsResponse)
+	err := c.cc.Invoke(ctx, PopModelService_EstimateSubadults_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *popModelServiceClient) EstimateAdultValue(ctx context.Context, in *EstimateAdultValueRequest, opts ...grpc.CallOption) (*EstimateAdultValueResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateAdultValueResponse)
+	err := c.cc.Invoke(ctx, PopModelService_EstimateAdultValue_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *popModelServiceClient) EstimateGrowthChange(ctx context.Context, in *EstimateGrowthChangeRequest, opts ...grpc.CallOption) (*EstimateGrowthChangeResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EstimateGrowthChangeResponse)
+	err := c.cc.Invoke(ctx, PopModelService_EstimateGrowthChange_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PopModelServiceServer is the server API for PopModelService service.
 // All implementations must embed UnimplementedPopModelServiceServer
 // for forward compatibility.
@@ -88,6 +153,16 @@ type PopModelServiceServer interface {
 	ListLifeHistories(context.Context, *ListLifeHistoriesRequest) (*ListLifeHistoriesResponse, error)
 	// Gives a life history's growth rate, stable distribution, reproductive values and elasticities.
 	AnalyzeModel(context.Context, *AnalyzeModelRequest) (*AnalyzeModelResponse, error)
+	// Projects a population under removals and perturbations, beside a baseline without them.
+	ProjectPopulation(context.Context, *ProjectPopulationRequest) (*ProjectPopulationResponse, error)
+	// Tells how well nest counts and aerial surveys follow a population, and how soon they show a change.
+	CompareSurveys(context.Context, *CompareSurveysRequest) (*CompareSurveysResponse, error)
+	// Works back from first-time nesters to the subadults of each age.
+	EstimateSubadults(context.Context, *EstimateSubadultsRequest) (*EstimateSubadultsResponse, error)
+	// Gives an adult's reproductive value without a whole life history.
+	EstimateAdultValue(context.Context, *EstimateAdultValueRequest) (*EstimateAdultValueResponse, error)
+	// Gives the change in the growth rate from a removal, by elasticity.
+	EstimateGrowthChange(context.Context, *EstimateGrowthChangeRequest) (*EstimateGrowthChangeResponse, error)
 	mustEmbedUnimplementedPopModelServiceServer()
 }
 
@@ -106,6 +181,21 @@ func (UnimplementedPopModelServiceServer) ListLifeHistories(context.Context, *Li
 }
 func (UnimplementedPopModelServiceServer) AnalyzeModel(context.Context, *AnalyzeModelRequest) (*AnalyzeModelResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method AnalyzeModel not implemented")
+}
+func (UnimplementedPopModelServiceServer) ProjectPopulation(context.Context, *ProjectPopulationRequest) (*ProjectPopulationResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ProjectPopulation not implemented")
+}
+func (UnimplementedPopModelServiceServer) CompareSurveys(context.Context, *CompareSurveysRequest) (*CompareSurveysResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method CompareSurveys not implemented")
+}
+func (UnimplementedPopModelServiceServer) EstimateSubadults(context.Context, *EstimateSubadultsRequest) (*EstimateSubadultsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateSubadults not implemented")
+}
+func (UnimplementedPopModelServiceServer) EstimateAdultValue(context.Context, *EstimateAdultValueRequest) (*EstimateAdultValueResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateAdultValue not implemented")
+}
+func (UnimplementedPopModelServiceServer) EstimateGrowthChange(context.Context, *EstimateGrowthChangeRequest) (*EstimateGrowthChangeResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EstimateGrowthChange not implemented")
 }
 func (UnimplementedPopModelServiceServer) mustEmbedUnimplementedPopModelServiceServer() {}
 func (UnimplementedPopModelServiceServer) testEmbeddedByValue()                         {}
@@ -182,6 +272,96 @@ func _PopModelService_AnalyzeModel_Handler(srv interface{}, ctx context.Context,
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PopModelService_ProjectPopulation_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ProjectPopulationRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).ProjectPopulation(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_ProjectPopulation_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).ProjectPopulation(ctx, req.(*ProjectPopulationRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PopModelService_CompareSurveys_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CompareSurveysRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).CompareSurveys(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_CompareSurveys_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).CompareSurveys(ctx, req.(*CompareSurveysRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PopModelService_EstimateSubadults_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateSubadultsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).EstimateSubadults(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_EstimateSubadults_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).EstimateSubadults(ctx, req.(*EstimateSubadultsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PopModelService_EstimateAdultValue_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateAdultValueRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).EstimateAdultValue(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_EstimateAdultValue_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).EstimateAdultValue(ctx, req.(*EstimateAdultValueRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _PopModelService_EstimateGrowthChange_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EstimateGrowthChangeRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).EstimateGrowthChange(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_EstimateGrowthChange_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).EstimateGrowthChange(ctx, req.(*EstimateGrowthChangeRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // PopModelService_ServiceDesc is the grpc.ServiceDesc for PopModelService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -200,6 +380,26 @@ var PopModelService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "AnalyzeModel",
 			Handler:    _PopModelService_AnalyzeModel_Handler,
+		},
+		{
+			MethodName: "ProjectPopulation",
+			Handler:    _PopModelService_ProjectPopulation_Handler,
+		},
+		{
+			MethodName: "CompareSurveys",
+			Handler:    _PopModelService_CompareSurveys_Handler,
+		},
+		{
+			MethodName: "EstimateSubadults",
+			Handler:    _PopModelService_EstimateSubadults_Handler,
+		},
+		{
+			MethodName: "EstimateAdultValue",
+			Handler:    _PopModelService_EstimateAdultValue_Handler,
+		},
+		{
+			MethodName: "EstimateGrowthChange",
+			Handler:    _PopModelService_EstimateGrowthChange_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

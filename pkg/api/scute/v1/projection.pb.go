@@ -21,16 +21,850 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// How a stock is projected in its status.
+// A female population and the futures to compare with a baseline of no removal.
+// Runs x years x scenarios, the baseline included, is at most 5,000,000.
+type PopulationSimulation struct {
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	LifeHistory *LifeHistory           `protobuf:"bytes,1,opt,name=life_history,json=lifeHistory,proto3" json:"life_history,omitempty"`
+	// At the start. The other classes follow from the stable distribution.
+	AdultFemales float64 `protobuf:"fixed64,2,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
+	// Default 100, at most 1,000.
+	Years *uint32 `protobuf:"varint,3,opt,name=years,proto3,oneof" json:"years,omitempty"`
+	// Default 1,000 if anything is random, and otherwise 1.
+	Runs *uint32 `protobuf:"varint,4,opt,name=runs,proto3,oneof" json:"runs,omitempty"`
+	Seed uint64  `protobuf:"varint,5,opt,name=seed,proto3" json:"seed,omitempty"`
+	// Doubt about the rates, drawn once for each run.
+	Uncertainty []*RateSpread `protobuf:"bytes,6,rep,name=uncertainty,proto3" json:"uncertainty,omitempty"`
+	// Good and bad years, drawn each year around the run's rates.
+	Variation []*RateSpread `protobuf:"bytes,7,rep,name=variation,proto3" json:"variation,omitempty"`
+	// Turns on density dependence in births: the adult females at which the
+	// population settles without removals. It needs a lambda above 1.
+	Capacity *float64 `protobuf:"fixed64,8,opt,name=capacity,proto3,oneof" json:"capacity,omitempty"`
+	// The take that survival already includes, at the starting abundance. It is
+	// added back, so that a scenario's removal is its whole take and not extra.
+	IncludedTake *ProjectedRemoval `protobuf:"bytes,9,opt,name=included_take,json=includedTake,proto3" json:"included_take,omitempty"`
+	// At most 20. In each run they all meet the same random numbers.
+	Scenarios     []*ProjectionScenario `protobuf:"bytes,10,rep,name=scenarios,proto3" json:"scenarios,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PopulationSimulation) Reset() {
+	*x = PopulationSimulation{}
+	mi := &file_scute_v1_projection_proto_msgTypes[0]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PopulationSimulation) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PopulationSimulation) ProtoMessage() {}
+
+func (x *PopulationSimulation) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[0]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PopulationSimulation.ProtoReflect.Descriptor instead.
+func (*PopulationSimulation) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{0}
+}
+
+func (x *PopulationSimulation) GetLifeHistory() *LifeHistory {
+	if x != nil {
+		return x.LifeHistory
+	}
+	return nil
+}
+
+func (x *PopulationSimulation) GetAdultFemales() float64 {
+	if x != nil {
+		return x.AdultFemales
+	}
+	return 0
+}
+
+func (x *PopulationSimulation) GetYears() uint32 {
+	if x != nil && x.Years != nil {
+		return *x.Years
+	}
+	return 0
+}
+
+func (x *PopulationSimulation) GetRuns() uint32 {
+	if x != nil && x.Runs != nil {
+		return *x.Runs
+	}
+	return 0
+}
+
+func (x *PopulationSimulation) GetSeed() uint64 {
+	if x != nil {
+		return x.Seed
+	}
+	return 0
+}
+
+func (x *PopulationSimulation) GetUncertainty() []*RateSpread {
+	if x != nil {
+		return x.Uncertainty
+	}
+	return nil
+}
+
+func (x *PopulationSimulation) GetVariation() []*RateSpread {
+	if x != nil {
+		return x.Variation
+	}
+	return nil
+}
+
+func (x *PopulationSimulation) GetCapacity() float64 {
+	if x != nil && x.Capacity != nil {
+		return *x.Capacity
+	}
+	return 0
+}
+
+func (x *PopulationSimulation) GetIncludedTake() *ProjectedRemoval {
+	if x != nil {
+		return x.IncludedTake
+	}
+	return nil
+}
+
+func (x *PopulationSimulation) GetScenarios() []*ProjectionScenario {
+	if x != nil {
+		return x.Scenarios
+	}
+	return nil
+}
+
+// Survival is drawn from a beta distribution and fertility from a lognormal. A
+// later entry replaces an earlier one for the rates that both name.
+type RateSpread struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// "survival" or "fertility", alone or with a stage, a patch or both: "survival.adult".
+	Rates string `protobuf:"bytes,1,opt,name=rates,proto3" json:"rates,omitempty"`
+	// The standard deviation over the mean.
+	Cv            float64 `protobuf:"fixed64,2,opt,name=cv,proto3" json:"cv,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RateSpread) Reset() {
+	*x = RateSpread{}
+	mi := &file_scute_v1_projection_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RateSpread) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RateSpread) ProtoMessage() {}
+
+func (x *RateSpread) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RateSpread.ProtoReflect.Descriptor instead.
+func (*RateSpread) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *RateSpread) GetRates() string {
+	if x != nil {
+		return x.Rates
+	}
+	return ""
+}
+
+func (x *RateSpread) GetCv() float64 {
+	if x != nil {
+		return x.Cv
+	}
+	return 0
+}
+
+type ProjectionScenario struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Default: a description.
+	Name          string            `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Removal       *ProjectedRemoval `protobuf:"bytes,2,opt,name=removal,proto3" json:"removal,omitempty"`
+	Perturbations []*Perturbation   `protobuf:"bytes,3,rep,name=perturbations,proto3" json:"perturbations,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProjectionScenario) Reset() {
+	*x = ProjectionScenario{}
+	mi := &file_scute_v1_projection_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProjectionScenario) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProjectionScenario) ProtoMessage() {}
+
+func (x *ProjectionScenario) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProjectionScenario.ProtoReflect.Descriptor instead.
+func (*ProjectionScenario) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *ProjectionScenario) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *ProjectionScenario) GetRemoval() *ProjectedRemoval {
+	if x != nil {
+		return x.Removal
+	}
+	return nil
+}
+
+func (x *ProjectionScenario) GetPerturbations() []*Perturbation {
+	if x != nil {
+		return x.Perturbations
+	}
+	return nil
+}
+
+// A yearly take. Give females or equivalents.
+type ProjectedRemoval struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Females of any age, a year.
+	Females float64 `protobuf:"fixed64,1,opt,name=females,proto3" json:"females,omitempty"`
+	// Adult female equivalents a year.
+	Equivalents float64 `protobuf:"fixed64,2,opt,name=equivalents,proto3" json:"equivalents,omitempty"`
+	// What these shares leave over comes from the other classes. Within each part,
+	// turtles are taken in proportion to the starting distribution.
+	From []*RemovalTarget `protobuf:"bytes,3,rep,name=from,proto3" json:"from,omitempty"`
+	// Takes the same share of each class every year, so that the amount holds only at the start.
+	Proportional bool `protobuf:"varint,4,opt,name=proportional,proto3" json:"proportional,omitempty"`
+	// Counted from 1. Default: every year.
+	FirstYear     uint32 `protobuf:"varint,5,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
+	LastYear      uint32 `protobuf:"varint,6,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProjectedRemoval) Reset() {
+	*x = ProjectedRemoval{}
+	mi := &file_scute_v1_projection_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProjectedRemoval) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProjectedRemoval) ProtoMessage() {}
+
+func (x *ProjectedRemoval) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProjectedRemoval.ProtoReflect.Descriptor instead.
+func (*ProjectedRemoval) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *ProjectedRemoval) GetFemales() float64 {
+	if x != nil {
+		return x.Females
+	}
+	return 0
+}
+
+func (x *ProjectedRemoval) GetEquivalents() float64 {
+	if x != nil {
+		return x.Equivalents
+	}
+	return 0
+}
+
+func (x *ProjectedRemoval) GetFrom() []*RemovalTarget {
+	if x != nil {
+		return x.From
+	}
+	return nil
+}
+
+func (x *ProjectedRemoval) GetProportional() bool {
+	if x != nil {
+		return x.Proportional
+	}
+	return false
+}
+
+func (x *ProjectedRemoval) GetFirstYear() uint32 {
+	if x != nil {
+		return x.FirstYear
+	}
+	return 0
+}
+
+func (x *ProjectedRemoval) GetLastYear() uint32 {
+	if x != nil {
+		return x.LastYear
+	}
+	return 0
+}
+
+type RemovalTarget struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A stage, a patch, "stage.patch" or a class.
+	Classes string `protobuf:"bytes,1,opt,name=classes,proto3" json:"classes,omitempty"`
+	// Of the removal, in its unit. Default 1.
+	Share         *float64 `protobuf:"fixed64,2,opt,name=share,proto3,oneof" json:"share,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RemovalTarget) Reset() {
+	*x = RemovalTarget{}
+	mi := &file_scute_v1_projection_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RemovalTarget) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RemovalTarget) ProtoMessage() {}
+
+func (x *RemovalTarget) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RemovalTarget.ProtoReflect.Descriptor instead.
+func (*RemovalTarget) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *RemovalTarget) GetClasses() string {
+	if x != nil {
+		return x.Classes
+	}
+	return ""
+}
+
+func (x *RemovalTarget) GetShare() float64 {
+	if x != nil && x.Share != nil {
+		return *x.Share
+	}
+	return 0
+}
+
+// Multiplies some rates. Survival stops at 1.
+type Perturbation struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in RateSpread.
+	Rates  string   `protobuf:"bytes,1,opt,name=rates,proto3" json:"rates,omitempty"`
+	Factor *float64 `protobuf:"fixed64,2,opt,name=factor,proto3,oneof" json:"factor,omitempty"`
+	// Counted from 1. Default: every year.
+	FirstYear     uint32 `protobuf:"varint,3,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
+	LastYear      uint32 `protobuf:"varint,4,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Perturbation) Reset() {
+	*x = Perturbation{}
+	mi := &file_scute_v1_projection_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Perturbation) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Perturbation) ProtoMessage() {}
+
+func (x *Perturbation) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Perturbation.ProtoReflect.Descriptor instead.
+func (*Perturbation) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Perturbation) GetRates() string {
+	if x != nil {
+		return x.Rates
+	}
+	return ""
+}
+
+func (x *Perturbation) GetFactor() float64 {
+	if x != nil && x.Factor != nil {
+		return *x.Factor
+	}
+	return 0
+}
+
+func (x *Perturbation) GetFirstYear() uint32 {
+	if x != nil {
+		return x.FirstYear
+	}
+	return 0
+}
+
+func (x *Perturbation) GetLastYear() uint32 {
+	if x != nil {
+		return x.LastYear
+	}
+	return 0
+}
+
+type ProjectPopulationRequest struct {
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Simulation *PopulationSimulation  `protobuf:"bytes,1,opt,name=simulation,proto3" json:"simulation,omitempty"`
+	// The probabilities of the bands, at most 20. Default: 0.025 and 0.975.
+	Quantiles     []float64 `protobuf:"fixed64,2,rep,packed,name=quantiles,proto3" json:"quantiles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProjectPopulationRequest) Reset() {
+	*x = ProjectPopulationRequest{}
+	mi := &file_scute_v1_projection_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProjectPopulationRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProjectPopulationRequest) ProtoMessage() {}
+
+func (x *ProjectPopulationRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProjectPopulationRequest.ProtoReflect.Descriptor instead.
+func (*ProjectPopulationRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *ProjectPopulationRequest) GetSimulation() *PopulationSimulation {
+	if x != nil {
+		return x.Simulation
+	}
+	return nil
+}
+
+func (x *ProjectPopulationRequest) GetQuantiles() []float64 {
+	if x != nil {
+		return x.Quantiles
+	}
+	return nil
+}
+
+type ProjectPopulationResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Of the life history as stated.
+	Lambda    float64   `protobuf:"fixed64,1,opt,name=lambda,proto3" json:"lambda,omitempty"`
+	Runs      uint32    `protobuf:"varint,2,opt,name=runs,proto3" json:"runs,omitempty"`
+	Quantiles []float64 `protobuf:"fixed64,3,rep,packed,name=quantiles,proto3" json:"quantiles,omitempty"`
+	// The baseline first.
+	Scenarios     []*ProjectedScenario `protobuf:"bytes,4,rep,name=scenarios,proto3" json:"scenarios,omitempty"`
+	Explanation   *Explanation         `protobuf:"bytes,5,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	Notes         []*Note              `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProjectPopulationResponse) Reset() {
+	*x = ProjectPopulationResponse{}
+	mi := &file_scute_v1_projection_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProjectPopulationResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProjectPopulationResponse) ProtoMessage() {}
+
+func (x *ProjectPopulationResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProjectPopulationResponse.ProtoReflect.Descriptor instead.
+func (*ProjectPopulationResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *ProjectPopulationResponse) GetLambda() float64 {
+	if x != nil {
+		return x.Lambda
+	}
+	return 0
+}
+
+func (x *ProjectPopulationResponse) GetRuns() uint32 {
+	if x != nil {
+		return x.Runs
+	}
+	return 0
+}
+
+func (x *ProjectPopulationResponse) GetQuantiles() []float64 {
+	if x != nil {
+		return x.Quantiles
+	}
+	return nil
+}
+
+func (x *ProjectPopulationResponse) GetScenarios() []*ProjectedScenario {
+	if x != nil {
+		return x.Scenarios
+	}
+	return nil
+}
+
+func (x *ProjectPopulationResponse) GetExplanation() *Explanation {
+	if x != nil {
+		return x.Explanation
+	}
+	return nil
+}
+
+func (x *ProjectPopulationResponse) GetNotes() []*Note {
+	if x != nil {
+		return x.Notes
+	}
+	return nil
+}
+
+type ProjectedScenario struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// From year 0, the start.
+	Years []*ProjectedYear `protobuf:"bytes,2,rep,name=years,proto3" json:"years,omitempty"`
+	// The share of runs in which some removal was not there to take.
+	RunsWithShortfall float64 `protobuf:"fixed64,3,opt,name=runs_with_shortfall,json=runsWithShortfall,proto3" json:"runs_with_shortfall,omitempty"`
+	// The unit of the removal and its shortfall, in words. Empty if nothing is removed.
+	RemovalUnit   string `protobuf:"bytes,4,opt,name=removal_unit,json=removalUnit,proto3" json:"removal_unit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProjectedScenario) Reset() {
+	*x = ProjectedScenario{}
+	mi := &file_scute_v1_projection_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProjectedScenario) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProjectedScenario) ProtoMessage() {}
+
+func (x *ProjectedScenario) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProjectedScenario.ProtoReflect.Descriptor instead.
+func (*ProjectedScenario) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *ProjectedScenario) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *ProjectedScenario) GetYears() []*ProjectedYear {
+	if x != nil {
+		return x.Years
+	}
+	return nil
+}
+
+func (x *ProjectedScenario) GetRunsWithShortfall() float64 {
+	if x != nil {
+		return x.RunsWithShortfall
+	}
+	return 0
+}
+
+func (x *ProjectedScenario) GetRemovalUnit() string {
+	if x != nil {
+		return x.RemovalUnit
+	}
+	return ""
+}
+
+type ProjectedYear struct {
+	state        protoimpl.MessageState `protogen:"open.v1"`
+	Year         uint32                 `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
+	AdultFemales *QuantileBand          `protobuf:"bytes,2,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
+	// Absent if the life history has no adult equivalents.
+	AdultFemaleEquivalents *QuantileBand `protobuf:"bytes,3,opt,name=adult_female_equivalents,json=adultFemaleEquivalents,proto3" json:"adult_female_equivalents,omitempty"`
+	// Of all ages.
+	Females *QuantileBand `protobuf:"bytes,4,opt,name=females,proto3" json:"females,omitempty"`
+	// Each run's adult female equivalents over the same run's in the baseline.
+	RatioToBaseline *QuantileBand `protobuf:"bytes,5,opt,name=ratio_to_baseline,json=ratioToBaseline,proto3" json:"ratio_to_baseline,omitempty"`
+	// The mean part of the year's removal that was not there to take.
+	Shortfall     float64 `protobuf:"fixed64,6,opt,name=shortfall,proto3" json:"shortfall,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ProjectedYear) Reset() {
+	*x = ProjectedYear{}
+	mi := &file_scute_v1_projection_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ProjectedYear) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ProjectedYear) ProtoMessage() {}
+
+func (x *ProjectedYear) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ProjectedYear.ProtoReflect.Descriptor instead.
+func (*ProjectedYear) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *ProjectedYear) GetYear() uint32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *ProjectedYear) GetAdultFemales() *QuantileBand {
+	if x != nil {
+		return x.AdultFemales
+	}
+	return nil
+}
+
+func (x *ProjectedYear) GetAdultFemaleEquivalents() *QuantileBand {
+	if x != nil {
+		return x.AdultFemaleEquivalents
+	}
+	return nil
+}
+
+func (x *ProjectedYear) GetFemales() *QuantileBand {
+	if x != nil {
+		return x.Females
+	}
+	return nil
+}
+
+func (x *ProjectedYear) GetRatioToBaseline() *QuantileBand {
+	if x != nil {
+		return x.RatioToBaseline
+	}
+	return nil
+}
+
+func (x *ProjectedYear) GetShortfall() float64 {
+	if x != nil {
+		return x.Shortfall
+	}
+	return 0
+}
+
+// A figure over all runs.
+type QuantileBand struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Mean   float64                `protobuf:"fixed64,1,opt,name=mean,proto3" json:"mean,omitempty"`
+	Median float64                `protobuf:"fixed64,2,opt,name=median,proto3" json:"median,omitempty"`
+	// At the response's probabilities.
+	Quantiles     []float64 `protobuf:"fixed64,3,rep,packed,name=quantiles,proto3" json:"quantiles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *QuantileBand) Reset() {
+	*x = QuantileBand{}
+	mi := &file_scute_v1_projection_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *QuantileBand) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*QuantileBand) ProtoMessage() {}
+
+func (x *QuantileBand) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use QuantileBand.ProtoReflect.Descriptor instead.
+func (*QuantileBand) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *QuantileBand) GetMean() float64 {
+	if x != nil {
+		return x.Mean
+	}
+	return 0
+}
+
+func (x *QuantileBand) GetMedian() float64 {
+	if x != nil {
+		return x.Median
+	}
+	return 0
+}
+
+func (x *QuantileBand) GetQuantiles() []float64 {
+	if x != nil {
+		return x.Quantiles
+	}
+	return nil
+}
+
+// How a stock is projected in its status. The projection has no random part.
 type ProjectionSettings struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Of any kind. Default: the stock's own, which is at maximum growth.
+	LifeHistory *LifeHistory `protobuf:"bytes,1,opt,name=life_history,json=lifeHistory,proto3" json:"life_history,omitempty"`
+	// Default 25, at most 200.
+	Years *uint32 `protobuf:"varint,2,opt,name=years,proto3,oneof" json:"years,omitempty"`
+	// As in PopulationSimulation.
+	Capacity *float64 `protobuf:"fixed64,3,opt,name=capacity,proto3,oneof" json:"capacity,omitempty"`
+	// Where the take comes from, as in ProjectedRemoval.
+	From []*RemovalTarget `protobuf:"bytes,4,rep,name=from,proto3" json:"from,omitempty"`
+	// Lets the take rise and fall with the stock. It always does if survival includes fishing.
+	Proportional bool `protobuf:"varint,5,opt,name=proportional,proto3" json:"proportional,omitempty"`
+	// If survival includes fishing, the adult female equivalents a year that it
+	// includes. Default: the current take.
+	IncludedTake  *float64 `protobuf:"fixed64,6,opt,name=included_take,json=includedTake,proto3,oneof" json:"included_take,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ProjectionSettings) Reset() {
 	*x = ProjectionSettings{}
-	mi := &file_scute_v1_projection_proto_msgTypes[0]
+	mi := &file_scute_v1_projection_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -42,7 +876,7 @@ func (x *ProjectionSettings) String() string {
 func (*ProjectionSettings) ProtoMessage() {}
 
 func (x *ProjectionSettings) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_projection_proto_msgTypes[0]
+	mi := &file_scute_v1_projection_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -55,19 +889,71 @@ func (x *ProjectionSettings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ProjectionSettings.ProtoReflect.Descriptor instead.
 func (*ProjectionSettings) Descriptor() ([]byte, []int) {
-	return file_scute_v1_projection_proto_rawDescGZIP(), []int{0}
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *ProjectionSettings) GetLifeHistory() *LifeHistory {
+	if x != nil {
+		return x.LifeHistory
+	}
+	return nil
+}
+
+func (x *ProjectionSettings) GetYears() uint32 {
+	if x != nil && x.Years != nil {
+		return *x.Years
+	}
+	return 0
+}
+
+func (x *ProjectionSettings) GetCapacity() float64 {
+	if x != nil && x.Capacity != nil {
+		return *x.Capacity
+	}
+	return 0
+}
+
+func (x *ProjectionSettings) GetFrom() []*RemovalTarget {
+	if x != nil {
+		return x.From
+	}
+	return nil
+}
+
+func (x *ProjectionSettings) GetProportional() bool {
+	if x != nil {
+		return x.Proportional
+	}
+	return false
+}
+
+func (x *ProjectionSettings) GetIncludedTake() float64 {
+	if x != nil && x.IncludedTake != nil {
+		return *x.IncludedTake
+	}
+	return 0
 }
 
 // A stock's future with and without its current take.
 type StockProjection struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Of the life history as stated.
+	Lambda float64 `protobuf:"fixed64,1,opt,name=lambda,proto3" json:"lambda,omitempty"`
+	// Absent if unknown; the years then have only the future without take.
+	Take *Quantity `protobuf:"bytes,2,opt,name=take,proto3" json:"take,omitempty"`
+	// From the year of the abundance.
+	Years []*StockProjectionYear `protobuf:"bytes,3,rep,name=years,proto3" json:"years,omitempty"`
+	// True if the stock grows at its maximum rate without limit, so that both
+	// futures are a best case, and only their ratio is of use.
+	BestCase      bool         `protobuf:"varint,4,opt,name=best_case,json=bestCase,proto3" json:"best_case,omitempty"`
+	Explanation   *Explanation `protobuf:"bytes,5,opt,name=explanation,proto3" json:"explanation,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StockProjection) Reset() {
 	*x = StockProjection{}
-	mi := &file_scute_v1_projection_proto_msgTypes[1]
+	mi := &file_scute_v1_projection_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -79,7 +965,7 @@ func (x *StockProjection) String() string {
 func (*StockProjection) ProtoMessage() {}
 
 func (x *StockProjection) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_projection_proto_msgTypes[1]
+	mi := &file_scute_v1_projection_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -92,16 +978,210 @@ func (x *StockProjection) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StockProjection.ProtoReflect.Descriptor instead.
 func (*StockProjection) Descriptor() ([]byte, []int) {
-	return file_scute_v1_projection_proto_rawDescGZIP(), []int{1}
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *StockProjection) GetLambda() float64 {
+	if x != nil {
+		return x.Lambda
+	}
+	return 0
+}
+
+func (x *StockProjection) GetTake() *Quantity {
+	if x != nil {
+		return x.Take
+	}
+	return nil
+}
+
+func (x *StockProjection) GetYears() []*StockProjectionYear {
+	if x != nil {
+		return x.Years
+	}
+	return nil
+}
+
+func (x *StockProjection) GetBestCase() bool {
+	if x != nil {
+		return x.BestCase
+	}
+	return false
+}
+
+func (x *StockProjection) GetExplanation() *Explanation {
+	if x != nil {
+		return x.Explanation
+	}
+	return nil
+}
+
+type StockProjectionYear struct {
+	state                   protoimpl.MessageState `protogen:"open.v1"`
+	Year                    int32                  `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
+	AdultFemalesWithoutTake float64                `protobuf:"fixed64,2,opt,name=adult_females_without_take,json=adultFemalesWithoutTake,proto3" json:"adult_females_without_take,omitempty"`
+	AdultFemalesWithTake    *float64               `protobuf:"fixed64,3,opt,name=adult_females_with_take,json=adultFemalesWithTake,proto3,oneof" json:"adult_females_with_take,omitempty"`
+	// The adult female equivalents of the year's take that were not there to take.
+	Shortfall     float64 `protobuf:"fixed64,4,opt,name=shortfall,proto3" json:"shortfall,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StockProjectionYear) Reset() {
+	*x = StockProjectionYear{}
+	mi := &file_scute_v1_projection_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StockProjectionYear) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StockProjectionYear) ProtoMessage() {}
+
+func (x *StockProjectionYear) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_projection_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StockProjectionYear.ProtoReflect.Descriptor instead.
+func (*StockProjectionYear) Descriptor() ([]byte, []int) {
+	return file_scute_v1_projection_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *StockProjectionYear) GetYear() int32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *StockProjectionYear) GetAdultFemalesWithoutTake() float64 {
+	if x != nil {
+		return x.AdultFemalesWithoutTake
+	}
+	return 0
+}
+
+func (x *StockProjectionYear) GetAdultFemalesWithTake() float64 {
+	if x != nil && x.AdultFemalesWithTake != nil {
+		return *x.AdultFemalesWithTake
+	}
+	return 0
+}
+
+func (x *StockProjectionYear) GetShortfall() float64 {
+	if x != nil {
+		return x.Shortfall
+	}
+	return 0
 }
 
 var File_scute_v1_projection_proto protoreflect.FileDescriptor
 
 const file_scute_v1_projection_proto_rawDesc = "" +
 	"\n" +
-	"\x19scute/v1/projection.proto\x12\bscute.v1\"\x14\n" +
-	"\x12ProjectionSettings\"\x11\n" +
-	"\x0fStockProjectionB\x99\x01\n" +
+	"\x19scute/v1/projection.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\"\xe7\x03\n" +
+	"\x14PopulationSimulation\x128\n" +
+	"\flife_history\x18\x01 \x01(\v2\x15.scute.v1.LifeHistoryR\vlifeHistory\x12#\n" +
+	"\radult_females\x18\x02 \x01(\x01R\fadultFemales\x12\x19\n" +
+	"\x05years\x18\x03 \x01(\rH\x00R\x05years\x88\x01\x01\x12\x17\n" +
+	"\x04runs\x18\x04 \x01(\rH\x01R\x04runs\x88\x01\x01\x12\x12\n" +
+	"\x04seed\x18\x05 \x01(\x04R\x04seed\x126\n" +
+	"\vuncertainty\x18\x06 \x03(\v2\x14.scute.v1.RateSpreadR\vuncertainty\x122\n" +
+	"\tvariation\x18\a \x03(\v2\x14.scute.v1.RateSpreadR\tvariation\x12\x1f\n" +
+	"\bcapacity\x18\b \x01(\x01H\x02R\bcapacity\x88\x01\x01\x12?\n" +
+	"\rincluded_take\x18\t \x01(\v2\x1a.scute.v1.ProjectedRemovalR\fincludedTake\x12:\n" +
+	"\tscenarios\x18\n" +
+	" \x03(\v2\x1c.scute.v1.ProjectionScenarioR\tscenariosB\b\n" +
+	"\x06_yearsB\a\n" +
+	"\x05_runsB\v\n" +
+	"\t_capacity\"2\n" +
+	"\n" +
+	"RateSpread\x12\x14\n" +
+	"\x05rates\x18\x01 \x01(\tR\x05rates\x12\x0e\n" +
+	"\x02cv\x18\x02 \x01(\x01R\x02cv\"\x9c\x01\n" +
+	"\x12ProjectionScenario\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x124\n" +
+	"\aremoval\x18\x02 \x01(\v2\x1a.scute.v1.ProjectedRemovalR\aremoval\x12<\n" +
+	"\rperturbations\x18\x03 \x03(\v2\x16.scute.v1.PerturbationR\rperturbations\"\xdb\x01\n" +
+	"\x10ProjectedRemoval\x12\x18\n" +
+	"\afemales\x18\x01 \x01(\x01R\afemales\x12 \n" +
+	"\vequivalents\x18\x02 \x01(\x01R\vequivalents\x12+\n" +
+	"\x04from\x18\x03 \x03(\v2\x17.scute.v1.RemovalTargetR\x04from\x12\"\n" +
+	"\fproportional\x18\x04 \x01(\bR\fproportional\x12\x1d\n" +
+	"\n" +
+	"first_year\x18\x05 \x01(\rR\tfirstYear\x12\x1b\n" +
+	"\tlast_year\x18\x06 \x01(\rR\blastYear\"N\n" +
+	"\rRemovalTarget\x12\x18\n" +
+	"\aclasses\x18\x01 \x01(\tR\aclasses\x12\x19\n" +
+	"\x05share\x18\x02 \x01(\x01H\x00R\x05share\x88\x01\x01B\b\n" +
+	"\x06_share\"\x88\x01\n" +
+	"\fPerturbation\x12\x14\n" +
+	"\x05rates\x18\x01 \x01(\tR\x05rates\x12\x1b\n" +
+	"\x06factor\x18\x02 \x01(\x01H\x00R\x06factor\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"first_year\x18\x03 \x01(\rR\tfirstYear\x12\x1b\n" +
+	"\tlast_year\x18\x04 \x01(\rR\blastYearB\t\n" +
+	"\a_factor\"x\n" +
+	"\x18ProjectPopulationRequest\x12>\n" +
+	"\n" +
+	"simulation\x18\x01 \x01(\v2\x1e.scute.v1.PopulationSimulationR\n" +
+	"simulation\x12\x1c\n" +
+	"\tquantiles\x18\x02 \x03(\x01R\tquantiles\"\xff\x01\n" +
+	"\x19ProjectPopulationResponse\x12\x16\n" +
+	"\x06lambda\x18\x01 \x01(\x01R\x06lambda\x12\x12\n" +
+	"\x04runs\x18\x02 \x01(\rR\x04runs\x12\x1c\n" +
+	"\tquantiles\x18\x03 \x03(\x01R\tquantiles\x129\n" +
+	"\tscenarios\x18\x04 \x03(\v2\x1b.scute.v1.ProjectedScenarioR\tscenarios\x127\n" +
+	"\vexplanation\x18\x05 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
+	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xa9\x01\n" +
+	"\x11ProjectedScenario\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12-\n" +
+	"\x05years\x18\x02 \x03(\v2\x17.scute.v1.ProjectedYearR\x05years\x12.\n" +
+	"\x13runs_with_shortfall\x18\x03 \x01(\x01R\x11runsWithShortfall\x12!\n" +
+	"\fremoval_unit\x18\x04 \x01(\tR\vremovalUnit\"\xc6\x02\n" +
+	"\rProjectedYear\x12\x12\n" +
+	"\x04year\x18\x01 \x01(\rR\x04year\x12;\n" +
+	"\radult_females\x18\x02 \x01(\v2\x16.scute.v1.QuantileBandR\fadultFemales\x12P\n" +
+	"\x18adult_female_equivalents\x18\x03 \x01(\v2\x16.scute.v1.QuantileBandR\x16adultFemaleEquivalents\x120\n" +
+	"\afemales\x18\x04 \x01(\v2\x16.scute.v1.QuantileBandR\afemales\x12B\n" +
+	"\x11ratio_to_baseline\x18\x05 \x01(\v2\x16.scute.v1.QuantileBandR\x0fratioToBaseline\x12\x1c\n" +
+	"\tshortfall\x18\x06 \x01(\x01R\tshortfall\"X\n" +
+	"\fQuantileBand\x12\x12\n" +
+	"\x04mean\x18\x01 \x01(\x01R\x04mean\x12\x16\n" +
+	"\x06median\x18\x02 \x01(\x01R\x06median\x12\x1c\n" +
+	"\tquantiles\x18\x03 \x03(\x01R\tquantiles\"\xae\x02\n" +
+	"\x12ProjectionSettings\x128\n" +
+	"\flife_history\x18\x01 \x01(\v2\x15.scute.v1.LifeHistoryR\vlifeHistory\x12\x19\n" +
+	"\x05years\x18\x02 \x01(\rH\x00R\x05years\x88\x01\x01\x12\x1f\n" +
+	"\bcapacity\x18\x03 \x01(\x01H\x01R\bcapacity\x88\x01\x01\x12+\n" +
+	"\x04from\x18\x04 \x03(\v2\x17.scute.v1.RemovalTargetR\x04from\x12\"\n" +
+	"\fproportional\x18\x05 \x01(\bR\fproportional\x12(\n" +
+	"\rincluded_take\x18\x06 \x01(\x01H\x02R\fincludedTake\x88\x01\x01B\b\n" +
+	"\x06_yearsB\v\n" +
+	"\t_capacityB\x10\n" +
+	"\x0e_included_take\"\xdc\x01\n" +
+	"\x0fStockProjection\x12\x16\n" +
+	"\x06lambda\x18\x01 \x01(\x01R\x06lambda\x12&\n" +
+	"\x04take\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x04take\x123\n" +
+	"\x05years\x18\x03 \x03(\v2\x1d.scute.v1.StockProjectionYearR\x05years\x12\x1b\n" +
+	"\tbest_case\x18\x04 \x01(\bR\bbestCase\x127\n" +
+	"\vexplanation\x18\x05 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\"\xdc\x01\n" +
+	"\x13StockProjectionYear\x12\x12\n" +
+	"\x04year\x18\x01 \x01(\x05R\x04year\x12;\n" +
+	"\x1aadult_females_without_take\x18\x02 \x01(\x01R\x17adultFemalesWithoutTake\x12:\n" +
+	"\x17adult_females_with_take\x18\x03 \x01(\x01H\x00R\x14adultFemalesWithTake\x88\x01\x01\x12\x1c\n" +
+	"\tshortfall\x18\x04 \x01(\x01R\tshortfallB\x1a\n" +
+	"\x18_adult_females_with_takeB\x99\x01\n" +
 	"\fcom.scute.v1B\x0fProjectionProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -116,17 +1196,55 @@ func file_scute_v1_projection_proto_rawDescGZIP() []byte {
 	return file_scute_v1_projection_proto_rawDescData
 }
 
-var file_scute_v1_projection_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
+var file_scute_v1_projection_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_scute_v1_projection_proto_goTypes = []any{
-	(*ProjectionSettings)(nil), // 0: scute.v1.ProjectionSettings
-	(*StockProjection)(nil),    // 1: scute.v1.StockProjection
+	(*PopulationSimulation)(nil),      // 0: scute.v1.PopulationSimulation
+	(*RateSpread)(nil),                // 1: scute.v1.RateSpread
+	(*ProjectionScenario)(nil),        // 2: scute.v1.ProjectionScenario
+	(*ProjectedRemoval)(nil),          // 3: scute.v1.ProjectedRemoval
+	(*RemovalTarget)(nil),             // 4: scute.v1.RemovalTarget
+	(*Perturbation)(nil),              // 5: scute.v1.Perturbation
+	(*ProjectPopulationRequest)(nil),  // 6: scute.v1.ProjectPopulationRequest
+	(*ProjectPopulationResponse)(nil), // 7: scute.v1.ProjectPopulationResponse
+	(*ProjectedScenario)(nil),         // 8: scute.v1.ProjectedScenario
+	(*ProjectedYear)(nil),             // 9: scute.v1.ProjectedYear
+	(*QuantileBand)(nil),              // 10: scute.v1.QuantileBand
+	(*ProjectionSettings)(nil),        // 11: scute.v1.ProjectionSettings
+	(*StockProjection)(nil),           // 12: scute.v1.StockProjection
+	(*StockProjectionYear)(nil),       // 13: scute.v1.StockProjectionYear
+	(*LifeHistory)(nil),               // 14: scute.v1.LifeHistory
+	(*Explanation)(nil),               // 15: scute.v1.Explanation
+	(*Note)(nil),                      // 16: scute.v1.Note
+	(*Quantity)(nil),                  // 17: scute.v1.Quantity
 }
 var file_scute_v1_projection_proto_depIdxs = []int32{
-	0, // [0:0] is the sub-list for method output_type
-	0, // [0:0] is the sub-list for method input_type
-	0, // [0:0] is the sub-list for extension type_name
-	0, // [0:0] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	14, // 0: scute.v1.PopulationSimulation.life_history:type_name -> scute.v1.LifeHistory
+	1,  // 1: scute.v1.PopulationSimulation.uncertainty:type_name -> scute.v1.RateSpread
+	1,  // 2: scute.v1.PopulationSimulation.variation:type_name -> scute.v1.RateSpread
+	3,  // 3: scute.v1.PopulationSimulation.included_take:type_name -> scute.v1.ProjectedRemoval
+	2,  // 4: scute.v1.PopulationSimulation.scenarios:type_name -> scute.v1.ProjectionScenario
+	3,  // 5: scute.v1.ProjectionScenario.removal:type_name -> scute.v1.ProjectedRemoval
+	5,  // 6: scute.v1.ProjectionScenario.perturbations:type_name -> scute.v1.Perturbation
+	4,  // 7: scute.v1.ProjectedRemoval.from:type_name -> scute.v1.RemovalTarget
+	0,  // 8: scute.v1.ProjectPopulationRequest.simulation:type_name -> scute.v1.PopulationSimulation
+	8,  // 9: scute.v1.ProjectPopulationResponse.scenarios:type_name -> scute.v1.ProjectedScenario
+	15, // 10: scute.v1.ProjectPopulationResponse.explanation:type_name -> scute.v1.Explanation
+	16, // 11: scute.v1.ProjectPopulationResponse.notes:type_name -> scute.v1.Note
+	9,  // 12: scute.v1.ProjectedScenario.years:type_name -> scute.v1.ProjectedYear
+	10, // 13: scute.v1.ProjectedYear.adult_females:type_name -> scute.v1.QuantileBand
+	10, // 14: scute.v1.ProjectedYear.adult_female_equivalents:type_name -> scute.v1.QuantileBand
+	10, // 15: scute.v1.ProjectedYear.females:type_name -> scute.v1.QuantileBand
+	10, // 16: scute.v1.ProjectedYear.ratio_to_baseline:type_name -> scute.v1.QuantileBand
+	14, // 17: scute.v1.ProjectionSettings.life_history:type_name -> scute.v1.LifeHistory
+	4,  // 18: scute.v1.ProjectionSettings.from:type_name -> scute.v1.RemovalTarget
+	17, // 19: scute.v1.StockProjection.take:type_name -> scute.v1.Quantity
+	13, // 20: scute.v1.StockProjection.years:type_name -> scute.v1.StockProjectionYear
+	15, // 21: scute.v1.StockProjection.explanation:type_name -> scute.v1.Explanation
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_projection_proto_init() }
@@ -134,13 +1252,20 @@ func file_scute_v1_projection_proto_init() {
 	if File_scute_v1_projection_proto != nil {
 		return
 	}
+	file_scute_v1_common_proto_init()
+	file_scute_v1_life_history_proto_init()
+	file_scute_v1_projection_proto_msgTypes[0].OneofWrappers = []any{}
+	file_scute_v1_projection_proto_msgTypes[4].OneofWrappers = []any{}
+	file_scute_v1_projection_proto_msgTypes[5].OneofWrappers = []any{}
+	file_scute_v1_projection_proto_msgTypes[11].OneofWrappers = []any{}
+	file_scute_v1_projection_proto_msgTypes[13].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_projection_proto_rawDesc), len(file_scute_v1_projection_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   2,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
