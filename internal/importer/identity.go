@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -42,7 +43,9 @@ func (r *reader) identify() {
 		r.askf(-1, "", "no row has %s to read", r.kind)
 		return
 	}
-	alike := map[digest]int{}
+	alike := make(map[digest]uint32, len(r.Records))
+	r.digests = make([]digest, 0, len(r.Records))
+	made := 0
 	var sum uint64
 	for _, record := range r.Records {
 		d := digestOf(record)
@@ -52,7 +55,8 @@ func (r *reader) identify() {
 			sum += binary.BigEndian.Uint64(new(sha256.Sum256([]byte(record.GetId())))[:])
 		case r.kind == Takes:
 			alike[d]++
-			record.Id = madeID + hex.EncodeToString(d[:]) + "-" + strconv.Itoa(alike[d])
+			made++
+			record.Id = madeID + hex.EncodeToString(d[:]) + "-" + strconv.Itoa(int(alike[d]))
 		default:
 			record.Id = naturalID(record)
 		}
@@ -61,11 +65,17 @@ func (r *reader) identify() {
 	if r.source, r.namedSource = r.options.Source, r.options.Source != ""; !r.namedSource {
 		r.source = fmt.Sprintf("%s@%010x", stem(r.Reading.GetFile()), sum>>24)
 	}
+	for _, record := range r.Records {
+		record.Source = cmp.Or(record.GetSource(), r.source)
+	}
+	if made < len(r.Records) { // made ids never repeat
+		r.refuseRepeats()
+	}
+}
+
+func (r *reader) refuseRepeats() {
 	first := make(map[records.Key]int, len(r.Records))
 	for i, record := range r.Records {
-		if record.GetSource() == "" {
-			record.Source = r.source
-		}
 		key := records.KeyOf(record)
 		if r.kind != Takes && (!r.exported || r.anyStock) {
 			key = records.Key{ID: naturalKey(record)}

@@ -90,6 +90,7 @@ func (r *reader) read(data []byte) (*Result, error) {
 
 func (r *reader) readRows() {
 	if len(r.body) > 0 { // an export may be empty
+		r.Records, r.origins = make([]*scutev1.Record, 0, len(r.rows)), make([]origin, 0, len(r.rows))
 		r.schema.read(r)
 	}
 }

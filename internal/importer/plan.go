@@ -50,7 +50,7 @@ func (p *Plan) Place(index int, field string) string {
 func (res *Result) Plan(stored []*scutev1.Record, mode Mode) (*Plan, error) {
 	m := res.match(stored)
 	m.trace()
-	p := &Plan{Source: res.source, result: res}
+	p := &Plan{Source: res.source, result: res, Records: make([]*scutev1.Record, 0, len(res.Records)), rows: make([]int, 0, len(res.Records))}
 	for _, l := range m.lineages {
 		if l.earlier && (mode == Replace || len(l.missing) == 0 || !l.suspect && l.sameName) {
 			p.Source = l.source

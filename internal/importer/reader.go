@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -160,7 +161,10 @@ func (r *reader) emit(record *scutev1.Record, column int) {
 	}
 	// Missing ids and sources are made later, from all the rows.
 	c := check.New()
-	records.Check(c, &scutev1.Record{Source: orDash(record.GetSource()), Id: orDash(record.GetId()), Body: record.GetBody()})
+	source, id := record.GetSource(), record.GetId()
+	record.Source, record.Id = cmp.Or(source, "-"), cmp.Or(id, "-")
+	records.Check(c, record)
+	record.Source, record.Id = source, id
 	for _, fault := range c.Faults() {
 		if f := fieldOf(fault.Field); !r.blamed(f) {
 			r.fail(f, r.columnOf(f, at), errors.New(fault.Description))
@@ -185,11 +189,4 @@ func (r *reader) blamed(f field) bool {
 		return f
 	}
 	return slices.ContainsFunc(r.rowFaults, func(g field) bool { return group(g) == group(f) })
-}
-
-func orDash(s string) string {
-	if s == "" {
-		return "-"
-	}
-	return s
 }

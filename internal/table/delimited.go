@@ -27,6 +27,7 @@ func (t *Table) readText(data []byte) error {
 	if t.Delimiter == "" {
 		t.Delimiter = sniff(text)
 	}
+	t.Rows = make([]Row, 0, min(strings.Count(text, "\n")+1, MaxRows))
 	s := splitter{rest: text, delimiter: delimiters[t.Delimiter]}
 	for s.rest != "" {
 		if err := s.next(); err != nil {
