@@ -23,18 +23,9 @@ type readerFlags struct {
 	mapping, saveMapping string
 }
 
-// tableFlags adds the options that any table may need.
-func tableFlags(cmd *cobra.Command, o *table.Options) {
-	f := cmd.Flags()
-	f.StringVar(&o.Sheet, "sheet", "", "the `NAME` of the workbook's sheet")
-	f.StringVar(&o.Encoding, "encoding", "", "the file's encoding, such as windows-1251, if it is not UTF-8, UTF-16 or Windows-1252")
-	f.StringVar(&o.Delimiter, "delimiter", "", "comma, semicolon, tab or pipe (default: found from the file)")
-	f.StringVar(&o.Decimal, "decimal", "", "the decimal mark, point or comma, where 1,421 could be either")
-}
-
 func (r *readerFlags) add(cmd *cobra.Command) {
 	f, o := cmd.Flags(), &r.options
-	tableFlags(cmd, &o.Options)
+	sheetFlags(cmd, &o.Options)
 	f.StringVar(&o.Stock, "stock", "", "the stock's `ID`")
 	f.StringVar(&o.Species, "species", "", "the species of rows that name none; other species are skipped")
 	f.StringVar(&o.Survey, "survey", "", "index or all-beach (default index)")

@@ -181,7 +181,7 @@ func (r *reader) argument(column int) string {
 // doubtSerial asks about a count column, such as "Nest #", that may only number the rows.
 func (r *reader) doubtSerial(thing string) {
 	c := r.column(fCount)
-	if _, stated := r.options.Map[string(fCount)]; stated || c < 0 || !slices.Contains([]string{"n", "nest", "number", "numero"}, table.Key(r.header(c))) {
+	if _, stated := r.options.Map[string(fCount)]; stated || c < 0 || !slices.Contains([]string{"n", "nest", "no", "number", "numero"}, table.Key(r.header(c))) {
 		return
 	}
 	var last, values, rises int

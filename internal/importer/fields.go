@@ -17,6 +17,7 @@ const (
 	fStart, fEnd                                field = "start_date", "end_date"
 	fFishery, fSpecies, fCondition, fInjury     field = "fishery", "species", "condition", "injury_class"
 	fCCL, fSCL, fSex, fDead, fAlive, fPresence  field = "ccl_cm", "scl_cm", "sex", "dead", "alive", "occurrence_status"
+	fInjured, fUnknownFate                      field = "injured", "unknown_fate"
 	fArea, fSeason, fGear, fTrip, fVessel       field = "area", "season", "gear", "trip", "vessel"
 	fLatitude, fLongitude                       field = "latitude", "longitude"
 	fFleet, fObserved, fCoverage, fTrips        field = "fleet", "observed", "coverage", "observed_trips"
@@ -81,9 +82,10 @@ func init() {
 			{fSCL, "scl sclmm sclm sclin sclmin sclnt straightcarapacelength straightcarapacelengthcm straightcarapacelengthmm straightlength lrc lrccm"},
 			{fSex, "sexo gender"}, {fTrip, "tripid tripnumber tripno viaje"}, {fVessel, "vesselid vesselname boat barco embarcacion"},
 			{fLatitude, "lat decimallatitude latitud"}, {fLongitude, "lon long lng decimallongitude longitud"},
-			{fCount, "n number total quantity qty individualcount individuals numbercaught ncaught caught catch captures observedcaptures totalcaptures takes observedtakes interactions turtles numberofturtles nturtles cantidad numero capturas"},
+			{fCount, "n no number total quantity qty individualcount individuals numbercaught ncaught caught catch captures observedcaptures totalcaptures takes observedtakes interactions turtles numberofturtles nturtles cantidad numero capturas"},
 			{fDead, "deaths mortalities observedmortalities observeddeaths numberdead ndead killed muertas muertos"},
-			{fAlive, "live livereleases observedlivereleases releasedalive released numberalive nalive vivas vivos"}, {fPresence, ""},
+			{fAlive, "live livereleases observedlivereleases releasedalive released numberalive nalive vivas vivos"},
+			{fInjured, "releasedinjured numberinjured heridas"}, {fUnknownFate, "unknown fateunknown unknowncondition conditionunknown"}, {fPresence, ""},
 		}),
 		Effort: newSchema(scutev1.RecordKind_RECORD_KIND_EFFORT, (*reader).readEffort, dateSpellings, strata, []spelling{
 			fisherySpelling, startSpelling, endSpelling,

@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/scute-project/scute/internal/table"
 )
@@ -29,7 +30,20 @@ type nestLayout struct {
 // otherMeasures are words in the headers of numbers that are neither nests nor beaches.
 const otherMeasures = "effort km length width distance temp temperature sst rain rainfall days nights hours surveys surveyed patrols observers crawl crawls false fc tracks emergences " +
 	"egg eggs huevos clutch hatched hatchlings hatching success mean average avg median sd se cv ci lower upper min max rate ratio density percent pct per proportion " +
-	"lat latitude lon lng longitude id no num number code tag ccl scl ccw depth weight week doy julian time index log total sum trend change cumulative growth estimate predicted"
+	"lat latitude lon lng longitude id no num number code tag ccl scl ccw depth weight week doy julian time index log total sum trend change cumulative growth estimate predicted volunteers visitors vessels catch"
+
+// Place words outweigh the measure words that names also have, as in "Lower Keys" and "False Cape".
+const (
+	placeWords    = "beach island isla key keys cay cayo playa plage cape point bay coast"
+	nameableWords = "lower upper index false egg no"
+)
+
+func namesMeasure(header string) bool {
+	if hasWord(header, placeWords) {
+		header = strings.Join(without(table.Words(header), nameableWords), " ")
+	}
+	return hasWord(header, otherMeasures)
+}
 
 func (r *reader) findNestLayout() nestLayout {
 	l := nestLayout{beaches: map[int]string{}}
@@ -61,7 +75,7 @@ func (r *reader) findNestLayout() nestLayout {
 		}
 	case countStated || r.oneRowANest(numeric):
 		r.release(fCount)
-		l.dated, r.Reading.Layout = true, "one row a nest"
+		l.dated, r.eachRowCounts, r.Reading.Layout = true, true, "one row a nest"
 	default:
 		r.release(fCount)
 		r.beachesAcross(&l, numeric)
@@ -183,6 +197,10 @@ func (r *reader) beachesAcross(l *nestLayout, numeric []int) {
 		l.counts = numeric
 		return
 	}
+	if species := slices.DeleteFunc(slices.Clone(numeric), func(c int) bool { return !namesSpecies(r.header(c)) }); len(species) > 0 && len(numeric) > 1 {
+		r.askf(-1, "map", "the headers %s name species, and a stock is one species; choose with --map count=COLUMN, or list the columns that are beaches with --beaches", r.labels(species))
+		return
+	}
 	r.Reading.Layout = "beaches across"
 	r.settleNumbers(table.Counts, numeric...)
 	for _, c := range numeric {
@@ -204,7 +222,11 @@ func (r *reader) doubtBeach(column int, numeric []int) string {
 	switch name := r.header(column); {
 	case table.Text(name) == "":
 		return "it has no name"
-	case hasWord(name, otherMeasures) || r.has(fBeach):
+	case isAll(name) && len(numeric) > 1:
+		return "its header suggests a sum"
+	case isMonthName(name) && slices.ContainsFunc(numeric, func(c int) bool { return c != column && isMonthName(r.header(c)) }):
+		return "its header is a month"
+	case namesMeasure(name) || r.has(fBeach):
 		return "its header suggests another measure"
 	case len(r.body) > 3 && counts(r.body, column):
 		return "it numbers the rows"
@@ -237,4 +259,9 @@ func (r *reader) doubtBeach(column int, numeric []int) string {
 		return "it is the sum of the other columns"
 	}
 	return ""
+}
+
+func isMonthName(header string) bool {
+	_, ok := table.Month(header)
+	return ok && !table.IsNumber(header)
 }

@@ -67,6 +67,9 @@ func (r *reader) readNests() {
 	case t.blanks > 0:
 		r.notes.Addf("missing_counts", "%s missing: not surveyed, which is not zero.", figure.Count(t.blanks, "count is", "counts are"))
 	}
+	if l.dated && r.fixed[fUnit] == "nesting-females" {
+		r.notes.Addf("females_summed", "Females are summed over dates, so one that is in several rows counts several times.")
+	}
 	r.doubtSeason(t)
 }
 
@@ -88,6 +91,9 @@ func (r *reader) titles() string {
 }
 
 func (r *reader) assumeSurveyAndUnit(l nestLayout) {
+	if r.has(fCount) && !r.knows(fSurvey) && strings.Contains(table.Key(r.header(r.column(fCount))), "allbeach") {
+		r.fixed[fSurvey] = "all-beach"
+	}
 	if !r.knows(fSurvey) {
 		r.fixed[fSurvey] = "index"
 		if !r.anyStock {
@@ -212,38 +218,5 @@ func (r *reader) doubtSeason(t *nestTally) {
 		r.notes.Addf("seasons", "A season starts on 1 %s, and counts as the year that it starts in.", time.Month(start))
 	case start == 0 && m[11]+m[12] > 0 && m[1]+m[2] > 0 && m[11]+m[12]+m[1]+m[2] > m[5]+m[6]+m[7]+m[8]:
 		r.askf(-1, "season_start", "nesting runs over the new year, so calendar years would cut each season in two; pass the month in which a season starts, such as --season-start 7, or --season-start 1 for calendar years")
-	}
-}
-
-// holdsCrawls reports whether a column tells nests from false crawls.
-func (r *reader) holdsCrawls(column int) bool {
-	if r.kind != Nests || column == r.column(fBeach) || r.exported {
-		return false
-	}
-	values := distinct(r.body, column, 20)
-	if hasWord(r.header(column), "comment comments notes remarks") || len(values) == 20 {
-		return false
-	}
-	return slices.ContainsFunc(values, func(cell string) bool {
-		key := table.Key(cell)
-		return slices.Contains([]string{"fc", "nne", "crawl", "nonest", "uturn", "halfmoon", "salidafalsa", "rastrofalso", "arqueo"}, key) ||
-			strings.Contains(key, "falsecrawl") || strings.HasPrefix(key, "nonnesting") || strings.HasPrefix(key, "abort")
-	}) || len(values) > 1 && slices.Contains([]string{"activity", "activitytype", "crawltype", "nested", "nest", "isnest", "falsecrawl", "actividad"}, table.Key(r.header(column))) && len(values) <= 2+4*btoi(!table.IsNumber(values[0]))
-}
-
-func btoi(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-// doubtCrawls refuses to count every crawl as a nest.
-func (r *reader) doubtCrawls() {
-	for c, column := range r.Reading.GetColumns() {
-		if column.GetField() == "" && !slices.Contains(r.filtered, c) && !slices.ContainsFunc(r.options.Ignore, func(name string) bool { return r.find("ignore", name) == c }) && r.holdsCrawls(c) {
-			r.askf(c, "filter", "the column has %s, and false crawls are not nests; choose the nests with --filter %s=VALUE, or pass --ignore %[2]s to count every row",
-				quoted(distinct(r.body, c, 5)), r.argument(c))
-		}
 	}
 }

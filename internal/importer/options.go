@@ -111,6 +111,9 @@ func (r *reader) checkOptions() error {
 			failf("--%s %q: %s have no %s", f, stated[f], r.kind, f)
 			continue
 		}
+		if c := check.New(); (f == fStock || f == fFishery && r.kind != Limits) && !c.ID("--"+string(f), stated[f]) {
+			failf("%s", c.Faults()[0])
+		}
 		word, err := r.canonical(f, stated[f])
 		if err == nil && word == otherTaxon {
 			err = fmt.Errorf("%q is not a sea turtle", stated[f])

@@ -24,6 +24,8 @@ type reader struct {
 	table   *table.Table
 	// anyStock lets nests go without a stock, for a calculator.
 	anyStock bool
+	// eachRowCounts is set if nests have no column of counts.
+	eachRowCounts bool
 
 	// headerWidth counts the header's cells, empty ones included.
 	headerWidth int
@@ -189,4 +191,11 @@ func (r *reader) blamed(f field) bool {
 		return f
 	}
 	return slices.ContainsFunc(r.rowFaults, func(g field) bool { return group(g) == group(f) })
+}
+
+func btoi(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }

@@ -20,11 +20,12 @@ func (r *reader) selectRows() {
 	for _, f := range []field{fStock, fFishery, fSurvey, fUnit} {
 		r.choose(f)
 	}
+	r.doubtSums()
 }
 
 func (r *reader) dropNonData() {
 	end := len(r.body)
-	for end > 0 && len(r.Reading.GetColumns()) > 1 && isRemark(r.body[end-1]) {
+	for end > 0 && len(r.Reading.GetColumns()) > 1 && r.isRemark(r.body[end-1]) {
 		end--
 	}
 	headers := r.headers()
@@ -34,7 +35,9 @@ func (r *reader) dropNonData() {
 	}
 	var keys []int
 	for _, f := range []field{fYear, fDate, fStart, fMonth, fBeach, fFishery, fSpecies, fArea, fSeason, fGear} {
-		if r.has(f) && !r.exported {
+		// In a list of days, "Total Trawl" is a name.
+		label := f == fFishery || f == fArea || f == fSeason || f == fGear
+		if r.has(f) && !r.exported && (!label || !r.has(fDate)) {
 			keys = append(keys, r.column(f))
 		}
 	}
@@ -81,8 +84,11 @@ func (r *reader) checkWidths(named int) {
 }
 
 // isRemark reports whether a row is a sentence on its own, such as a footnote.
-func isRemark(row table.Row) bool {
+func (r *reader) isRemark(row table.Row) bool {
 	first := row.Cell(0)
+	if name := field(r.Reading.GetColumns()[0].GetField()); name != "" && name != fYear && name != fDate && len(strings.Fields(first)) < 4 && !strings.ContainsAny(first, ":*=") {
+		return false // a row that has lost all but its species or beach
+	}
 	return len(row.Cells) == 1 && strings.Contains(first, " ") && !unicode.IsDigit(rune(first[0])) && !table.IsDate(first)
 }
 
@@ -106,6 +112,25 @@ func (r *reader) isTotalRow(row table.Row, keys []int) bool {
 		anywhere = true
 	}
 	return anywhere && !r.exported && slices.ContainsFunc(row.Cells, isTotal)
+}
+
+var allWords = regexp.MustCompile(`(?i)^(all( (beaches|sites|areas|zones|regions|gears?|seasons|fisheries|combined))?|overall|combined|statewide|tod[ao]s)$`)
+
+func isAll(cell string) bool { return len(cell) < 20 && allWords.MatchString(cell) }
+
+// doubtSums refuses a row for "all beaches" beside rows for single ones.
+func (r *reader) doubtSums() {
+	for _, f := range []field{fBeach, fArea, fGear, fSeason} {
+		c := r.column(f)
+		if c < 0 || r.exported || r.has(fSurvey) {
+			continue
+		}
+		values := distinct(r.rows, c, 500)
+		if i := slices.IndexFunc(values, func(v string) bool { return isAll(r.recoded(f, v)) }); i >= 0 && len(values) > 1 {
+			r.askf(c, "filter", "rows for %s may be the sum of the others; leave them out with --filter %s, keep only them with --filter %s, or give them another name with --recode",
+				quote(values[i]), shellWord(string(f)+"!="+values[i]), shellWord(string(f)+"="+values[i]))
+		}
+	}
 }
 
 // choose applies an option such as --fishery to a file that has such a column.

@@ -154,7 +154,8 @@ func (r *reader) taxon() (word, cell string) {
 // species reads the row's species, and reports false if the row is skipped for it.
 func (r *reader) species() (scutev1.Species, bool) {
 	word, cell := r.taxon()
-	if word == "" && !r.blamed(fSpecies) {
+	// In a log of hauls, an empty species may mean no turtle, so --species does not fill it.
+	if word == "" && !r.blamed(fSpecies) && (r.kind != Takes || !r.has(fSpecies) || r.options.Set[string(fSpecies)] != "") {
 		var err error
 		if word, err = r.meaningOf(fSpecies, r.fixed[fSpecies]); err != nil {
 			r.fail(fSpecies, -1, err)
@@ -188,4 +189,10 @@ func (r *reader) amongOtherTaxa() bool {
 		})
 	}
 	return r.asked[memo]
+}
+
+// namesSpecies reports whether a header, such as "Green nests", is a species of turtle.
+func namesSpecies(header string) bool {
+	word, _ := speciesOf(strings.Join(without(table.Words(header), nestWords+" "+femaleWords+" count takes captures n"), " "))
+	return word != "" && word != otherTaxon && word != unknownAnimal
 }
