@@ -1,6 +1,7 @@
 package records
 
 import (
+	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/scute-project/scute/internal/check"
@@ -16,6 +17,7 @@ const (
 	maxLabel  = 200
 	maxID     = 1000
 	maxProse  = 2000
+	maxBytes  = 512 << 10
 )
 
 // Check adds to c everything that is wrong with a normalized record on its own.
@@ -24,6 +26,10 @@ func Check(c check.Checker, r *scutev1.Record) {
 	_ = c.Present("id", r.GetId() != "") && c.Text("id", r.GetId(), maxID)
 	if r.GetVoid() && r.GetBody() != nil {
 		c.Failf("void", "true, but the record has a body; send a void without one")
+		return
+	}
+	if size := proto.Size(r); size > maxBytes {
+		c.Failf("body", "%d bytes is more than a record may have, %d", size, maxBytes)
 		return
 	}
 	known(c, r.ProtoReflect())

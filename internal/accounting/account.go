@@ -1,0 +1,203 @@
+package accounting
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/civil"
+	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/records"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
+)
+
+// Day is when a stock is assessed.
+type Day struct {
+	AsOf civil.Date
+	// Start is an instant that gives each fishery its own date. It is zero if the stock fixes its day.
+	Start time.Time
+}
+
+func (d Day) fixed() bool { return d.Start.IsZero() }
+
+func (d Day) in(f *scutev1.Fishery) civil.Date {
+	if d.fixed() {
+		return d.AsOf
+	}
+	return civil.At(d.Start, records.Zone(f))
+}
+
+// Books is all the take from one stock.
+type Books struct {
+	day  Day
+	byID map[string]*book
+	// linked are the fisheries that take from the stock. The others only share a limit with one.
+	linked []*book
+	limits []series
+	// firstYear is that of the stock's first record.
+	firstYear int
+}
+
+// Open weighs the records of a stock.
+func Open(d records.Dossier, day Day) *Books {
+	all := &Books{day: day, byID: map[string]*book{}, firstYear: day.AsOf.Year()}
+	s := newScale(d.Stock)
+	for _, file := range d.Fisheries {
+		b := newBook(file, d.Stock, s, day)
+		if all.byID[file.Fishery.GetId()] = b; records.ShareOf(file.Fishery, d.Stock.GetId()) != nil {
+			all.linked = append(all.linked, b)
+		}
+		for _, p := range b.covered {
+			all.firstYear = min(all.firstYear, p.First.Year())
+		}
+		if len(b.turtles) > 0 {
+			all.firstYear = min(all.firstYear, b.turtles[0].period.First.Year())
+		}
+	}
+	for _, n := range d.Nests {
+		all.firstYear = min(all.firstYear, int(n.GetYear()))
+	}
+	all.limits = all.seriesOf(d.Limits)
+	return all
+}
+
+// chain is a fishery's figure in every measure.
+type chain [measures]part
+
+// Accounts gives the last complete year and the year so far, on both bases.
+func (all *Books) Accounts() []*scutev1.TakeAccount {
+	var accounts []*scutev1.TakeAccount
+	for year := all.day.AsOf.Year() - 1; year <= all.day.AsOf.Year(); year++ {
+		recorded := map[*book]chain{}
+		for _, b := range all.byID {
+			if p := civil.Year(year); b.active.Meets(p) || b.onRecord(p) {
+				recorded[b] = all.yearOf(b, year)
+			}
+		}
+		accounts = append(accounts, all.account(year, scutev1.Basis_BASIS_RECORDED, recorded),
+			all.account(year, scutev1.Basis_BASIS_AUTHORIZED, all.authorize(year, recorded)))
+	}
+	return accounts
+}
+
+// yearOf is a fishery's recorded figure. In the running year, until it reports, its last figure stands in.
+func (all *Books) yearOf(b *book, year int) (c chain) {
+	last := year - 1
+	for last >= all.firstYear && !b.onRecord(civil.Year(last)) {
+		last--
+	}
+	standsIn := year == all.day.AsOf.Year() && !b.reported(civil.Year(year)) && last >= all.firstYear
+	for m := range measures {
+		if c[m] = b.recorded(civil.Year(year), m, 0); !standsIn {
+			continue
+		}
+		if old := b.recorded(civil.Year(last), m, 0); !bycatch.Above(c[m].Point, old.Point) {
+			old.origins = []scutev1.Origin{scutev1.Origin_ORIGIN_STAND_IN}
+			old.notes.Addf("stand_in", "Nothing is reported for %d yet, so the figure of %d stands in.", year, last)
+			c[m] = old
+		}
+	}
+	return c
+}
+
+func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain) *scutev1.TakeAccount {
+	a := &scutev1.TakeAccount{Year: int32(year), Running: year == all.day.AsOf.Year(), Basis: basis}
+	var total chain
+	var notes byFishery
+	for _, b := range all.linked {
+		c, counted := chains[b]
+		if !counted {
+			continue
+		}
+		for m := range measures {
+			total[m].add(c[m])
+		}
+		take := b.describe(c, civil.Year(year))
+		a.Fisheries = append(a.Fisheries, take)
+		notes.add(b.name(), take.GetNotes())
+	}
+	a.Notes = notes.join(len(a.Fisheries))
+	if len(all.linked) == 0 {
+		(*figure.Notes)(&a.Notes).Gapf("no_fisheries", "No fishery is defined as taking from this stock.")
+		return a
+	}
+	a.Total = total.message(all.linked[0].nesters != nil)
+	return a
+}
+
+func (c chain) message(withNesters bool) *scutev1.TakeChain {
+	m := &scutev1.TakeChain{
+		Captures: c[captures].quantity(captures), Deaths: c[deaths].quantity(deaths), StockDeaths: c[stockDeaths].quantity(stockDeaths),
+		AdultEquivalents: c[adults].quantity(adults), AdultFemaleEquivalents: c[females].quantity(females),
+	}
+	if withNesters {
+		m.AdultNesterEquivalents = c[nesters].quantity(nesters)
+	}
+	return m
+}
+
+func (b *book) describe(c chain, year civil.Period) *scutev1.FisheryTake {
+	// The story is that of the last step that has a figure.
+	lead := c[females]
+	for m := females; m >= captures && lead.Point == 0; m-- {
+		if c[m].Point > 0 {
+			lead = c[m]
+		}
+	}
+	take := &scutev1.FisheryTake{
+		Fishery: b.fishery.GetId(), Name: b.name(), Origins: lead.origins, Chain: c.message(b.nesters != nil), Notes: c[females].allNotes(),
+		Explanation: &scutev1.Explanation{
+			Formula: "adult female equivalents = captures × mortality × share from the stock × reproductive value × share of females",
+			Inputs:  slices.Clone(lead.inputs),
+		},
+	}
+	for m, name := range []string{"mean mortality", "share from the stock", "mean reproductive value", "share of females"} {
+		if before, after := c[m], c[m+1]; before.Point > 0 && !after.unknown() && before.lowerBound() == after.lowerBound() {
+			take.Explanation.Inputs = append(take.Explanation.Inputs, figure.Input(name, after.Point/before.Point, ""))
+		}
+	}
+	if lead.fleet > 0 {
+		take.Coverage = proto.Float64(lead.observed / lead.fleet)
+		take.Explanation.Assumptions = []string{"Captures = Σ turtles seen / observed effort × fleet effort, over strata. Observed effort is a random sample of its stratum."}
+	}
+	lead.sources = slices.Clone(lead.sources)
+	lead.cite(b.fishery.GetSource())
+	lead.cite(b.scale.GetSource())
+	take.Explanation.Source = strings.Join(lead.sources, "; ")
+	seen, _ := (&reckoning{book: b}).seen(civil.Days{year}.Within(civil.Period{First: never, Last: b.today}), turtle.identified)
+	take.Observed = uint32(min(seen.Turtles, 1<<32-1))
+	return take
+}
+
+// History gives each fishery's recorded take in every year that has a figure,
+// which is 0 in the years in which it did not operate.
+func (all *Books) History() []*scutev1.FisheryHistory {
+	var histories []*scutev1.FisheryHistory
+	for _, b := range all.linked {
+		h := &scutev1.FisheryHistory{Fishery: b.fishery.GetId()}
+		for year := all.firstYear; year <= all.day.AsOf.Year(); year++ {
+			if p := civil.Year(year); b.onRecord(p) || !b.active.Meets(p) {
+				if q := b.recorded(p, females, 0).quantity(females); q != nil {
+					h.Years = append(h.Years, &scutev1.YearTake{Year: int32(year), AdultFemaleEquivalents: q})
+				}
+			}
+		}
+		histories = append(histories, h)
+	}
+	return histories
+}
+
+// Notes tells of records that the day of the assessment leaves out.
+func (all *Books) Notes() (notes figure.Notes) {
+	late := 0
+	for _, b := range all.linked {
+		late += b.late
+	}
+	if late > 0 {
+		notes.Addf("after_as_of", "Left out, as dated after %s: %s.", all.day.AsOf, figure.Count(late, "record", "records"))
+	}
+	return notes
+}

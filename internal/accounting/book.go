@@ -1,0 +1,250 @@
+package accounting
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/scute-project/scute/internal/civil"
+	"github.com/scute-project/scute/internal/records"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
+)
+
+const (
+	defaultLagDays = 90
+	never          = civil.Date(math.MinInt32 / 2)
+	forever        = civil.Date(math.MaxInt32 / 2)
+)
+
+// book is one fishery's records of one species, weighed and placed in time.
+type book struct {
+	weigher
+	today civil.Date
+	// active is the years in which the fishery operates.
+	active civil.Period
+	// turtles are in order of their first day, and longest is the most days that one spans.
+	turtles   []turtle
+	longest   int
+	strata    []*stratum
+	estimates []estimate
+	reports   []civil.Period
+	// covered has the period of each estimate, stratum and report.
+	covered []civil.Period
+	// sightings has the day of each take of any species.
+	sightings []civil.Date
+	// overlaps has the effort that was left out because it repeats other effort.
+	overlaps []civil.Period
+	model    bycatch.Model
+	// late counts the records dated after a fixed day of assessment.
+	late int
+}
+
+type turtle struct {
+	*scutev1.Take
+	period  civil.Period
+	weights weights
+	// stratum is nil if the turtle fits no effort record, or several.
+	stratum *stratum
+}
+
+func (t turtle) identified() bool { return t.GetSpecies() != scutev1.Species_SPECIES_UNIDENTIFIED }
+
+type stratum struct {
+	*scutev1.Effort
+	period  civil.Period
+	turtles []*turtle
+}
+
+type estimate struct {
+	*scutev1.TakeEstimate
+	period  civil.Period
+	unit    measure
+	weights weights
+}
+
+func newBook(file *records.FisheryFile, stock *scutev1.Stock, s scale, day Day) *book {
+	f := file.Fishery
+	b := &book{today: day.in(f), active: civil.Period{First: never, Last: forever}}
+	if f.GetFirstYear() != 0 {
+		b.active.First = civil.Year(int(f.GetFirstYear())).First
+	}
+	if f.GetLastYear() != 0 {
+		b.active.Last = civil.Year(int(f.GetLastYear())).Last
+	}
+	// A period that is still running holds what has happened so far. One that
+	// runs past a fixed day really did go on, and is prorated later.
+	begun := func(p civil.Period) (civil.Period, bool) {
+		if !day.fixed() {
+			p.Last = min(p.Last, b.today)
+		}
+		if p.First > b.today {
+			b.late++
+		}
+		return p, p.First <= b.today
+	}
+	b.addEffort(file.Effort, begun)
+	b.addTakes(file, stock, s)
+	for _, e := range file.Estimates {
+		if p, ok := begun(records.EstimatePeriod(e)); ok {
+			unit := measureOf(e.GetUnit())
+			b.estimates = append(b.estimates, estimate{e, p, unit, b.total(e.GetSpecies(), unit)})
+			if e.GetSpecies() == b.species {
+				b.covered = append(b.covered, p)
+			}
+		}
+	}
+	// Published deaths come before captures times mortality.
+	slices.SortStableFunc(b.estimates, func(x, y estimate) int { return cmp.Compare(y.unit, x.unit) })
+	for _, r := range file.Reports {
+		if p, ok := begun(records.Period(r.GetStartDate(), r.GetEndDate())); ok {
+			b.reports, b.covered = append(b.reports, p), append(b.covered, p)
+		}
+	}
+	b.placeTurtles()
+	b.model = bycatch.Model{Dispersion: b.dispersion()}
+	if f.GetExpansion().GetMethod() == scutev1.ExpansionMethod_EXPANSION_METHOD_RATIO {
+		b.model.Method = bycatch.Ratio
+	}
+	return b
+}
+
+// addEffort keeps the first of two records that overlap. The gateway refuses
+// the second, but two regions can each accept one.
+func (b *book) addEffort(all []*scutev1.Effort, begun func(civil.Period) (civil.Period, bool)) {
+	var running []*stratum
+	for _, e := range slices.SortedStableFunc(slices.Values(all), func(x, y *scutev1.Effort) int { return cmp.Compare(x.GetStartDate(), y.GetStartDate()) }) {
+		p, ok := begun(records.Period(e.GetStartDate(), e.GetEndDate()))
+		running = slices.DeleteFunc(running, func(s *stratum) bool { return s.period.Last < p.First })
+		switch {
+		case !ok:
+		case slices.ContainsFunc(running, func(s *stratum) bool { return records.EffortsOverlap(s.Effort, e) }):
+			b.overlaps = append(b.overlaps, p)
+		default:
+			s := &stratum{Effort: e, period: p}
+			running, b.strata, b.covered = append(running, s), append(b.strata, s), append(b.covered, p)
+		}
+	}
+}
+
+func (b *book) addTakes(file *records.FisheryFile, stock *scutev1.Stock, s scale) {
+	// A stratum's rate needs all of its takes.
+	last := b.today
+	for _, s := range b.strata {
+		last = max(last, s.period.Last)
+	}
+	zone := records.Zone(file.Fishery)
+	var takes []*scutev1.Take
+	for _, r := range file.Takes {
+		t := r.GetTake()
+		p := records.TakePeriod(t, zone)
+		if t.GetTime() != nil && p.First == b.today+1 && stock.GetAsOf() == "" { // a fast clock, just before midnight
+			p = civil.Period{First: b.today, Last: b.today}
+		}
+		ours := records.Concerns(r, stock.GetSpecies())
+		if ours && p.First > b.today {
+			b.late++
+		}
+		if p.First > last {
+			continue
+		}
+		takes, b.sightings = append(takes, t), append(b.sightings, p.First)
+		if ours {
+			b.turtles, b.longest = append(b.turtles, turtle{Take: t, period: p}), max(b.longest, p.Days())
+		}
+	}
+	b.weigher = newWeigher(s, stock, file.Fishery, takes)
+	for i, t := range b.turtles {
+		b.turtles[i].weights = b.turtle(t.Take)
+	}
+	b.turtles = slices.DeleteFunc(b.turtles, func(t turtle) bool { return t.weights[captures].value == 0 })
+	slices.SortStableFunc(b.turtles, func(x, y turtle) int { return cmp.Compare(x.period.First, y.period.First) })
+}
+
+// placeTurtles gives each turtle the one stratum that it fits.
+func (b *book) placeTurtles() {
+	var running []*stratum
+	waiting := b.strata
+	for i := range b.turtles {
+		t := &b.turtles[i]
+		for ; len(waiting) > 0 && waiting[0].period.First <= t.period.First; waiting = waiting[1:] {
+			running = append(running, waiting[0])
+		}
+		running = slices.DeleteFunc(running, func(s *stratum) bool { return s.period.Last < t.period.First })
+		fits := 0
+		for _, s := range running {
+			if t.period.Last <= s.period.Last && records.SameStratum(s.GetArea(), t.GetArea()) && records.SameStratum(s.GetSeason(), t.GetSeason()) &&
+				records.SameStratum(s.GetGear(), cmp.Or(t.GetGear(), b.fishery.GetGear())) {
+				t.stratum = s
+				fits++
+			}
+		}
+		if fits == 1 {
+			t.stratum.turtles = append(t.stratum.turtles, t)
+		} else {
+			t.stratum = nil
+		}
+	}
+}
+
+type trip struct{ vessel, trip string }
+
+// dispersion is stated, or else comes from how the takes of all years cluster in trips.
+func (b *book) dispersion() float64 {
+	if stated := b.fishery.GetExpansion().GetDispersion(); stated > 0 {
+		return stated
+	}
+	var all []bycatch.Trips
+	for _, s := range b.strata {
+		trips, places := bycatch.Trips{Observed: int(s.GetObservedTrips())}, map[trip]int{}
+		for _, t := range s.turtles {
+			key, n := trip{t.GetVessel(), t.GetTrip()}, float64(t.GetCount())
+			i, seen := places[key]
+			switch {
+			case t.GetEndDate() != "" && key.trip == "": // a total for a period is not one cluster
+			case seen && key.trip != "":
+				trips.Takes[i] += n
+			default:
+				places[key], trips.Takes = len(trips.Takes), append(trips.Takes, n)
+			}
+		}
+		all = append(all, trips)
+	}
+	return min(records.MaxDispersion, bycatch.Dispersion(all))
+}
+
+// during returns the turtles that may fall in a period, and a few that end before it.
+func (b *book) during(p civil.Period) []turtle {
+	from := func(d civil.Date) int {
+		return sort.Search(len(b.turtles), func(i int) bool { return b.turtles[i].period.First >= d })
+	}
+	first := from(p.First - civil.Date(b.longest))
+	return b.turtles[first:max(first, from(p.Last+1))]
+}
+
+// reported tells whether an estimate, effort or a report covers any of a period.
+func (b *book) reported(p civil.Period) bool { return slices.ContainsFunc(b.covered, p.Meets) }
+
+// onRecord is [book.reported], or that there is any take in the period.
+func (b *book) onRecord(p civil.Period) bool {
+	return b.reported(p) || slices.ContainsFunc(b.estimates, func(e estimate) bool { return e.period.Meets(p) }) ||
+		slices.ContainsFunc(b.during(p), func(t turtle) bool { return t.period.Meets(p) })
+}
+
+// awaited is the days since the last report, if they are few enough that the next is not yet overdue.
+func (b *book) awaited() civil.Period {
+	last, lag := never, civil.Date(defaultLagDays)
+	for _, p := range b.covered {
+		last = max(last, p.Last)
+	}
+	if e := b.fishery.GetExpansion(); e != nil && e.ReportingLagDays != nil {
+		lag = civil.Date(min(e.GetReportingLagDays(), 366))
+	}
+	if b.today-last > lag {
+		last = b.today
+	}
+	return civil.Period{First: last + 1, Last: b.today}
+}
+
+func (b *book) name() string { return cmp.Or(b.fishery.GetName(), b.fishery.GetId()) }

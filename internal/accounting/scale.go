@@ -1,0 +1,85 @@
+package accounting
+
+import (
+	"github.com/scute-project/scute/internal/lifespec"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// scale gives a stock's value for a turtle of some size.
+type scale struct {
+	*scutev1.TakeWeighting
+	// stageValues has the mean reproductive value of each length stage.
+	stageValues []float64
+	// pattern is the value of a turtle of unknown size.
+	pattern weight
+	// nesters is nil if the stock has no nester model.
+	nesters *bycatch.Nesters
+}
+
+func newScale(stock *scutev1.Stock) scale {
+	s := scale{TakeWeighting: stock.GetTake(), pattern: weight{remarks: noValue}}
+	if s.TakeWeighting == nil {
+		s.TakeWeighting = &scutev1.TakeWeighting{}
+	}
+	if s.GetUnmeasuredAges() == scutev1.AgePattern_AGE_PATTERN_ADULT {
+		s.pattern = weight{1, agePattern}
+	}
+	if values, err := lifespec.Values(stock.GetLifeHistory()); err == nil {
+		if s.GetUnmeasuredAges() == scutev1.AgePattern_AGE_PATTERN_RISING {
+			s.pattern = weight{values.MeanOfRisingBycatch(), agePattern}
+		}
+		first := 1
+		for _, stage := range s.GetLengthStages() {
+			s.stageValues = append(s.stageValues, values.MeanOfAges(first, int(stage.GetLastAge())))
+			first = int(stage.GetLastAge()) + 1
+		}
+	}
+	if m, interval := s.GetNesterModel(), stock.GetNesting().GetRemigrationYears(); m != nil && interval > 0 {
+		s.nesters = &bycatch.Nesters{
+			Linf: units.StraightLength(m.GetLinfSclCm()), K: m.GetK(), T0: units.Years(m.GetT0Years()),
+			Maturity: units.Years(m.GetMaturityYears()), JuvenileSurvival: m.GetJuvenileSurvival(), Remigration: units.Years(interval),
+		}
+		if m.L0SclCm != nil {
+			s.nesters.T0 = bycatch.AgeAtZero(units.StraightLength(m.GetL0SclCm()), s.nesters.Linf, m.GetK())
+		}
+	}
+	return s
+}
+
+// lengths returns a turtle's two lengths, each 0 if it is not known.
+func (s scale) lengths(t *scutev1.Take) (units.CurvedLength, units.StraightLength) {
+	curved, straight := t.GetCclCm(), t.GetSclCm()
+	switch c := s.GetLengthConversion(); {
+	case c == nil:
+	case curved == 0 && straight > 0:
+		curved = max(1, c.GetInterceptCm()+c.GetSlope()*straight)
+	case straight == 0 && curved > 0:
+		straight = max(1, (curved-c.GetInterceptCm())/c.GetSlope())
+	}
+	return units.CurvedLength(curved), units.StraightLength(straight)
+}
+
+// value is a measured turtle's reproductive value, with an adult as 1.
+func (s scale) value(t *scutev1.Take) weight {
+	curved, _ := s.lengths(t)
+	if curved == 0 || s.stageValues == nil {
+		return weight{remarks: noValue}
+	}
+	for i, stage := range s.GetLengthStages() {
+		if float64(curved) <= stage.GetMaxCclCm() {
+			return weight{value: s.stageValues[i]}
+		}
+	}
+	return weight{value: 1}
+}
+
+// nesterValue is a measured female's adult nester equivalent.
+func (s scale) nesterValue(t *scutev1.Take) weight {
+	_, straight := s.lengths(t)
+	if straight == 0 || s.nesters == nil {
+		return weight{remarks: noNesterValue}
+	}
+	return weight{value: float64(s.nesters.Value(straight))}
+}

@@ -1,0 +1,165 @@
+package accounting
+
+import (
+	"cmp"
+
+	"github.com/scute-project/scute/internal/records"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// measure is a step of the chain from captures to equivalents.
+type measure int
+
+const (
+	captures measure = iota
+	deaths
+	stockDeaths
+	adults
+	females
+	nesters
+	measures
+)
+
+var measureUnits = [measures]scutev1.Unit{
+	scutev1.Unit_UNIT_CAPTURES, scutev1.Unit_UNIT_DEATHS, scutev1.Unit_UNIT_DEATHS,
+	scutev1.Unit_UNIT_ADULT_EQUIVALENTS, scutev1.Unit_UNIT_ADULT_FEMALE_EQUIVALENTS, scutev1.Unit_UNIT_ADULT_NESTER_EQUIVALENTS,
+}
+
+// measureOf is the measure of an estimate's or a limit's unit.
+func measureOf(u scutev1.Unit) measure {
+	if u == scutev1.Unit_UNIT_DEATHS {
+		return deaths
+	}
+	return captures
+}
+
+// weights is what one turtle counts for in each measure.
+type weights [measures]weight
+
+var one = weight{value: 1}
+
+// weigher weighs one fishery's turtles for one stock.
+type weigher struct {
+	scale
+	fishery *scutev1.Fishery
+	species scutev1.Species
+	// unidentified is the species' share of an unidentified turtle.
+	unidentified weight
+	share        weight
+	female       weight
+	// The rest stand in for what a record does not say.
+	statedValue, measuredValue, measuredNesters, observedMortality weight
+}
+
+func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []*scutev1.Take) weigher {
+	w := weigher{scale: s, fishery: f, species: stock.GetSpecies(), statedValue: weight{remarks: noValue}}
+	if link := records.ShareOf(f, stock.GetId()); link != nil {
+		w.share, w.female = weight{value: records.Share(link)}, stated(cmp.Or(link.FemaleShare, s.FemaleShare), 0, noSex)
+		if mature := link.GetMatureShare(); link.MatureShare != nil {
+			w.statedValue = weight{mature + (1-mature)*link.GetJuvenileValue(), statedValues}
+		}
+	}
+	var mix, value, nester, mortality mean
+	for _, t := range takes {
+		n := float64(t.GetCount())
+		switch t.GetSpecies() {
+		case scutev1.Species_SPECIES_UNIDENTIFIED:
+		case w.species:
+			mix.add(n, one)
+			value.add(n, s.value(t))
+			nester.add(n, s.nesterValue(t))
+			mortality.add(n, w.fate(t))
+		default:
+			mix.add(n, weight{})
+		}
+	}
+	w.measuredValue, w.measuredNesters = value.weight(lengthDistribution, noValue), nester.weight(lengthDistribution, noNesterValue)
+	w.observedMortality = mortality.weight(meanMortality, noMortality)
+	if mortality.n < mix.sum { // a mean of the dead alone would say that all die
+		w.observedMortality = weight{remarks: noMortality}
+	}
+	w.unidentified = mix.weight(unidentifiedByMix, noValue).or(weight{1, unidentifiedWhole})
+	if len(f.GetUnidentified()) > 0 {
+		w.unidentified = weight{0, unidentifiedStated}
+		for _, share := range f.GetUnidentified() {
+			if share.GetSpecies() == w.species {
+				w.unidentified.value = share.GetShare()
+			}
+		}
+	}
+	return w
+}
+
+// fate is a turtle's chance of death by its condition and the fishery's rules.
+// Of the rules that name the most fields, the deadliest applies.
+func (w weigher) fate(t *scutev1.Take) weight {
+	if t.GetCondition() == scutev1.Condition_CONDITION_DEAD {
+		return one
+	}
+	fate, most := weight{remarks: noMortality}, -1
+	for _, rule := range w.fishery.GetMortality() {
+		named, fits := 0, true
+		for _, field := range []struct{ named, same bool }{
+			{rule.GetGear() != "", records.Fold(rule.GetGear()) == records.Fold(cmp.Or(t.GetGear(), w.fishery.GetGear()))},
+			{rule.GetCondition() != 0, rule.GetCondition() == t.GetCondition()},
+			{rule.GetInjuryClass() != "", records.Fold(rule.GetInjuryClass()) == records.Fold(t.GetInjuryClass())},
+		} {
+			if field.named {
+				named, fits = named+1, fits && field.same
+			}
+		}
+		if fits && (named > most || named == most && rule.GetMortality() > fate.value) {
+			fate, most = weight{value: rule.GetMortality()}, named
+		}
+	}
+	return fate
+}
+
+func (w weigher) lethalShare() weight { return stated(w.fishery.LethalShare, lethalShare, noMortality) }
+
+func (w weigher) of(species scutev1.Species) weight {
+	if species == scutev1.Species_SPECIES_UNIDENTIFIED {
+		return w.unidentified
+	}
+	return one
+}
+
+func (w weigher) chain(capture, mortality, value, nester, female weight) weights {
+	dead := capture.times(mortality)
+	own := dead.times(w.share)
+	return weights{capture, dead, own, own.times(value), own.times(value).times(female), own.times(nester).times(female)}
+}
+
+// turtle weighs an observed turtle.
+func (w weigher) turtle(t *scutev1.Take) weights {
+	value := w.value(t)
+	if !value.known() {
+		if value = value.or(w.statedValue, w.measuredValue, w.pattern); t.SclCm != nil && w.stageValues != nil {
+			value.remarks |= straightLength
+		}
+	}
+	female := map[scutev1.Sex]weight{scutev1.Sex_SEX_UNSPECIFIED: w.female, scutev1.Sex_SEX_FEMALE: one}[t.GetSex()]
+	return w.chain(w.of(t.GetSpecies()), w.fate(t).or(w.lethalShare()), value, w.nesterValue(t).or(w.measuredNesters), female)
+}
+
+// totalValue prefers what the user stated, so that a few measured turtles cannot swing a fleet's total.
+func (w weigher) totalValue() weight { return w.statedValue.or(w.pattern, w.measuredValue) }
+
+// total weighs one turtle of an estimate or a limit, which is in captures or deaths.
+func (w weigher) total(species scutev1.Species, unit measure) weights {
+	mortality := one
+	if unit == captures {
+		// A rule leaves out the turtles found dead, and a few observed ones may all have lived.
+		byRule := w.fate(nil)
+		if w.observedMortality.value > byRule.value {
+			byRule = w.observedMortality
+		}
+		mortality = w.lethalShare().or(byRule, w.observedMortality)
+	}
+	return w.chain(w.of(species), mortality, w.totalValue(), w.measuredNesters, w.female)
+}
+
+// unseen weighs the prior's turtle. Whatever is unknown of it is taken at its worst.
+func (w weigher) unseen() weights {
+	return w.chain(one, w.lethalShare().or(one), w.statedValue.or(w.measuredValue, w.pattern, one), w.measuredNesters.or(one), w.female.or(one))
+}

@@ -1,0 +1,142 @@
+// Package bus is what the services share of NATS: the connection, and the two
+// ways in which they read a stream.
+package bus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// Bus is a connection to one region's JetStream.
+type Bus struct {
+	jetstream.JetStream
+	Region string
+	// Replicas is the number of copies to keep of a stream that is created.
+	Replicas int
+	Log      *slog.Logger
+}
+
+// Ensure opens a stream, and creates it if it is new. It never changes one.
+func (b Bus) Ensure(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
+	stream, err := b.Stream(ctx, config.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		config.Storage, config.Replicas = jetstream.FileStorage, b.Replicas
+		if stream, err = b.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+			stream, err = b.Stream(ctx, config.Name)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("opening the JetStream stream %s: %w", config.Name, err)
+	}
+	return stream, nil
+}
+
+// State asks the stream's leader how much it holds.
+func (b Bus) State(ctx context.Context, name string) (jetstream.StreamState, error) {
+	// Stream.Info writes to its handle, so one that is shared would race.
+	stream, err := b.Stream(ctx, name)
+	if err != nil {
+		return jetstream.StreamState{}, err
+	}
+	return stream.CachedInfo().State, nil
+}
+
+// Message is a stored message.
+type Message struct {
+	Subject  string
+	Sequence uint64
+	Data     []byte
+}
+
+// Follow passes each message of a stream to handle, in order from the first,
+// until handle fails or ctx ends.
+func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) error) error {
+	consumer, err := stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{InactiveThreshold: time.Minute})
+	if err != nil {
+		return ended(ctx, err)
+	}
+	messages, err := consumer.Messages(jetstream.PullMaxMessages(64), jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(2*time.Second))
+	if err != nil {
+		return ended(ctx, err)
+	}
+	defer messages.Stop()
+	for {
+		msg, err := messages.Next(jetstream.NextContext(ctx))
+		if err != nil {
+			return ended(ctx, err)
+		}
+		meta, err := msg.Metadata()
+		if err != nil {
+			return err
+		}
+		if err := handle(Message{msg.Subject(), meta.Sequence.Stream, msg.Data()}); err != nil {
+			return err
+		}
+	}
+}
+
+// ended drops an error that only says that the work was told to stop.
+func ended(ctx context.Context, err error) error {
+	select {
+	case <-ctx.Done():
+		return nil
+	default:
+		return err
+	}
+}
+
+// Lost reports whether a conditional publish lost to another writer.
+func Lost(err error) bool {
+	const wrongLastSequenceConstant = 10164 // from a cluster, while the other write is in flight
+	var api *jetstream.APIError
+	return errors.As(err, &api) && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == wrongLastSequenceConstant)
+}
+
+// Last returns the latest message on a subject. If there is none, its Sequence is 0.
+func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message, error) {
+	msg, err := stream.GetLastMsgForSubject(ctx, subject)
+	switch {
+	case errors.Is(err, jetstream.ErrMsgNotFound):
+		return Message{Subject: subject}, nil
+	case err != nil:
+		return Message{}, err
+	}
+	return Message{subject, msg.Sequence, msg.Data}, nil
+}
+
+// Update publishes what next makes of a subject's latest message, unless that
+// is nil. If another writer gets in between, it asks again.
+func (b Bus) Update(ctx context.Context, stream jetstream.Stream, subject string, next func(last Message) ([]byte, error)) error {
+	for {
+		last, err := Last(ctx, stream, subject)
+		if err != nil {
+			return err
+		}
+		data, err := next(last)
+		if data == nil || err != nil {
+			return err
+		}
+		_, err = b.PublishMsg(ctx, &nats.Msg{Subject: subject, Data: data}, jetstream.WithExpectLastSequencePerSubject(last.Sequence))
+		if !Lost(err) {
+			return err
+		}
+	}
+}
+
+// Pause waits for d, and reports whether ctx is still alive.
+func Pause(ctx context.Context, d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+		return false
+	case <-timer.C:
+		return true
+	}
+}

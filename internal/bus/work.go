@@ -1,0 +1,82 @@
+package bus
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// ackWait is how long a killed replica holds a message back from the others.
+const ackWait = 3 * time.Second
+
+// ErrLater asks for a message again, without a complaint in the log.
+var ErrLater = errors.New("not yet")
+
+// Queue is a durable consumer that the replicas of a service share.
+type Queue struct {
+	Name     string
+	Subjects []string
+	// InOrder holds each message back until the one before it is done.
+	InOrder bool
+	// OnlyNew skips the messages from before the queue was first made.
+	OnlyNew bool
+	// LongestWait caps the pause before a retry, which doubles from a quarter of a second.
+	LongestWait time.Duration
+}
+
+// Join creates the queue if it is new, and returns a function that works
+// through it until its context ends. A message is retried until handle succeeds.
+func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle func(context.Context, Message) error) (work func(context.Context) error, err error) {
+	config := jetstream.ConsumerConfig{Durable: q.Name, FilterSubjects: q.Subjects, AckPolicy: jetstream.AckExplicitPolicy, AckWait: ackWait}
+	if q.InOrder {
+		config.MaxAckPending = 1
+	}
+	if q.OnlyNew {
+		config.DeliverPolicy = jetstream.DeliverNewPolicy
+	}
+	consumer, err := stream.CreateOrUpdateConsumer(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context) error {
+		// One at a time, so that what waits can still be coalesced or go to another replica.
+		messages, err := consumer.Messages(jetstream.PullMaxMessages(1), jetstream.PullExpiry(4*time.Second), jetstream.WithMessagesErrOnMissingHeartbeat(false))
+		if err != nil {
+			return err
+		}
+		defer messages.Stop()
+		for {
+			msg, err := messages.Next(jetstream.NextContext(ctx))
+			if err != nil {
+				return ended(ctx, err)
+			}
+			b.deliver(ctx, q, msg, handle)
+		}
+	}, nil
+}
+
+// deliver ignores a lost ack: the message comes again, and handlers allow for that.
+func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle func(context.Context, Message) error) {
+	meta, err := msg.Metadata()
+	if err != nil {
+		return
+	}
+	busy, done := context.WithCancel(ctx)
+	go func() {
+		for Pause(busy, ackWait/3) {
+			_ = msg.InProgress()
+		}
+	}()
+	err = handle(ctx, Message{msg.Subject(), meta.Sequence.Stream, msg.Data()})
+	done()
+	if err == nil {
+		_ = msg.Ack()
+		return
+	}
+	if ctx.Err() == nil && !errors.Is(err, ErrLater) {
+		b.Log.Warn("will retry", "queue", q.Name, "subject", msg.Subject(), "attempt", meta.NumDelivered, "error", err)
+	}
+	_ = msg.NakWithDelay(min(q.LongestWait, time.Second/8<<min(meta.NumDelivered, 20)))
+}

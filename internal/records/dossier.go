@@ -1,0 +1,69 @@
+package records
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/scute-project/scute/internal/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Dossier is every record that bears on one stock. Each natural key comes
+// once, and each list is in an order that does not depend on arrival.
+type Dossier struct {
+	Stock *scutev1.Stock
+	Nests []*scutev1.NestCount
+	// Fisheries take from the stock, or share a limit with one that does. They are in order of id.
+	Fisheries []*FisheryFile
+	// Limits are those on the stock's species.
+	Limits []*scutev1.Limit
+	// Notes tell of records that disagree.
+	Notes figure.Notes
+}
+
+// FisheryFile is one fishery's part of a dossier.
+type FisheryFile struct {
+	Fishery *scutev1.Fishery
+	// Takes are of every species, since their mix divides the unidentified turtles.
+	Takes     []*scutev1.Record
+	Effort    []*scutev1.Effort
+	Estimates []*scutev1.TakeEstimate
+	Reports   []*scutev1.NoTakeReport
+}
+
+// Fishery returns a fishery's file, or nil.
+func (d Dossier) Fishery(id string) *FisheryFile {
+	i, ok := slices.BinarySearchFunc(d.Fisheries, id, func(f *FisheryFile, id string) int { return strings.Compare(f.Fishery.GetId(), id) })
+	if !ok {
+		return nil
+	}
+	return d.Fisheries[i]
+}
+
+// ShareOf returns a fishery's link to a stock, or nil.
+func ShareOf(f *scutev1.Fishery, stock string) *scutev1.StockShare {
+	for _, share := range f.GetStocks() {
+		if share.GetStock() == stock {
+			return share
+		}
+	}
+	return nil
+}
+
+// Share returns the share of a fishery's take of a species that a link gives to its stock.
+func Share(link *scutev1.StockShare) float64 {
+	if link.Share == nil {
+		return 1
+	}
+	return link.GetShare()
+}
+
+// SameStratum reports whether two labels of a stratum can mean the same effort. An empty one matches any.
+func SameStratum(a, b string) bool { return a == "" || b == "" || a == b || Fold(a) == Fold(b) }
+
+// EffortsOverlap reports whether two effort records count some of the same fishing.
+func EffortsOverlap(a, b *scutev1.Effort) bool {
+	// Checked dates sort as text.
+	return a.GetStartDate() <= b.GetEndDate() && b.GetStartDate() <= a.GetEndDate() &&
+		SameStratum(a.GetArea(), b.GetArea()) && SameStratum(a.GetSeason(), b.GetSeason()) && SameStratum(a.GetGear(), b.GetGear())
+}
