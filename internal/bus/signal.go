@@ -1,6 +1,9 @@
 package bus
 
-import "sync"
+import (
+	"context"
+	"sync"
+)
 
 // Signal wakes everyone who waits for a change. Its zero value is ready.
 type Signal struct {
@@ -25,5 +28,20 @@ func (s *Signal) Raise() {
 	if s.next != nil {
 		close(s.next)
 		s.next = nil
+	}
+}
+
+// Await tests a condition after each change, until it holds or ctx ends.
+func (s *Signal) Await(ctx context.Context, done func() bool) error {
+	for {
+		next := s.Next()
+		if done() {
+			return nil
+		}
+		select {
+		case <-next:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
 	}
 }

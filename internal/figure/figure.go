@@ -4,6 +4,7 @@ package figure
 
 import (
 	"fmt"
+	"slices"
 
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/units"
@@ -59,4 +60,9 @@ func (n Notes) Gaps() Notes {
 		}
 	}
 	return gaps
+}
+
+// Has reports whether a note has the code.
+func (n Notes) Has(code string) bool {
+	return slices.ContainsFunc(n, func(note *scutev1.Note) bool { return note.GetCode() == code })
 }

@@ -98,7 +98,7 @@ func (l *Ledger) Sync(ctx context.Context) error {
 	case state.Msgs != state.LastSeq || state.LastSeq < read:
 		return damagedf("the stream %s holds %d of its %d messages", l.name, state.Msgs, max(read, state.LastSeq))
 	}
-	return l.await(ctx, func() bool { return l.lastRead() >= state.LastSeq })
+	return l.Changed.Await(ctx, func() bool { return l.lastRead() >= state.LastSeq })
 }
 
 // Reach waits until a position has been read.
@@ -123,18 +123,4 @@ func (l *Ledger) Witness(ctx context.Context, p position.Position) error {
 		return damagedf("it ends at %s, but results were computed from %s", l.Position().Token(), p.Token())
 	}
 	return err
-}
-
-func (l *Ledger) await(ctx context.Context, done func() bool) error {
-	for {
-		next := l.Changed.Next()
-		if done() {
-			return nil
-		}
-		select {
-		case <-next:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
 }

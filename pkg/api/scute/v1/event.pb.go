@@ -277,10 +277,14 @@ type Result struct {
 	Definition *Stock      `protobuf:"bytes,4,opt,name=definition,proto3" json:"definition,omitempty"`
 	Population *Population `protobuf:"bytes,5,opt,name=population,proto3" json:"population,omitempty"`
 	LimitUses  []*LimitUse `protobuf:"bytes,6,rep,name=limit_uses,json=limitUses,proto3" json:"limit_uses,omitempty"`
-	// From pva.
+	// From pva, which also passes on popmodel's fields.
 	Risk *RiskAssessment `protobuf:"bytes,7,opt,name=risk,proto3" json:"risk,omitempty"`
 	// From controlrule.
-	Verdict       *Verdict `protobuf:"bytes,8,opt,name=verdict,proto3" json:"verdict,omitempty"`
+	Verdict *Verdict `protobuf:"bytes,8,opt,name=verdict,proto3" json:"verdict,omitempty"`
+	// The stream sequence of the gateway's request that this answers.
+	Request uint64 `protobuf:"varint,9,opt,name=request,proto3" json:"request,omitempty"`
+	// True if a rule needed pva's result and had to do without.
+	Partial       bool `protobuf:"varint,10,opt,name=partial,proto3" json:"partial,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -371,6 +375,20 @@ func (x *Result) GetVerdict() *Verdict {
 	return nil
 }
 
+func (x *Result) GetRequest() uint64 {
+	if x != nil {
+		return x.Request
+	}
+	return 0
+}
+
+func (x *Result) GetPartial() bool {
+	if x != nil {
+		return x.Partial
+	}
+	return false
+}
+
 type Verdict struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Level         Level                  `protobuf:"varint,1,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
@@ -440,7 +458,7 @@ func (x *Verdict) GetNotes() []*Note {
 }
 
 // A change of level, as JSON on scute.alerts.stock.STOCK or
-// scute.alerts.limit.KEY, and in the body of a webhook.
+// scute.alerts.limit.KEY.START_DATE, and in the body of a webhook.
 type Alert struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The same in every delivery of this alert.
@@ -448,7 +466,7 @@ type Alert struct {
 	Stock string `protobuf:"bytes,2,opt,name=stock,proto3" json:"stock,omitempty"`
 	// Set if the alert is about a fishery's limit, not the stock.
 	Limit *LimitStatus `protobuf:"bytes,3,opt,name=limit,proto3" json:"limit,omitempty"`
-	// Unspecified in the first alert on a subject.
+	// Unspecified if the stock or period is new. That raises an alert only at monitor or exceeded.
 	PreviousLevel Level                  `protobuf:"varint,4,opt,name=previous_level,json=previousLevel,proto3,enum=scute.v1.Level" json:"previous_level,omitempty"`
 	Level         Level                  `protobuf:"varint,5,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
 	Text          string                 `protobuf:"bytes,6,opt,name=text,proto3" json:"text,omitempty"`
@@ -566,7 +584,7 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\bposition\x18\x01 \x01(\tR\bposition\x12\x13\n" +
 	"\x05as_of\x18\x02 \x01(\tR\x04asOf\x127\n" +
 	"\tday_start\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bdayStart\x12\x18\n" +
-	"\aversion\x18\x04 \x01(\tR\aversion\"\xd4\x02\n" +
+	"\aversion\x18\x04 \x01(\tR\aversion\"\x88\x03\n" +
 	"\x06Result\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12%\n" +
 	"\x05stamp\x18\x02 \x01(\v2\x0f.scute.v1.StampR\x05stamp\x12\x18\n" +
@@ -580,7 +598,10 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\n" +
 	"limit_uses\x18\x06 \x03(\v2\x12.scute.v1.LimitUseR\tlimitUses\x12,\n" +
 	"\x04risk\x18\a \x01(\v2\x18.scute.v1.RiskAssessmentR\x04risk\x12+\n" +
-	"\averdict\x18\b \x01(\v2\x11.scute.v1.VerdictR\averdict\"\xb1\x01\n" +
+	"\averdict\x18\b \x01(\v2\x11.scute.v1.VerdictR\averdict\x12\x18\n" +
+	"\arequest\x18\t \x01(\x04R\arequest\x12\x18\n" +
+	"\apartial\x18\n" +
+	" \x01(\bR\apartial\"\xb1\x01\n" +
 	"\aVerdict\x12%\n" +
 	"\x05level\x18\x01 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12*\n" +
 	"\arulings\x18\x02 \x03(\v2\x10.scute.v1.RulingR\arulings\x12-\n" +

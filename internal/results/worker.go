@@ -1,0 +1,131 @@
+package results
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/version"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Worker is a service's part in the pipeline.
+type Worker struct {
+	Step Step
+	// Inputs are the steps whose results set it to work. The first is its input, unless Choose says otherwise.
+	Inputs []Step
+	// Choose may pick another input. It returns [bus.ErrLater] beside one that will do for now.
+	Choose func(ctx context.Context, store Store, first *scutev1.Result) (*scutev1.Result, error)
+	// Compute fills in the step's own fields. An error means "try again".
+	Compute func(ctx context.Context, input, output *scutev1.Result) error
+}
+
+// Start brings every stock up to date, since the last build may have computed
+// it otherwise, and returns a function that keeps it so until its context ends.
+// The service answers pings and replays until ctx ends.
+func (w Worker) Start(ctx context.Context, store Store) (run func(context.Context) error, err error) {
+	queue := bus.Queue{Name: string(w.Step), LongestWait: time.Second}
+	for _, input := range w.Inputs {
+		queue.Subjects = append(queue.Subjects, input.Subject("*"))
+	}
+	run, err = store.Bus.Join(ctx, store.Stream, queue, func(ctx context.Context, m bus.Message) error {
+		return w.update(ctx, store, m.Subject[strings.LastIndexByte(m.Subject, '.')+1:], false)
+	})
+	if err != nil {
+		return nil, err
+	}
+	stocks, err := store.Stocks(ctx, w.Inputs[0])
+	for _, stock := range stocks {
+		if err := w.update(ctx, store, stock, true); err != nil && !errors.Is(err, bus.ErrLater) {
+			return nil, err
+		}
+	}
+	return run, errors.Join(err, w.answer(ctx, store))
+}
+
+func (w Worker) update(ctx context.Context, store Store, stock string, again bool) error {
+	input, err := store.Last(ctx, w.Inputs[0], stock)
+	if input == nil {
+		return err
+	}
+	old, err := store.Last(ctx, w.Step, stock)
+	if err != nil || !again && old.GetRequest() >= input.GetRequest() && !old.GetPartial() {
+		return err
+	}
+	var later error
+	if w.Choose != nil {
+		if input, later = w.Choose(ctx, store, input); input == nil {
+			return later
+		}
+	}
+	output, err := w.compute(ctx, store, input)
+	if err == nil {
+		err = store.Publish(ctx, w.Step, output)
+	}
+	if err != nil {
+		return err
+	}
+	return later
+}
+
+// compute turns a panic into a failure, so that one stock cannot stop the others.
+func (w Worker) compute(ctx context.Context, store Store, input *scutev1.Result) (output *scutev1.Result, err error) {
+	output = &scutev1.Result{Stock: input.GetStock(), Stamp: proto.CloneOf(input.GetStamp()), Request: input.GetRequest()}
+	defer func() {
+		if cause := recover(); cause != nil {
+			store.Bus.Log.Error("failed", "service", w.Step, "stock", input.GetStock(), "cause", cause, "stack", string(debug.Stack()))
+			output, err = failed(output, fmt.Errorf("a fault in Scute: %v", cause)), nil
+		}
+	}()
+	output.Stamp.Version = version.String()
+	if input.GetFailure() != "" {
+		return failed(output, errors.New("its input could not be computed")), nil
+	}
+	return output, w.Compute(ctx, input, output)
+}
+
+func failed(r *scutev1.Result, cause error) *scutev1.Result {
+	return &scutev1.Result{Stock: r.GetStock(), Stamp: r.GetStamp(), Request: r.GetRequest(), Failure: cause.Error()}
+}
+
+func (w Worker) answer(ctx context.Context, store Store) error {
+	conn := store.Bus.Conn()
+	for subject, handle := range map[string]nats.MsgHandler{
+		w.Step.pingSubject(): func(m *nats.Msg) { _ = m.Respond(nil) },
+		w.Step.replaySubject(): func(m *nats.Msg) {
+			input := &scutev1.Result{}
+			output, err := input, proto.Unmarshal(m.Data, input)
+			if err == nil {
+				output, err = w.compute(ctx, store, input)
+			}
+			if err == nil {
+				err = respond(m, output)
+			}
+			if err != nil {
+				_ = respond(m, failed(output, err))
+			}
+		},
+	} {
+		subscription, err := conn.QueueSubscribe(subject, string(w.Step), handle)
+		if err != nil {
+			return err
+		}
+		context.AfterFunc(ctx, func() { _ = subscription.Unsubscribe() })
+	}
+	return conn.Flush()
+}
+
+func respond(m *nats.Msg, r *scutev1.Result) error {
+	data, err := proto.Marshal(r)
+	if err != nil {
+		return err
+	}
+	return m.Respond(data)
+}

@@ -1,0 +1,50 @@
+// Package controlrule is the service that sets each stock's limits, and judges
+// all fisheries' take against them.
+package controlrule
+
+import (
+	"context"
+
+	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/records"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// Server answers the stateless calls.
+type Server struct {
+	scutev1.UnimplementedControlRuleServiceServer
+}
+
+// EvaluatePbr implements the RPC.
+func (Server) EvaluatePbr(_ context.Context, req *scutev1.EvaluatePbrRequest) (*scutev1.EvaluatePbrResponse, error) {
+	c := check.New()
+	c.Positive("adult_females", req.GetAdultFemales(), check.Largest)
+	if c.Present("rule", req.GetRule() != nil) {
+		records.CheckPbr(c.In("rule"), req.GetRule())
+	}
+	if err := c.Err(); err != nil {
+		return nil, err
+	}
+	limit, why := pbr(req.GetRule(), units.AdultFemales(req.GetAdultFemales()))
+	return &scutev1.EvaluatePbrResponse{Limit: limit, Explanation: why}, nil
+}
+
+// EvaluateRvll implements the RPC.
+func (Server) EvaluateRvll(_ context.Context, req *scutev1.EvaluateRvllRequest) (*scutev1.EvaluateRvllResponse, error) {
+	c := check.New()
+	c.Positive("adult_females", req.GetAdultFemales(), check.Largest)
+	if c.Present("rule", req.GetRule() != nil) {
+		records.CheckRvll(c.In("rule"), req.GetRule())
+	}
+	model := lifespec.Summary(c.In("life_history"), req.GetLifeHistory())
+	if model != nil {
+		records.CheckMaximumGrowth(c, req.GetLifeHistory(), model)
+	}
+	if err := c.Err(); err != nil {
+		return nil, err
+	}
+	limit, why := rvll(req.GetRule(), req.GetRule().GetFu(), units.AdultFemales(req.GetAdultFemales()), model)
+	return &scutev1.EvaluateRvllResponse{Limit: limit, Explanation: why}, nil
+}

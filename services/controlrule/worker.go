@@ -1,0 +1,41 @@
+package controlrule
+
+import (
+	"context"
+
+	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/results"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Worker judges each of popmodel's results, with pva's where a rule needs it.
+func Worker() results.Worker {
+	return results.Worker{
+		Step: results.ControlRule, Inputs: []results.Step{results.PopModel, results.Pva}, Choose: choose,
+		Compute: func(_ context.Context, in, out *scutev1.Result) error {
+			out.Verdict, out.Partial = judge(in), needsRisk(in.GetDefinition()) && in.GetRisk() == nil
+			return nil
+		},
+	}
+}
+
+// choose waits for pva only while it is up: an exceeded limit must show even when pva is not.
+func choose(ctx context.Context, store results.Store, population *scutev1.Result) (*scutev1.Result, error) {
+	if !needsRisk(population.GetDefinition()) {
+		return population, nil
+	}
+	risk, err := store.Last(ctx, results.Pva, population.GetStock())
+	caughtUp := risk.GetRequest() >= population.GetRequest()
+	if risk.GetFailure() != "" {
+		risk = nil
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case caughtUp && risk != nil:
+		return risk, nil
+	case !caughtUp && store.Ping(ctx, results.Pva) == nil:
+		return risk, bus.ErrLater
+	}
+	return population, nil
+}

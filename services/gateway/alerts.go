@@ -1,0 +1,102 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/results"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+const (
+	alertPrefix = "scute.alerts."
+	// baselinePrefix keeps a first level that was no cause for an alert.
+	baselinePrefix = "scute.levels."
+)
+
+// alerter keeps its memory in the alerts stream itself, so that a restart, a
+// replay or a second gateway finds that an alert has already been raised.
+type alerter struct {
+	*Server
+	stream jetstream.Stream
+}
+
+// startAlerts returns the loops that raise alerts and deliver them.
+func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error, error) {
+	b := s.store.Bus
+	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: "ALERTS", Subjects: []string{alertPrefix + ">", baselinePrefix + ">"}, DenyDelete: true, DenyPurge: true})
+	if err != nil {
+		return nil, err
+	}
+	loops, err := s.webhooks.join(ctx, b, stream, s.now)
+	if err != nil {
+		return nil, err
+	}
+	queue := bus.Queue{Name: "alerts", Subjects: []string{results.ControlRule.Subject("*")}, InOrder: true, LongestWait: time.Second}
+	raise, err := b.Join(ctx, s.store.Stream, queue, alerter{s, stream}.review)
+	return append(loops, raise), err
+}
+
+func (a alerter) review(ctx context.Context, m bus.Message) error {
+	_, r := results.Decode(m)
+	if r == nil {
+		return nil
+	}
+	stock := &scutev1.Alert{Stock: r.GetStock(), Level: cmp.Or(r.GetVerdict().GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA), Stamp: r.GetStamp()}
+	if err := a.raise(ctx, "stock."+r.GetStock(), r.GetStock(), stock); err != nil {
+		return err
+	}
+	for _, l := range r.GetVerdict().GetLimits() {
+		limit := &scutev1.Alert{Stock: r.GetStock(), Limit: l, Level: l.GetLevel(), Stamp: r.GetStamp()}
+		if err := a.raise(ctx, "limit."+l.GetKey()+"."+l.GetStartDate(), figure.LimitName(l), limit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// raise publishes an alert if its level is not the last one on its topic.
+func (a alerter) raise(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
+	b := a.store.Bus
+	return b.Update(ctx, a.stream, alertPrefix+topic, func(last bus.Message) (data []byte, err error) {
+		if last.Sequence == 0 {
+			if last, err = bus.Last(ctx, a.stream, baselinePrefix+topic); err != nil {
+				return nil, err
+			}
+		}
+		before := &scutev1.Alert{}
+		if last.Sequence != 0 {
+			if err := (protojson.UnmarshalOptions{DiscardUnknown: true}).Unmarshal(last.Data, before); err != nil {
+				return nil, err
+			}
+		}
+		if alert.GetLevel() == before.GetLevel() || !position.Of(alert.GetStamp().GetPosition()).Covers(position.Of(before.GetStamp().GetPosition())) {
+			return nil, nil
+		}
+		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), alert.GetLevel(), alert.GetStamp().GetPosition()))
+		alert.Id, alert.PreviousLevel, alert.Time = hex.EncodeToString(id[:16]), before.GetLevel(), timestamppb.New(a.now())
+		alert.Text = fmt.Sprintf("%s: %s", name, figure.Word(alert.GetLevel()))
+		if last.Sequence != 0 {
+			alert.Text += fmt.Sprintf(" (was %s)", figure.Word(before.GetLevel()))
+		}
+		if data, err = protojson.Marshal(alert); err != nil {
+			return nil, err
+		}
+		if level := alert.GetLevel(); last.Sequence == 0 && level != scutev1.Level_LEVEL_MONITOR && level != scutev1.Level_LEVEL_EXCEEDED {
+			_, err := b.Publish(ctx, baselinePrefix+topic, data)
+			return nil, err
+		}
+		return data, nil
+	})
+}

@@ -1,0 +1,112 @@
+// Package gateway is the service that writes the ledger, asks for the stocks
+// that a change touches to be computed, and joins the results into a status.
+package gateway
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/results"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Server is the gateway. It answers once [Server.Start] has returned.
+type Server struct {
+	scutev1.UnimplementedGatewayServiceServer
+	ledger   *ledger.Ledger
+	writer   *ledger.Writer
+	store    results.Store
+	webhooks Webhooks
+	now      func() time.Time
+
+	// changed is raised when a result or a service's health changes.
+	changed bus.Signal
+	mu      sync.RWMutex
+	latest  map[string]stockResults
+	// read is how far the results stream has been read.
+	read   uint64
+	health map[results.Step]health
+}
+
+// stockResults has each step's result for one stock.
+type stockResults map[results.Step]*scutev1.Result
+
+// New returns a gateway on a ledger that its caller keeps following.
+func New(l *ledger.Ledger, store results.Store, webhooks Webhooks, now func() time.Time) *Server {
+	return &Server{
+		ledger: l, writer: ledger.NewWriter(l, now), store: store, webhooks: webhooks, now: now,
+		latest: map[string]stockResults{}, health: map[results.Step]health{},
+	}
+}
+
+// Start sets the gateway's work going in a group, and returns once it has caught up.
+func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
+	group.Go(func() error { return bus.Follow(ctx, s.store.Stream, s.remember) })
+	last, err := s.store.LastSequence(ctx)
+	if err != nil {
+		return err
+	}
+	if err := s.changed.Await(ctx, func() bool { return s.hasRead(last) }); err != nil {
+		return err
+	}
+	s.checkHealth(ctx)
+	work, err := s.startAlerts(ctx)
+	if err != nil {
+		return err
+	}
+	for _, run := range append(work, s.writer.Run, s.keepRequesting, s.keepCheckingHealth) {
+		group.Go(func() error { return run(ctx) })
+	}
+	return nil
+}
+
+func (s *Server) remember(m bus.Message) error {
+	defer s.changed.Raise()
+	step, r := results.Decode(m)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.read = m.Sequence; r != nil {
+		// A new map, since readers keep the old one without the lock.
+		next := stockResults{}
+		maps.Copy(next, s.latest[r.GetStock()])
+		next[step], s.latest[r.GetStock()] = r, next
+	}
+	return nil
+}
+
+func (s *Server) hasRead(sequence uint64) bool {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.read >= sequence
+}
+
+func (s *Server) resultsOf(stock string) stockResults {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.latest[stock]
+}
+
+// transport gives an error its gRPC code.
+func transport(err error) error {
+	if _, coded := status.FromError(err); coded {
+		return err
+	}
+	switch {
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		return status.FromContextError(err).Err()
+	case errors.Is(err, ledger.ErrForeign):
+		return status.Errorf(codes.FailedPrecondition, "position: %v", err)
+	case errors.Is(err, ledger.ErrDamaged):
+		return status.Error(codes.DataLoss, err.Error())
+	}
+	return status.Error(codes.Unavailable, err.Error())
+}

@@ -1,0 +1,72 @@
+package gateway
+
+import (
+	"context"
+	"time"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/version"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// clockSkew is how far another gateway's clock may run ahead of this one's.
+const clockSkew = 10 * time.Minute
+
+// keepRequesting compares what was last asked for with what the ledger and the
+// date need, so a request that a crash lost is simply made again.
+func (s *Server) keepRequesting(ctx context.Context) error {
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for {
+		next := s.ledger.Changed.Next()
+		for _, stock := range s.ledger.Stocks(nil) {
+			if err := s.request(ctx, stock.GetId()); err != nil && ctx.Err() == nil {
+				s.store.Bus.Log.Warn("will ask again for a result", "stock", stock.GetId(), "error", err)
+				break
+			}
+		}
+		select {
+		case <-next:
+		case <-tick.C:
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+func (s *Server) request(ctx context.Context, stock string) error {
+	now := s.now()
+	need := s.ledger.Need(stock, nil, now)
+	lacking := func(old *scutev1.Result) bool { return !meets(old, need, now) }
+	if !lacking(s.resultsOf(stock)[results.Gateway]) {
+		return nil
+	}
+	return s.store.PublishIf(ctx, results.Gateway, s.requestAt(stock, s.ledger.Position(), now), lacking)
+}
+
+func (s *Server) requestAt(stock string, at position.Position, now time.Time) *scutev1.Result {
+	need := s.ledger.Need(stock, at, now)
+	stamp := &scutev1.Stamp{Position: at.Token(), AsOf: need.AsOf.String(), Version: version.String()}
+	if !need.DayStart.IsZero() {
+		stamp.DayStart = timestamppb.New(need.DayStart)
+	}
+	return &scutev1.Result{Stock: stock, Stamp: stamp}
+}
+
+// meets reports whether a result is of the needed records and day.
+func meets(r *scutev1.Result, need ledger.Need, now time.Time) bool {
+	if r == nil || !results.Position(r).Covers(need.Position) {
+		return false
+	}
+	var start time.Time
+	if r.GetStamp().GetDayStart() != nil {
+		start = r.GetStamp().GetDayStart().AsTime()
+	}
+	// Two gateways must not undo each other's work around midnight.
+	justAhead := start.After(now) && start.Before(now.Add(clockSkew))
+	return justAhead || start.Equal(need.DayStart) && r.GetStamp().GetAsOf() == need.AsOf.String()
+}

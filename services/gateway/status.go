@@ -1,0 +1,149 @@
+package gateway
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/outlook"
+	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/results"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// overdue is how long a level may trail the ledger and still be an all-clear.
+const overdue = 10 * time.Second
+
+// live joins the latest results, and says which are behind.
+func (s *Server) live(stock string) *scutev1.Status {
+	// The position comes first, so that a part called current includes at least that.
+	at, healths, now := s.ledger.Position(), s.healthNow(), s.now()
+	var stocks []*scutev1.StockStatus
+	for _, definition := range s.ledger.Stocks(at) {
+		id := definition.GetId()
+		all, need := s.resultsOf(id), s.ledger.Need(id, nil, now)
+		status := join(definition, all)
+		status.AsOf = cmp.Or(status.GetAsOf(), need.AsOf.String())
+		for i, step := range results.Models {
+			if all.meet(step, need, now) {
+				continue
+			}
+			since := s.ledger.BehindSince(id, results.Position(all[step]))
+			if stamp := all[step].GetStamp(); since.IsZero() && stamp.GetDayStart().AsTime().Before(need.DayStart) {
+				since = need.DayStart
+			}
+			since = cmp.Or(since, now.Truncate(time.Second))
+			markBehind(status, status.Parts[i], since, !healths[step].up, now.Sub(since) > overdue)
+		}
+		stocks = append(stocks, status)
+	}
+	status := s.overview(stock, nil, stocks)
+	status.Position = at.Token()
+	for _, step := range results.Models {
+		h := &scutev1.ServiceHealth{Service: string(step), Up: healths[step].up}
+		if !h.GetUp() {
+			h.DownSince = timestamppb.New(healths[step].heard)
+			(*figure.Notes)(&status.Notes).Addf("service_down", "%s is down, since %s.", step, clock(healths[step].heard))
+		}
+		status.Services = append(status.Services, h)
+	}
+	return status
+}
+
+func clock(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }
+
+// markBehind says that a part is behind. Unless that is only for a moment, an old level is no all-clear.
+func markBehind(status *scutev1.StockStatus, part *scutev1.Part, since time.Time, down, late bool) {
+	status.Current, part.BehindSince = false, timestamppb.New(since)
+	state := map[bool]string{true: "is down and has been", false: "has been"}[down]
+	var notes figure.Notes
+	notes.Addf("behind", "%s %s behind the ledger since %s; its part of this status is from before then.", part.GetService(), state, clock(since))
+	if (down || late) && part.GetService() != string(results.Pva) {
+		notes[0].Gap, status.Level = true, max(status.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
+	}
+	status.Notes = append(notes, status.Notes...)
+}
+
+// join puts one stock's results together.
+func join(stock *scutev1.Stock, all stockResults) *scutev1.StockStatus {
+	verdict := all[results.ControlRule].GetVerdict()
+	status := &scutev1.StockStatus{
+		Stock: stock.GetId(), Name: cmp.Or(stock.GetName(), stock.GetId()), Species: stock.GetSpecies(), Basis: outlook.Basis(stock), Current: true,
+		Level: cmp.Or(verdict.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA), AsOf: all[results.ControlRule].GetStamp().GetAsOf(),
+		Rulings: verdict.GetRulings(), Limits: verdict.GetLimits(), Population: all[results.PopModel].GetPopulation(), Risk: all[results.Pva].GetRisk(),
+	}
+	var notes figure.Notes
+	for _, step := range results.Models {
+		status.Parts = append(status.Parts, &scutev1.Part{Service: string(step), Stamp: all[step].GetStamp(), Failure: all[step].GetFailure()})
+		if failure := all[step].GetFailure(); failure != "" {
+			notes.Gapf("failure", "%s could not compute this stock: %s.", step, failure)
+		}
+	}
+	for _, text := range stock.GetNotes() {
+		notes.Addf("about", "%s", text)
+	}
+	notes.Add(verdict.GetNotes()...)
+	notes.Add(status.GetPopulation().GetNotes()...)
+	for _, r := range verdict.GetRulings() {
+		notes.Add(r.GetNotes()...)
+	}
+	for _, a := range status.GetPopulation().GetAccounts() {
+		if a.GetBasis() == status.GetBasis() {
+			notes.Add(a.GetNotes()...)
+		}
+	}
+	status.Notes = notes
+	return status
+}
+
+// overview orders the stocks, and judges each fishery by the weakest that it
+// takes from. It then keeps only what bears on one stock, if one is named.
+func (s *Server) overview(only string, at position.Position, stocks []*scutev1.StockStatus) *scutev1.Status {
+	slices.SortStableFunc(stocks, func(a, b *scutev1.StockStatus) int {
+		return cmp.Or(cmp.Compare(b.GetLevel(), a.GetLevel()), cmp.Compare(bindingShare(b), bindingShare(a)))
+	})
+	status := &scutev1.Status{}
+	for _, f := range s.ledger.Fisheries(at) {
+		if only != "" && records.ShareOf(f, only) == nil {
+			continue
+		}
+		fishery := &scutev1.FisheryStatus{Fishery: f.GetId(), Name: cmp.Or(f.GetName(), f.GetId())}
+		counted := map[scutev1.Species]bool{scutev1.Species_SPECIES_UNIDENTIFIED: true}
+		for _, stock := range stocks {
+			if link := records.ShareOf(f, stock.GetStock()); link != nil {
+				if counted[stock.GetSpecies()] = true; fishery.GetWeakestStock() == "" && records.Share(link) > 0 {
+					fishery.Level, fishery.WeakestStock = stock.GetLevel(), stock.GetStock()
+				}
+			}
+			for _, l := range stock.GetLimits() {
+				if l.GetCurrent() && slices.Contains(l.GetLimit().GetFisheries(), f.GetId()) {
+					fishery.LimitLevel = max(fishery.GetLimitLevel(), l.GetLevel())
+					if figure.Notes(stock.GetNotes()).Gaps().Has("behind") {
+						fishery.LimitLevel = max(fishery.GetLimitLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
+					}
+				}
+			}
+		}
+		for _, species := range s.ledger.SpeciesTaken(f.GetId(), at) {
+			if !counted[species] {
+				(*figure.Notes)(&status.Notes).Addf("no_stock", "%s has %s take on record, but no stock of that species to count it against.", fishery.GetName(), figure.Word(species))
+			}
+		}
+		status.Fisheries = append(status.Fisheries, fishery)
+	}
+	status.Stocks = slices.DeleteFunc(stocks, func(stock *scutev1.StockStatus) bool { return only != "" && stock.GetStock() != only })
+	return status
+}
+
+func bindingShare(stock *scutev1.StockStatus) (most float64) {
+	for _, r := range stock.GetRulings() {
+		if r.GetBinding() {
+			most = max(most, r.GetDeciding().GetShare())
+		}
+	}
+	return most
+}

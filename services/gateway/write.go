@@ -1,0 +1,131 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/ledger"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// An import is held in memory until it is whole.
+const (
+	maxImportRecords = 5_000_000
+	maxImportBytes   = 1 << 30
+)
+
+// PutRecord implements the RPC.
+func (s *Server) PutRecord(ctx context.Context, req *scutev1.PutRecordRequest) (*scutev1.PutRecordResponse, error) {
+	if c := check.New(); !c.Present("record", req.GetRecord() != nil) {
+		return nil, c.Err()
+	}
+	receipt, err := s.writer.Write(ctx, ledger.Batch{Records: []*scutev1.Record{req.GetRecord()}})
+	if err != nil {
+		return nil, writeError(err, func(f *scutev1.Fault) string { return f.GetField() })
+	}
+	return &scutev1.PutRecordResponse{Position: receipt.Position.Token(), Outcome: receipt.Outcomes[0]}, nil
+}
+
+// PutRecords implements the RPC.
+func (s *Server) PutRecords(ctx context.Context, req *scutev1.PutRecordsRequest) (*scutev1.PutRecordsResponse, error) {
+	receipt, err := s.writer.Write(ctx, ledger.Batch{Records: req.GetRecords()})
+	if err != nil {
+		return nil, writeError(err, inBatch)
+	}
+	return &scutev1.PutRecordsResponse{Position: receipt.Position.Token(), Outcomes: receipt.Outcomes}, nil
+}
+
+// StreamRecords implements the RPC.
+func (s *Server) StreamRecords(stream scutev1.GatewayService_StreamRecordsServer) error {
+	for {
+		req, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		receipt, err := s.writer.Write(stream.Context(), ledger.Batch{Records: req.GetRecords()})
+		res := &scutev1.StreamRecordsResponse{Outcomes: receipt.Outcomes}
+		switch refused, ok := errors.AsType[*ledger.Refused](err); {
+		case ok:
+			res.Refusal = refused.Refusal
+		case err != nil:
+			return transport(err)
+		default:
+			res.Position = receipt.Position.Token()
+		}
+		if err := stream.Send(res); err != nil {
+			return err
+		}
+	}
+}
+
+// ImportRecords implements the RPC.
+func (s *Server) ImportRecords(stream scutev1.GatewayService_ImportRecordsServer) error {
+	var batch ledger.Batch
+	for first, size := true, 0; ; first = false {
+		req, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		if first {
+			batch.Replace = req.GetReplace()
+		}
+		batch.Records, size = append(batch.Records, req.GetRecords()...), size+proto.Size(req)
+		if len(batch.Records) > maxImportRecords || size > maxImportBytes {
+			return status.Errorf(codes.ResourceExhausted, "an import may have up to %d records and %d MB; split the file", maxImportRecords, maxImportBytes>>20)
+		}
+	}
+	receipt, err := s.writer.Write(stream.Context(), batch)
+	if err != nil {
+		return writeError(err, inBatch)
+	}
+	counts := map[scutev1.Outcome]uint32{}
+	for _, outcome := range receipt.Outcomes {
+		counts[outcome]++
+	}
+	return stream.SendAndClose(&scutev1.ImportRecordsResponse{
+		Position: receipt.Position.Token(), Created: counts[scutev1.Outcome_OUTCOME_CREATED], Corrected: counts[scutev1.Outcome_OUTCOME_CORRECTED],
+		Duplicates: counts[scutev1.Outcome_OUTCOME_DUPLICATE] + counts[scutev1.Outcome_OUTCOME_SUPERSEDED], Voided: counts[scutev1.Outcome_OUTCOME_VOIDED],
+	})
+}
+
+func inBatch(f *scutev1.Fault) string { return check.Index("records", int(f.GetIndex())) + "." + f.GetField() }
+
+// writeError lists the first faults of a refusal in its message and in a
+// BadRequest, and more in a Refusal. All of it must fit in gRPC's trailers.
+func writeError(err error, field func(*scutev1.Fault) string) error {
+	const listed = 10
+	refused, ok := errors.AsType[*ledger.Refused](err)
+	if !ok {
+		return transport(err)
+	}
+	var faults []check.Fault
+	for _, f := range refused.GetFaults()[:min(listed, len(refused.GetFaults()))] {
+		faults = append(faults, check.Fault{Field: field(f), Description: f.GetDescription()})
+	}
+	code := codes.InvalidArgument
+	if refused.Conflict {
+		code = codes.AlreadyExists
+	}
+	p := check.Status(code, faults).Proto()
+	if more := int(refused.GetTotal()) - len(faults); more > 0 {
+		p.Message += fmt.Sprintf("\nand %d more", more)
+	}
+	detailed, err := status.FromProto(p).WithDetails(refused.Refusal)
+	if err != nil {
+		return err
+	}
+	return detailed.Err()
+}
