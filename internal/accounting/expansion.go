@@ -68,7 +68,9 @@ func (r *reckoning) addExpansion(effortToCome float64) {
 	}
 }
 
-func (p portion) sameUnit(q portion) bool { return records.Fold(p.GetUnit()) == records.Fold(q.GetUnit()) }
+func (p portion) sameUnit(q portion) bool {
+	return records.Fold(p.GetUnit()) == records.Fold(q.GetUnit())
+}
 
 // sample returns the strata that have coverage, and pools or reports the others.
 func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.Stratum {

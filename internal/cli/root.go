@@ -20,6 +20,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/term"
+	"github.com/scute-project/scute/internal/version"
 )
 
 // The headings of the command list.
@@ -50,6 +51,7 @@ func root() *cobra.Command {
 each stock is to its limit with all fisheries counted. Start with "scute demo".
 
 Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM.`,
+		Version:           version.String(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return readEnvironment(cmd.Flags()) },
@@ -61,6 +63,7 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 		&cobra.Group{ID: groupCalculator, Title: "Calculators, which need no server:"},
 	)
 	cmd.AddCommand(importCommand(), exportCommand())
+	cmd.AddCommand(demoCommand(), serveCommand(), assessCommand(), loadCommand(), statusCommand(), historyCommand(), coverageCommand())
 	cmd.AddCommand(pvaCommand())
 	cmd.AddCommand(matrixCommand(), projectCommand(), monitorCommand(), shortcutCommand())
 	return cmd

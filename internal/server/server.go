@@ -95,7 +95,9 @@ func Loopback(flag, address string) error {
 	return nil
 }
 
-func isLoopback(host string) bool { return strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback() }
+func isLoopback(host string) bool {
+	return strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
+}
 
 func listen(flag, address string) (net.Listener, error) {
 	if err := Loopback(flag, address); err != nil {

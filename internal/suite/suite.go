@@ -162,13 +162,12 @@ func witness(ctx context.Context, book *ledger.Ledger, store results.Store) erro
 	return err
 }
 
-// Wait serves until ctx ends or a service fails, and then stops.
-func (s *Suite) Wait(ctx context.Context) error {
+// Serve returns when ctx ends or a service fails. [Suite.Stop] tells which.
+func (s *Suite) Serve(ctx context.Context) {
 	select {
 	case <-ctx.Done():
 	case <-s.failed:
 	}
-	return s.Stop()
 }
 
 // Stop lets calls in progress finish, and returns the failure that ended a service, if one did.

@@ -123,6 +123,8 @@ func fisheryShares(a *scutev1.TakeAccount, limit *scutev1.Quantity) []*scutev1.F
 		}
 		shares = append(shares, s)
 	}
-	slices.SortStableFunc(shares, func(a, b *scutev1.FisheryShare) int { return cmp.Compare(b.GetTake().GetValue(), a.GetTake().GetValue()) })
+	slices.SortStableFunc(shares, func(a, b *scutev1.FisheryShare) int {
+		return cmp.Compare(b.GetTake().GetValue(), a.GetTake().GetValue())
+	})
 	return shares
 }

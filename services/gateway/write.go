@@ -101,7 +101,9 @@ func (s *Server) ImportRecords(stream scutev1.GatewayService_ImportRecordsServer
 	})
 }
 
-func inBatch(f *scutev1.Fault) string { return check.Index("records", int(f.GetIndex())) + "." + f.GetField() }
+func inBatch(f *scutev1.Fault) string {
+	return check.Index("records", int(f.GetIndex())) + "." + f.GetField()
+}
 
 // writeError lists the first faults of a refusal in its message and in a
 // BadRequest, and more in a Refusal. All of it must fit in gRPC's trailers.

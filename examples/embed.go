@@ -1,0 +1,9 @@
+// Package examples holds the example studies, so that an installed binary has them.
+package examples
+
+import "embed"
+
+// Studies has one folder for each study.
+//
+//go:embed scallop atlantic-loggerhead
+var Studies embed.FS

@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/scute-project/scute/internal/study"
+	"github.com/scute-project/scute/internal/suite"
+	"github.com/scute-project/scute/internal/term"
+	"github.com/scute-project/scute/internal/view"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// studyWait is the deadline for the status of a study, which may be large.
+const studyWait = 10 * time.Minute
+
+// openStudy reads a study, and tells on standard error of the tables in which
+// something was skipped or assumed, or of all of them.
+func openStudy(cmd *cobra.Command, location string, all bool) (*study.Study, error) {
+	s, err := study.Open(location)
+	if err != nil {
+		return nil, err
+	}
+	var page term.Page
+	for _, r := range s.Readings {
+		ignored := slices.ContainsFunc(r.GetColumns(), func(c *scutev1.ColumnReading) bool { return c.GetField() == "" })
+		if all || ignored || len(r.GetSkipped())+len(r.GetNotes()) > 0 {
+			view.Reading(&page, r)
+		}
+	}
+	if page.String() != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), page.String())
+	}
+	return s, nil
+}
+
+// load makes the study's part of the ledger equal to the study.
+func (g gatewayClient) load(ctx context.Context, s *study.Study) (*scutev1.ImportRecordsResponse, error) {
+	res, err := g.store(ctx, s.Records, &scutev1.Replacement{Source: s.Source()}, nil)
+	return res, refusal(err, s.Place)
+}
+
+// statusWith waits for a status that includes a write.
+func (g gatewayClient) statusWith(ctx context.Context, position string) (*scutev1.Status, error) {
+	ctx, cancel := context.WithTimeout(ctx, studyWait)
+	defer cancel()
+	res, err := g.GetStatus(ctx, &scutev1.GetStatusRequest{Position: position})
+	return res.GetStatus(), err
+}
+
+// withSuite runs all the services for the length of use, in a temporary folder unless c names one.
+func withSuite(cmd *cobra.Command, c suite.Config, use func(*suite.Suite, gatewayClient) error) (err error) {
+	if c.Bus.Data == "" {
+		if c.Bus.Data, err = os.MkdirTemp("", "scute-"); err != nil {
+			return err
+		}
+		defer os.RemoveAll(c.Bus.Data)
+	}
+	c.Services, c.Log, c.GRPC = suite.All, logger(cmd.ErrOrStderr()), cmp.Or(c.GRPC, anyPort)
+	s, err := suite.Start(cmd.Context(), c)
+	if err != nil {
+		return err
+	}
+	err = dial(s.Server.GRPCAddress(), func(g gatewayClient) error { return use(s, g) })
+	return cmp.Or(s.Stop(), err)
+}
+
+const anyPort = "127.0.0.1:0"
+
+func explainFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("explain", false, "also show each figure's formula, inputs and source")
+}
+
+func assessCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "assess STUDY",
+		Short: "Assess a study, and store nothing",
+		Long: `Assess runs the services on a study in a temporary folder. A study is a folder with a study.yaml
+and its tables. The examples "scallop" and "atlantic-loggerhead" are built in.`,
+		Example: "  scute assess examples/scallop\n  scute assess ./my-stock --explain",
+		GroupID: groupRun,
+		Args:    cobra.ExactArgs(1),
+	}
+	explain := explainFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := openStudy(cmd, args[0], *explain)
+		if err != nil {
+			return err
+		}
+		return withSuite(cmd, suite.Config{}, func(_ *suite.Suite, g gatewayClient) error {
+			loaded, err := g.load(cmd.Context(), s)
+			if err != nil {
+				return err
+			}
+			status, err := g.statusWith(cmd.Context(), loaded.GetPosition())
+			if err != nil {
+				return err
+			}
+			return cmp.Or(show(cmd, status, func(p *term.Page) { view.Status(p, status, *explain) }), failures(status))
+		})
+	}
+	return cmd
+}
+
+// failures makes a part that could not be computed an error.
+func failures(status *scutev1.Status) error {
+	for _, stock := range status.GetStocks() {
+		for _, part := range stock.GetParts() {
+			if part.GetFailure() != "" {
+				return errors.New(part.GetService() + " could not compute " + stock.GetStock() + ": " + part.GetFailure())
+			}
+		}
+	}
+	return nil
+}
+
+func loadCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "load STUDY",
+		Short: "Store a study in the ledger",
+		Long: `Load stores a study, all or nothing. Loading it again after an edit corrects what changed and voids
+what is gone; the history stays. Records from other sources are never touched.`,
+		Example: "  scute load examples/atlantic-loggerhead",
+		GroupID: groupLedger,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := openStudy(cmd, args[0], false)
+			if err != nil {
+				return err
+			}
+			return withGateway(cmd, func(g gatewayClient) error {
+				res, err := g.load(cmd.Context(), s)
+				if err != nil {
+					return err
+				}
+				return show(cmd, res, func(p *term.Page) {
+					p.Linef("Loaded %s: %d records created, %d unchanged, %d corrected, %d voided. Position %s.",
+						s.Name, res.GetCreated(), res.GetDuplicates(), res.GetCorrected(), res.GetVoided(), res.GetPosition())
+				})
+			})
+		},
+	}
+	serverFlag(cmd)
+	return cmd
+}

@@ -1,0 +1,131 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/term"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+var (
+	bands = map[scutev1.Band]string{
+		scutev1.Band_BAND_UNDER_10_PERCENT: "under 10%", scutev1.Band_BAND_10_TO_25_PERCENT: "10-25%", scutev1.Band_BAND_OVER_25_PERCENT: "over 25%",
+	}
+	origins = map[scutev1.Origin]string{
+		scutev1.Origin_ORIGIN_ESTIMATE: "estimate", scutev1.Origin_ORIGIN_EXPANSION: "observers", scutev1.Origin_ORIGIN_OBSERVED: "turtles seen",
+		scutev1.Origin_ORIGIN_REPORT: "report", scutev1.Origin_ORIGIN_LIMIT: "its limit", scutev1.Origin_ORIGIN_STAND_IN: "last figure",
+	}
+)
+
+func origin(f *scutev1.FisheryTake) string {
+	var words []string
+	for _, o := range f.GetOrigins() {
+		word := origins[o]
+		if o == scutev1.Origin_ORIGIN_EXPANSION && f.Coverage != nil {
+			word += " on " + figure.Percent(f.GetCoverage())
+		}
+		words = append(words, word)
+	}
+	return cmp.Or(strings.Join(words, ", "), "no report")
+}
+
+func largestFirst(a *scutev1.TakeAccount) []*scutev1.FisheryTake {
+	return slices.SortedStableFunc(slices.Values(a.GetFisheries()), func(x, y *scutev1.FisheryTake) int {
+		return cmp.Compare(y.GetChain().GetAdultFemaleEquivalents().GetValue(), x.GetChain().GetAdultFemaleEquivalents().GetValue())
+	})
+}
+
+func fisheries(p *term.Page, a *scutev1.TakeAccount, r *scutev1.Ruling) {
+	if len(a.GetFisheries()) == 0 {
+		return
+	}
+	p.Headingf("By fishery, %s take in %s; equivalents are adult females", figure.Word(a.GetBasis()), year(a.GetYear(), a.GetRunning()))
+	rows := [][]string{{"Fishery", ">Deaths", ">Equivalents", ">Of take", ">Of limit", "Band", "From"}}
+	for _, f := range largestFirst(a) {
+		s := &scutev1.FisheryShare{}
+		if i := slices.IndexFunc(r.GetFisheries(), func(s *scutev1.FisheryShare) bool { return s.GetFishery() == f.GetFishery() }); i >= 0 {
+			s = r.GetFisheries()[i]
+		}
+		take := f.GetChain().GetAdultFemaleEquivalents()
+		rows = append(rows, []string{
+			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), shareOf(s.ShareOfTake, nil), shareOf(s.ShareOfLimit, take), bands[s.GetBand()], origin(f),
+		})
+	}
+	p.Table(rows)
+}
+
+// Limits shows the use of the fisheries' own limits. One with nothing reported against it is only counted.
+func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
+	var unreported []string
+	rows := [][]string{{"Fishery", "Limit", "Period", ">Used", ">Left", ">Chance over", ">By its end", "Level"}}
+	for _, l := range limits {
+		who := strings.Join(l.GetLimit().GetFisheries(), " + ")
+		if l.GetUsed() == nil {
+			if l.GetCurrent() {
+				unreported = append(unreported, who)
+			}
+			continue
+		}
+		left := figure.Value(l.GetLeft())
+		if l.GetUsed().GetLowerBound() && l.GetLeft().GetValue() > 0 {
+			left = "≤ " + left
+		}
+		rows = append(rows, []string{
+			who, figure.Limit(l.GetLimit()), figure.LimitPeriod(l), figure.Value(l.GetUsed()), left,
+			chance(l.ProbabilityExceeded, l), chance(l.ProbabilityExceededByEnd, l), level(l.GetLevel()),
+		})
+	}
+	if len(rows) == 1 && unreported == nil {
+		return
+	}
+	p.Headingf("The fisheries' own limits")
+	if len(rows) > 1 {
+		p.Table(rows)
+	}
+	if unreported != nil {
+		p.Wrap("  ", fmt.Sprintf("Use is unknown for %s: %s.", figure.Count(len(unreported), "limit", "limits"), figure.List(unreported)))
+	}
+}
+
+func chance(probability *float64, l *scutev1.LimitStatus) string {
+	if probability != nil && *probability == 1 {
+		return figure.Percent(1)
+	}
+	return shareOf(probability, l.GetUsed())
+}
+
+// limitNotes are the notes of the limits shown, less those of a kind that the stock's notes already have.
+func limitNotes(limits []*scutev1.LimitStatus, stock figure.Notes) (notes figure.Notes) {
+	for _, l := range limits {
+		for _, n := range l.GetNotes() {
+			if l.GetUsed() != nil && !stock.Has(n.GetCode()) {
+				notes.Add(&scutev1.Note{Code: n.GetCode(), Gap: n.GetGap(), Text: figure.LimitName(l) + ". " + n.GetText()})
+			}
+		}
+	}
+	return notes
+}
+
+func explainStock(p *term.Page, s *scutev1.StockStatus, a *scutev1.TakeAccount) {
+	p.Explain("How abundance was reached", s.GetPopulation().GetAbundance().GetExplanation())
+	for _, r := range s.GetRulings() {
+		p.Explain(fmt.Sprintf("How %s was reached", figure.Rule(r.GetRule())), r.GetExplanation())
+	}
+	for _, f := range largestFirst(a) {
+		p.Explain(fmt.Sprintf("How the take of %s in %s was reached", f.GetName(), year(a.GetYear(), a.GetRunning())), f.GetExplanation())
+		c := f.GetChain()
+		rows := [][]string{
+			{"Step", ">Figure"}, {"captures", withRange(c.GetCaptures())}, {"deaths", withRange(c.GetDeaths())}, {"deaths from this stock", withRange(c.GetStockDeaths())},
+			{"adult equivalents", withRange(c.GetAdultEquivalents())}, {"adult female equivalents", withRange(c.GetAdultFemaleEquivalents())},
+		}
+		if c.GetAdultNesterEquivalents() != nil {
+			rows = append(rows, []string{"adult nester equivalents", withRange(c.GetAdultNesterEquivalents())})
+		}
+		p.Table(rows)
+	}
+	RiskMethod(p, s.GetRisk())
+}

@@ -1,0 +1,168 @@
+package view
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/term"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Status shows every stock of a status. With explain it adds how each figure was reached.
+func Status(p *term.Page, s *scutev1.Status, explain bool) {
+	if len(s.GetStocks()) == 0 {
+		p.Linef(`The ledger has no stocks yet. Load a study with "scute load STUDY"; "scute load scallop" loads an example.`)
+	}
+	if len(s.GetStocks()) > 1 {
+		Overview(p, s)
+	}
+	for _, stock := range s.GetStocks() {
+		Stock(p, stock, explain)
+	}
+	if len(s.GetNotes()) > 0 {
+		p.Headingf("Also")
+	}
+	for _, n := range s.GetNotes() {
+		p.Wrap("  - ", n.GetText())
+	}
+	if len(s.GetStocks()) > 0 {
+		p.Headingf("This is evidence; a finding of jeopardy is the agency's to make.")
+	}
+}
+
+// Overview shows one line for each stock, worst first.
+func Overview(p *term.Page, s *scutev1.Status) {
+	p.Headingf("Stocks, worst first, in adult female equivalents a year")
+	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share"}}
+	for _, stock := range s.GetStocks() {
+		r := decisive(stock)
+		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), judged(r.GetDeciding())})
+	}
+	p.Table(rows)
+}
+
+// decisive is the binding ruling that sets a stock's level, or nil.
+func decisive(s *scutev1.StockStatus) (worst *scutev1.Ruling) {
+	for _, r := range s.GetRulings() {
+		if r.GetBinding() && (r.GetLevel() > worst.GetLevel() || r.GetLevel() == worst.GetLevel() && r.GetDeciding().GetShare() > worst.GetDeciding().GetShare()) {
+			worst = r
+		}
+	}
+	return worst
+}
+
+// level makes the worst one stand out with no colour.
+func level(l scutev1.Level) string {
+	if l == scutev1.Level_LEVEL_EXCEEDED {
+		return strings.ToUpper(figure.Word(l))
+	}
+	return figure.Word(l)
+}
+
+func shareOf(share *float64, q *scutev1.Quantity) string {
+	switch {
+	case share == nil:
+		return "-"
+	case q.GetLowerBound():
+		return "≥ " + figure.Percent(*share)
+	}
+	return figure.Percent(*share)
+}
+
+func judged(j *scutev1.Judgement) string {
+	if j == nil {
+		return "-"
+	}
+	return shareOf(j.Share, j.GetTake())
+}
+
+func year(n int32, running bool) string {
+	if running {
+		return fmt.Sprintf("%d so far", n)
+	}
+	return fmt.Sprint(n)
+}
+
+func withRange(q *scutev1.Quantity) string {
+	if interval := figure.Range(q); interval != "" {
+		return fmt.Sprintf("%s (95%%: %s)", figure.Value(q), interval)
+	}
+	return figure.Value(q)
+}
+
+// Stock shows one stock: its level first, then who takes what, then what is missing.
+func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
+	p.Headingf("%s (%s), as of %s", s.GetName(), s.GetStock(), s.GetAsOf())
+	headline, r := strings.ToUpper(figure.Word(s.GetLevel())), decisive(s)
+	if j := r.GetDeciding(); j.GetTake() != nil {
+		headline += fmt.Sprintf(": %s take in %s is %s %s", figure.Word(j.GetBasis()), year(j.GetYear(), j.GetRunning()), figure.Value(j.GetTake()), figure.Word(j.GetTake().GetUnit()))
+		if figure.Notes(r.GetNotes()).Has("upper_bound") {
+			headline += "; its upper bound is"
+		} else if j.Share != nil {
+			headline += ","
+		}
+		if j.Share != nil {
+			headline += fmt.Sprintf(" %s of %s", judged(j), figure.Rule(r.GetRule()))
+		}
+	}
+	p.Wrap("", headline+".")
+	rules(p, s.GetRulings())
+	accounts(p, s)
+	account := shownAccount(s, r)
+	fisheries(p, account, r)
+	Limits(p, s.GetLimits())
+	if a := s.GetPopulation().GetAbundance(); a != nil {
+		p.Headingf("Abundance: %s in %d", figure.Amount(a.GetAdultFemales()), a.GetYear())
+	}
+	Risk(p, s.GetRisk())
+	notes := figure.Notes(slices.Clone(s.GetNotes()))
+	if explain {
+		explainStock(p, s, account)
+		notes.Add(s.GetRisk().GetNotes()...)
+	}
+	notes.Add(limitNotes(s.GetLimits(), s.GetNotes())...)
+	p.Notes(notes)
+}
+
+func rules(p *term.Page, rulings []*scutev1.Ruling) {
+	if len(rulings) == 0 {
+		return
+	}
+	p.Headingf("Limits on all take together, in adult female equivalents a year")
+	rows := [][]string{{"Rule", ">Limit", ">Take", ">Share", "Level"}}
+	for _, r := range rulings {
+		name := figure.Rule(r.GetRule()) + map[bool]string{true: " (binding)", false: " (advice)"}[r.GetBinding()]
+		take := r.GetDeciding().GetTake()
+		rows = append(rows, []string{name, figure.Value(r.GetLimit()), figure.Value(take), judged(r.GetDeciding()), level(r.GetLevel())})
+		for _, a := range r.GetAlternatives() {
+			rows = append(rows, []string{"  at " + a.GetSetting(), figure.Value(a.GetLimit()), "", shareOf(a.Share, take), ""})
+		}
+	}
+	p.Table(rows)
+}
+
+func accounts(p *term.Page, s *scutev1.StockStatus) {
+	var rows [][]string
+	for _, a := range s.GetPopulation().GetAccounts() {
+		if a.GetBasis() == scutev1.Basis_BASIS_RECORDED {
+			rows = append(rows, []string{year(a.GetYear(), a.GetRunning())})
+		}
+		rows[len(rows)-1] = append(rows[len(rows)-1], withRange(a.GetTotal().GetAdultFemaleEquivalents()))
+	}
+	if rows != nil {
+		p.Headingf("Take, in adult female equivalents; the %s basis sets the level", figure.Word(s.GetBasis()))
+		p.Table(append([][]string{{"Year", ">Recorded", ">Authorized"}}, rows...))
+	}
+}
+
+// shownAccount is the one that decides a ruling, or with no ruling the latest on the stock's basis.
+func shownAccount(s *scutev1.StockStatus, r *scutev1.Ruling) (shown *scutev1.TakeAccount) {
+	for _, a := range s.GetPopulation().GetAccounts() {
+		if a.GetBasis() == s.GetBasis() && (r == nil || a.GetYear() == r.GetDeciding().GetYear()) {
+			shown = a
+		}
+	}
+	return shown
+}
