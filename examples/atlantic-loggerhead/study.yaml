@@ -55,7 +55,7 @@ fisheries:
 
 tables:
   # Merrick & Haas 2008, table 1. Index beaches give the trend.
-  - {file: index-nests.csv, kind: nests, stock: atlantic-loggerhead, survey: index}
+  - {file: index-nests.csv, kind: nests, stock: atlantic-loggerhead, survey: index, unit: nests}
   # Merrick & Haas 2008: North Carolina to Alabama. This count gives the abundance.
   - {file: all-beach-nests.csv, kind: nests, stock: atlantic-loggerhead, survey: all-beach}
   # Haas, Warden & Richards 2015. Each limit starts on the first of its opinion's month. The slide's

@@ -47,7 +47,7 @@ fisheries:
 
 tables:
   # Merrick & Haas 2008, table 1. Index beaches give the trend.
-  - {file: index-nests.csv, kind: nests, stock: scallop-loggerhead, survey: index}
+  - {file: index-nests.csv, kind: nests, stock: scallop-loggerhead, survey: index, unit: nests}
   # Merrick & Haas 2008: North Carolina to Alabama. This count gives the abundance.
   - {file: all-beach-nests.csv, kind: nests, stock: scallop-loggerhead, survey: all-beach}
   # The paper gives one yearly mean for each gear, and takes the trend to contain it.

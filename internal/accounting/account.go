@@ -23,6 +23,11 @@ type Day struct {
 
 func (d Day) fixed() bool { return d.Start.IsZero() }
 
+// running is true of the year assessed, unless a fixed day is its last.
+func (d Day) running(year int) bool {
+	return year == d.AsOf.Year() && (!d.fixed() || d.AsOf < civil.Year(year).Last)
+}
+
 func (d Day) in(f *scutev1.Fishery) civil.Date {
 	if d.fixed() {
 		return d.AsOf
@@ -89,7 +94,7 @@ func (all *Books) yearOf(b *book, year int) (c chain) {
 	for last >= all.firstYear && !b.onRecord(civil.Year(last)) {
 		last--
 	}
-	standsIn := year == all.day.AsOf.Year() && !b.reported(civil.Year(year)) && last >= all.firstYear
+	standsIn := all.day.running(year) && !b.reported(civil.Year(year)) && last >= all.firstYear
 	for m := range measures {
 		if c[m] = b.recorded(civil.Year(year), m, 0); !standsIn {
 			continue
@@ -104,7 +109,7 @@ func (all *Books) yearOf(b *book, year int) (c chain) {
 }
 
 func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain) *scutev1.TakeAccount {
-	a := &scutev1.TakeAccount{Year: int32(year), Running: year == all.day.AsOf.Year(), Basis: basis}
+	a := &scutev1.TakeAccount{Year: int32(year), Running: all.day.running(year), Basis: basis}
 	var total chain
 	var notes byFishery
 	for _, b := range all.linked {

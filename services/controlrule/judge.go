@@ -83,7 +83,9 @@ func apply(r *scutev1.Ruling, stock *scutev1.Stock, pop *scutev1.Population) {
 			continue
 		}
 		r.Level = max(r.GetLevel(), j.GetLevel())
-		if deciding == nil || judged != nil && (most == nil || bycatch.Above(judged.GetValue(), most.GetValue())) {
+		// Of equal figures, the latest complete year's decides.
+		larger := bycatch.Above(judged.GetValue(), most.GetValue()) || !a.GetRunning() && !bycatch.Above(most.GetValue(), judged.GetValue())
+		if deciding == nil || judged != nil && (most == nil || larger) {
 			r.Deciding, deciding, most = j, a, judged
 		}
 	}
