@@ -170,7 +170,7 @@ func (b *book) describe(c chain, year civil.Period) *scutev1.FisheryTake {
 	}
 	lead.sources = slices.Clone(lead.sources)
 	lead.cite(b.fishery.GetSource())
-	lead.cite(b.scale.GetSource())
+	lead.cite(b.GetSource())
 	take.Explanation.Source = strings.Join(lead.sources, "; ")
 	seen, _ := (&reckoning{book: b}).seen(civil.Days{year}.Within(civil.Period{First: never, Last: b.today}), turtle.identified)
 	take.Observed = uint32(min(seen.Turtles, 1<<32-1))

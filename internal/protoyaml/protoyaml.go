@@ -68,6 +68,9 @@ func Parse(name string, data []byte) (*File, error) {
 // Err returns every fault so far, or nil.
 func (f *File) Err() error { return errors.Join(f.faults...) }
 
+// Sound reports whether there has been no fault so far.
+func (f *File) Sound() bool { return f.faults == nil }
+
 // Place names a path such as "stocks[0].id" by its line, or by that of the
 // nearest enclosing key if the file leaves it out.
 func (f *File) Place(path string) string {

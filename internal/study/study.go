@@ -121,7 +121,7 @@ func parse(file string, read func(string) (string, []byte, error)) (*Study, erro
 			}
 		})
 	})
-	if s.file.Err() == nil {
+	if s.file.Sound() {
 		s.check()
 	}
 	return s, errors.Join(s.file.Err(), errors.Join(tableFaults...))
@@ -195,7 +195,7 @@ func (s *Study) addTable(at string, item *yaml.Node) error {
 	if file == "" {
 		s.file.Failf(at+".file", "missing; it is required")
 	}
-	if s.file.Err() != nil {
+	if !s.file.Sound() {
 		return nil
 	}
 	name, data, err := s.read(file)

@@ -47,8 +47,8 @@ func TestTallyAgainstClosedForms(t *testing.T) {
 	// Mean 3 and variance 12 is geometric with p = 1/4: P(X > k) = 0.75^(k+1).
 	geometric := bycatch.Certain(2).Plus(bycatch.Tally{UnseenMean: 3, UnseenVariance: 12, Grain: 1})
 	assert.InDelta(t, math.Pow(0.75, 4), geometric.Passes(5), 1e-12)
-	assert.InDelta(t, math.Pow(0.75, 3), geometric.Reaches(5), 1e-12)
-	assert.InDelta(t, math.Pow(0.75, 3), geometric.Times(0.1).Reaches(0.5), 1e-12)
+	assert.InDelta(t, 0.75*0.75*0.75, geometric.Reaches(5), 1e-12)
+	assert.InDelta(t, 0.75*0.75*0.75, geometric.Times(0.1).Reaches(0.5), 1e-12)
 	assert.Equal(t, 1.0, geometric.Reaches(2))
 	assert.Equal(t, 2.0+12, geometric.Quantile(0.975))
 
