@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -59,8 +60,8 @@ in another form. A row that has changed is refused, unless you pass --replace.`,
 			if len(data) > longFile {
 				fmt.Fprintf(cmd.ErrOrStderr(), "Reading %d MiB…\n", len(data)>>20)
 			}
-			kind := importer.Kind(args[0])
-			result, err := importer.Read(args[1], data, kind, options)
+			options.Now = time.Now()
+			result, err := importer.Read(args[1], data, importer.Kind(args[0]), options)
 			report := &scutev1.ImportReport{Reading: result.Reading}
 			if err == nil {
 				err = flags.save(options)

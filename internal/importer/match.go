@@ -31,13 +31,21 @@ type matching struct {
 }
 
 func hasMadeID(r *scutev1.Record) bool {
-	return r.GetTake() != nil && strings.HasPrefix(r.GetId(), madeID)
+	return r.GetTake() != nil && strings.HasPrefix(rowID(r), madeID)
+}
+
+// rowID is the id that a take had in its file. A study puts the fishery before it.
+func rowID(r *scutev1.Record) string {
+	if rest, ok := strings.CutPrefix(r.GetId(), "take/"); ok {
+		return strings.TrimPrefix(rest, r.GetTake().GetFishery()+"/")
+	}
+	return r.GetId()
 }
 
 // identity is what makes two records the same thing, in any source.
 func identity(r *scutev1.Record) [2]string {
 	if t := r.GetTake(); t != nil {
-		return [2]string{t.GetFishery(), r.GetId()}
+		return [2]string{t.GetFishery(), rowID(r)}
 	}
 	return [2]string{naturalKey(r)}
 }

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -50,6 +51,9 @@ type Options struct {
 	LengthUnit string `yaml:"length_unit,omitempty"`
 	// Coverage is "fraction" or "percent".
 	Coverage string `yaml:"coverage,omitempty"`
+
+	// Now, if set, lets a reading find the dates that the ledger would refuse as future.
+	Now time.Time `yaml:"-"`
 }
 
 // ParseOptions reads a saved mapping, and refuses a key that it does not know.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -261,6 +262,14 @@ func TestReadingAccountsForEveryRowAndColumn(t *testing.T) {
 	assert.Equal(t, []any{"a, loggerhead, fate unknown", 2.0, int32(2022)}, []any{r.GetTotals()[0].GetLabel(), r.GetTotals()[0].GetValue(), r.GetTotals()[0].GetLastYear()})
 	assert.Equal(t, `t.csv row 5, column "Date"`, res.Place(1, "take.date"))
 	assert.Equal(t, `t.csv row 5, fishery`, res.Place(1, "take.fishery"))
+}
+
+func TestFutureDatesAreFoundWithNoLedger(t *testing.T) {
+	o := Options{Fishery: "a", Species: "Cc", Now: time.Date(2021, 6, 1, 23, 0, 0, 0, time.UTC)}
+	_, err := Read("t.csv", []byte("date,n\n2021-06-02,1\n2021-06-03,1\n2021,1\n"), Takes, o)
+	assert.EqualError(t, err, `2 faults:
+  t.csv row 3, column "date": 2021-06-03 is in the future
+  t.csv row 4, column "date": 2021 has not ended; give the last day that the row covers in a column end_date`)
 }
 
 func TestSeriesPreferIndexCounts(t *testing.T) {

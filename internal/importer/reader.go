@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/civil"
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/records"
 	"github.com/scute-project/scute/internal/table"
@@ -172,8 +174,21 @@ func (r *reader) emit(record *scutev1.Record, column int) {
 			r.fail(f, r.columnOf(f, at), errors.New(fault.Description))
 		}
 	}
+	if !r.options.Now.IsZero() && !r.blamed(fDate) {
+		r.refuseFuture(record, at)
+	}
 	if len(r.rowFaults) == 0 {
 		r.Records, r.origins = append(r.Records, record), append(r.origins, at)
+	}
+}
+
+// refuseFuture allows a day for the fishery's time zone, which only the ledger knows.
+func (r *reader) refuseFuture(record *scutev1.Record, at origin) {
+	switch days, latest := spanOf(record), civil.At(r.options.Now, time.UTC)+1; {
+	case days.First > latest:
+		r.fail(fDate, r.columnOf(fDate, at), fmt.Errorf("%s is in the future", days))
+	case days.Last > latest && (r.kind == Takes || r.kind == NoTakes):
+		r.fail(fDate, r.columnOf(fEnd, at), fmt.Errorf("%s has not ended; give the last day that the row covers in a column end_date", days))
 	}
 }
 
