@@ -3,6 +3,8 @@ package ledger
 import (
 	"cmp"
 	"slices"
+	"sort"
+	"sync"
 
 	"google.golang.org/protobuf/types/known/timestamppb"
 
@@ -35,32 +37,62 @@ func (s *State) matcher(f Filter, at position.Position) func(*scutev1.Record) bo
 	}
 }
 
+// listing is every record that a filter picks at one position, in order of key. It never changes.
+type listing struct {
+	filter  Filter
+	token   string
+	records []*scutev1.Record
+}
+
+// listings keeps the latest few that have pages left, so that each page does not search the ledger again.
+type listings struct {
+	mu     sync.Mutex
+	recent []listing
+}
+
 // List returns the first n records after a key that count at a position, in order of key.
 func (s *State) List(f Filter, at position.Position, after records.Key, n int) []*scutev1.Record {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	matches := s.matcher(f, at)
-	var page []*scutev1.Record
-	var beyond *records.Key
-	trim := func() {
-		slices.SortFunc(page, func(a, b *scutev1.Record) int { return records.KeyOf(a).Compare(records.KeyOf(b)) })
-		if len(page) > n {
-			page, beyond = page[:n], new(records.KeyOf(page[n]))
+	const kept = 4
+	l := listing{filter: f, token: at.Token()}
+	s.listings.mu.Lock()
+	cached := slices.IndexFunc(s.listings.recent, func(old listing) bool { return old.filter == f && old.token == l.token })
+	if cached >= 0 {
+		l = s.listings.recent[cached]
+	}
+	s.listings.mu.Unlock()
+	if cached < 0 {
+		if l.records = s.sorted(f, at); len(l.records) > n {
+			s.listings.mu.Lock()
+			s.listings.recent = append([]listing{l}, s.listings.recent[:min(kept-1, len(s.listings.recent))]...)
+			s.listings.mu.Unlock()
 		}
 	}
+	first := sort.Search(len(l.records), func(i int) bool { return records.KeyOf(l.records[i]).Compare(after) > 0 })
+	return slices.Clone(l.records[first:min(first+n, len(l.records))])
+}
+
+func (s *State) sorted(f Filter, at position.Position) []*scutev1.Record {
+	type entry struct {
+		key    records.Key
+		record *scutev1.Record
+	}
+	var found []entry
+	s.mu.RLock()
+	matches := s.matcher(f, at)
 	for source, ids := range s.bySource {
 		for id, h := range ids {
-			key := records.Key{Source: source, ID: id}
-			if key.Compare(after) <= 0 || beyond != nil && key.Compare(*beyond) >= 0 || !matches(h.current(at)) {
-				continue
-			}
-			if page = append(page, h.current(at)); len(page) > 2*n {
-				trim()
+			if r := h.current(at); matches(r) {
+				found = append(found, entry{records.Key{Source: source, ID: id}, r})
 			}
 		}
 	}
-	trim()
-	return page
+	s.mu.RUnlock()
+	slices.SortFunc(found, func(a, b entry) int { return a.key.Compare(b.key) })
+	all := make([]*scutev1.Record, len(found))
+	for i, e := range found {
+		all[i] = e.record
+	}
+	return all
 }
 
 // History returns every revision of a record, lowest first.

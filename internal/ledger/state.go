@@ -31,7 +31,8 @@ type State struct {
 	open   map[string]*transaction
 	reach
 	// takes counts the takes and estimates that each fishery has of each species.
-	takes map[catch]int
+	takes    map[catch]int
+	listings listings
 }
 
 // transaction is the parts of a large write that has not been committed.
