@@ -56,7 +56,7 @@ func checkTrend(c check.Checker, req *scutev1.AssessRiskRequest) {
 	c.Required("mu", req.Mu, -largestMu, largestMu)
 	c.Required("sigma2", req.Sigma2, 0, largestSigma2)
 	refuse(c.In("settings"), "the trend is stated, and there are no counts to fit",
-		given{"estimator", s.GetEstimator() != 0}, given{"running_sum", s.GetRunningSum() > 1}, given{"zeros", s.GetZeros() != 0},
+		given{"estimator", s.GetEstimator() > dennis}, given{"running_sum", s.GetRunningSum() > 1}, given{"zeros", s.GetZeros() != 0},
 		given{"first_year", s.GetFirstYear() != 0}, given{"last_year", s.GetLastYear() != 0})
 	if b := s.GetBootstrap(); b == nil || b.MuSd == nil {
 		refuse(c, "a stated μ has no interval without its standard deviation",
