@@ -13,6 +13,8 @@ stocks:
     nesting:
       nests_per_female: 4.2
       remigration_years: 2.5
+      # The other two subpopulations were counted only from 1996.
+      index_beaches: [Northern, Peninsular Florida]
       source: Merrick & Haas 2008
     life_history: slow
     take:
@@ -26,6 +28,15 @@ stocks:
       threshold: 250
       estimator: dennis
       running_sum: 2
+      # The paper's sensitivity runs. It tried multiples of the take on the later trend.
+      runs:
+        - name: 1996–2005
+          first_year: 1996
+          beaches: &all [Northern, Peninsular Florida, Dry Tortugas, Northern Gulf]
+          take_multiples: [2, 10]
+        - {name: 1996–2005, first_year: 1996, beaches: *all, threshold: 50}
+        - {name: 1989–2005, threshold: 50}
+        - {name: "1989–2005, half", decline_percent: 50}
     rules:
       rvll: {binding: true, cv: 0.25, percentile: 30, fu: 0.5}
       pbr: {cv: 0.25, percentile: 20, rmax: 0.04, recovery_factor: 0.5}
@@ -46,7 +57,7 @@ fisheries:
     source: Merrick & Haas 2008
 
 tables:
-  # Merrick & Haas 2008, table 1. Index beaches give the trend.
+  # Merrick & Haas 2008, tables 1 and 3, in which they interpolated a few cells. Index beaches give the trend.
   - {file: index-nests.csv, kind: nests, stock: scallop-loggerhead, survey: index, unit: nests}
   # Merrick & Haas 2008: North Carolina to Alabama. This count gives the abundance.
   - {file: all-beach-nests.csv, kind: nests, stock: scallop-loggerhead, survey: all-beach}

@@ -186,7 +186,7 @@ func (all *Books) History() []*scutev1.FisheryHistory {
 		for year := all.firstYear; year <= all.day.AsOf.Year(); year++ {
 			if p := civil.Year(year); b.onRecord(p) || !b.active.Meets(p) {
 				if q := b.recorded(p, females, 0).quantity(females); q != nil {
-					h.Years = append(h.Years, &scutev1.YearTake{Year: int32(year), AdultFemaleEquivalents: q})
+					h.Years = append(h.Years, &scutev1.YearTake{Year: int32(year), AdultFemaleEquivalents: q, Idle: !b.active.Meets(p)})
 				}
 			}
 		}

@@ -109,6 +109,19 @@ func checkRun(c check.Checker, r *scutev1.RunSettings) {
 	}
 }
 
+func checkRiskRule(c check.Checker, s *scutev1.Stock) {
+	rule := s.GetRules().GetRisk()
+	if rule == nil {
+		return
+	}
+	if s.GetPva() == nil {
+		c.Failf("rules.risk", "given, but the stock has no pva.threshold or pva.decline_percent to work out risk from")
+	}
+	if c := c.In("rules.risk"); c.Present("tolerance", rule.GetTolerance() != nil) {
+		CheckTolerance(c.In("tolerance"), rule.GetTolerance(), s.GetPva())
+	}
+}
+
 // CheckTolerance tests the harm that a removal may do, in an analysis with the given settings.
 func CheckTolerance(c check.Checker, t *scutev1.Tolerance, p *scutev1.PvaSettings) {
 	most := 1000.0

@@ -36,6 +36,7 @@ func checkStock(c check.Checker, s *scutev1.Stock) {
 	}
 	if s.GetRules() != nil {
 		checkRules(c.In("rules"), s.GetRules())
+		checkRiskRule(c, s)
 	}
 }
 

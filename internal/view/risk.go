@@ -25,6 +25,14 @@ func Risk(p *term.Page, r *scutev1.RiskAssessment) {
 	riskRuns(p, r.GetRuns())
 }
 
+// riskWarnings are the notes that even the short form must show: why there is no
+// result, and what was done to the counts or should shake trust in them.
+func riskWarnings(r *scutev1.RiskAssessment) figure.Notes {
+	return slices.DeleteFunc(slices.Clone(r.GetNotes()), func(n *scutev1.Note) bool {
+		return !slices.Contains([]string{"no_trend", "no_risk", "short_series", "zeros", "outlier", "partial_years", "beaches_joined", "beaches_apart"}, n.GetCode())
+	})
+}
+
 func trendLine(p *term.Page, t *scutev1.Trend) {
 	if t == nil {
 		return

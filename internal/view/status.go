@@ -116,11 +116,14 @@ func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 	if a := s.GetPopulation().GetAbundance(); a != nil {
 		p.Headingf("Abundance: %s in %d", figure.Amount(a.GetAdultFemales()), a.GetYear())
 	}
-	Risk(p, s.GetRisk())
 	notes := figure.Notes(slices.Clone(s.GetNotes()))
 	if explain {
+		RiskDetail(p, s.GetRisk())
 		explainStock(p, s, account)
 		notes.Add(s.GetRisk().GetNotes()...)
+	} else {
+		Risk(p, s.GetRisk())
+		notes.Add(riskWarnings(s.GetRisk())...)
 	}
 	notes.Add(limitNotes(s.GetLimits(), s.GetNotes())...)
 	p.Notes(notes)

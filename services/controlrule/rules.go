@@ -21,6 +21,7 @@ type control struct {
 var controls = []control{
 	{limit: rvllRuling},
 	{limit: pbrRuling},
+	{limit: riskRuling, needsRisk: hasRiskRule},
 }
 
 func needsRisk(stock *scutev1.Stock) bool {

@@ -58,7 +58,7 @@ func stockTakes(stock *scutev1.Stock, pop *scutev1.Population, trend *scutev1.Tr
 	}
 	switch {
 	case t.baseline == nil && t.current != nil:
-		t.notes.Addf("no_baseline", "The take that the trend already contains is unknown, as %s has no figure. "+
+		t.notes.Addf("no_baseline", "The take that the trend already contains is unknown, for want of %s. "+
 			"The scenarios count all take as new, so they may overstate risk. State pva.baseline_take to settle it.", t.origin)
 	case t.baseline.GetLowerBound():
 		t.notes.Addf("partial_baseline", "The take that the trend already contains is only known to be at least %s, so the scenarios may overstate risk. "+
@@ -73,51 +73,64 @@ func stockTakes(stock *scutev1.Stock, pop *scutev1.Population, trend *scutev1.Tr
 	return t
 }
 
-// meanTake sums each fishery's mean over the fitted years that have a figure. A
-// year without one is unknown, not 0. So is a fishery without any, which makes
-// the sum a lower bound; and with no figure at all it is nil.
+// meanTake sums the fisheries' means over the fitted years. A fishery whose
+// mean is unknown makes the sum a lower bound, and with no mean at all it is nil.
 func meanTake(pop *scutev1.Population, trend *scutev1.Trend, notes *figure.Notes) *scutev1.Quantity {
 	total, known := figure.Yearly(0), map[string]bool{}
-	var sparse []string
+	var listed, sparse []string
 	for _, f := range pop.GetHistory() {
-		var sum float64
-		var years int32
-		for _, y := range f.GetYears() {
-			if take := y.GetAdultFemaleEquivalents(); take != nil && y.GetYear() >= trend.GetFirstYear() && y.GetYear() <= trend.GetLastYear() {
-				sum, years = sum+take.GetValue(), years+1
-				total.LowerBound = total.GetLowerBound() || take.GetLowerBound()
-			}
-		}
-		if known[f.GetFishery()] = years > 0; years == 0 {
+		listed = append(listed, f.GetFishery())
+		mean, missing := fisheryMean(f, trend)
+		if mean == nil {
 			continue
 		}
-		total.Value += sum / float64(years)
-		if years <= trend.GetLastYear()-trend.GetFirstYear() {
-			sparse = append(sparse, f.GetFishery()+" ("+figure.Count(int(years), "year", "years")+")")
+		known[f.GetFishery()] = true
+		total.Value, total.LowerBound = total.GetValue()+mean.GetValue(), total.GetLowerBound() || mean.GetLowerBound()
+		if missing > 0 {
+			sparse = append(sparse, f.GetFishery()+" ("+figure.Count(missing, "year", "years")+")")
 		}
+	}
+	if len(known) == 0 {
+		return nil
 	}
 	for _, a := range pop.GetAccounts() {
 		for _, f := range a.GetFisheries() {
-			if _, listed := known[f.GetFishery()]; !listed {
-				known[f.GetFishery()] = false
-			}
+			listed = append(listed, f.GetFishery())
 		}
 	}
-	var unknown []string
-	for fishery, ok := range known {
-		if !ok {
-			unknown = append(unknown, fishery)
-		}
-	}
-	if len(unknown) == len(known) {
-		return nil
-	}
-	if slices.Sort(unknown); unknown != nil {
+	slices.Sort(listed)
+	if unknown := slices.DeleteFunc(slices.Compact(listed), func(fishery string) bool { return known[fishery] }); len(unknown) > 0 {
 		total.LowerBound = true
 		notes.Addf("fishery_not_in_baseline", "No take is on record in the fitted years for %s.", figure.List(unknown))
 	}
 	if sparse != nil {
-		notes.Addf("sparse_baseline", "The baseline takes the fitted years that have a figure to stand for the rest, for %s.", figure.List(sparse))
+		notes.Addf("sparse_baseline", "In the baseline, fitted years with no figure are given the fishery's mean: %s.", figure.List(sparse))
 	}
 	return total
+}
+
+// fisheryMean is a fishery's mean take over the fitted years, or nil if unknown.
+// A year in which it was idle is 0. One with no figure is missing, not 0, and
+// takes the mean of the years in which it fished.
+func fisheryMean(f *scutev1.FisheryHistory, trend *scutev1.Trend) (mean *scutev1.Quantity, missing int) {
+	years := int(trend.GetLastYear() - trend.GetFirstYear() + 1)
+	mean, missing = figure.Yearly(0), years
+	var fished int
+	for _, y := range f.GetYears() {
+		take := y.GetAdultFemaleEquivalents()
+		if take == nil || y.GetYear() < trend.GetFirstYear() || y.GetYear() > trend.GetLastYear() {
+			continue
+		}
+		mean.Value, mean.LowerBound = mean.GetValue()+take.GetValue(), mean.GetLowerBound() || take.GetLowerBound()
+		if missing--; !y.GetIdle() || take.GetValue() > 0 {
+			fished++
+		}
+	}
+	switch {
+	case fished > 0:
+		mean.Value *= float64(fished+missing) / float64(fished*years)
+	case missing > 0:
+		return nil, missing
+	}
+	return mean, missing
 }

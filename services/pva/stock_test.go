@@ -34,6 +34,15 @@ func history(fishery string, first int32, takes ...*scutev1.Quantity) *scutev1.F
 	return h
 }
 
+// startingIn is a fishery that was idle from 1989 until a year, and then had these takes.
+func startingIn(fishery string, first int32, takes ...*scutev1.Quantity) *scutev1.FisheryHistory {
+	h := history(fishery, first, takes...)
+	for year := int32(1989); year < first; year++ {
+		h.Years = append(h.Years, &scutev1.YearTake{Year: year, AdultFemaleEquivalents: figure.Yearly(0), Idle: true})
+	}
+	return h
+}
+
 func assessStock(t *testing.T, settings string, pop *scutev1.Population) *scutev1.RiskAssessment {
 	t.Helper()
 	stock := parse(t, &scutev1.Stock{}, `{"pva": {"threshold": 250, "years": [10], "bootstrap": {"replicates": 100}`+settings+`}}`)
@@ -50,15 +59,17 @@ func TestTheBaselineIsTheMeanKnownTakeOfTheFittedYears(t *testing.T) {
 		history  []*scutev1.FisheryHistory
 		want     string
 	}{
-		"later years are left out":        {``, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30), y(900)), history("b", 2000, y(5))}, "25"},
-		"an unknown year is not 0":        {``, []*scutev1.FisheryHistory{history("a", 2003, y(10), nil, y(30)), history("b", 2000, y(0))}, "20"},
-		"the window moves it":             {`, "lastYear": 2004`, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30)), history("b", 2000, y(5))}, "15"},
-		"a lower bound stays one":         {``, []*scutev1.FisheryHistory{history("a", 2004, atLeast), history("b", 2000, y(5))}, "≥ 25"},
-		"a fishery began to report later": {``, []*scutev1.FisheryHistory{history("a", 2004, y(10)), history("b", 2020, y(5))}, "≥ 10"},
-		"a fishery has no history":        {``, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "≥ 10"},
-		"nothing is on record":            {``, []*scutev1.FisheryHistory{history("a", 2020, y(10))}, "unknown"},
-		"no statement is in force":        {`, "baselineIsAuthorized": true`, nil, "unknown"},
-		"stated as 0":                     {`, "baselineTake": 0`, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "0"},
+		"later years are left out":            {``, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30), y(900)), history("b", 2000, y(5))}, "25"},
+		"an unknown year is not 0":            {``, []*scutev1.FisheryHistory{history("a", 2003, y(10), nil, y(30)), history("b", 2000, y(0))}, "20"},
+		"the window moves it":                 {`, "lastYear": 2004`, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30)), history("b", 2000, y(5))}, "15"},
+		"a lower bound stays one":             {``, []*scutev1.FisheryHistory{history("a", 2004, atLeast), history("b", 2000, y(5))}, "≥ 25"},
+		"a fishery began to report later":     {``, []*scutev1.FisheryHistory{history("a", 2004, y(10)), history("b", 2020, y(5))}, "≥ 10"},
+		"a fishery has no history":            {``, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "≥ 10"},
+		"nothing is on record":                {``, []*scutev1.FisheryHistory{history("a", 2020, y(10))}, "unknown"},
+		"no statement is in force":            {`, "baselineIsAuthorized": true`, nil, "unknown"},
+		"idle years are 0":                    {``, []*scutev1.FisheryHistory{startingIn("a", 2003, y(17), nil, y(17)), startingIn("b", 2020)}, "3"},
+		"idle years tell nothing of the rest": {``, []*scutev1.FisheryHistory{startingIn("a", 2003), startingIn("b", 2020)}, "≥ 0"},
+		"stated as 0":                         {`, "baselineTake": 0`, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "0"},
 	} {
 		pop := population(60, 40)
 		pop.History = c.history

@@ -604,8 +604,10 @@ type YearTake struct {
 	state                  protoimpl.MessageState `protogen:"open.v1"`
 	Year                   int32                  `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
 	AdultFemaleEquivalents *Quantity              `protobuf:"bytes,2,opt,name=adult_female_equivalents,json=adultFemaleEquivalents,proto3" json:"adult_female_equivalents,omitempty"`
-	unknownFields          protoimpl.UnknownFields
-	sizeCache              protoimpl.SizeCache
+	// True if the fishery did not operate in the year.
+	Idle          bool `protobuf:"varint,3,opt,name=idle,proto3" json:"idle,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *YearTake) Reset() {
@@ -650,6 +652,13 @@ func (x *YearTake) GetAdultFemaleEquivalents() *Quantity {
 		return x.AdultFemaleEquivalents
 	}
 	return nil
+}
+
+func (x *YearTake) GetIdle() bool {
+	if x != nil {
+		return x.Idle
+	}
+	return false
 }
 
 // A total that is partly seen and partly inferred; see the package pkg/bycatch.
@@ -898,10 +907,11 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\t_coverage\"T\n" +
 	"\x0eFisheryHistory\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12(\n" +
-	"\x05years\x18\x02 \x03(\v2\x12.scute.v1.YearTakeR\x05years\"l\n" +
+	"\x05years\x18\x02 \x03(\v2\x12.scute.v1.YearTakeR\x05years\"\x80\x01\n" +
 	"\bYearTake\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12L\n" +
-	"\x18adult_female_equivalents\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x16adultFemaleEquivalents\"\xb2\x01\n" +
+	"\x18adult_female_equivalents\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x16adultFemaleEquivalents\x12\x12\n" +
+	"\x04idle\x18\x03 \x01(\bR\x04idle\"\xb2\x01\n" +
 	"\x05Tally\x12\x14\n" +
 	"\x05point\x18\x01 \x01(\x01R\x05point\x12\x12\n" +
 	"\x04seen\x18\x02 \x01(\x01R\x04seen\x12\x1f\n" +

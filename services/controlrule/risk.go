@@ -1,0 +1,51 @@
+package controlrule
+
+import (
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+func hasRiskRule(stock *scutev1.Stock) bool { return stock.GetRules().GetRisk() != nil }
+
+// riskRuling is option 4 of Heppell (2005). Only its yearly removal can be a
+// limit: a removal that happens once says nothing of take that recurs.
+func riskRuling(in *scutev1.Result) *scutev1.Ruling {
+	settings, risk := in.GetDefinition().GetRules().GetRisk(), in.GetRisk()
+	if settings == nil {
+		return nil
+	}
+	r := &scutev1.Ruling{Rule: "risk", Binding: settings.GetBinding()}
+	allowance, baseline := risk.GetAllowance(), risk.GetBaselineTake()
+	removal := allowance.GetYearlyTotal()
+	if settings.GetAboveBaseline() {
+		removal = allowance.GetYearly()
+	}
+	notes := (*figure.Notes)(&r.Notes)
+	switch {
+	case risk == nil:
+		return lacks(r, "a result from the pva service")
+	case allowance == nil:
+		return lacks(r, "a trend from index counts, and the number of adult females")
+	case baseline == nil || baseline.GetLowerBound():
+		return lacks(r, "all the take that the trend already contains; state pva.baseline_take")
+	case removal == nil:
+		notes.Add(allowance.GetNotes()...)
+		return lacks(r, "a tolerance that take could still use up")
+	}
+	for _, n := range allowance.GetNotes() {
+		if n.GetCode() == "high_risk" || n.GetCode() == "zero_variance" {
+			notes.Add(n)
+		}
+	}
+	r.Limit, r.Explanation = removal.GetFemales(), proto.CloneOf(allowance.GetExplanation())
+	r.Explanation.Inputs = append(r.Explanation.Inputs, figure.Input("baseline take", baseline.GetValue(), "adult female equivalents a year"))
+	if settings.GetAboveBaseline() {
+		r.Limit = figure.Yearly(units.YearlyRemoval(baseline.GetValue() + removal.GetFemales().GetValue()))
+		r.Explanation.Formula = "limit = baseline take + R, where R is " + r.GetExplanation().GetFormula()
+		notes.Addf("above_baseline", "The risk rule accepts the take that the trend already contains, and limits only what is added to it.")
+	}
+	return r
+}
