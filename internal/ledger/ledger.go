@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,6 +60,19 @@ func (l *Ledger) Follow(ctx context.Context) error {
 	return bus.Follow(ctx, l.stream, func(m bus.Message) error {
 		return l.feed(m.Sequence, func() (sealed, error) { return unseal(m.Sequence, m.Data) })
 	})
+}
+
+// Load reads what the stream holds now, for a caller that does not go on to follow it.
+func (l *Ledger) Load(ctx context.Context) error {
+	ctx, cancel := context.WithCancel(ctx)
+	followed := make(chan error, 1)
+	go func() {
+		defer cancel()
+		followed <- l.Follow(ctx)
+	}()
+	err := l.Sync(ctx)
+	cancel()
+	return cmp.Or(<-followed, err)
 }
 
 // feed applies a message once, whether the writer or the follower has it first.

@@ -11,11 +11,13 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/check"
 )
@@ -166,6 +168,14 @@ func (f *File) field(path string, node *yaml.Node, m protoreflect.Message, field
 // value fills blank from a node, or adds a fault and returns it as it is.
 func (f *File) value(path string, node *yaml.Node, field protoreflect.FieldDescriptor, blank protoreflect.Value) protoreflect.Value {
 	if field.Message() != nil {
+		if stamp, ok := blank.Message().Interface().(*timestamppb.Timestamp); ok {
+			t, err := time.Parse(time.RFC3339, node.Value)
+			if err != nil {
+				f.Failf(path, "%s is not a time such as 2026-06-30T12:00:00Z", describe(node))
+			}
+			stamp.Seconds, stamp.Nanos = t.Unix(), int32(t.Nanosecond())
+			return blank
+		}
 		f.message(path, node, blank.Message())
 		return blank
 	}

@@ -1,0 +1,117 @@
+package suite_test
+
+import (
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/base64"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"google.golang.org/protobuf/encoding/protojson"
+
+	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/suite"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+const secret = "sixteen characters or more"
+
+// receiver checks each webhook's signature, and passes it on as accepted or refused.
+type receiver struct {
+	*httptest.Server
+	failing           atomic.Bool
+	accepted, refused chan *scutev1.Alert
+}
+
+func newReceiver(t *testing.T) *receiver {
+	r := &receiver{accepted: make(chan *scutev1.Alert, 100), refused: make(chan *scutev1.Alert, 100)}
+	r.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+		body, _ := io.ReadAll(req.Body)
+		mac := hmac.New(sha256.New, []byte(secret))
+		mac.Write([]byte(req.Header.Get("Webhook-Id") + "." + req.Header.Get("Webhook-Timestamp") + "." + string(body)))
+		assert.Equal(t, "v1,"+base64.StdEncoding.EncodeToString(mac.Sum(nil)), req.Header.Get("Webhook-Signature"))
+		alert := &scutev1.Alert{}
+		assert.NoError(t, protojson.Unmarshal(body, alert))
+		assert.Equal(t, req.Header.Get("Webhook-Id"), alert.GetId())
+		if r.failing.Load() {
+			w.WriteHeader(http.StatusServiceUnavailable)
+			r.refused <- alert
+		} else {
+			r.accepted <- alert
+		}
+	}))
+	t.Cleanup(r.Close)
+	return r
+}
+
+func next(t *testing.T, alerts <-chan *scutev1.Alert) *scutev1.Alert {
+	t.Helper()
+	select {
+	case alert := <-alerts:
+		return alert
+	case <-time.After(patience):
+		require.FailNow(t, "no alert came")
+		return nil
+	}
+}
+
+func TestAlertsAreRetriedOutlastARestartAndAreNotReplayed(t *testing.T) {
+	t.Parallel()
+	r := newReceiver(t)
+	w := begin(t, "2025-06-01", func(c *suite.Config) { c.Webhooks.URLs, c.Webhooks.Secret = []string{r.URL}, secret })
+	subscription, err := w.Bus.Conn().SubscribeSync("scute.alerts.stock.turtles")
+	require.NoError(t, err)
+	r.failing.Store(true)
+	w.put(turtles, nests, nets, "id: e, "+estimate(2024, 160, "unit: deaths"))
+	first := next(t, r.refused)
+	assert.Equal(t, "turtles: monitor", first.GetText())
+	assert.Equal(t, first.GetId(), next(t, r.refused).GetId(), "a retry has the same id")
+	published, err := subscription.NextMsg(patience)
+	require.NoError(t, err)
+	assert.Contains(t, string(published.Data), first.GetId())
+
+	w.stop()
+	r.failing.Store(false)
+	w.start()
+	assert.Equal(t, first.GetId(), next(t, r.accepted).GetId())
+
+	// Every result is computed again from the ledger.
+	require.Eventually(t, func() bool { return w.pendingAlerts() == 0 }, patience, 10*time.Millisecond)
+	store, err := results.Open(w.ctx(), w.Bus)
+	require.NoError(t, err)
+	require.NoError(t, store.Stream.Purge(w.ctx()))
+	w.stop()
+	w.start()
+	w.put("id: e, revision: 2, " + estimate(2024, 170, "unit: deaths"))
+	w.put("id: e, revision: 3, " + estimate(2024, 300, "unit: deaths"))
+	second := next(t, r.accepted)
+	assert.Equal(t, "turtles: exceeded (was monitor)", second.GetText(), "nothing came in between")
+	assert.NotEqual(t, first.GetId(), second.GetId())
+
+	w.put(limit("amount: 0, counted: observed, effective_from: 2025-01-01"), take("2025-05-01", ""))
+	assert.Equal(t, "nets: loggerhead limit of 0 observed captures a year, in 2025: exceeded", next(t, r.accepted).GetText())
+}
+
+// pendingAlerts counts the deliveries that are not yet acknowledged.
+func (w *world) pendingAlerts() (n int) {
+	stream, err := w.Bus.Stream(w.ctx(), "ALERTS")
+	require.NoError(w.t, err)
+	for info := range stream.ListConsumers(w.ctx()).Info() {
+		n += info.NumAckPending + int(info.NumPending)
+	}
+	return n
+}
+
+func TestAWebhookNeedsASecret(t *testing.T) {
+	t.Parallel()
+	var c suite.Config
+	c.Webhooks.URLs = []string{"http://127.0.0.1:1/"}
+	_, err := suite.Start(t.Context(), c)
+	require.ErrorContains(t, err, "set SCUTE_WEBHOOK_SECRET")
+}

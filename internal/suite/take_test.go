@@ -1,0 +1,166 @@
+package suite_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/scute-project/scute/internal/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+func take(date, more string) string {
+	return fmt.Sprintf("take: {fishery: nets, species: loggerhead, date: %s, %s}", date, more)
+}
+
+func effort(year int, more string) string {
+	return fmt.Sprintf("effort: {fishery: nets, start_date: %d-01-01, end_date: %[1]d-12-31, %s}", year, more)
+}
+
+func estimate(year int, amount float64, more string) string {
+	return fmt.Sprintf("estimate: {fishery: nets, species: loggerhead, year: %d, amount: %v, %s}", year, amount, more)
+}
+
+func TestOneFigureForEachFisheryAndYear(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2025-06-01")
+	s := w.put(turtles, nests, nets)
+	assert.Nil(t, s.recorded(2024).GetCaptures(), "unknown is not zero")
+	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
+
+	s = w.put(take("2024-05-01", ""))
+	assert.Equal(t, "≥ 1 captures a year", figure.Amount(s.recorded(2024).GetCaptures()))
+	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
+
+	// Julian & Beeson 1998: one loggerhead in 698 of 5,577 days.
+	s = w.put(effort(2024, "fleet: 5577, observed: 698"))
+	assert.Equal(t, "7.99", figure.Value(s.recorded(2024).GetCaptures()))
+	assert.Equal(t, "1 to 35", figure.Range(s.recorded(2024).GetCaptures()))
+	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
+	standIn := s.account(2025, scutev1.Basis_BASIS_RECORDED).GetFisheries()[0]
+	assert.Equal(t, []scutev1.Origin{scutev1.Origin_ORIGIN_STAND_IN}, standIn.GetOrigins())
+	assert.Equal(t, "7.99", figure.Value(standIn.GetChain().GetCaptures()))
+
+	s = w.put("id: published, " + estimate(2024, 160, "unit: captures"))
+	assert.Equal(t, "160", figure.Value(s.recorded(2024).GetCaptures()), "an estimate supersedes, and is never added")
+	assert.Equal(t, "monitor", figure.Word(s.GetLevel()))
+
+	s = w.put("id: published, revision: 2, void: true")
+	assert.Equal(t, "7.99", figure.Value(s.recorded(2024).GetCaptures()))
+
+	s = w.put(take("2025-02-01", "count: 201"))
+	assert.Equal(t, "≥ 100.50", figure.Value(s.GetRulings()[0].GetDeciding().GetTake()))
+	assert.Equal(t, "exceeded", figure.Word(s.GetLevel()), "even a lower bound can show it")
+}
+
+func TestStrata(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2025-06-01")
+	s := w.put(turtles, nests, nets, effort(2024, "area: north, fleet: 100, observed: 100"), take("2024-05-01", "area: North, count: 3"))
+	assert.Equal(t, "3 to 3", figure.Range(s.recorded(2024).GetCaptures()), "full coverage has no sampling error")
+
+	s = w.put(effort(2024, "area: east, fleet: 1000, observed: 200"))
+	assert.Equal(t, "3", figure.Value(s.recorded(2024).GetCaptures()))
+	assert.Greater(t, s.recorded(2024).GetCaptures().GetInterval95().GetUpper(), 10.0, "no take seen still leaves an upper bound")
+
+	s = w.put(take("2024-05-01", "area: east, count: 2"), effort(2024, "area: south, fleet: 600, observed: 0"))
+	assert.Equal(t, "≥ 13", figure.Value(s.recorded(2024).GetCaptures()))
+	assert.Contains(t, codes(s.GetNotes()), "no_coverage")
+	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
+
+	s = w.put("id: fishery, revision: 2, fishery: {id: nets, stocks: [turtles], lethal_share: 1, expansion: {pool_unobserved: true}}")
+	assert.Equal(t, "23", figure.Value(s.recorded(2024).GetCaptures()), "600 more at the pooled 5 in 300")
+	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
+
+	s = w.put(take("2024-05-01", "area: west"))
+	assert.Equal(t, "≥ 24", figure.Value(s.recorded(2024).GetCaptures()))
+	assert.Contains(t, codes(s.GetNotes()), "no_stratum")
+}
+
+func TestTheChainToAdultEquivalents(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2025-06-01")
+	s := w.put(`stock: {id: turtles, species: loggerhead, life_history: slow,
+			take: {female_share: 0.6, length_conversion: {intercept_cm: 2, slope: 1.05}, length_stages: [{max_ccl_cm: 60, last_age: 1}, {max_ccl_cm: 100, last_age: 2}]}}`,
+		`fishery: {id: nets, gear: trawl, stocks: [{stock: turtles, share: 0.9}], mortality: [{gear: trawl, mortality: 0.48}, {gear: gillnet, mortality: 0.73},
+			{gear: trawl, injury_class: minor, mortality: 0.1}]}`,
+		"no_take: {fishery: nets, start_date: 2024-01-01, end_date: 2024-12-31}",
+		take("2024-05-01", "condition: dead, ccl_cm: 110, sex: female"),
+		take("2024-05-02", "condition: alive, scl_cm: 94, sex: male"),
+		take("2024-05-03", "condition: injured, gear: Gillnet, ccl_cm: 80"),
+		take("2024-05-04", "condition: injured, injury_class: minor"),
+		"take: {fishery: nets, species: green, date: 2024-05-05}",
+		"take: {fishery: nets, species: unidentified, date: 2024-05-06, condition: dead}")
+	juvenile := s.GetPopulation().GetModel().GetReproductiveValues()[1]
+	unmeasured, unidentified := (2+juvenile)/3, 0.8
+	c := s.recorded(2024)
+	assert.InDelta(t, 4+unidentified, c.GetCaptures().GetValue(), 1e-12)
+	assert.InDelta(t, 1+0.48+0.73+0.1+unidentified, c.GetDeaths().GetValue(), 1e-12)
+	assert.InDelta(t, 0.9*c.GetDeaths().GetValue(), c.GetStockDeaths().GetValue(), 1e-12)
+	unsexed := 0.73*juvenile + (0.1+unidentified)*unmeasured
+	assert.InDelta(t, 0.9*(1+0.48+unsexed), c.GetAdultEquivalents().GetValue(), 1e-12)
+	assert.InDelta(t, 0.9*(1+0.6*unsexed), c.GetAdultFemaleEquivalents().GetValue(), 1e-12)
+	assert.Subset(t, codes(s.GetNotes()), []string{"length_distribution", "unidentified"})
+	assert.Contains(t, codes(w.status().GetNotes()), "no_stock", "the green turtle is not lost in silence")
+}
+
+func TestUnknownMortalityIsNoAllClear(t *testing.T) {
+	t.Parallel()
+	s := begin(t, "2025-06-01").put(turtles, nests, "fishery: {id: nets, stocks: [turtles]}", effort(2024, "fleet: 10, observed: 10"),
+		take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive"))
+	assert.Equal(t, "≥ 1", figure.Value(s.recorded(2024).GetDeaths()))
+	assert.Contains(t, codes(s.GetNotes()), "no_mortality")
+	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
+}
+
+func TestAdultNesterEquivalents(t *testing.T) {
+	t.Parallel()
+	s := begin(t, "2025-06-01").put(nets, take("2024-05-01", "condition: dead, scl_cm: 60"),
+		`stock: {id: turtles, species: loggerhead, nesting: {remigration_years: 3.3},
+			take: {female_share: 0.65, nester_model: {linf_scl_cm: 80.447385, k: 0.1396317, l0_scl_cm: 4.7363329, maturity_years: 26.495, juvenile_survival: 0.8}}}`)
+	assert.InDelta(t, 0.004318, s.recorded(2024).GetAdultNesterEquivalents().GetValue(), 5e-7)
+}
+
+func TestCumulativeTakeAndItsUpperBound(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2025-06-01")
+	s := w.put(turtles, nests, nets, "fishery: {id: ships, stocks: [turtles]}", estimate(2024, 90, "unit: deaths, cv: 0.5"),
+		"estimate: {fishery: ships, species: loggerhead, year: 2024, amount: 30, unit: deaths, cv: 0.5}")
+	r := s.GetRulings()[0]
+	assert.InDelta(t, 0.6, r.GetDeciding().GetShare(), 1e-12)
+	// The gamma distribution with mean 60 and variance 22.5² + 7.5².
+	assert.Equal(t, "22.91 to 114.64", figure.Range(r.GetDeciding().GetTake()))
+	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
+	assert.Equal(t, []scutev1.Band{scutev1.Band_BAND_OVER_25_PERCENT, scutev1.Band_BAND_10_TO_25_PERCENT}, []scutev1.Band{r.GetFisheries()[0].GetBand(), r.GetFisheries()[1].GetBand()})
+
+	s = w.put("revision: 2, " + turtles[:len(turtles)-2] + ", judge_by_upper_bound: true}}")
+	assert.Equal(t, "exceeded", figure.Word(s.GetLevel()))
+}
+
+func TestTheTwoBases(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2025-06-01")
+	s := w.put(turtles, nests, nets, estimate(2024, 10, "unit: deaths"), "limit: {fisheries: [nets], species: loggerhead, amount: 900, unit: deaths, window: rolling-sum, years: 3}")
+	assert.Equal(t, "10", figure.Value(s.recorded(2024).GetDeaths()))
+	assert.Equal(t, "300", figure.Value(s.account(2024, scutev1.Basis_BASIS_AUTHORIZED).GetTotal().GetDeaths()))
+	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
+	s = w.put("revision: 2, " + turtles[:len(turtles)-2] + ", basis: authorized}}")
+	assert.Equal(t, "exceeded", figure.Word(s.GetLevel()))
+}
+
+func TestStaleNestsAndTheWeakestStock(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2025-06-01")
+	w.put(turtles, nests, "stock: {id: greens, species: green}", "fishery: {id: nets, stocks: [turtles, greens], last_year: 2020}")
+	require.Equal(t, "within limits", figure.Word(w.stock("turtles").GetLevel()))
+	f := w.status().GetFisheries()[0]
+	assert.Equal(t, "greens: insufficient data", f.GetWeakestStock()+": "+figure.Word(f.GetLevel()))
+
+	w.setClock("2030-06-01")
+	s := w.stock("turtles")
+	assert.Equal(t, "2030-06-01", s.GetAsOf())
+	assert.Contains(t, codes(s.GetNotes()), "stale_nests")
+	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
+}
