@@ -5,5 +5,5 @@ import "embed"
 
 // Studies has one folder for each study.
 //
-//go:embed scallop atlantic-loggerhead
+//go:embed scallop atlantic-loggerhead hawksbill
 var Studies embed.FS

@@ -43,6 +43,9 @@ http:
     - selector: scute.v1.PopModelService.EstimateGrowthChange
       post: /v1/popmodel:growth-change
       body: "*"
+    - selector: scute.v1.PopModelService.AssessYield
+      post: /v1/popmodel:yield
+      body: "*"
     - selector: scute.v1.PopModelService.PlanCoverage
       post: /v1/popmodel:coverage
       body: "*"

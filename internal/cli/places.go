@@ -44,6 +44,10 @@ func (p places) yaml(field, path string, m proto.Message) error {
 	if err != nil {
 		return err
 	}
+	return p.decode(field, path, data, m)
+}
+
+func (p places) decode(field, path string, data []byte, m proto.Message) error {
 	file, err := protoyaml.Parse(path, data)
 	if err != nil {
 		return err

@@ -54,6 +54,11 @@ func Open(location string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
+	if _, err := os.Stat(filepath.Join(location, "yield.yaml")); err == nil {
+		if _, err := os.Stat(filepath.Join(location, File)); err != nil {
+			return nil, fmt.Errorf(`%s holds a harvest model, not a study; run "scute yield %[1]s"`, location)
+		}
+	}
 	dir, file := location, File
 	if !info.IsDir() {
 		dir, file = filepath.Split(location)

@@ -125,6 +125,9 @@ func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 		Risk(p, s.GetRisk())
 		notes.Add(riskWarnings(s.GetRisk())...)
 	}
+	if Projection(p, s.GetPopulation().GetProjection()); explain {
+		p.Explain("How the projection was made", s.GetPopulation().GetProjection().GetExplanation())
+	}
 	notes.Add(limitNotes(s.GetLimits(), s.GetNotes())...)
 	p.Notes(notes)
 }

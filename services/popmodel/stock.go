@@ -47,7 +47,8 @@ func describeStock(ctx context.Context, d records.Dossier, day accounting.Day, o
 	}
 	notes.Add(d.Notes...)
 	notes.Add(books.Notes()...)
-	pop.Notes = notes
+	projection, remarks, err := projectStock(ctx, d.Stock, pop)
+	pop.Projection, pop.Notes = projection, append(notes, remarks...)
 	out.Definition, out.Population, out.LimitUses = d.Stock, pop, books.LimitUses()
-	return ctx.Err()
+	return err
 }

@@ -24,7 +24,7 @@ var File_scute_v1_popmodel_proto protoreflect.FileDescriptor
 
 const file_scute_v1_popmodel_proto_rawDesc = "" +
 	"\n" +
-	"\x17scute/v1/popmodel.proto\x12\bscute.v1\x1a\x17scute/v1/analysis.proto\x1a\x17scute/v1/coverage.proto\x1a\x19scute/v1/monitoring.proto\x1a\x19scute/v1/projection.proto\x1a\x17scute/v1/shortcut.proto2\xe6\x05\n" +
+	"\x17scute/v1/popmodel.proto\x12\bscute.v1\x1a\x17scute/v1/analysis.proto\x1a\x17scute/v1/coverage.proto\x1a\x19scute/v1/monitoring.proto\x1a\x19scute/v1/projection.proto\x1a\x17scute/v1/shortcut.proto\x1a\x14scute/v1/yield.proto2\xb2\x06\n" +
 	"\x0fPopModelService\x12M\n" +
 	"\fPlanCoverage\x12\x1d.scute.v1.PlanCoverageRequest\x1a\x1e.scute.v1.PlanCoverageResponse\x12\\\n" +
 	"\x11ListLifeHistories\x12\".scute.v1.ListLifeHistoriesRequest\x1a#.scute.v1.ListLifeHistoriesResponse\x12M\n" +
@@ -33,7 +33,8 @@ const file_scute_v1_popmodel_proto_rawDesc = "" +
 	"\x0eCompareSurveys\x12\x1f.scute.v1.CompareSurveysRequest\x1a .scute.v1.CompareSurveysResponse\x12\\\n" +
 	"\x11EstimateSubadults\x12\".scute.v1.EstimateSubadultsRequest\x1a#.scute.v1.EstimateSubadultsResponse\x12_\n" +
 	"\x12EstimateAdultValue\x12#.scute.v1.EstimateAdultValueRequest\x1a$.scute.v1.EstimateAdultValueResponse\x12e\n" +
-	"\x14EstimateGrowthChange\x12%.scute.v1.EstimateGrowthChangeRequest\x1a&.scute.v1.EstimateGrowthChangeResponseB\x97\x01\n" +
+	"\x14EstimateGrowthChange\x12%.scute.v1.EstimateGrowthChangeRequest\x1a&.scute.v1.EstimateGrowthChangeResponse\x12J\n" +
+	"\vAssessYield\x12\x1c.scute.v1.AssessYieldRequest\x1a\x1d.scute.v1.AssessYieldResponseB\x97\x01\n" +
 	"\fcom.scute.v1B\rPopmodelProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var file_scute_v1_popmodel_proto_goTypes = []any{
@@ -45,14 +46,16 @@ var file_scute_v1_popmodel_proto_goTypes = []any{
 	(*EstimateSubadultsRequest)(nil),     // 5: scute.v1.EstimateSubadultsRequest
 	(*EstimateAdultValueRequest)(nil),    // 6: scute.v1.EstimateAdultValueRequest
 	(*EstimateGrowthChangeRequest)(nil),  // 7: scute.v1.EstimateGrowthChangeRequest
-	(*PlanCoverageResponse)(nil),         // 8: scute.v1.PlanCoverageResponse
-	(*ListLifeHistoriesResponse)(nil),    // 9: scute.v1.ListLifeHistoriesResponse
-	(*AnalyzeModelResponse)(nil),         // 10: scute.v1.AnalyzeModelResponse
-	(*ProjectPopulationResponse)(nil),    // 11: scute.v1.ProjectPopulationResponse
-	(*CompareSurveysResponse)(nil),       // 12: scute.v1.CompareSurveysResponse
-	(*EstimateSubadultsResponse)(nil),    // 13: scute.v1.EstimateSubadultsResponse
-	(*EstimateAdultValueResponse)(nil),   // 14: scute.v1.EstimateAdultValueResponse
-	(*EstimateGrowthChangeResponse)(nil), // 15: scute.v1.EstimateGrowthChangeResponse
+	(*AssessYieldRequest)(nil),           // 8: scute.v1.AssessYieldRequest
+	(*PlanCoverageResponse)(nil),         // 9: scute.v1.PlanCoverageResponse
+	(*ListLifeHistoriesResponse)(nil),    // 10: scute.v1.ListLifeHistoriesResponse
+	(*AnalyzeModelResponse)(nil),         // 11: scute.v1.AnalyzeModelResponse
+	(*ProjectPopulationResponse)(nil),    // 12: scute.v1.ProjectPopulationResponse
+	(*CompareSurveysResponse)(nil),       // 13: scute.v1.CompareSurveysResponse
+	(*EstimateSubadultsResponse)(nil),    // 14: scute.v1.EstimateSubadultsResponse
+	(*EstimateAdultValueResponse)(nil),   // 15: scute.v1.EstimateAdultValueResponse
+	(*EstimateGrowthChangeResponse)(nil), // 16: scute.v1.EstimateGrowthChangeResponse
+	(*AssessYieldResponse)(nil),          // 17: scute.v1.AssessYieldResponse
 }
 var file_scute_v1_popmodel_proto_depIdxs = []int32{
 	0,  // 0: scute.v1.PopModelService.PlanCoverage:input_type -> scute.v1.PlanCoverageRequest
@@ -63,16 +66,18 @@ var file_scute_v1_popmodel_proto_depIdxs = []int32{
 	5,  // 5: scute.v1.PopModelService.EstimateSubadults:input_type -> scute.v1.EstimateSubadultsRequest
 	6,  // 6: scute.v1.PopModelService.EstimateAdultValue:input_type -> scute.v1.EstimateAdultValueRequest
 	7,  // 7: scute.v1.PopModelService.EstimateGrowthChange:input_type -> scute.v1.EstimateGrowthChangeRequest
-	8,  // 8: scute.v1.PopModelService.PlanCoverage:output_type -> scute.v1.PlanCoverageResponse
-	9,  // 9: scute.v1.PopModelService.ListLifeHistories:output_type -> scute.v1.ListLifeHistoriesResponse
-	10, // 10: scute.v1.PopModelService.AnalyzeModel:output_type -> scute.v1.AnalyzeModelResponse
-	11, // 11: scute.v1.PopModelService.ProjectPopulation:output_type -> scute.v1.ProjectPopulationResponse
-	12, // 12: scute.v1.PopModelService.CompareSurveys:output_type -> scute.v1.CompareSurveysResponse
-	13, // 13: scute.v1.PopModelService.EstimateSubadults:output_type -> scute.v1.EstimateSubadultsResponse
-	14, // 14: scute.v1.PopModelService.EstimateAdultValue:output_type -> scute.v1.EstimateAdultValueResponse
-	15, // 15: scute.v1.PopModelService.EstimateGrowthChange:output_type -> scute.v1.EstimateGrowthChangeResponse
-	8,  // [8:16] is the sub-list for method output_type
-	0,  // [0:8] is the sub-list for method input_type
+	8,  // 8: scute.v1.PopModelService.AssessYield:input_type -> scute.v1.AssessYieldRequest
+	9,  // 9: scute.v1.PopModelService.PlanCoverage:output_type -> scute.v1.PlanCoverageResponse
+	10, // 10: scute.v1.PopModelService.ListLifeHistories:output_type -> scute.v1.ListLifeHistoriesResponse
+	11, // 11: scute.v1.PopModelService.AnalyzeModel:output_type -> scute.v1.AnalyzeModelResponse
+	12, // 12: scute.v1.PopModelService.ProjectPopulation:output_type -> scute.v1.ProjectPopulationResponse
+	13, // 13: scute.v1.PopModelService.CompareSurveys:output_type -> scute.v1.CompareSurveysResponse
+	14, // 14: scute.v1.PopModelService.EstimateSubadults:output_type -> scute.v1.EstimateSubadultsResponse
+	15, // 15: scute.v1.PopModelService.EstimateAdultValue:output_type -> scute.v1.EstimateAdultValueResponse
+	16, // 16: scute.v1.PopModelService.EstimateGrowthChange:output_type -> scute.v1.EstimateGrowthChangeResponse
+	17, // 17: scute.v1.PopModelService.AssessYield:output_type -> scute.v1.AssessYieldResponse
+	9,  // [9:18] is the sub-list for method output_type
+	0,  // [0:9] is the sub-list for method input_type
 	0,  // [0:0] is the sub-list for extension type_name
 	0,  // [0:0] is the sub-list for extension extendee
 	0,  // [0:0] is the sub-list for field type_name
@@ -88,6 +93,7 @@ func file_scute_v1_popmodel_proto_init() {
 	file_scute_v1_monitoring_proto_init()
 	file_scute_v1_projection_proto_init()
 	file_scute_v1_shortcut_proto_init()
+	file_scute_v1_yield_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

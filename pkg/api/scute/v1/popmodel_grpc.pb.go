@@ -27,6 +27,7 @@ const (
 	PopModelService_EstimateSubadults_FullMethodName    = "/scute.v1.PopModelService/EstimateSubadults"
 	PopModelService_EstimateAdultValue_FullMethodName   = "/scute.v1.PopModelService/EstimateAdultValue"
 	PopModelService_EstimateGrowthChange_FullMethodName = "/scute.v1.PopModelService/EstimateGrowthChange"
+	PopModelService_AssessYield_FullMethodName          = "/scute.v1.PopModelService/AssessYield"
 )
 
 // PopModelServiceClient is the client API for PopModelService service.
@@ -51,6 +52,8 @@ type PopModelServiceClient interface {
 	EstimateAdultValue(ctx context.Context, in *EstimateAdultValueRequest, opts ...grpc.CallOption) (*EstimateAdultValueResponse, error)
 	// Gives the change in the growth rate from a removal, by elasticity.
 	EstimateGrowthChange(ctx context.Context, in *EstimateGrowthChangeRequest, opts ...grpc.CallOption) (*EstimateGrowthChangeResponse, error)
+	// Fits the equilibrium harvest model, and checks it against what else is known.
+	AssessYield(ctx context.Context, in *AssessYieldRequest, opts ...grpc.CallOption) (*AssessYieldResponse, error)
 }
 
 type popModelServiceClient struct {
@@ -141,6 +144,16 @@ func (c *popModelServiceClient) EstimateGrowthChange(ctx context.Context, in *Es
 	return out, nil
 }
 
+func (c *popModelServiceClient) AssessYield(ctx context.Context, in *AssessYieldRequest, opts ...grpc.CallOption) (*AssessYieldResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(AssessYieldResponse)
+	err := c.cc.Invoke(ctx, PopModelService_AssessYield_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // PopModelServiceServer is the server API for PopModelService service.
 // All implementations must embed UnimplementedPopModelServiceServer
 // for forward compatibility.
@@ -163,6 +176,8 @@ type PopModelServiceServer interface {
 	EstimateAdultValue(context.Context, *EstimateAdultValueRequest) (*EstimateAdultValueResponse, error)
 	// Gives the change in the growth rate from a removal, by elasticity.
 	EstimateGrowthChange(context.Context, *EstimateGrowthChangeRequest) (*EstimateGrowthChangeResponse, error)
+	// Fits the equilibrium harvest model, and checks it against what else is known.
+	AssessYield(context.Context, *AssessYieldRequest) (*AssessYieldResponse, error)
 	mustEmbedUnimplementedPopModelServiceServer()
 }
 
@@ -196,6 +211,9 @@ func (UnimplementedPopModelServiceServer) EstimateAdultValue(context.Context, *E
 }
 func (UnimplementedPopModelServiceServer) EstimateGrowthChange(context.Context, *EstimateGrowthChangeRequest) (*EstimateGrowthChangeResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method EstimateGrowthChange not implemented")
+}
+func (UnimplementedPopModelServiceServer) AssessYield(context.Context, *AssessYieldRequest) (*AssessYieldResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method AssessYield not implemented")
 }
 func (UnimplementedPopModelServiceServer) mustEmbedUnimplementedPopModelServiceServer() {}
 func (UnimplementedPopModelServiceServer) testEmbeddedByValue()                         {}
@@ -362,6 +380,24 @@ func _PopModelService_EstimateGrowthChange_Handler(srv interface{}, ctx context.
 	return interceptor(ctx, in, info, handler)
 }
 
+func _PopModelService_AssessYield_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(AssessYieldRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(PopModelServiceServer).AssessYield(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: PopModelService_AssessYield_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(PopModelServiceServer).AssessYield(ctx, req.(*AssessYieldRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // PopModelService_ServiceDesc is the grpc.ServiceDesc for PopModelService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -400,6 +436,10 @@ var PopModelService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "EstimateGrowthChange",
 			Handler:    _PopModelService_EstimateGrowthChange_Handler,
+		},
+		{
+			MethodName: "AssessYield",
+			Handler:    _PopModelService_AssessYield_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},
