@@ -22,11 +22,25 @@ func At(t time.Time, zone *time.Location) Date { return Of(t.In(zone).Date()) }
 
 // Parse reads YYYY-MM-DD.
 func Parse(s string) (Date, error) {
-	t, err := time.Parse(time.DateOnly, s)
-	if err != nil {
-		return 0, fmt.Errorf("%q is not a date in the form YYYY-MM-DD", s)
+	// time.Parse would be a tenth of the work of a large import.
+	if len(s) == len(time.DateOnly) && s[4] == '-' && s[7] == '-' {
+		year, month, day := digits(s[:4]), time.Month(digits(s[5:7])), digits(s[8:])
+		if d := Of(year, month, day); year >= 0 && month >= 1 && month <= 12 && day >= 1 && (day <= 28 || d < Of(year, month+1, 1)) {
+			return d, nil
+		}
 	}
-	return Date(t.Unix() / secondsPerDay), nil
+	return 0, fmt.Errorf("%q is not a date in the form YYYY-MM-DD", s)
+}
+
+// digits is -1 if s has anything else.
+func digits(s string) (n int) {
+	for _, c := range []byte(s) {
+		if c < '0' || c > '9' {
+			return -1
+		}
+		n = 10*n + int(c-'0')
+	}
+	return n
 }
 
 // ParseOr reads a date that has been checked before, or returns fallback if there is none.

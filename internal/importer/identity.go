@@ -30,8 +30,12 @@ const (
 type digest [10]byte
 
 func digestOf(r *scutev1.Record) digest {
+	var body proto.Message = r.GetTake()
+	if r.GetTake() == nil {
+		body = &scutev1.Record{Body: r.GetBody()}
+	}
 	// A checked record always marshals.
-	data, _ := proto.MarshalOptions{Deterministic: true}.Marshal(&scutev1.Record{Body: r.GetBody()})
+	data, _ := proto.MarshalOptions{Deterministic: true}.Marshal(body)
 	sum := sha256.Sum256(data)
 	return digest(sum[:])
 }

@@ -35,7 +35,7 @@ func (s *State) Dossier(stock string, at position.Position) records.Dossier {
 		}
 	}
 	for _, f := range d.Fisheries {
-		slices.SortFunc(f.Takes, func(a, b *scutev1.Record) int { return records.KeyOf(a).Compare(records.KeyOf(b)) })
+		records.Sort(f.Takes)
 	}
 	return d
 }

@@ -72,27 +72,19 @@ func (s *State) List(f Filter, at position.Position, after records.Key, n int) [
 }
 
 func (s *State) sorted(f Filter, at position.Position) []*scutev1.Record {
-	type entry struct {
-		key    records.Key
-		record *scutev1.Record
-	}
-	var found []entry
+	var found []*scutev1.Record
 	s.mu.RLock()
 	matches := s.matcher(f, at)
-	for source, ids := range s.bySource {
-		for id, h := range ids {
+	for _, ids := range s.bySource {
+		for _, h := range ids {
 			if r := h.current(at); matches(r) {
-				found = append(found, entry{records.Key{Source: source, ID: id}, r})
+				found = append(found, r)
 			}
 		}
 	}
 	s.mu.RUnlock()
-	slices.SortFunc(found, func(a, b entry) int { return a.key.Compare(b.key) })
-	all := make([]*scutev1.Record, len(found))
-	for i, e := range found {
-		all[i] = e.record
-	}
-	return all
+	records.Sort(found)
+	return found
 }
 
 // History returns every revision of a record, lowest first.

@@ -32,7 +32,9 @@ func Check(c check.Checker, r *scutev1.Record) {
 		c.Failf("body", "%d bytes is more than a record may have, %d", size, maxBytes)
 		return
 	}
-	known(c, r.ProtoReflect())
+	if !plainTake(r) {
+		known(c, r.ProtoReflect())
+	}
 	switch body := r.GetBody().(type) {
 	case *scutev1.Record_Stock:
 		checkStock(c.In("stock"), body.Stock)
@@ -55,6 +57,13 @@ func Check(c check.Checker, r *scutev1.Record) {
 			c.Failf("body", "missing; give a take, nest_count, effort, estimate, no_take, limit, fishery or stock, or set void")
 		}
 	}
+}
+
+// plainTake spares the commonest record the reflection in [known].
+func plainTake(r *scutev1.Record) bool {
+	t := r.GetTake()
+	return t != nil && len(r.ProtoReflect().GetUnknown())+len(t.ProtoReflect().GetUnknown())+len(t.GetTime().ProtoReflect().GetUnknown()) == 0 &&
+		scutev1.Species_name[int32(t.GetSpecies())] != "" && scutev1.Condition_name[int32(t.GetCondition())] != "" && scutev1.Sex_name[int32(t.GetSex())] != ""
 }
 
 // known refuses fields and enum values from a newer client. Stored, they would
