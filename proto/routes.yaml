@@ -21,6 +21,9 @@ http:
       get: /v1/status:watch
     - selector: scute.v1.GatewayService.CompareStatus
       get: /v1/status:compare
+    - selector: scute.v1.GatewayService.WhatIf
+      post: /v1/status:what-if
+      body: "*"
 
     # popmodel
     - selector: scute.v1.PopModelService.ListLifeHistories
@@ -62,3 +65,19 @@ http:
     - selector: scute.v1.ControlRuleService.EvaluateRvll
       post: /v1/controlrule:rvll
       body: "*"
+    - selector: scute.v1.ControlRuleService.EvaluateRules
+      post: /v1/controlrule:rules
+      body: "*"
+    - selector: scute.v1.ControlRuleService.EvaluateStrategy
+      post: /v1/controlrule:evaluate
+      body: "*"
+    - selector: scute.v1.ControlRuleService.TuneRule
+      post: /v1/controlrule:tune
+      body: "*"
+    - selector: scute.v1.ControlRuleService.StartSweep
+      post: /v1/sweeps
+      body: "*"
+    - selector: scute.v1.ControlRuleService.GetSweep
+      get: /v1/sweeps/{id}
+    - selector: scute.v1.ControlRuleService.CancelSweep
+      post: /v1/sweeps/{id}:cancel

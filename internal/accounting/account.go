@@ -37,8 +37,10 @@ func (d Day) in(f *scutev1.Fishery) civil.Date {
 
 // Books is all the take from one stock.
 type Books struct {
-	day  Day
-	byID map[string]*book
+	dossier records.Dossier
+	scale   scale
+	day     Day
+	byID    map[string]*book
 	// linked are the fisheries that take from the stock. The others only share a limit with one.
 	linked []*book
 	limits []series
@@ -47,9 +49,10 @@ type Books struct {
 }
 
 // Open weighs the records of a stock.
-func Open(d records.Dossier, day Day) *Books {
-	all := &Books{day: day, byID: map[string]*book{}, firstYear: day.AsOf.Year()}
-	s := newScale(d.Stock)
+func Open(d records.Dossier, day Day) *Books { return open(d, day, newScale(d.Stock)) }
+
+func open(d records.Dossier, day Day, s scale) *Books {
+	all := &Books{dossier: d, scale: s, day: day, byID: map[string]*book{}, firstYear: day.AsOf.Year()}
 	for _, file := range d.Fisheries {
 		b := newBook(file, d.Stock, s, day)
 		if all.byID[file.Fishery.GetId()] = b; records.ShareOf(file.Fishery, d.Stock.GetId()) != nil {
@@ -72,18 +75,18 @@ func Open(d records.Dossier, day Day) *Books {
 // chain is a fishery's figure in every measure.
 type chain [measures]part
 
-// Accounts gives the last complete year and the year so far, on both bases.
-func (all *Books) Accounts() []*scutev1.TakeAccount {
+// Accounts gives each year from first to the one so far, on both bases. The proposal may be nil.
+func (all *Books) Accounts(first int, proposal *scutev1.Proposal) []*scutev1.TakeAccount {
 	var accounts []*scutev1.TakeAccount
-	for year := all.day.AsOf.Year() - 1; year <= all.day.AsOf.Year(); year++ {
+	for year := first; year <= all.day.AsOf.Year(); year++ {
 		recorded := map[*book]chain{}
 		for _, b := range all.byID {
 			if p := civil.Year(year); b.active.Meets(p) || b.onRecord(p) {
 				recorded[b] = all.yearOf(b, year)
 			}
 		}
-		accounts = append(accounts, all.account(year, scutev1.Basis_BASIS_RECORDED, recorded),
-			all.account(year, scutev1.Basis_BASIS_AUTHORIZED, all.authorize(year, recorded)))
+		accounts = append(accounts, all.account(year, scutev1.Basis_BASIS_RECORDED, recorded, proposal),
+			all.account(year, scutev1.Basis_BASIS_AUTHORIZED, all.authorize(year, recorded), proposal))
 	}
 	return accounts
 }
@@ -108,7 +111,7 @@ func (all *Books) yearOf(b *book, year int) (c chain) {
 	return c
 }
 
-func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain) *scutev1.TakeAccount {
+func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain, proposal *scutev1.Proposal) *scutev1.TakeAccount {
 	a := &scutev1.TakeAccount{Year: int32(year), Running: all.day.running(year), Basis: basis}
 	var total chain
 	var notes byFishery
@@ -117,20 +120,32 @@ func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain)
 		if !counted {
 			continue
 		}
-		for m := range measures {
-			total[m].add(c[m])
-		}
+		c = c.scaled(proposal, b.fishery.GetId())
+		total.add(c)
 		take := b.describe(c, civil.Year(year))
 		a.Fisheries = append(a.Fisheries, take)
 		notes.add(b.name(), take.GetNotes())
 	}
-	a.Notes = notes.join(len(a.Fisheries))
-	if len(all.linked) == 0 {
-		(*figure.Notes)(&a.Notes).Gapf("no_fisheries", "No fishery is defined as taking from this stock.")
-		return a
+	for i, action := range proposal.GetActions() {
+		if c, take := all.propose(i, action); take != nil {
+			total.add(c)
+			a.Fisheries = append(a.Fisheries, take)
+			notes.add(take.GetName(), take.GetNotes())
+		}
 	}
-	a.Total = total.message(all.linked[0].nesters != nil)
+	if a.Notes = notes.join(len(a.Fisheries)); len(all.linked) == 0 {
+		(*figure.Notes)(&a.Notes).Gapf("no_fisheries", "No fishery is defined as taking from this stock.")
+	}
+	if len(all.linked)+len(a.Fisheries) > 0 {
+		a.Total = total.message(all.scale.nesters != nil)
+	}
 	return a
+}
+
+func (c *chain) add(other chain) {
+	for m := range measures {
+		c[m].add(other[m])
+	}
 }
 
 func (c chain) message(withNesters bool) *scutev1.TakeChain {

@@ -55,8 +55,8 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []*scut
 	w := weigher{scale: s, fishery: f, species: stock.GetSpecies(), statedValue: weight{remarks: noValue}}
 	if link := records.ShareOf(f, stock.GetId()); link != nil {
 		w.share, w.female = weight{value: records.Share(link)}, stated(cmp.Or(link.FemaleShare, s.FemaleShare), 0, noSex)
-		if mature := link.GetMatureShare(); link.MatureShare != nil {
-			w.statedValue = weight{mature + (1-mature)*link.GetJuvenileValue(), statedValues}
+		if link.MatureShare != nil {
+			w.statedValue = s.stated(link.GetMatureShare(), link.GetJuvenileValue())
 		}
 	}
 	var mix, value, nester, mortality mean

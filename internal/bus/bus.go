@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -45,6 +47,19 @@ func (b Bus) State(ctx context.Context, name string) (jetstream.StreamState, err
 		return jetstream.StreamState{}, err
 	}
 	return stream.CachedInfo().State, nil
+}
+
+// Subjects lists the subjects of a stream that have a message and match a filter, in order.
+func (b Bus) Subjects(ctx context.Context, name, filter string) ([]string, error) {
+	stream, err := b.Stream(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(filter))
+	if err != nil {
+		return nil, err
+	}
+	return slices.Sorted(maps.Keys(info.State.Subjects)), nil
 }
 
 // Message is a stored message.

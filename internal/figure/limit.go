@@ -8,12 +8,25 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// Rule is a ruling's rule as people write it.
+// Rule is a rule as people write it.
 func Rule(rule string) string {
-	if rule == "pbr" || rule == "rvll" {
-		return strings.ToUpper(rule)
+	if name, ok := ruleNames[rule]; ok || rule == "" {
+		return name
 	}
 	return strings.ToUpper(rule[:1]) + strings.ReplaceAll(rule[1:], "-", " ")
+}
+
+var ruleNames = map[string]string{
+	"rvll": "RVLL", "pbr": "PBR", "pbr-stage": "PBR by stage", "pbr-undiscounted": "PBR undiscounted", "pbr-recovery": "PBR scaled to recovery",
+	"pbr-regional": "PBR by region", "pbr-head-count": "PBR by head count", "none": "No take",
+}
+
+// Ruling names a rule, with its stage or region.
+func Ruling(r *scutev1.Ruling) string {
+	if r.GetScope() == "" {
+		return Rule(r.GetRule())
+	}
+	return Rule(r.GetRule()) + ", " + r.GetScope()
 }
 
 // Range writes a quantity's 95% interval, or nothing if it has none.

@@ -1,4 +1,4 @@
-// Package outlook picks the take that a stock's future is worked out from.
+// Package outlook picks the figures that stand for a stock: its current take, and its deciding rule.
 package outlook
 
 import (
@@ -24,4 +24,14 @@ func Current(stock *scutev1.Stock, pop *scutev1.Population) *scutev1.TakeAccount
 		}
 	}
 	return current
+}
+
+// Decisive returns the binding ruling that sets a stock's level, or nil.
+func Decisive(s *scutev1.StockStatus) (worst *scutev1.Ruling) {
+	for _, r := range s.GetRulings() {
+		if r.GetBinding() && (r.GetLevel() > worst.GetLevel() || r.GetLevel() == worst.GetLevel() && r.GetDeciding().GetShare() > worst.GetDeciding().GetShare()) {
+			worst = r
+		}
+	}
+	return worst
 }

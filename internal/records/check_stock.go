@@ -21,12 +21,12 @@ func checkStock(c check.Checker, s *scutev1.Stock) {
 	}
 	if s.GetLifeHistory() != nil {
 		model := lifespec.Summary(c.In("life_history"), s.GetLifeHistory())
-		if model != nil && s.GetRules().GetRvll() != nil {
+		if model != nil && NeedsMaximumGrowth(s.GetRules()) {
 			CheckMaximumGrowth(c, s.GetLifeHistory(), model)
 		}
 	}
 	if s.GetTake() != nil {
-		checkWeighting(c.In("take"), s.GetTake(), s.GetLifeHistory())
+		CheckWeighting(c.In("take"), s.GetTake(), s.GetLifeHistory())
 	}
 	if s.GetPva() != nil {
 		CheckPva(c.In("pva"), s.GetPva())
@@ -35,12 +35,13 @@ func checkStock(c check.Checker, s *scutev1.Stock) {
 		lifespec.CheckProjection(c.In("projection"), s)
 	}
 	if s.GetRules() != nil {
-		checkRules(c.In("rules"), s.GetRules())
+		CheckRules(c.In("rules"), s)
 		checkRiskRule(c, s)
 	}
 }
 
-func checkWeighting(c check.Checker, w *scutev1.TakeWeighting, life *scutev1.LifeHistory) {
+// CheckWeighting tests how take is weighed, on a life history that may be nil.
+func CheckWeighting(c check.Checker, w *scutev1.TakeWeighting, life *scutev1.LifeHistory) {
 	c.Text("source", w.GetSource(), maxProse)
 	c.Optional("female_share", w.FemaleShare, 0, 1)
 	if len(w.GetLengthStages()) > 0 || w.GetUnmeasuredAges() == scutev1.AgePattern_AGE_PATTERN_RISING {

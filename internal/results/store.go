@@ -77,19 +77,11 @@ func (s Store) Last(ctx context.Context, step Step, stock string) (*scutev1.Resu
 
 // Stocks lists the stocks for which a step has a result.
 func (s Store) Stocks(ctx context.Context, step Step) ([]string, error) {
-	stream, err := s.Bus.Stream(ctx, streamName)
-	if err != nil {
-		return nil, err
+	stocks, err := s.Bus.Subjects(ctx, streamName, step.Subject("*"))
+	for i, subject := range stocks {
+		stocks[i] = strings.TrimPrefix(subject, step.Subject(""))
 	}
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(step.Subject("*")))
-	if err != nil {
-		return nil, err
-	}
-	var stocks []string
-	for subject := range info.State.Subjects {
-		stocks = append(stocks, strings.TrimPrefix(subject, step.Subject("")))
-	}
-	return stocks, nil
+	return stocks, err
 }
 
 // LastSequence is how far a reader must get to have every result stored so far.

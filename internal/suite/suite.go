@@ -120,7 +120,12 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 		workers, err = append(workers, pva.Worker()), errors.Join(err, s.Server.Route(ctx, scutev1.RegisterPvaServiceHandler))
 	}
 	if runs(results.ControlRule) {
-		scutev1.RegisterControlRuleServiceServer(s.Server.GRPC, controlrule.Server{})
+		rules, sweep, openErr := controlrule.Open(ctx, s.Bus)
+		if openErr != nil {
+			return openErr
+		}
+		s.group.Go(func() error { return sweep(ctx) })
+		scutev1.RegisterControlRuleServiceServer(s.Server.GRPC, rules)
 		workers, err = append(workers, controlrule.Worker()), errors.Join(err, s.Server.Route(ctx, scutev1.RegisterControlRuleServiceHandler))
 	}
 	if runs(results.Gateway) {

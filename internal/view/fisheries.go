@@ -18,6 +18,7 @@ var (
 	origins = map[scutev1.Origin]string{
 		scutev1.Origin_ORIGIN_ESTIMATE: "estimate", scutev1.Origin_ORIGIN_EXPANSION: "observers", scutev1.Origin_ORIGIN_OBSERVED: "turtles seen",
 		scutev1.Origin_ORIGIN_REPORT: "report", scutev1.Origin_ORIGIN_LIMIT: "its limit", scutev1.Origin_ORIGIN_STAND_IN: "last figure",
+		scutev1.Origin_ORIGIN_PROPOSAL: "proposal",
 	}
 )
 
@@ -52,10 +53,11 @@ func fisheries(p *term.Page, a *scutev1.TakeAccount, r *scutev1.Ruling) {
 		}
 		take := f.GetChain().GetAdultFemaleEquivalents()
 		rows = append(rows, []string{
-			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), shareOf(s.ShareOfTake, nil), shareOf(s.ShareOfLimit, take), bands[s.GetBand()], origin(f),
+			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), shareOf(s.ShareOfTake, nil), shareOf(s.ShareOfLimit, s.GetTake()), bands[s.GetBand()], origin(f),
 		})
 	}
 	p.Table(rows)
+	allocations(p, r)
 }
 
 // Limits shows the use of the fisheries' own limits. One with nothing reported against it is only counted.
@@ -113,7 +115,7 @@ func limitNotes(limits []*scutev1.LimitStatus, stock figure.Notes) (notes figure
 func explainStock(p *term.Page, s *scutev1.StockStatus, a *scutev1.TakeAccount) {
 	p.Explain("How abundance was reached", s.GetPopulation().GetAbundance().GetExplanation())
 	for _, r := range s.GetRulings() {
-		p.Explain(fmt.Sprintf("How %s was reached", figure.Rule(r.GetRule())), r.GetExplanation())
+		p.Explain(fmt.Sprintf("How %s was reached", figure.Ruling(r)), r.GetExplanation())
 	}
 	for _, f := range largestFirst(a) {
 		p.Explain(fmt.Sprintf("How the take of %s in %s was reached", f.GetName(), year(a.GetYear(), a.GetRunning())), f.GetExplanation())

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/outlook"
 	"github.com/scute-project/scute/internal/term"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -34,23 +35,13 @@ func Status(p *term.Page, s *scutev1.Status, explain bool) {
 
 // Overview shows one line for each stock, worst first.
 func Overview(p *term.Page, s *scutev1.Status) {
-	p.Headingf("Stocks, worst first, in adult female equivalents a year")
-	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share"}}
+	p.Headingf("Stocks, worst first")
+	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share", "Unit, a year"}}
 	for _, stock := range s.GetStocks() {
-		r := decisive(stock)
-		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), judged(r.GetDeciding())})
+		r := outlook.Decisive(stock)
+		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), judged(r.GetDeciding()), figure.Word(r.GetLimit().GetUnit())})
 	}
 	p.Table(rows)
-}
-
-// decisive is the binding ruling that sets a stock's level, or nil.
-func decisive(s *scutev1.StockStatus) (worst *scutev1.Ruling) {
-	for _, r := range s.GetRulings() {
-		if r.GetBinding() && (r.GetLevel() > worst.GetLevel() || r.GetLevel() == worst.GetLevel() && r.GetDeciding().GetShare() > worst.GetDeciding().GetShare()) {
-			worst = r
-		}
-	}
-	return worst
 }
 
 // level makes the worst one stand out with no colour.
@@ -95,7 +86,7 @@ func withRange(q *scutev1.Quantity) string {
 // Stock shows one stock: its level first, then who takes what, then what is missing.
 func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 	p.Headingf("%s (%s), as of %s", s.GetName(), s.GetStock(), s.GetAsOf())
-	headline, r := strings.ToUpper(figure.Word(s.GetLevel())), decisive(s)
+	headline, r := strings.ToUpper(figure.Word(s.GetLevel())), outlook.Decisive(s)
 	if j := r.GetDeciding(); j.GetTake() != nil {
 		headline += fmt.Sprintf(": %s take in %s is %s %s", figure.Word(j.GetBasis()), year(j.GetYear(), j.GetRunning()), figure.Value(j.GetTake()), figure.Word(j.GetTake().GetUnit()))
 		if figure.Notes(r.GetNotes()).Has("upper_bound") {
@@ -104,11 +95,11 @@ func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 			headline += ","
 		}
 		if j.Share != nil {
-			headline += fmt.Sprintf(" %s of %s", judged(j), figure.Rule(r.GetRule()))
+			headline += fmt.Sprintf(" %s of %s", judged(j), figure.Ruling(r))
 		}
 	}
 	p.Wrap("", headline+".")
-	rules(p, s.GetRulings())
+	Rules(p, s.GetRulings())
 	accounts(p, s)
 	account := shownAccount(s, r)
 	fisheries(p, account, r)
@@ -130,23 +121,6 @@ func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 	}
 	notes.Add(limitNotes(s.GetLimits(), s.GetNotes())...)
 	p.Notes(notes)
-}
-
-func rules(p *term.Page, rulings []*scutev1.Ruling) {
-	if len(rulings) == 0 {
-		return
-	}
-	p.Headingf("Limits on all take together, in adult female equivalents a year")
-	rows := [][]string{{"Rule", ">Limit", ">Take", ">Share", "Level"}}
-	for _, r := range rulings {
-		name := figure.Rule(r.GetRule()) + map[bool]string{true: " (binding)", false: " (advice)"}[r.GetBinding()]
-		take := r.GetDeciding().GetTake()
-		rows = append(rows, []string{name, figure.Value(r.GetLimit()), figure.Value(take), judged(r.GetDeciding()), level(r.GetLevel())})
-		for _, a := range r.GetAlternatives() {
-			rows = append(rows, []string{"  at " + a.GetSetting(), figure.Value(a.GetLimit()), "", shareOf(a.Share, take), ""})
-		}
-	}
-	p.Table(rows)
 }
 
 func accounts(p *term.Page, s *scutev1.StockStatus) {

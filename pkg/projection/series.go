@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/scute-project/scute/pkg/internal/order"
 )
 
 // Series holds a measure by year and then run. Year 0 is the start.
@@ -38,40 +40,9 @@ type Band struct {
 // probabilities, which are between 0 and 1.
 func (s Series) Band(year int, probabilities ...float64) Band {
 	runs := slices.Clone(s[year])
-	b := Band{Mean: stat.Mean(runs, nil), Median: quantile(runs, 0.5)}
+	b := Band{Mean: stat.Mean(runs, nil), Median: order.Quantile(runs, 0.5)}
 	for _, p := range probabilities {
-		b.Quantiles = append(b.Quantiles, quantile(runs, p))
+		b.Quantiles = append(b.Quantiles, order.Quantile(runs, p))
 	}
 	return b
-}
-
-// quantile interpolates between order statistics as R does by default. It
-// reorders x, and selects instead of sorting, which would take longer than the runs.
-func quantile(x []float64, p float64) float64 {
-	at := p * float64(len(x)-1)
-	k := int(at)
-	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[k], low, high
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for pivot < x[j] {
-				j--
-			}
-			if i <= j {
-				x[i], x[j], i, j = x[j], x[i], i+1, j-1
-			}
-		}
-		if j < k {
-			low = i
-		}
-		if k < i {
-			high = j
-		}
-	}
-	if k == len(x)-1 {
-		return x[k]
-	}
-	return x[k] + (at-float64(k))*(slices.Min(x[k+1:])-x[k])
 }

@@ -1,8 +1,10 @@
 // Package rule computes limits on the yearly take from a population.
 //
-// Both rules follow Curtis & Moore (2013, Aquatic Conservation), equations 1
-// and 2. They assume logistic growth, under which a population is most
-// productive at half its maximum growth rate.
+// [PBR] and [RVLL] follow Curtis & Moore (2013, Aquatic Conservation), equations
+// 1 and 2. They assume logistic growth, under which a population is most
+// productive at half its maximum growth rate. The others are the options of
+// Heppell (2005, report to the Southeast Fisheries Science Center); her option
+// 4 is in the package diffusion.
 package rule
 
 import (
@@ -28,8 +30,8 @@ type Precision struct {
 // logSD is s = √ln(1 + CV²).
 func (p Precision) logSD() float64 { return math.Sqrt(math.Log1p(p.CV * p.CV)) }
 
-// ofMedian is the percentile of a lognormal whose median is 1: exp(z·s).
-func (p Precision) ofMedian() float64 {
+// OfMedian is the percentile of a lognormal whose median is 1: exp(z·s).
+func (p Precision) OfMedian() float64 {
 	return math.Exp(distuv.UnitNormal.Quantile(p.Percentile/100) * p.logSD())
 }
 
@@ -41,7 +43,7 @@ type PBR struct {
 
 // Minimum is Nmin = N·exp(z·s), which takes the estimate as the median.
 func (r PBR) Minimum(n units.AdultFemales) units.AdultFemales {
-	return n * units.AdultFemales(r.ofMedian())
+	return n * units.AdultFemales(r.OfMedian())
 }
 
 // Limit is ½·Rmax·Nmin·fr.
@@ -61,7 +63,7 @@ type RVLL struct {
 // Minimum is N′min = N′·exp(z·s − s²/2), which takes N′ = N·Σ(v·w)/w_adult as the mean.
 func (r RVLL) Minimum(n units.AdultFemales) units.AdultFemaleEquivalents {
 	s := r.logSD()
-	return units.AdultFemaleEquivalents(float64(n) * r.EquivalentsPerAdult * r.ofMedian() * math.Exp(-s*s/2))
+	return units.AdultFemaleEquivalents(float64(n) * r.EquivalentsPerAdult * r.OfMedian() * math.Exp(-s*s/2))
 }
 
 // Limit is b·(λ − 1)·N′min·fu.

@@ -18,23 +18,16 @@ const monitorShare = 0.75
 // judge applies a stock's rules and its fisheries' limits.
 func judge(in *scutev1.Result) *scutev1.Verdict {
 	v := &scutev1.Verdict{}
-	var advice []*scutev1.Ruling
-	for _, c := range controls {
-		r := c.limit(in)
-		if r == nil {
-			continue
-		}
-		if apply(r, in.GetDefinition(), in.GetPopulation()); r.GetBinding() {
-			v.Level, v.Rulings = max(v.GetLevel(), r.GetLevel()), append(v.Rulings, r)
-		} else {
-			advice = append(advice, r)
+	v.Rulings = rulings(in)
+	for _, r := range v.GetRulings() {
+		if r.GetBinding() {
+			v.Level = max(v.GetLevel(), r.GetLevel())
 		}
 	}
-	if v.Rulings == nil {
+	if v.GetLevel() == scutev1.Level_LEVEL_UNSPECIFIED {
 		v.Level = scutev1.Level_LEVEL_INSUFFICIENT_DATA
 		(*figure.Notes)(&v.Notes).Gapf("no_rule", "No rule is binding on this stock; set binding: true on one of its rules.")
 	}
-	v.Rulings = append(v.Rulings, advice...)
 	for _, use := range in.GetLimitUses() {
 		v.Limits = append(v.Limits, judgeLimit(use))
 	}
@@ -64,36 +57,64 @@ func share(part, whole *scutev1.Quantity) *float64 {
 }
 
 // apply judges each account against a ruling's limit.
-func apply(r *scutev1.Ruling, stock *scutev1.Stock, pop *scutev1.Population) {
-	var deciding *scutev1.TakeAccount
-	var most *scutev1.Quantity
+func (r *draft) apply(stock *scutev1.Stock, pop *scutev1.Population) {
+	var deciding *reading
 	for _, a := range pop.GetAccounts() {
-		take := a.GetTotal().GetAdultFemaleEquivalents()
-		judged, gaps := take, figure.Notes(slices.Concat(pop.GetNotes(), a.GetNotes(), r.GetNotes())).Gaps()
-		unbounded := false
-		if stock.GetRules().GetJudgeByUpperBound() && take != nil {
-			judged = &scutev1.Quantity{Value: max(take.GetValue(), take.GetInterval95().GetUpper())}
-			unbounded = figure.Notes(a.GetNotes()).Has("no_interval")
-		}
-		known, limit := take != nil && r.GetLimit() != nil, r.GetLimit().GetValue()
-		j := &scutev1.Judgement{Year: a.GetYear(), Running: a.GetRunning(), Basis: a.GetBasis(), Take: take, Share: share(judged, r.GetLimit())}
-		j.Level = level(known && bycatch.Above(judged.GetValue(), limit), !known || take.GetLowerBound() || len(gaps) > 0 || unbounded,
-			!bycatch.Above(cmp.Or(stock.GetRules().GetMonitorShare(), monitorShare)*limit, judged.GetValue()))
+		got := r.read(pop, a)
+		j := got.judge(stock.GetRules(), slices.Concat(pop.GetNotes(), r.GetNotes()))
+		j.Year, j.Running, j.Basis = a.GetYear(), a.GetRunning(), a.GetBasis()
 		if r.Judgements = append(r.Judgements, j); a.GetBasis() != outlook.Basis(stock) {
 			continue
 		}
-		r.Level = max(r.GetLevel(), j.GetLevel())
+		r.Level, r.remarks = max(r.GetLevel(), j.GetLevel()), append(r.remarks, got.remarks...)
 		// Of equal figures, the latest complete year's decides.
-		larger := bycatch.Above(judged.GetValue(), most.GetValue()) || !a.GetRunning() && !bycatch.Above(most.GetValue(), judged.GetValue())
-		if deciding == nil || judged != nil && (most == nil || larger) {
-			r.Deciding, deciding, most = j, a, judged
+		if deciding == nil || got.worse(deciding) || !a.GetRunning() && got.judged != nil && !deciding.worse(&got) {
+			r.Deciding, deciding = j, &got
 		}
 	}
-	noteUpperBound(r, stock, pop)
-	for _, alternative := range r.GetAlternatives() {
-		alternative.Share = share(most, alternative.GetLimit())
+	r.notes().Add(r.remarks...)
+	if noteUpperBound(r.Ruling, stock, pop); deciding == nil {
+		return
 	}
-	r.Fisheries = fisheryShares(deciding, r.GetLimit())
+	r.Limit, r.Explanation = deciding.limit, deciding.explanation
+	// fu is a policy choice, so a reader should see how much rests on it.
+	if r.fu > 0 && r.fu < 1 && r.GetLimit() != nil {
+		limit := times(r.GetLimit(), 1/r.fu)
+		r.Alternatives = []*scutev1.Alternative{{Setting: "fu 1", Limit: limit, Share: share(deciding.judged, limit)}}
+	}
+	if r.Fisheries = deciding.shares(); r.fisheries == nil {
+		allocate(r.Ruling, stock.GetRules())
+	}
+}
+
+func (got *reading) judge(rules *scutev1.Rules, notes figure.Notes) *scutev1.Judgement {
+	take, unbounded := got.take, false
+	if got.judged = take; rules.GetJudgeByUpperBound() && take != nil {
+		got.judged = &scutev1.Quantity{Value: max(take.GetValue(), take.GetInterval95().GetUpper())}
+		unbounded = got.notes.Has("no_interval")
+	}
+	incomplete := unbounded || take.GetLowerBound() || len(slices.Concat(notes, got.notes, got.remarks).Gaps()) > 0
+	return &scutev1.Judgement{Take: take, Limit: got.limit, Share: share(got.judged, got.limit), Level: against(got.judged, got.limit, incomplete, rules)}
+}
+
+// against is the level of a take under a limit, either of which may be unknown.
+func against(take, limit *scutev1.Quantity, incomplete bool, rules *scutev1.Rules) scutev1.Level {
+	known := take != nil && limit != nil
+	return level(known && bycatch.Above(take.GetValue(), limit.GetValue()), !known || incomplete,
+		take.GetValue() > 0 && !bycatch.Above(cmp.Or(rules.GetMonitorShare(), monitorShare)*limit.GetValue(), take.GetValue()))
+}
+
+// worse reports whether one year's take presses harder on its limit than another's.
+func (got *reading) worse(other *reading) bool {
+	switch {
+	case got.judged == nil || other.judged == nil:
+		return got.judged != nil
+	case (got.limit == nil) != (other.limit == nil):
+		return got.limit != nil
+	case got.limit.GetValue() == other.limit.GetValue():
+		return bycatch.Above(got.judged.GetValue(), other.judged.GetValue())
+	}
+	return bycatch.Above(got.judged.GetValue()*other.limit.GetValue(), other.judged.GetValue()*got.limit.GetValue())
 }
 
 func noteUpperBound(r *scutev1.Ruling, stock *scutev1.Stock, pop *scutev1.Population) {
@@ -107,26 +128,4 @@ func noteUpperBound(r *scutev1.Ruling, stock *scutev1.Stock, pop *scutev1.Popula
 			notes.Gapf("no_upper_bound", "That upper bound is unknown while an estimate has no CV.")
 		}
 	}
-}
-
-func fisheryShares(a *scutev1.TakeAccount, limit *scutev1.Quantity) []*scutev1.FisheryShare {
-	var shares []*scutev1.FisheryShare
-	for _, f := range a.GetFisheries() {
-		take := f.GetChain().GetAdultFemaleEquivalents()
-		s := &scutev1.FisheryShare{Fishery: f.GetFishery(), Take: take, ShareOfLimit: share(take, limit), ShareOfTake: share(take, a.GetTotal().GetAdultFemaleEquivalents())}
-		switch {
-		case s.ShareOfLimit == nil:
-		case bycatch.Above(s.GetShareOfLimit(), 0.25):
-			s.Band = scutev1.Band_BAND_OVER_25_PERCENT
-		case bycatch.Above(0.1, s.GetShareOfLimit()):
-			s.Band = scutev1.Band_BAND_UNDER_10_PERCENT
-		default:
-			s.Band = scutev1.Band_BAND_10_TO_25_PERCENT
-		}
-		shares = append(shares, s)
-	}
-	slices.SortStableFunc(shares, func(a, b *scutev1.FisheryShare) int {
-		return cmp.Compare(b.GetTake().GetValue(), a.GetTake().GetValue())
-	})
-	return shares
 }

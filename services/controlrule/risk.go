@@ -8,32 +8,30 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-func hasRiskRule(stock *scutev1.Stock) bool { return stock.GetRules().GetRisk() != nil }
-
 // riskRuling is option 4 of Heppell (2005). Only its yearly removal can be a
 // limit: a removal that happens once says nothing of take that recurs.
-func riskRuling(in *scutev1.Result) *scutev1.Ruling {
+func riskRuling(in *scutev1.Result) []*draft {
 	settings, risk := in.GetDefinition().GetRules().GetRisk(), in.GetRisk()
 	if settings == nil {
 		return nil
 	}
-	r := &scutev1.Ruling{Rule: "risk", Binding: settings.GetBinding()}
+	r := newDraft("risk", settings.GetBinding())
 	allowance, baseline := risk.GetAllowance(), risk.GetBaselineTake()
 	removal := allowance.GetYearlyTotal()
 	if settings.GetAboveBaseline() {
 		removal = allowance.GetYearly()
 	}
-	notes := (*figure.Notes)(&r.Notes)
+	notes := r.notes()
 	switch {
 	case risk == nil:
-		return lacks(r, "a result from the pva service")
+		return r.lacks("a result from the pva service")
 	case allowance == nil:
-		return lacks(r, "a trend from index counts, and the number of adult females")
+		return r.lacks("a trend from index counts, and the number of adult females")
 	case baseline == nil || baseline.GetLowerBound():
-		return lacks(r, "all the take that the trend already contains; state pva.baseline_take")
+		return r.lacks("all the take that the trend already contains; state pva.baseline_take")
 	case removal == nil:
 		notes.Add(allowance.GetNotes()...)
-		return lacks(r, "a tolerance that take could still use up")
+		return r.lacks("a tolerance that take could still use up")
 	}
 	for _, n := range allowance.GetNotes() {
 		if n.GetCode() == "high_risk" || n.GetCode() == "zero_variance" {
@@ -47,5 +45,5 @@ func riskRuling(in *scutev1.Result) *scutev1.Ruling {
 		r.Explanation.Formula = "limit = baseline take + R, where R is " + r.GetExplanation().GetFormula()
 		notes.Addf("above_baseline", "The risk rule accepts the take that the trend already contains, and limits only what is added to it.")
 	}
-	return r
+	return []*draft{r}
 }

@@ -12,9 +12,12 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// Server answers the stateless calls.
+// Server answers the calls. Its zero value answers all but those on sweeps.
 type Server struct {
 	scutev1.UnimplementedControlRuleServiceServer
+	// Workers is the number of goroutines for a simulation. If it is 0, there is one for each core.
+	Workers int
+	sweeps  *sweeps
 }
 
 // EvaluatePbr implements the RPC.
@@ -45,6 +48,6 @@ func (Server) EvaluateRvll(_ context.Context, req *scutev1.EvaluateRvllRequest) 
 	if err := c.Err(); err != nil {
 		return nil, err
 	}
-	limit, why := rvll(req.GetRule(), req.GetRule().GetFu(), units.AdultFemales(req.GetAdultFemales()), model)
+	limit, why := rvll(req.GetRule(), units.AdultFemales(req.GetAdultFemales()), model)
 	return &scutev1.EvaluateRvllResponse{Limit: limit, Explanation: why}, nil
 }

@@ -12,9 +12,12 @@ import (
 func Worker() results.Worker {
 	return results.Worker{
 		Step: results.ControlRule, Inputs: []results.Step{results.PopModel, results.Pva}, Choose: choose,
-		Compute: func(_ context.Context, in, out *scutev1.Result) error {
+		Compute: func(ctx context.Context, in, out *scutev1.Result) (err error) {
 			out.Verdict, out.Partial = judge(in), needsRisk(in.GetDefinition()) && in.GetRisk() == nil
-			return nil
+			if in.GetTune() {
+				out.Verdict.Tuning, err = Server{}.tuneStock(ctx, in)
+			}
+			return err
 		},
 	}
 }

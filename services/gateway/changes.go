@@ -45,8 +45,8 @@ func facts(s *scutev1.StockStatus, state func(subject, text string)) {
 		state("trend", fmt.Sprintf("μ %.4f, σ² %.6f", t.GetMu(), t.GetSigma2()))
 	}
 	for _, r := range s.GetRulings() {
-		state(figure.Rule(r.GetRule())+" limit", amount(r.GetLimit()))
-		state(figure.Rule(r.GetRule())+" level", figure.Word(r.GetLevel()))
+		state(figure.Ruling(r)+" limit", amount(r.GetLimit()))
+		state(figure.Ruling(r)+" level", figure.Word(r.GetLevel()))
 	}
 	for _, a := range s.GetPopulation().GetAccounts() {
 		take := fmt.Sprintf("%s take in %d", figure.Word(a.GetBasis()), a.GetYear())

@@ -42,6 +42,11 @@ func (s *Server) replay(ctx context.Context, only, field string, m *scutev1.Mome
 	if err != nil {
 		return nil, err
 	}
+	return s.compute(ctx, only, at, then, nil)
+}
+
+// compute has the services work out a status, with a proposal that may be nil, and stores nothing.
+func (s *Server) compute(ctx context.Context, only string, at position.Position, then time.Time, proposal *scutev1.Proposal) (*scutev1.Status, error) {
 	fisheries := s.ledger.Fisheries(at)
 	var stocks []*scutev1.StockStatus
 	for _, stock := range s.ledger.Stocks(at) {
@@ -51,23 +56,35 @@ func (s *Server) replay(ctx context.Context, only, field string, m *scutev1.Mome
 		}) {
 			continue
 		}
-		all, input := stockResults{}, s.requestAt(stock.GetId(), at, then)
-		for _, step := range results.Models {
-			output, err := s.store.Replay(ctx, step, input)
-			if step == results.Pva && errors.Is(err, results.ErrDown) {
-				output = &scutev1.Result{Failure: "it is down"}
-			} else if err != nil {
-				return nil, transport(err)
-			}
-			if all[step] = output; step != results.Pva || output.GetFailure() == "" {
-				input = output
-			}
+		request := s.requestAt(stock.GetId(), at, then)
+		request.Proposal = proposal
+		all, err := s.runSteps(ctx, request)
+		if err != nil {
+			return nil, err
 		}
 		stocks = append(stocks, join(stock, all))
 	}
 	status := s.overview(only, at, stocks)
 	status.Position = at.Token()
 	return status, nil
+}
+
+// runSteps passes a request through the services in turn. A verdict can do without pva.
+func (s *Server) runSteps(ctx context.Context, request *scutev1.Result) (stockResults, error) {
+	all, input := stockResults{}, request
+	for _, step := range results.Models {
+		input.Tune = request.GetTune()
+		output, err := s.store.Replay(ctx, step, input)
+		if step == results.Pva && errors.Is(err, results.ErrDown) {
+			output = &scutev1.Result{Failure: "it is down"}
+		} else if err != nil {
+			return nil, transport(err)
+		}
+		if all[step] = output; step != results.Pva || output.GetFailure() == "" {
+			input = output
+		}
+	}
+	return all, nil
 }
 
 // CompareStatus implements the RPC.

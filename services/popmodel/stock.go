@@ -2,6 +2,7 @@ package popmodel
 
 import (
 	"context"
+	"slices"
 
 	"github.com/scute-project/scute/internal/accounting"
 	"github.com/scute-project/scute/internal/census"
@@ -28,27 +29,43 @@ func Worker(l *ledger.Ledger) results.Worker {
 			if start := request.GetStamp().GetDayStart(); start != nil {
 				day.Start = start.AsTime()
 			}
-			return describeStock(ctx, l.Dossier(request.GetStock(), at), day, out)
+			return describeStock(ctx, l.Dossier(request.GetStock(), at), day, request.GetProposal(), out)
 		},
 	}
 }
 
 // describeStock works out a stock's size and take from its records.
-func describeStock(ctx context.Context, d records.Dossier, day accounting.Day, out *scutev1.Result) error {
+func describeStock(ctx context.Context, d records.Dossier, day accounting.Day, proposal *scutev1.Proposal, out *scutev1.Result) error {
 	if d.Stock == nil {
 		return nil
 	}
 	books := accounting.Open(d, day)
-	pop := &scutev1.Population{Accounts: books.Accounts(), History: books.History(), AuthorizedTotal: books.Authorized()}
+	rules, year := d.Stock.GetRules(), day.AsOf.Year()
+	first := year - max(1, int(rules.GetRvll().GetAverageYears()))
+	accounts := books.Accounts(first, proposal)
+	if rules.GetPbr().GetUndiscounted() != nil {
+		books.CountHeads(accounts, proposal)
+	}
+	if rules.GetPbr().GetByStage() != nil || rules.GetStageBalance() != nil {
+		books.CountStages(accounts, proposal)
+	}
+	judged := slices.IndexFunc(accounts, func(a *scutev1.TakeAccount) bool { return int(a.GetYear()) == year-1 })
+	pop := &scutev1.Population{Accounts: accounts[judged:], EarlierAccounts: accounts[:judged], History: books.History(), AuthorizedTotal: books.Authorized()}
+	for past := first; judged > 0 && past <= year; past++ {
+		if _, a, _ := census.Take(d.Stock.GetNesting(), d.Nests, past); a != nil {
+			pop.AbundanceHistory = append(pop.AbundanceHistory, &scutev1.YearCount{Year: int32(past), Count: a.GetAdultFemales().GetValue()})
+		}
+	}
 	var notes figure.Notes
-	pop.Index, pop.Abundance, notes = census.Take(d.Stock.GetNesting(), d.Nests, day.AsOf.Year())
+	pop.Index, pop.Abundance, notes = census.Take(d.Stock.GetNesting(), d.Nests, year)
 	if life := d.Stock.GetLifeHistory(); life != nil {
 		pop.Model = lifespec.Summary(check.New(), life)
 	}
 	notes.Add(d.Notes...)
 	notes.Add(books.Notes()...)
 	projection, remarks, err := projectStock(ctx, d.Stock, pop)
-	pop.Projection, pop.Notes = projection, append(notes, remarks...)
+	notes.Add(remarks...)
+	pop.Projection, pop.Notes = projection, notes
 	out.Definition, out.Population, out.LimitUses = d.Stock, pop, books.LimitUses()
 	return err
 }

@@ -36,6 +36,8 @@ const (
 	Origin_ORIGIN_LIMIT Origin = 5
 	// The fishery's last figure, in a running year with no report yet.
 	Origin_ORIGIN_STAND_IN Origin = 6
+	// A what-if question; not in the ledger.
+	Origin_ORIGIN_PROPOSAL Origin = 7
 )
 
 // Enum value maps for Origin.
@@ -48,6 +50,7 @@ var (
 		4: "ORIGIN_REPORT",
 		5: "ORIGIN_LIMIT",
 		6: "ORIGIN_STAND_IN",
+		7: "ORIGIN_PROPOSAL",
 	}
 	Origin_value = map[string]int32{
 		"ORIGIN_UNSPECIFIED": 0,
@@ -57,6 +60,7 @@ var (
 		"ORIGIN_REPORT":      4,
 		"ORIGIN_LIMIT":       5,
 		"ORIGIN_STAND_IN":    6,
+		"ORIGIN_PROPOSAL":    7,
 	}
 )
 
@@ -103,8 +107,12 @@ type Population struct {
 	AuthorizedTotal *Quantity        `protobuf:"bytes,6,opt,name=authorized_total,json=authorizedTotal,proto3" json:"authorized_total,omitempty"`
 	Projection      *StockProjection `protobuf:"bytes,7,opt,name=projection,proto3" json:"projection,omitempty"`
 	Notes           []*Note          `protobuf:"bytes,8,rep,name=notes,proto3" json:"notes,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The years before those of accounts. Only as far back as a running average needs.
+	EarlierAccounts []*TakeAccount `protobuf:"bytes,9,rep,name=earlier_accounts,json=earlierAccounts,proto3" json:"earlier_accounts,omitempty"`
+	// Adult females as the counts up to each year give them. Only as far back as a running average needs.
+	AbundanceHistory []*YearCount `protobuf:"bytes,10,rep,name=abundance_history,json=abundanceHistory,proto3" json:"abundance_history,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Population) Reset() {
@@ -189,6 +197,20 @@ func (x *Population) GetProjection() *StockProjection {
 func (x *Population) GetNotes() []*Note {
 	if x != nil {
 		return x.Notes
+	}
+	return nil
+}
+
+func (x *Population) GetEarlierAccounts() []*TakeAccount {
+	if x != nil {
+		return x.EarlierAccounts
+	}
+	return nil
+}
+
+func (x *Population) GetAbundanceHistory() []*YearCount {
+	if x != nil {
+		return x.AbundanceHistory
 	}
 	return nil
 }
@@ -369,8 +391,12 @@ type TakeChain struct {
 	AdultFemaleEquivalents *Quantity `protobuf:"bytes,5,opt,name=adult_female_equivalents,json=adultFemaleEquivalents,proto3" json:"adult_female_equivalents,omitempty"`
 	// Never compared with RVLL or PBR.
 	AdultNesterEquivalents *Quantity `protobuf:"bytes,6,opt,name=adult_nester_equivalents,json=adultNesterEquivalents,proto3" json:"adult_nester_equivalents,omitempty"`
-	unknownFields          protoimpl.UnknownFields
-	sizeCache              protoimpl.SizeCache
+	// Only if one of the stock's rules counts heads.
+	FemaleDeaths *Quantity `protobuf:"bytes,7,opt,name=female_deaths,json=femaleDeaths,proto3" json:"female_deaths,omitempty"`
+	// Only if one of the stock's rules has a limit for each stage. A stage whose take is unknown is left out.
+	Stages        []*StageTake `protobuf:"bytes,8,rep,name=stages,proto3" json:"stages,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *TakeChain) Reset() {
@@ -445,6 +471,72 @@ func (x *TakeChain) GetAdultNesterEquivalents() *Quantity {
 	return nil
 }
 
+func (x *TakeChain) GetFemaleDeaths() *Quantity {
+	if x != nil {
+		return x.FemaleDeaths
+	}
+	return nil
+}
+
+func (x *TakeChain) GetStages() []*StageTake {
+	if x != nil {
+		return x.Stages
+	}
+	return nil
+}
+
+type StageTake struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Stage         string                 `protobuf:"bytes,1,opt,name=stage,proto3" json:"stage,omitempty"`
+	FemaleDeaths  *Quantity              `protobuf:"bytes,2,opt,name=female_deaths,json=femaleDeaths,proto3" json:"female_deaths,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StageTake) Reset() {
+	*x = StageTake{}
+	mi := &file_scute_v1_account_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StageTake) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StageTake) ProtoMessage() {}
+
+func (x *StageTake) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_account_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StageTake.ProtoReflect.Descriptor instead.
+func (*StageTake) Descriptor() ([]byte, []int) {
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *StageTake) GetStage() string {
+	if x != nil {
+		return x.Stage
+	}
+	return ""
+}
+
+func (x *StageTake) GetFemaleDeaths() *Quantity {
+	if x != nil {
+		return x.FemaleDeaths
+	}
+	return nil
+}
+
 type FisheryTake struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Fishery string                 `protobuf:"bytes,1,opt,name=fishery,proto3" json:"fishery,omitempty"`
@@ -464,7 +556,7 @@ type FisheryTake struct {
 
 func (x *FisheryTake) Reset() {
 	*x = FisheryTake{}
-	mi := &file_scute_v1_account_proto_msgTypes[4]
+	mi := &file_scute_v1_account_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -476,7 +568,7 @@ func (x *FisheryTake) String() string {
 func (*FisheryTake) ProtoMessage() {}
 
 func (x *FisheryTake) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[4]
+	mi := &file_scute_v1_account_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -489,7 +581,7 @@ func (x *FisheryTake) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FisheryTake.ProtoReflect.Descriptor instead.
 func (*FisheryTake) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{4}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *FisheryTake) GetFishery() string {
@@ -558,7 +650,7 @@ type FisheryHistory struct {
 
 func (x *FisheryHistory) Reset() {
 	*x = FisheryHistory{}
-	mi := &file_scute_v1_account_proto_msgTypes[5]
+	mi := &file_scute_v1_account_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -570,7 +662,7 @@ func (x *FisheryHistory) String() string {
 func (*FisheryHistory) ProtoMessage() {}
 
 func (x *FisheryHistory) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[5]
+	mi := &file_scute_v1_account_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -583,7 +675,7 @@ func (x *FisheryHistory) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FisheryHistory.ProtoReflect.Descriptor instead.
 func (*FisheryHistory) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{5}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *FisheryHistory) GetFishery() string {
@@ -612,7 +704,7 @@ type YearTake struct {
 
 func (x *YearTake) Reset() {
 	*x = YearTake{}
-	mi := &file_scute_v1_account_proto_msgTypes[6]
+	mi := &file_scute_v1_account_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -624,7 +716,7 @@ func (x *YearTake) String() string {
 func (*YearTake) ProtoMessage() {}
 
 func (x *YearTake) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[6]
+	mi := &file_scute_v1_account_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -637,7 +729,7 @@ func (x *YearTake) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YearTake.ProtoReflect.Descriptor instead.
 func (*YearTake) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{6}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *YearTake) GetYear() int32 {
@@ -676,7 +768,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_scute_v1_account_proto_msgTypes[7]
+	mi := &file_scute_v1_account_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -688,7 +780,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[7]
+	mi := &file_scute_v1_account_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -701,7 +793,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{7}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Tally) GetPoint() float64 {
@@ -766,7 +858,7 @@ type LimitUse struct {
 
 func (x *LimitUse) Reset() {
 	*x = LimitUse{}
-	mi := &file_scute_v1_account_proto_msgTypes[8]
+	mi := &file_scute_v1_account_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -778,7 +870,7 @@ func (x *LimitUse) String() string {
 func (*LimitUse) ProtoMessage() {}
 
 func (x *LimitUse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[8]
+	mi := &file_scute_v1_account_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -791,7 +883,7 @@ func (x *LimitUse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LimitUse.ProtoReflect.Descriptor instead.
 func (*LimitUse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{8}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *LimitUse) GetKey() string {
@@ -861,7 +953,7 @@ var File_scute_v1_account_proto protoreflect.FileDescriptor
 
 const file_scute_v1_account_proto_rawDesc = "" +
 	"\n" +
-	"\x16scute/v1/account.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x14scute/v1/limit.proto\x1a\x19scute/v1/projection.proto\x1a\x13scute/v1/risk.proto\"\xa2\x03\n" +
+	"\x16scute/v1/account.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x14scute/v1/limit.proto\x1a\x19scute/v1/projection.proto\x1a\x13scute/v1/risk.proto\"\xa6\x04\n" +
 	"\n" +
 	"Population\x121\n" +
 	"\tabundance\x18\x01 \x01(\v2\x13.scute.v1.AbundanceR\tabundance\x12-\n" +
@@ -873,7 +965,10 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\n" +
 	"projection\x18\a \x01(\v2\x19.scute.v1.StockProjectionR\n" +
 	"projection\x12$\n" +
-	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xc3\x01\n" +
+	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12@\n" +
+	"\x10earlier_accounts\x18\t \x03(\v2\x15.scute.v1.TakeAccountR\x0fearlierAccounts\x12@\n" +
+	"\x11abundance_history\x18\n" +
+	" \x03(\v2\x13.scute.v1.YearCountR\x10abundanceHistory\"\xc3\x01\n" +
 	"\tAbundance\x127\n" +
 	"\radult_females\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\fadultFemales\x12\x12\n" +
 	"\x04year\x18\x02 \x01(\x05R\x04year\x12\x14\n" +
@@ -887,14 +982,19 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x05basis\x18\x03 \x01(\x0e2\x0f.scute.v1.BasisR\x05basis\x12)\n" +
 	"\x05total\x18\x04 \x01(\v2\x13.scute.v1.TakeChainR\x05total\x123\n" +
 	"\tfisheries\x18\x05 \x03(\v2\x15.scute.v1.FisheryTakeR\tfisheries\x12$\n" +
-	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xfb\x02\n" +
+	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xe1\x03\n" +
 	"\tTakeChain\x12.\n" +
 	"\bcaptures\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\bcaptures\x12*\n" +
 	"\x06deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x06deaths\x125\n" +
 	"\fstock_deaths\x18\x03 \x01(\v2\x12.scute.v1.QuantityR\vstockDeaths\x12?\n" +
 	"\x11adult_equivalents\x18\x04 \x01(\v2\x12.scute.v1.QuantityR\x10adultEquivalents\x12L\n" +
 	"\x18adult_female_equivalents\x18\x05 \x01(\v2\x12.scute.v1.QuantityR\x16adultFemaleEquivalents\x12L\n" +
-	"\x18adult_nester_equivalents\x18\x06 \x01(\v2\x12.scute.v1.QuantityR\x16adultNesterEquivalents\"\xbb\x02\n" +
+	"\x18adult_nester_equivalents\x18\x06 \x01(\v2\x12.scute.v1.QuantityR\x16adultNesterEquivalents\x127\n" +
+	"\rfemale_deaths\x18\a \x01(\v2\x12.scute.v1.QuantityR\ffemaleDeaths\x12+\n" +
+	"\x06stages\x18\b \x03(\v2\x13.scute.v1.StageTakeR\x06stages\"Z\n" +
+	"\tStageTake\x12\x14\n" +
+	"\x05stage\x18\x01 \x01(\tR\x05stage\x127\n" +
+	"\rfemale_deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\ffemaleDeaths\"\xbb\x02\n" +
 	"\vFisheryTake\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12*\n" +
@@ -931,7 +1031,7 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x04used\x18\x06 \x01(\v2\x0f.scute.v1.TallyR\x04used\x12+\n" +
 	"\bforecast\x18\a \x01(\v2\x0f.scute.v1.TallyR\bforecast\x12\x14\n" +
 	"\x05trips\x18\b \x03(\x01R\x05trips\x12$\n" +
-	"\x05notes\x18\t \x03(\v2\x0e.scute.v1.NoteR\x05notes*\x9a\x01\n" +
+	"\x05notes\x18\t \x03(\v2\x0e.scute.v1.NoteR\x05notes*\xaf\x01\n" +
 	"\x06Origin\x12\x16\n" +
 	"\x12ORIGIN_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fORIGIN_ESTIMATE\x10\x01\x12\x14\n" +
@@ -939,7 +1039,8 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x0fORIGIN_OBSERVED\x10\x03\x12\x11\n" +
 	"\rORIGIN_REPORT\x10\x04\x12\x10\n" +
 	"\fORIGIN_LIMIT\x10\x05\x12\x13\n" +
-	"\x0fORIGIN_STAND_IN\x10\x06B\x96\x01\n" +
+	"\x0fORIGIN_STAND_IN\x10\x06\x12\x13\n" +
+	"\x0fORIGIN_PROPOSAL\x10\aB\x96\x01\n" +
 	"\fcom.scute.v1B\fAccountProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -955,63 +1056,70 @@ func file_scute_v1_account_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_account_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_scute_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_scute_v1_account_proto_goTypes = []any{
 	(Origin)(0),             // 0: scute.v1.Origin
 	(*Population)(nil),      // 1: scute.v1.Population
 	(*Abundance)(nil),       // 2: scute.v1.Abundance
 	(*TakeAccount)(nil),     // 3: scute.v1.TakeAccount
 	(*TakeChain)(nil),       // 4: scute.v1.TakeChain
-	(*FisheryTake)(nil),     // 5: scute.v1.FisheryTake
-	(*FisheryHistory)(nil),  // 6: scute.v1.FisheryHistory
-	(*YearTake)(nil),        // 7: scute.v1.YearTake
-	(*Tally)(nil),           // 8: scute.v1.Tally
-	(*LimitUse)(nil),        // 9: scute.v1.LimitUse
-	(*ModelAnalysis)(nil),   // 10: scute.v1.ModelAnalysis
-	(*BeachSeries)(nil),     // 11: scute.v1.BeachSeries
-	(*Quantity)(nil),        // 12: scute.v1.Quantity
-	(*StockProjection)(nil), // 13: scute.v1.StockProjection
-	(*Note)(nil),            // 14: scute.v1.Note
-	(*Explanation)(nil),     // 15: scute.v1.Explanation
-	(Basis)(0),              // 16: scute.v1.Basis
-	(*Limit)(nil),           // 17: scute.v1.Limit
+	(*StageTake)(nil),       // 5: scute.v1.StageTake
+	(*FisheryTake)(nil),     // 6: scute.v1.FisheryTake
+	(*FisheryHistory)(nil),  // 7: scute.v1.FisheryHistory
+	(*YearTake)(nil),        // 8: scute.v1.YearTake
+	(*Tally)(nil),           // 9: scute.v1.Tally
+	(*LimitUse)(nil),        // 10: scute.v1.LimitUse
+	(*ModelAnalysis)(nil),   // 11: scute.v1.ModelAnalysis
+	(*BeachSeries)(nil),     // 12: scute.v1.BeachSeries
+	(*Quantity)(nil),        // 13: scute.v1.Quantity
+	(*StockProjection)(nil), // 14: scute.v1.StockProjection
+	(*Note)(nil),            // 15: scute.v1.Note
+	(*YearCount)(nil),       // 16: scute.v1.YearCount
+	(*Explanation)(nil),     // 17: scute.v1.Explanation
+	(Basis)(0),              // 18: scute.v1.Basis
+	(*Limit)(nil),           // 19: scute.v1.Limit
 }
 var file_scute_v1_account_proto_depIdxs = []int32{
 	2,  // 0: scute.v1.Population.abundance:type_name -> scute.v1.Abundance
-	10, // 1: scute.v1.Population.model:type_name -> scute.v1.ModelAnalysis
-	11, // 2: scute.v1.Population.index:type_name -> scute.v1.BeachSeries
+	11, // 1: scute.v1.Population.model:type_name -> scute.v1.ModelAnalysis
+	12, // 2: scute.v1.Population.index:type_name -> scute.v1.BeachSeries
 	3,  // 3: scute.v1.Population.accounts:type_name -> scute.v1.TakeAccount
-	6,  // 4: scute.v1.Population.history:type_name -> scute.v1.FisheryHistory
-	12, // 5: scute.v1.Population.authorized_total:type_name -> scute.v1.Quantity
-	13, // 6: scute.v1.Population.projection:type_name -> scute.v1.StockProjection
-	14, // 7: scute.v1.Population.notes:type_name -> scute.v1.Note
-	12, // 8: scute.v1.Abundance.adult_females:type_name -> scute.v1.Quantity
-	15, // 9: scute.v1.Abundance.explanation:type_name -> scute.v1.Explanation
-	16, // 10: scute.v1.TakeAccount.basis:type_name -> scute.v1.Basis
-	4,  // 11: scute.v1.TakeAccount.total:type_name -> scute.v1.TakeChain
-	5,  // 12: scute.v1.TakeAccount.fisheries:type_name -> scute.v1.FisheryTake
-	14, // 13: scute.v1.TakeAccount.notes:type_name -> scute.v1.Note
-	12, // 14: scute.v1.TakeChain.captures:type_name -> scute.v1.Quantity
-	12, // 15: scute.v1.TakeChain.deaths:type_name -> scute.v1.Quantity
-	12, // 16: scute.v1.TakeChain.stock_deaths:type_name -> scute.v1.Quantity
-	12, // 17: scute.v1.TakeChain.adult_equivalents:type_name -> scute.v1.Quantity
-	12, // 18: scute.v1.TakeChain.adult_female_equivalents:type_name -> scute.v1.Quantity
-	12, // 19: scute.v1.TakeChain.adult_nester_equivalents:type_name -> scute.v1.Quantity
-	0,  // 20: scute.v1.FisheryTake.origins:type_name -> scute.v1.Origin
-	4,  // 21: scute.v1.FisheryTake.chain:type_name -> scute.v1.TakeChain
-	15, // 22: scute.v1.FisheryTake.explanation:type_name -> scute.v1.Explanation
-	14, // 23: scute.v1.FisheryTake.notes:type_name -> scute.v1.Note
-	7,  // 24: scute.v1.FisheryHistory.years:type_name -> scute.v1.YearTake
-	12, // 25: scute.v1.YearTake.adult_female_equivalents:type_name -> scute.v1.Quantity
-	17, // 26: scute.v1.LimitUse.limit:type_name -> scute.v1.Limit
-	8,  // 27: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
-	8,  // 28: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
-	14, // 29: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
-	30, // [30:30] is the sub-list for method output_type
-	30, // [30:30] is the sub-list for method input_type
-	30, // [30:30] is the sub-list for extension type_name
-	30, // [30:30] is the sub-list for extension extendee
-	0,  // [0:30] is the sub-list for field type_name
+	7,  // 4: scute.v1.Population.history:type_name -> scute.v1.FisheryHistory
+	13, // 5: scute.v1.Population.authorized_total:type_name -> scute.v1.Quantity
+	14, // 6: scute.v1.Population.projection:type_name -> scute.v1.StockProjection
+	15, // 7: scute.v1.Population.notes:type_name -> scute.v1.Note
+	3,  // 8: scute.v1.Population.earlier_accounts:type_name -> scute.v1.TakeAccount
+	16, // 9: scute.v1.Population.abundance_history:type_name -> scute.v1.YearCount
+	13, // 10: scute.v1.Abundance.adult_females:type_name -> scute.v1.Quantity
+	17, // 11: scute.v1.Abundance.explanation:type_name -> scute.v1.Explanation
+	18, // 12: scute.v1.TakeAccount.basis:type_name -> scute.v1.Basis
+	4,  // 13: scute.v1.TakeAccount.total:type_name -> scute.v1.TakeChain
+	6,  // 14: scute.v1.TakeAccount.fisheries:type_name -> scute.v1.FisheryTake
+	15, // 15: scute.v1.TakeAccount.notes:type_name -> scute.v1.Note
+	13, // 16: scute.v1.TakeChain.captures:type_name -> scute.v1.Quantity
+	13, // 17: scute.v1.TakeChain.deaths:type_name -> scute.v1.Quantity
+	13, // 18: scute.v1.TakeChain.stock_deaths:type_name -> scute.v1.Quantity
+	13, // 19: scute.v1.TakeChain.adult_equivalents:type_name -> scute.v1.Quantity
+	13, // 20: scute.v1.TakeChain.adult_female_equivalents:type_name -> scute.v1.Quantity
+	13, // 21: scute.v1.TakeChain.adult_nester_equivalents:type_name -> scute.v1.Quantity
+	13, // 22: scute.v1.TakeChain.female_deaths:type_name -> scute.v1.Quantity
+	5,  // 23: scute.v1.TakeChain.stages:type_name -> scute.v1.StageTake
+	13, // 24: scute.v1.StageTake.female_deaths:type_name -> scute.v1.Quantity
+	0,  // 25: scute.v1.FisheryTake.origins:type_name -> scute.v1.Origin
+	4,  // 26: scute.v1.FisheryTake.chain:type_name -> scute.v1.TakeChain
+	17, // 27: scute.v1.FisheryTake.explanation:type_name -> scute.v1.Explanation
+	15, // 28: scute.v1.FisheryTake.notes:type_name -> scute.v1.Note
+	8,  // 29: scute.v1.FisheryHistory.years:type_name -> scute.v1.YearTake
+	13, // 30: scute.v1.YearTake.adult_female_equivalents:type_name -> scute.v1.Quantity
+	19, // 31: scute.v1.LimitUse.limit:type_name -> scute.v1.Limit
+	9,  // 32: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
+	9,  // 33: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
+	15, // 34: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
+	35, // [35:35] is the sub-list for method output_type
+	35, // [35:35] is the sub-list for method input_type
+	35, // [35:35] is the sub-list for extension type_name
+	35, // [35:35] is the sub-list for extension extendee
+	0,  // [0:35] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_account_proto_init() }
@@ -1025,14 +1133,14 @@ func file_scute_v1_account_proto_init() {
 	file_scute_v1_projection_proto_init()
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_account_proto_msgTypes[1].OneofWrappers = []any{}
-	file_scute_v1_account_proto_msgTypes[4].OneofWrappers = []any{}
+	file_scute_v1_account_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_account_proto_rawDesc), len(file_scute_v1_account_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -41,6 +41,8 @@ const (
 	Unit_UNIT_NESTING_FEMALES Unit = 7
 	// Mature females, whether or not they nest this season.
 	Unit_UNIT_ADULT_FEMALES Unit = 8
+	// Females of any age killed, each counted as one.
+	Unit_UNIT_FEMALE_DEATHS Unit = 9
 )
 
 // Enum value maps for Unit.
@@ -55,6 +57,7 @@ var (
 		6: "UNIT_NESTS",
 		7: "UNIT_NESTING_FEMALES",
 		8: "UNIT_ADULT_FEMALES",
+		9: "UNIT_FEMALE_DEATHS",
 	}
 	Unit_value = map[string]int32{
 		"UNIT_UNSPECIFIED":              0,
@@ -66,6 +69,7 @@ var (
 		"UNIT_NESTS":                    6,
 		"UNIT_NESTING_FEMALES":          7,
 		"UNIT_ADULT_FEMALES":            8,
+		"UNIT_FEMALE_DEATHS":            9,
 	}
 )
 
@@ -628,7 +632,7 @@ const file_scute_v1_common_proto_rawDesc = "" +
 	"\x04Note\x12\x12\n" +
 	"\x04code\x18\x01 \x01(\tR\x04code\x12\x12\n" +
 	"\x04text\x18\x02 \x01(\tR\x04text\x12\x10\n" +
-	"\x03gap\x18\x03 \x01(\bR\x03gap*\xe4\x01\n" +
+	"\x03gap\x18\x03 \x01(\bR\x03gap*\xfc\x01\n" +
 	"\x04Unit\x12\x14\n" +
 	"\x10UNIT_UNSPECIFIED\x10\x00\x12\x11\n" +
 	"\rUNIT_CAPTURES\x10\x01\x12\x0f\n" +
@@ -639,7 +643,8 @@ const file_scute_v1_common_proto_rawDesc = "" +
 	"\n" +
 	"UNIT_NESTS\x10\x06\x12\x18\n" +
 	"\x14UNIT_NESTING_FEMALES\x10\a\x12\x16\n" +
-	"\x12UNIT_ADULT_FEMALES\x10\b*{\n" +
+	"\x12UNIT_ADULT_FEMALES\x10\b\x12\x16\n" +
+	"\x12UNIT_FEMALE_DEATHS\x10\t*{\n" +
 	"\x05Level\x12\x15\n" +
 	"\x11LEVEL_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13LEVEL_WITHIN_LIMITS\x10\x01\x12\x11\n" +

@@ -238,11 +238,628 @@ func (x *EvaluateRvllResponse) GetExplanation() *Explanation {
 	return nil
 }
 
+type EvaluateRulesRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Rules *Rules                 `protobuf:"bytes,1,opt,name=rules,proto3" json:"rules,omitempty"`
+	// A rule that lacks one of these says so in its notes.
+	AdultFemales *float64 `protobuf:"fixed64,2,opt,name=adult_females,json=adultFemales,proto3,oneof" json:"adult_females,omitempty"`
+	// At maximum growth.
+	LifeHistory *LifeHistory   `protobuf:"bytes,3,opt,name=life_history,json=lifeHistory,proto3" json:"life_history,omitempty"`
+	Nesting     *Nesting       `protobuf:"bytes,4,opt,name=nesting,proto3" json:"nesting,omitempty"`
+	Take        *TakeWeighting `protobuf:"bytes,5,opt,name=take,proto3" json:"take,omitempty"`
+	// One year's take. Only each fishery's id and chain are read.
+	Fisheries []*FisheryTake `protobuf:"bytes,6,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
+	// For the trend rule: all take in each earlier year, and the index counts.
+	Removals []*YearCount   `protobuf:"bytes,7,rep,name=removals,proto3" json:"removals,omitempty"`
+	Index    []*BeachSeries `protobuf:"bytes,8,rep,name=index,proto3" json:"index,omitempty"`
+	// From AssessRisk, for the risk rule, and for PBR scaled to a recovery rate.
+	Risk          *RiskAssessment `protobuf:"bytes,9,opt,name=risk,proto3" json:"risk,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateRulesRequest) Reset() {
+	*x = EvaluateRulesRequest{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateRulesRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateRulesRequest) ProtoMessage() {}
+
+func (x *EvaluateRulesRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateRulesRequest.ProtoReflect.Descriptor instead.
+func (*EvaluateRulesRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *EvaluateRulesRequest) GetRules() *Rules {
+	if x != nil {
+		return x.Rules
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetAdultFemales() float64 {
+	if x != nil && x.AdultFemales != nil {
+		return *x.AdultFemales
+	}
+	return 0
+}
+
+func (x *EvaluateRulesRequest) GetLifeHistory() *LifeHistory {
+	if x != nil {
+		return x.LifeHistory
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetNesting() *Nesting {
+	if x != nil {
+		return x.Nesting
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetTake() *TakeWeighting {
+	if x != nil {
+		return x.Take
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetFisheries() []*FisheryTake {
+	if x != nil {
+		return x.Fisheries
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetRemovals() []*YearCount {
+	if x != nil {
+		return x.Removals
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetIndex() []*BeachSeries {
+	if x != nil {
+		return x.Index
+	}
+	return nil
+}
+
+func (x *EvaluateRulesRequest) GetRisk() *RiskAssessment {
+	if x != nil {
+		return x.Risk
+	}
+	return nil
+}
+
+type EvaluateRulesResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Rulings       []*Ruling              `protobuf:"bytes,1,rep,name=rulings,proto3" json:"rulings,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateRulesResponse) Reset() {
+	*x = EvaluateRulesResponse{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateRulesResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateRulesResponse) ProtoMessage() {}
+
+func (x *EvaluateRulesResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateRulesResponse.ProtoReflect.Descriptor instead.
+func (*EvaluateRulesResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *EvaluateRulesResponse) GetRulings() []*Ruling {
+	if x != nil {
+		return x.Rulings
+	}
+	return nil
+}
+
+type EvaluateStrategyRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Case  *StrategyCase          `protobuf:"bytes,1,opt,name=case,proto3" json:"case,omitempty"`
+	// Default: the case's own.
+	Rules         []string `protobuf:"bytes,2,rep,name=rules,proto3" json:"rules,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateStrategyRequest) Reset() {
+	*x = EvaluateStrategyRequest{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateStrategyRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateStrategyRequest) ProtoMessage() {}
+
+func (x *EvaluateStrategyRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateStrategyRequest.ProtoReflect.Descriptor instead.
+func (*EvaluateStrategyRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *EvaluateStrategyRequest) GetCase() *StrategyCase {
+	if x != nil {
+		return x.Case
+	}
+	return nil
+}
+
+func (x *EvaluateStrategyRequest) GetRules() []string {
+	if x != nil {
+		return x.Rules
+	}
+	return nil
+}
+
+type EvaluateStrategyResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One for each rule.
+	Outcomes      []*StrategyOutcome `protobuf:"bytes,1,rep,name=outcomes,proto3" json:"outcomes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvaluateStrategyResponse) Reset() {
+	*x = EvaluateStrategyResponse{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvaluateStrategyResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvaluateStrategyResponse) ProtoMessage() {}
+
+func (x *EvaluateStrategyResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvaluateStrategyResponse.ProtoReflect.Descriptor instead.
+func (*EvaluateStrategyResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *EvaluateStrategyResponse) GetOutcomes() []*StrategyOutcome {
+	if x != nil {
+		return x.Outcomes
+	}
+	return nil
+}
+
+type TuneRuleRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its percentile and fu, if it gives both, are tested too.
+	Case          *StrategyCase `protobuf:"bytes,1,opt,name=case,proto3" json:"case,omitempty"`
+	Goals         *Goals        `protobuf:"bytes,2,opt,name=goals,proto3" json:"goals,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TuneRuleRequest) Reset() {
+	*x = TuneRuleRequest{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TuneRuleRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TuneRuleRequest) ProtoMessage() {}
+
+func (x *TuneRuleRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TuneRuleRequest.ProtoReflect.Descriptor instead.
+func (*TuneRuleRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *TuneRuleRequest) GetCase() *StrategyCase {
+	if x != nil {
+		return x.Case
+	}
+	return nil
+}
+
+func (x *TuneRuleRequest) GetGoals() *Goals {
+	if x != nil {
+		return x.Goals
+	}
+	return nil
+}
+
+type TuneRuleResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Tuning        *Tuning                `protobuf:"bytes,1,opt,name=tuning,proto3" json:"tuning,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TuneRuleResponse) Reset() {
+	*x = TuneRuleResponse{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TuneRuleResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TuneRuleResponse) ProtoMessage() {}
+
+func (x *TuneRuleResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TuneRuleResponse.ProtoReflect.Descriptor instead.
+func (*TuneRuleResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *TuneRuleResponse) GetTuning() *Tuning {
+	if x != nil {
+		return x.Tuning
+	}
+	return nil
+}
+
+type StartSweepRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Default: the study of Curtis & Moore 2013.
+	Study         *StrategyStudy `protobuf:"bytes,1,opt,name=study,proto3" json:"study,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StartSweepRequest) Reset() {
+	*x = StartSweepRequest{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StartSweepRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StartSweepRequest) ProtoMessage() {}
+
+func (x *StartSweepRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StartSweepRequest.ProtoReflect.Descriptor instead.
+func (*StartSweepRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *StartSweepRequest) GetStudy() *StrategyStudy {
+	if x != nil {
+		return x.Study
+	}
+	return nil
+}
+
+type StartSweepResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Sweep         *Sweep                 `protobuf:"bytes,1,opt,name=sweep,proto3" json:"sweep,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StartSweepResponse) Reset() {
+	*x = StartSweepResponse{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StartSweepResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StartSweepResponse) ProtoMessage() {}
+
+func (x *StartSweepResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StartSweepResponse.ProtoReflect.Descriptor instead.
+func (*StartSweepResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *StartSweepResponse) GetSweep() *Sweep {
+	if x != nil {
+		return x.Sweep
+	}
+	return nil
+}
+
+type GetSweepRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetSweepRequest) Reset() {
+	*x = GetSweepRequest{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetSweepRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetSweepRequest) ProtoMessage() {}
+
+func (x *GetSweepRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetSweepRequest.ProtoReflect.Descriptor instead.
+func (*GetSweepRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *GetSweepRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type GetSweepResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Sweep         *Sweep                 `protobuf:"bytes,1,opt,name=sweep,proto3" json:"sweep,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetSweepResponse) Reset() {
+	*x = GetSweepResponse{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetSweepResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetSweepResponse) ProtoMessage() {}
+
+func (x *GetSweepResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetSweepResponse.ProtoReflect.Descriptor instead.
+func (*GetSweepResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *GetSweepResponse) GetSweep() *Sweep {
+	if x != nil {
+		return x.Sweep
+	}
+	return nil
+}
+
+type CancelSweepRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Id            string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CancelSweepRequest) Reset() {
+	*x = CancelSweepRequest{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CancelSweepRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CancelSweepRequest) ProtoMessage() {}
+
+func (x *CancelSweepRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CancelSweepRequest.ProtoReflect.Descriptor instead.
+func (*CancelSweepRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *CancelSweepRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+type CancelSweepResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Sweep         *Sweep                 `protobuf:"bytes,1,opt,name=sweep,proto3" json:"sweep,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CancelSweepResponse) Reset() {
+	*x = CancelSweepResponse{}
+	mi := &file_scute_v1_controlrule_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CancelSweepResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CancelSweepResponse) ProtoMessage() {}
+
+func (x *CancelSweepResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_controlrule_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CancelSweepResponse.ProtoReflect.Descriptor instead.
+func (*CancelSweepResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_controlrule_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *CancelSweepResponse) GetSweep() *Sweep {
+	if x != nil {
+		return x.Sweep
+	}
+	return nil
+}
+
 var File_scute_v1_controlrule_proto protoreflect.FileDescriptor
 
 const file_scute_v1_controlrule_proto_rawDesc = "" +
 	"\n" +
-	"\x1ascute/v1/controlrule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x13scute/v1/rule.proto\"`\n" +
+	"\x1ascute/v1/controlrule.proto\x12\bscute.v1\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"`\n" +
 	"\x12EvaluatePbrRequest\x12#\n" +
 	"\radult_females\x18\x01 \x01(\x01R\fadultFemales\x12%\n" +
 	"\x04rule\x18\x02 \x01(\v2\x11.scute.v1.PbrRuleR\x04rule\"x\n" +
@@ -255,10 +872,52 @@ const file_scute_v1_controlrule_proto_rawDesc = "" +
 	"\flife_history\x18\x03 \x01(\v2\x15.scute.v1.LifeHistoryR\vlifeHistory\"y\n" +
 	"\x14EvaluateRvllResponse\x12(\n" +
 	"\x05limit\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\x05limit\x127\n" +
-	"\vexplanation\x18\x02 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation2\xaf\x01\n" +
+	"\vexplanation\x18\x02 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\"\xce\x03\n" +
+	"\x14EvaluateRulesRequest\x12%\n" +
+	"\x05rules\x18\x01 \x01(\v2\x0f.scute.v1.RulesR\x05rules\x12(\n" +
+	"\radult_females\x18\x02 \x01(\x01H\x00R\fadultFemales\x88\x01\x01\x128\n" +
+	"\flife_history\x18\x03 \x01(\v2\x15.scute.v1.LifeHistoryR\vlifeHistory\x12+\n" +
+	"\anesting\x18\x04 \x01(\v2\x11.scute.v1.NestingR\anesting\x12+\n" +
+	"\x04take\x18\x05 \x01(\v2\x17.scute.v1.TakeWeightingR\x04take\x123\n" +
+	"\tfisheries\x18\x06 \x03(\v2\x15.scute.v1.FisheryTakeR\tfisheries\x12/\n" +
+	"\bremovals\x18\a \x03(\v2\x13.scute.v1.YearCountR\bremovals\x12+\n" +
+	"\x05index\x18\b \x03(\v2\x15.scute.v1.BeachSeriesR\x05index\x12,\n" +
+	"\x04risk\x18\t \x01(\v2\x18.scute.v1.RiskAssessmentR\x04riskB\x10\n" +
+	"\x0e_adult_females\"C\n" +
+	"\x15EvaluateRulesResponse\x12*\n" +
+	"\arulings\x18\x01 \x03(\v2\x10.scute.v1.RulingR\arulings\"[\n" +
+	"\x17EvaluateStrategyRequest\x12*\n" +
+	"\x04case\x18\x01 \x01(\v2\x16.scute.v1.StrategyCaseR\x04case\x12\x14\n" +
+	"\x05rules\x18\x02 \x03(\tR\x05rules\"Q\n" +
+	"\x18EvaluateStrategyResponse\x125\n" +
+	"\boutcomes\x18\x01 \x03(\v2\x19.scute.v1.StrategyOutcomeR\boutcomes\"d\n" +
+	"\x0fTuneRuleRequest\x12*\n" +
+	"\x04case\x18\x01 \x01(\v2\x16.scute.v1.StrategyCaseR\x04case\x12%\n" +
+	"\x05goals\x18\x02 \x01(\v2\x0f.scute.v1.GoalsR\x05goals\"<\n" +
+	"\x10TuneRuleResponse\x12(\n" +
+	"\x06tuning\x18\x01 \x01(\v2\x10.scute.v1.TuningR\x06tuning\"B\n" +
+	"\x11StartSweepRequest\x12-\n" +
+	"\x05study\x18\x01 \x01(\v2\x17.scute.v1.StrategyStudyR\x05study\";\n" +
+	"\x12StartSweepResponse\x12%\n" +
+	"\x05sweep\x18\x01 \x01(\v2\x0f.scute.v1.SweepR\x05sweep\"!\n" +
+	"\x0fGetSweepRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"9\n" +
+	"\x10GetSweepResponse\x12%\n" +
+	"\x05sweep\x18\x01 \x01(\v2\x0f.scute.v1.SweepR\x05sweep\"$\n" +
+	"\x12CancelSweepRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\"<\n" +
+	"\x13CancelSweepResponse\x12%\n" +
+	"\x05sweep\x18\x01 \x01(\v2\x0f.scute.v1.SweepR\x05sweep2\xf7\x04\n" +
 	"\x12ControlRuleService\x12J\n" +
 	"\vEvaluatePbr\x12\x1c.scute.v1.EvaluatePbrRequest\x1a\x1d.scute.v1.EvaluatePbrResponse\x12M\n" +
-	"\fEvaluateRvll\x12\x1d.scute.v1.EvaluateRvllRequest\x1a\x1e.scute.v1.EvaluateRvllResponseB\x9a\x01\n" +
+	"\fEvaluateRvll\x12\x1d.scute.v1.EvaluateRvllRequest\x1a\x1e.scute.v1.EvaluateRvllResponse\x12P\n" +
+	"\rEvaluateRules\x12\x1e.scute.v1.EvaluateRulesRequest\x1a\x1f.scute.v1.EvaluateRulesResponse\x12Y\n" +
+	"\x10EvaluateStrategy\x12!.scute.v1.EvaluateStrategyRequest\x1a\".scute.v1.EvaluateStrategyResponse\x12A\n" +
+	"\bTuneRule\x12\x19.scute.v1.TuneRuleRequest\x1a\x1a.scute.v1.TuneRuleResponse\x12G\n" +
+	"\n" +
+	"StartSweep\x12\x1b.scute.v1.StartSweepRequest\x1a\x1c.scute.v1.StartSweepResponse\x12A\n" +
+	"\bGetSweep\x12\x19.scute.v1.GetSweepRequest\x1a\x1a.scute.v1.GetSweepResponse\x12J\n" +
+	"\vCancelSweep\x12\x1c.scute.v1.CancelSweepRequest\x1a\x1d.scute.v1.CancelSweepResponseB\x9a\x01\n" +
 	"\fcom.scute.v1B\x10ControlruleProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -273,35 +932,91 @@ func file_scute_v1_controlrule_proto_rawDescGZIP() []byte {
 	return file_scute_v1_controlrule_proto_rawDescData
 }
 
-var file_scute_v1_controlrule_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_scute_v1_controlrule_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_scute_v1_controlrule_proto_goTypes = []any{
-	(*EvaluatePbrRequest)(nil),   // 0: scute.v1.EvaluatePbrRequest
-	(*EvaluatePbrResponse)(nil),  // 1: scute.v1.EvaluatePbrResponse
-	(*EvaluateRvllRequest)(nil),  // 2: scute.v1.EvaluateRvllRequest
-	(*EvaluateRvllResponse)(nil), // 3: scute.v1.EvaluateRvllResponse
-	(*PbrRule)(nil),              // 4: scute.v1.PbrRule
-	(*Quantity)(nil),             // 5: scute.v1.Quantity
-	(*Explanation)(nil),          // 6: scute.v1.Explanation
-	(*RvllRule)(nil),             // 7: scute.v1.RvllRule
-	(*LifeHistory)(nil),          // 8: scute.v1.LifeHistory
+	(*EvaluatePbrRequest)(nil),       // 0: scute.v1.EvaluatePbrRequest
+	(*EvaluatePbrResponse)(nil),      // 1: scute.v1.EvaluatePbrResponse
+	(*EvaluateRvllRequest)(nil),      // 2: scute.v1.EvaluateRvllRequest
+	(*EvaluateRvllResponse)(nil),     // 3: scute.v1.EvaluateRvllResponse
+	(*EvaluateRulesRequest)(nil),     // 4: scute.v1.EvaluateRulesRequest
+	(*EvaluateRulesResponse)(nil),    // 5: scute.v1.EvaluateRulesResponse
+	(*EvaluateStrategyRequest)(nil),  // 6: scute.v1.EvaluateStrategyRequest
+	(*EvaluateStrategyResponse)(nil), // 7: scute.v1.EvaluateStrategyResponse
+	(*TuneRuleRequest)(nil),          // 8: scute.v1.TuneRuleRequest
+	(*TuneRuleResponse)(nil),         // 9: scute.v1.TuneRuleResponse
+	(*StartSweepRequest)(nil),        // 10: scute.v1.StartSweepRequest
+	(*StartSweepResponse)(nil),       // 11: scute.v1.StartSweepResponse
+	(*GetSweepRequest)(nil),          // 12: scute.v1.GetSweepRequest
+	(*GetSweepResponse)(nil),         // 13: scute.v1.GetSweepResponse
+	(*CancelSweepRequest)(nil),       // 14: scute.v1.CancelSweepRequest
+	(*CancelSweepResponse)(nil),      // 15: scute.v1.CancelSweepResponse
+	(*PbrRule)(nil),                  // 16: scute.v1.PbrRule
+	(*Quantity)(nil),                 // 17: scute.v1.Quantity
+	(*Explanation)(nil),              // 18: scute.v1.Explanation
+	(*RvllRule)(nil),                 // 19: scute.v1.RvllRule
+	(*LifeHistory)(nil),              // 20: scute.v1.LifeHistory
+	(*Rules)(nil),                    // 21: scute.v1.Rules
+	(*Nesting)(nil),                  // 22: scute.v1.Nesting
+	(*TakeWeighting)(nil),            // 23: scute.v1.TakeWeighting
+	(*FisheryTake)(nil),              // 24: scute.v1.FisheryTake
+	(*YearCount)(nil),                // 25: scute.v1.YearCount
+	(*BeachSeries)(nil),              // 26: scute.v1.BeachSeries
+	(*RiskAssessment)(nil),           // 27: scute.v1.RiskAssessment
+	(*Ruling)(nil),                   // 28: scute.v1.Ruling
+	(*StrategyCase)(nil),             // 29: scute.v1.StrategyCase
+	(*StrategyOutcome)(nil),          // 30: scute.v1.StrategyOutcome
+	(*Goals)(nil),                    // 31: scute.v1.Goals
+	(*Tuning)(nil),                   // 32: scute.v1.Tuning
+	(*StrategyStudy)(nil),            // 33: scute.v1.StrategyStudy
+	(*Sweep)(nil),                    // 34: scute.v1.Sweep
 }
 var file_scute_v1_controlrule_proto_depIdxs = []int32{
-	4, // 0: scute.v1.EvaluatePbrRequest.rule:type_name -> scute.v1.PbrRule
-	5, // 1: scute.v1.EvaluatePbrResponse.limit:type_name -> scute.v1.Quantity
-	6, // 2: scute.v1.EvaluatePbrResponse.explanation:type_name -> scute.v1.Explanation
-	7, // 3: scute.v1.EvaluateRvllRequest.rule:type_name -> scute.v1.RvllRule
-	8, // 4: scute.v1.EvaluateRvllRequest.life_history:type_name -> scute.v1.LifeHistory
-	5, // 5: scute.v1.EvaluateRvllResponse.limit:type_name -> scute.v1.Quantity
-	6, // 6: scute.v1.EvaluateRvllResponse.explanation:type_name -> scute.v1.Explanation
-	0, // 7: scute.v1.ControlRuleService.EvaluatePbr:input_type -> scute.v1.EvaluatePbrRequest
-	2, // 8: scute.v1.ControlRuleService.EvaluateRvll:input_type -> scute.v1.EvaluateRvllRequest
-	1, // 9: scute.v1.ControlRuleService.EvaluatePbr:output_type -> scute.v1.EvaluatePbrResponse
-	3, // 10: scute.v1.ControlRuleService.EvaluateRvll:output_type -> scute.v1.EvaluateRvllResponse
-	9, // [9:11] is the sub-list for method output_type
-	7, // [7:9] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	16, // 0: scute.v1.EvaluatePbrRequest.rule:type_name -> scute.v1.PbrRule
+	17, // 1: scute.v1.EvaluatePbrResponse.limit:type_name -> scute.v1.Quantity
+	18, // 2: scute.v1.EvaluatePbrResponse.explanation:type_name -> scute.v1.Explanation
+	19, // 3: scute.v1.EvaluateRvllRequest.rule:type_name -> scute.v1.RvllRule
+	20, // 4: scute.v1.EvaluateRvllRequest.life_history:type_name -> scute.v1.LifeHistory
+	17, // 5: scute.v1.EvaluateRvllResponse.limit:type_name -> scute.v1.Quantity
+	18, // 6: scute.v1.EvaluateRvllResponse.explanation:type_name -> scute.v1.Explanation
+	21, // 7: scute.v1.EvaluateRulesRequest.rules:type_name -> scute.v1.Rules
+	20, // 8: scute.v1.EvaluateRulesRequest.life_history:type_name -> scute.v1.LifeHistory
+	22, // 9: scute.v1.EvaluateRulesRequest.nesting:type_name -> scute.v1.Nesting
+	23, // 10: scute.v1.EvaluateRulesRequest.take:type_name -> scute.v1.TakeWeighting
+	24, // 11: scute.v1.EvaluateRulesRequest.fisheries:type_name -> scute.v1.FisheryTake
+	25, // 12: scute.v1.EvaluateRulesRequest.removals:type_name -> scute.v1.YearCount
+	26, // 13: scute.v1.EvaluateRulesRequest.index:type_name -> scute.v1.BeachSeries
+	27, // 14: scute.v1.EvaluateRulesRequest.risk:type_name -> scute.v1.RiskAssessment
+	28, // 15: scute.v1.EvaluateRulesResponse.rulings:type_name -> scute.v1.Ruling
+	29, // 16: scute.v1.EvaluateStrategyRequest.case:type_name -> scute.v1.StrategyCase
+	30, // 17: scute.v1.EvaluateStrategyResponse.outcomes:type_name -> scute.v1.StrategyOutcome
+	29, // 18: scute.v1.TuneRuleRequest.case:type_name -> scute.v1.StrategyCase
+	31, // 19: scute.v1.TuneRuleRequest.goals:type_name -> scute.v1.Goals
+	32, // 20: scute.v1.TuneRuleResponse.tuning:type_name -> scute.v1.Tuning
+	33, // 21: scute.v1.StartSweepRequest.study:type_name -> scute.v1.StrategyStudy
+	34, // 22: scute.v1.StartSweepResponse.sweep:type_name -> scute.v1.Sweep
+	34, // 23: scute.v1.GetSweepResponse.sweep:type_name -> scute.v1.Sweep
+	34, // 24: scute.v1.CancelSweepResponse.sweep:type_name -> scute.v1.Sweep
+	0,  // 25: scute.v1.ControlRuleService.EvaluatePbr:input_type -> scute.v1.EvaluatePbrRequest
+	2,  // 26: scute.v1.ControlRuleService.EvaluateRvll:input_type -> scute.v1.EvaluateRvllRequest
+	4,  // 27: scute.v1.ControlRuleService.EvaluateRules:input_type -> scute.v1.EvaluateRulesRequest
+	6,  // 28: scute.v1.ControlRuleService.EvaluateStrategy:input_type -> scute.v1.EvaluateStrategyRequest
+	8,  // 29: scute.v1.ControlRuleService.TuneRule:input_type -> scute.v1.TuneRuleRequest
+	10, // 30: scute.v1.ControlRuleService.StartSweep:input_type -> scute.v1.StartSweepRequest
+	12, // 31: scute.v1.ControlRuleService.GetSweep:input_type -> scute.v1.GetSweepRequest
+	14, // 32: scute.v1.ControlRuleService.CancelSweep:input_type -> scute.v1.CancelSweepRequest
+	1,  // 33: scute.v1.ControlRuleService.EvaluatePbr:output_type -> scute.v1.EvaluatePbrResponse
+	3,  // 34: scute.v1.ControlRuleService.EvaluateRvll:output_type -> scute.v1.EvaluateRvllResponse
+	5,  // 35: scute.v1.ControlRuleService.EvaluateRules:output_type -> scute.v1.EvaluateRulesResponse
+	7,  // 36: scute.v1.ControlRuleService.EvaluateStrategy:output_type -> scute.v1.EvaluateStrategyResponse
+	9,  // 37: scute.v1.ControlRuleService.TuneRule:output_type -> scute.v1.TuneRuleResponse
+	11, // 38: scute.v1.ControlRuleService.StartSweep:output_type -> scute.v1.StartSweepResponse
+	13, // 39: scute.v1.ControlRuleService.GetSweep:output_type -> scute.v1.GetSweepResponse
+	15, // 40: scute.v1.ControlRuleService.CancelSweep:output_type -> scute.v1.CancelSweepResponse
+	33, // [33:41] is the sub-list for method output_type
+	25, // [25:33] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_controlrule_proto_init() }
@@ -309,16 +1024,21 @@ func file_scute_v1_controlrule_proto_init() {
 	if File_scute_v1_controlrule_proto != nil {
 		return
 	}
+	file_scute_v1_account_proto_init()
 	file_scute_v1_common_proto_init()
 	file_scute_v1_life_history_proto_init()
+	file_scute_v1_risk_proto_init()
 	file_scute_v1_rule_proto_init()
+	file_scute_v1_stock_proto_init()
+	file_scute_v1_strategy_proto_init()
+	file_scute_v1_controlrule_proto_msgTypes[4].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_controlrule_proto_rawDesc), len(file_scute_v1_controlrule_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

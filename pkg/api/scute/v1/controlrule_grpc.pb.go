@@ -19,20 +19,38 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	ControlRuleService_EvaluatePbr_FullMethodName  = "/scute.v1.ControlRuleService/EvaluatePbr"
-	ControlRuleService_EvaluateRvll_FullMethodName = "/scute.v1.ControlRuleService/EvaluateRvll"
+	ControlRuleService_EvaluatePbr_FullMethodName      = "/scute.v1.ControlRuleService/EvaluatePbr"
+	ControlRuleService_EvaluateRvll_FullMethodName     = "/scute.v1.ControlRuleService/EvaluateRvll"
+	ControlRuleService_EvaluateRules_FullMethodName    = "/scute.v1.ControlRuleService/EvaluateRules"
+	ControlRuleService_EvaluateStrategy_FullMethodName = "/scute.v1.ControlRuleService/EvaluateStrategy"
+	ControlRuleService_TuneRule_FullMethodName         = "/scute.v1.ControlRuleService/TuneRule"
+	ControlRuleService_StartSweep_FullMethodName       = "/scute.v1.ControlRuleService/StartSweep"
+	ControlRuleService_GetSweep_FullMethodName         = "/scute.v1.ControlRuleService/GetSweep"
+	ControlRuleService_CancelSweep_FullMethodName      = "/scute.v1.ControlRuleService/CancelSweep"
 )
 
 // ControlRuleServiceClient is the client API for ControlRuleService service.
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Limits on cumulative take. These calls read and store nothing.
+// Limits on cumulative take. These calls never touch the ledger.
 type ControlRuleServiceClient interface {
 	// Gives the potential biological removal of a number of adult females.
 	EvaluatePbr(ctx context.Context, in *EvaluatePbrRequest, opts ...grpc.CallOption) (*EvaluatePbrResponse, error)
 	// Gives the reproductive value loss limit of a number of adult females.
 	EvaluateRvll(ctx context.Context, in *EvaluateRvllRequest, opts ...grpc.CallOption) (*EvaluateRvllResponse, error)
+	// Applies any rules to stated figures, as a stock's status does to the ledger's.
+	EvaluateRules(ctx context.Context, in *EvaluateRulesRequest, opts ...grpc.CallOption) (*EvaluateRulesResponse, error)
+	// Simulates management under one or more rules, on the same random numbers.
+	EvaluateStrategy(ctx context.Context, in *EvaluateStrategyRequest, opts ...grpc.CallOption) (*EvaluateStrategyResponse, error)
+	// Finds the highest percentile and fu that meet goals.
+	TuneRule(ctx context.Context, in *TuneRuleRequest, opts ...grpc.CallOption) (*TuneRuleResponse, error)
+	// Queues a study for the replicas of this service to share. It is kept for 30 days.
+	StartSweep(ctx context.Context, in *StartSweepRequest, opts ...grpc.CallOption) (*StartSweepResponse, error)
+	// Gives a sweep's progress and, once it is done, its results.
+	GetSweep(ctx context.Context, in *GetSweepRequest, opts ...grpc.CallOption) (*GetSweepResponse, error)
+	// Stops a sweep.
+	CancelSweep(ctx context.Context, in *CancelSweepRequest, opts ...grpc.CallOption) (*CancelSweepResponse, error)
 }
 
 type controlRuleServiceClient struct {
@@ -63,16 +81,88 @@ func (c *controlRuleServiceClient) EvaluateRvll(ctx context.Context, in *Evaluat
 	return out, nil
 }
 
+func (c *controlRuleServiceClient) EvaluateRules(ctx context.Context, in *EvaluateRulesRequest, opts ...grpc.CallOption) (*EvaluateRulesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EvaluateRulesResponse)
+	err := c.cc.Invoke(ctx, ControlRuleService_EvaluateRules_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *controlRuleServiceClient) EvaluateStrategy(ctx context.Context, in *EvaluateStrategyRequest, opts ...grpc.CallOption) (*EvaluateStrategyResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(EvaluateStrategyResponse)
+	err := c.cc.Invoke(ctx, ControlRuleService_EvaluateStrategy_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *controlRuleServiceClient) TuneRule(ctx context.Context, in *TuneRuleRequest, opts ...grpc.CallOption) (*TuneRuleResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(TuneRuleResponse)
+	err := c.cc.Invoke(ctx, ControlRuleService_TuneRule_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *controlRuleServiceClient) StartSweep(ctx context.Context, in *StartSweepRequest, opts ...grpc.CallOption) (*StartSweepResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(StartSweepResponse)
+	err := c.cc.Invoke(ctx, ControlRuleService_StartSweep_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *controlRuleServiceClient) GetSweep(ctx context.Context, in *GetSweepRequest, opts ...grpc.CallOption) (*GetSweepResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetSweepResponse)
+	err := c.cc.Invoke(ctx, ControlRuleService_GetSweep_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *controlRuleServiceClient) CancelSweep(ctx context.Context, in *CancelSweepRequest, opts ...grpc.CallOption) (*CancelSweepResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CancelSweepResponse)
+	err := c.cc.Invoke(ctx, ControlRuleService_CancelSweep_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // ControlRuleServiceServer is the server API for ControlRuleService service.
 // All implementations must embed UnimplementedControlRuleServiceServer
 // for forward compatibility.
 //
-// Limits on cumulative take. These calls read and store nothing.
+// Limits on cumulative take. These calls never touch the ledger.
 type ControlRuleServiceServer interface {
 	// Gives the potential biological removal of a number of adult females.
 	EvaluatePbr(context.Context, *EvaluatePbrRequest) (*EvaluatePbrResponse, error)
 	// Gives the reproductive value loss limit of a number of adult females.
 	EvaluateRvll(context.Context, *EvaluateRvllRequest) (*EvaluateRvllResponse, error)
+	// Applies any rules to stated figures, as a stock's status does to the ledger's.
+	EvaluateRules(context.Context, *EvaluateRulesRequest) (*EvaluateRulesResponse, error)
+	// Simulates management under one or more rules, on the same random numbers.
+	EvaluateStrategy(context.Context, *EvaluateStrategyRequest) (*EvaluateStrategyResponse, error)
+	// Finds the highest percentile and fu that meet goals.
+	TuneRule(context.Context, *TuneRuleRequest) (*TuneRuleResponse, error)
+	// Queues a study for the replicas of this service to share. It is kept for 30 days.
+	StartSweep(context.Context, *StartSweepRequest) (*StartSweepResponse, error)
+	// Gives a sweep's progress and, once it is done, its results.
+	GetSweep(context.Context, *GetSweepRequest) (*GetSweepResponse, error)
+	// Stops a sweep.
+	CancelSweep(context.Context, *CancelSweepRequest) (*CancelSweepResponse, error)
 	mustEmbedUnimplementedControlRuleServiceServer()
 }
 
@@ -88,6 +178,24 @@ func (UnimplementedControlRuleServiceServer) EvaluatePbr(context.Context, *Evalu
 }
 func (UnimplementedControlRuleServiceServer) EvaluateRvll(context.Context, *EvaluateRvllRequest) (*EvaluateRvllResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method EvaluateRvll not implemented")
+}
+func (UnimplementedControlRuleServiceServer) EvaluateRules(context.Context, *EvaluateRulesRequest) (*EvaluateRulesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EvaluateRules not implemented")
+}
+func (UnimplementedControlRuleServiceServer) EvaluateStrategy(context.Context, *EvaluateStrategyRequest) (*EvaluateStrategyResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method EvaluateStrategy not implemented")
+}
+func (UnimplementedControlRuleServiceServer) TuneRule(context.Context, *TuneRuleRequest) (*TuneRuleResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method TuneRule not implemented")
+}
+func (UnimplementedControlRuleServiceServer) StartSweep(context.Context, *StartSweepRequest) (*StartSweepResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method StartSweep not implemented")
+}
+func (UnimplementedControlRuleServiceServer) GetSweep(context.Context, *GetSweepRequest) (*GetSweepResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetSweep not implemented")
+}
+func (UnimplementedControlRuleServiceServer) CancelSweep(context.Context, *CancelSweepRequest) (*CancelSweepResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method CancelSweep not implemented")
 }
 func (UnimplementedControlRuleServiceServer) mustEmbedUnimplementedControlRuleServiceServer() {}
 func (UnimplementedControlRuleServiceServer) testEmbeddedByValue()                            {}
@@ -146,6 +254,114 @@ func _ControlRuleService_EvaluateRvll_Handler(srv interface{}, ctx context.Conte
 	return interceptor(ctx, in, info, handler)
 }
 
+func _ControlRuleService_EvaluateRules_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EvaluateRulesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ControlRuleServiceServer).EvaluateRules(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ControlRuleService_EvaluateRules_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ControlRuleServiceServer).EvaluateRules(ctx, req.(*EvaluateRulesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _ControlRuleService_EvaluateStrategy_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(EvaluateStrategyRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ControlRuleServiceServer).EvaluateStrategy(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ControlRuleService_EvaluateStrategy_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ControlRuleServiceServer).EvaluateStrategy(ctx, req.(*EvaluateStrategyRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _ControlRuleService_TuneRule_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(TuneRuleRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ControlRuleServiceServer).TuneRule(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ControlRuleService_TuneRule_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ControlRuleServiceServer).TuneRule(ctx, req.(*TuneRuleRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _ControlRuleService_StartSweep_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(StartSweepRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ControlRuleServiceServer).StartSweep(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ControlRuleService_StartSweep_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ControlRuleServiceServer).StartSweep(ctx, req.(*StartSweepRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _ControlRuleService_GetSweep_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetSweepRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ControlRuleServiceServer).GetSweep(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ControlRuleService_GetSweep_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ControlRuleServiceServer).GetSweep(ctx, req.(*GetSweepRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _ControlRuleService_CancelSweep_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CancelSweepRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ControlRuleServiceServer).CancelSweep(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ControlRuleService_CancelSweep_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ControlRuleServiceServer).CancelSweep(ctx, req.(*CancelSweepRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // ControlRuleService_ServiceDesc is the grpc.ServiceDesc for ControlRuleService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -160,6 +376,30 @@ var ControlRuleService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "EvaluateRvll",
 			Handler:    _ControlRuleService_EvaluateRvll_Handler,
+		},
+		{
+			MethodName: "EvaluateRules",
+			Handler:    _ControlRuleService_EvaluateRules_Handler,
+		},
+		{
+			MethodName: "EvaluateStrategy",
+			Handler:    _ControlRuleService_EvaluateStrategy_Handler,
+		},
+		{
+			MethodName: "TuneRule",
+			Handler:    _ControlRuleService_TuneRule_Handler,
+		},
+		{
+			MethodName: "StartSweep",
+			Handler:    _ControlRuleService_StartSweep_Handler,
+		},
+		{
+			MethodName: "GetSweep",
+			Handler:    _ControlRuleService_GetSweep_Handler,
+		},
+		{
+			MethodName: "CancelSweep",
+			Handler:    _ControlRuleService_CancelSweep_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

@@ -284,7 +284,11 @@ type Result struct {
 	// The stream sequence of the gateway's request that this answers.
 	Request uint64 `protobuf:"varint,9,opt,name=request,proto3" json:"request,omitempty"`
 	// True if a rule needed pva's result and had to do without.
-	Partial       bool `protobuf:"varint,10,opt,name=partial,proto3" json:"partial,omitempty"`
+	Partial bool `protobuf:"varint,10,opt,name=partial,proto3" json:"partial,omitempty"`
+	// Asks popmodel to count take that is not in the ledger. Such a result is never stored.
+	Proposal *Proposal `protobuf:"bytes,11,opt,name=proposal,proto3" json:"proposal,omitempty"`
+	// Asks controlrule to tune RVLL too. Such a result is never stored.
+	Tune          bool `protobuf:"varint,12,opt,name=tune,proto3" json:"tune,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -389,12 +393,28 @@ func (x *Result) GetPartial() bool {
 	return false
 }
 
+func (x *Result) GetProposal() *Proposal {
+	if x != nil {
+		return x.Proposal
+	}
+	return nil
+}
+
+func (x *Result) GetTune() bool {
+	if x != nil {
+		return x.Tune
+	}
+	return false
+}
+
 type Verdict struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Level         Level                  `protobuf:"varint,1,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
-	Rulings       []*Ruling              `protobuf:"bytes,2,rep,name=rulings,proto3" json:"rulings,omitempty"`
-	Limits        []*LimitStatus         `protobuf:"bytes,3,rep,name=limits,proto3" json:"limits,omitempty"`
-	Notes         []*Note                `protobuf:"bytes,4,rep,name=notes,proto3" json:"notes,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Level   Level                  `protobuf:"varint,1,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
+	Rulings []*Ruling              `protobuf:"bytes,2,rep,name=rulings,proto3" json:"rulings,omitempty"`
+	Limits  []*LimitStatus         `protobuf:"bytes,3,rep,name=limits,proto3" json:"limits,omitempty"`
+	Notes   []*Note                `protobuf:"bytes,4,rep,name=notes,proto3" json:"notes,omitempty"`
+	// Only if it was asked for, and the stock uses RVLL.
+	Tuning        *Tuning `protobuf:"bytes,5,opt,name=tuning,proto3" json:"tuning,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -453,6 +473,13 @@ func (x *Verdict) GetLimits() []*LimitStatus {
 func (x *Verdict) GetNotes() []*Note {
 	if x != nil {
 		return x.Notes
+	}
+	return nil
+}
+
+func (x *Verdict) GetTuning() *Tuning {
+	if x != nil {
+		return x.Tuning
 	}
 	return nil
 }
@@ -566,7 +593,7 @@ var File_scute_v1_event_proto protoreflect.FileDescriptor
 
 const file_scute_v1_event_proto_rawDesc = "" +
 	"\n" +
-	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x15scute/v1/record.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\"O\n" +
+	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
 	"\vSealedEntry\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x14\n" +
 	"\x05entry\x18\x02 \x01(\fR\x05entry\x12\x12\n" +
@@ -584,7 +611,7 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\bposition\x18\x01 \x01(\tR\bposition\x12\x13\n" +
 	"\x05as_of\x18\x02 \x01(\tR\x04asOf\x127\n" +
 	"\tday_start\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bdayStart\x12\x18\n" +
-	"\aversion\x18\x04 \x01(\tR\aversion\"\x88\x03\n" +
+	"\aversion\x18\x04 \x01(\tR\aversion\"\xcc\x03\n" +
 	"\x06Result\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12%\n" +
 	"\x05stamp\x18\x02 \x01(\v2\x0f.scute.v1.StampR\x05stamp\x12\x18\n" +
@@ -601,12 +628,15 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\averdict\x18\b \x01(\v2\x11.scute.v1.VerdictR\averdict\x12\x18\n" +
 	"\arequest\x18\t \x01(\x04R\arequest\x12\x18\n" +
 	"\apartial\x18\n" +
-	" \x01(\bR\apartial\"\xb1\x01\n" +
+	" \x01(\bR\apartial\x12.\n" +
+	"\bproposal\x18\v \x01(\v2\x12.scute.v1.ProposalR\bproposal\x12\x12\n" +
+	"\x04tune\x18\f \x01(\bR\x04tune\"\xdb\x01\n" +
 	"\aVerdict\x12%\n" +
 	"\x05level\x18\x01 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12*\n" +
 	"\arulings\x18\x02 \x03(\v2\x10.scute.v1.RulingR\arulings\x12-\n" +
 	"\x06limits\x18\x03 \x03(\v2\x15.scute.v1.LimitStatusR\x06limits\x12$\n" +
-	"\x05notes\x18\x04 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xa4\x02\n" +
+	"\x05notes\x18\x04 \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12(\n" +
+	"\x06tuning\x18\x05 \x01(\v2\x10.scute.v1.TuningR\x06tuning\"\xa4\x02\n" +
 	"\x05Alert\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05stock\x18\x02 \x01(\tR\x05stock\x12+\n" +
@@ -645,10 +675,12 @@ var file_scute_v1_event_proto_goTypes = []any{
 	(*Population)(nil),            // 9: scute.v1.Population
 	(*LimitUse)(nil),              // 10: scute.v1.LimitUse
 	(*RiskAssessment)(nil),        // 11: scute.v1.RiskAssessment
-	(Level)(0),                    // 12: scute.v1.Level
-	(*Ruling)(nil),                // 13: scute.v1.Ruling
-	(*LimitStatus)(nil),           // 14: scute.v1.LimitStatus
-	(*Note)(nil),                  // 15: scute.v1.Note
+	(*Proposal)(nil),              // 12: scute.v1.Proposal
+	(Level)(0),                    // 13: scute.v1.Level
+	(*Ruling)(nil),                // 14: scute.v1.Ruling
+	(*LimitStatus)(nil),           // 15: scute.v1.LimitStatus
+	(*Note)(nil),                  // 16: scute.v1.Note
+	(*Tuning)(nil),                // 17: scute.v1.Tuning
 }
 var file_scute_v1_event_proto_depIdxs = []int32{
 	6,  // 0: scute.v1.Entry.time:type_name -> google.protobuf.Timestamp
@@ -660,20 +692,22 @@ var file_scute_v1_event_proto_depIdxs = []int32{
 	10, // 6: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
 	11, // 7: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
 	4,  // 8: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
-	12, // 9: scute.v1.Verdict.level:type_name -> scute.v1.Level
-	13, // 10: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
-	14, // 11: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
-	15, // 12: scute.v1.Verdict.notes:type_name -> scute.v1.Note
-	14, // 13: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
-	12, // 14: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
-	12, // 15: scute.v1.Alert.level:type_name -> scute.v1.Level
-	2,  // 16: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
-	6,  // 17: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	12, // 9: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
+	13, // 10: scute.v1.Verdict.level:type_name -> scute.v1.Level
+	14, // 11: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
+	15, // 12: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
+	16, // 13: scute.v1.Verdict.notes:type_name -> scute.v1.Note
+	17, // 14: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
+	15, // 15: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
+	13, // 16: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
+	13, // 17: scute.v1.Alert.level:type_name -> scute.v1.Level
+	2,  // 18: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
+	6,  // 19: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_event_proto_init() }
@@ -683,10 +717,12 @@ func file_scute_v1_event_proto_init() {
 	}
 	file_scute_v1_account_proto_init()
 	file_scute_v1_common_proto_init()
+	file_scute_v1_proposal_proto_init()
 	file_scute_v1_record_proto_init()
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_rule_proto_init()
 	file_scute_v1_stock_proto_init()
+	file_scute_v1_strategy_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

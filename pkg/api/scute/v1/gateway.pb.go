@@ -1423,11 +1423,135 @@ func (x *CompareStatusResponse) GetTotalRevisions() uint32 {
 	return 0
 }
 
+type WhatIfRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Empty for every stock.
+	Stock    string    `protobuf:"bytes,1,opt,name=stock,proto3" json:"stock,omitempty"`
+	Proposal *Proposal `protobuf:"bytes,2,opt,name=proposal,proto3" json:"proposal,omitempty"`
+	// Default: now.
+	KnownAt       *Moment `protobuf:"bytes,3,opt,name=known_at,json=knownAt,proto3" json:"known_at,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WhatIfRequest) Reset() {
+	*x = WhatIfRequest{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[23]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WhatIfRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WhatIfRequest) ProtoMessage() {}
+
+func (x *WhatIfRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[23]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WhatIfRequest.ProtoReflect.Descriptor instead.
+func (*WhatIfRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{23}
+}
+
+func (x *WhatIfRequest) GetStock() string {
+	if x != nil {
+		return x.Stock
+	}
+	return ""
+}
+
+func (x *WhatIfRequest) GetProposal() *Proposal {
+	if x != nil {
+		return x.Proposal
+	}
+	return nil
+}
+
+func (x *WhatIfRequest) GetKnownAt() *Moment {
+	if x != nil {
+		return x.KnownAt
+	}
+	return nil
+}
+
+type WhatIfResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Both are of one ledger position.
+	Before *Status `protobuf:"bytes,1,opt,name=before,proto3" json:"before,omitempty"`
+	After  *Status `protobuf:"bytes,2,opt,name=after,proto3" json:"after,omitempty"`
+	// Each rule of each stock, the weakest stock first.
+	Changes       []*RuleChange `protobuf:"bytes,3,rep,name=changes,proto3" json:"changes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WhatIfResponse) Reset() {
+	*x = WhatIfResponse{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[24]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WhatIfResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WhatIfResponse) ProtoMessage() {}
+
+func (x *WhatIfResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[24]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WhatIfResponse.ProtoReflect.Descriptor instead.
+func (*WhatIfResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{24}
+}
+
+func (x *WhatIfResponse) GetBefore() *Status {
+	if x != nil {
+		return x.Before
+	}
+	return nil
+}
+
+func (x *WhatIfResponse) GetAfter() *Status {
+	if x != nil {
+		return x.After
+	}
+	return nil
+}
+
+func (x *WhatIfResponse) GetChanges() []*RuleChange {
+	if x != nil {
+		return x.Changes
+	}
+	return nil
+}
+
 var File_scute_v1_gateway_proto protoreflect.FileDescriptor
 
 const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\n" +
-	"\x16scute/v1/gateway.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/status.proto\"U\n" +
+	"\x16scute/v1/gateway.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/status.proto\"U\n" +
 	"\x05Fault\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\rR\x05index\x12\x14\n" +
 	"\x05field\x18\x02 \x01(\tR\x05field\x12 \n" +
@@ -1511,7 +1635,15 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"toPosition\x120\n" +
 	"\achanges\x18\x03 \x03(\v2\x16.scute.v1.StatusChangeR\achanges\x120\n" +
 	"\trevisions\x18\x04 \x03(\v2\x12.scute.v1.RevisionR\trevisions\x12'\n" +
-	"\x0ftotal_revisions\x18\x05 \x01(\rR\x0etotalRevisions*\xbe\x01\n" +
+	"\x0ftotal_revisions\x18\x05 \x01(\rR\x0etotalRevisions\"\x82\x01\n" +
+	"\rWhatIfRequest\x12\x14\n" +
+	"\x05stock\x18\x01 \x01(\tR\x05stock\x12.\n" +
+	"\bproposal\x18\x02 \x01(\v2\x12.scute.v1.ProposalR\bproposal\x12+\n" +
+	"\bknown_at\x18\x03 \x01(\v2\x10.scute.v1.MomentR\aknownAt\"\x92\x01\n" +
+	"\x0eWhatIfResponse\x12(\n" +
+	"\x06before\x18\x01 \x01(\v2\x10.scute.v1.StatusR\x06before\x12&\n" +
+	"\x05after\x18\x02 \x01(\v2\x10.scute.v1.StatusR\x05after\x12.\n" +
+	"\achanges\x18\x03 \x03(\v2\x14.scute.v1.RuleChangeR\achanges*\xbe\x01\n" +
 	"\aOutcome\x12\x17\n" +
 	"\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fOUTCOME_CREATED\x10\x01\x12\x15\n" +
@@ -1520,7 +1652,7 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x0eOUTCOME_VOIDED\x10\x04\x12\x16\n" +
 	"\x12OUTCOME_SUPERSEDED\x10\x05\x12\x13\n" +
 	"\x0fOUTCOME_REFUSED\x10\x06\x12\x16\n" +
-	"\x12OUTCOME_NOT_STORED\x10\a2\xc4\x05\n" +
+	"\x12OUTCOME_NOT_STORED\x10\a2\x81\x06\n" +
 	"\x0eGatewayService\x12D\n" +
 	"\tPutRecord\x12\x1a.scute.v1.PutRecordRequest\x1a\x1b.scute.v1.PutRecordResponse\x12G\n" +
 	"\n" +
@@ -1532,7 +1664,8 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"GetHistory\x12\x1b.scute.v1.GetHistoryRequest\x1a\x1c.scute.v1.GetHistoryResponse\x12D\n" +
 	"\tGetStatus\x12\x1a.scute.v1.GetStatusRequest\x1a\x1b.scute.v1.GetStatusResponse\x12L\n" +
 	"\vWatchStatus\x12\x1c.scute.v1.WatchStatusRequest\x1a\x1d.scute.v1.WatchStatusResponse0\x01\x12P\n" +
-	"\rCompareStatus\x12\x1e.scute.v1.CompareStatusRequest\x1a\x1f.scute.v1.CompareStatusResponseB\x96\x01\n" +
+	"\rCompareStatus\x12\x1e.scute.v1.CompareStatusRequest\x1a\x1f.scute.v1.CompareStatusResponse\x12;\n" +
+	"\x06WhatIf\x12\x17.scute.v1.WhatIfRequest\x1a\x18.scute.v1.WhatIfResponseB\x96\x01\n" +
 	"\fcom.scute.v1B\fGatewayProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -1548,7 +1681,7 @@ func file_scute_v1_gateway_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_gateway_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_gateway_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
+var file_scute_v1_gateway_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
 var file_scute_v1_gateway_proto_goTypes = []any{
 	(Outcome)(0),                  // 0: scute.v1.Outcome
 	(*Fault)(nil),                 // 1: scute.v1.Fault
@@ -1574,59 +1707,70 @@ var file_scute_v1_gateway_proto_goTypes = []any{
 	(*WatchStatusResponse)(nil),   // 21: scute.v1.WatchStatusResponse
 	(*CompareStatusRequest)(nil),  // 22: scute.v1.CompareStatusRequest
 	(*CompareStatusResponse)(nil), // 23: scute.v1.CompareStatusResponse
-	(*Record)(nil),                // 24: scute.v1.Record
-	(RecordKind)(0),               // 25: scute.v1.RecordKind
-	(*timestamppb.Timestamp)(nil), // 26: google.protobuf.Timestamp
-	(*Status)(nil),                // 27: scute.v1.Status
-	(*StatusChange)(nil),          // 28: scute.v1.StatusChange
+	(*WhatIfRequest)(nil),         // 24: scute.v1.WhatIfRequest
+	(*WhatIfResponse)(nil),        // 25: scute.v1.WhatIfResponse
+	(*Record)(nil),                // 26: scute.v1.Record
+	(RecordKind)(0),               // 27: scute.v1.RecordKind
+	(*timestamppb.Timestamp)(nil), // 28: google.protobuf.Timestamp
+	(*Status)(nil),                // 29: scute.v1.Status
+	(*StatusChange)(nil),          // 30: scute.v1.StatusChange
+	(*Proposal)(nil),              // 31: scute.v1.Proposal
+	(*RuleChange)(nil),            // 32: scute.v1.RuleChange
 }
 var file_scute_v1_gateway_proto_depIdxs = []int32{
 	1,  // 0: scute.v1.Refusal.faults:type_name -> scute.v1.Fault
-	24, // 1: scute.v1.PutRecordRequest.record:type_name -> scute.v1.Record
+	26, // 1: scute.v1.PutRecordRequest.record:type_name -> scute.v1.Record
 	0,  // 2: scute.v1.PutRecordResponse.outcome:type_name -> scute.v1.Outcome
-	24, // 3: scute.v1.PutRecordsRequest.records:type_name -> scute.v1.Record
+	26, // 3: scute.v1.PutRecordsRequest.records:type_name -> scute.v1.Record
 	0,  // 4: scute.v1.PutRecordsResponse.outcomes:type_name -> scute.v1.Outcome
-	24, // 5: scute.v1.StreamRecordsRequest.records:type_name -> scute.v1.Record
+	26, // 5: scute.v1.StreamRecordsRequest.records:type_name -> scute.v1.Record
 	0,  // 6: scute.v1.StreamRecordsResponse.outcomes:type_name -> scute.v1.Outcome
 	2,  // 7: scute.v1.StreamRecordsResponse.refusal:type_name -> scute.v1.Refusal
-	24, // 8: scute.v1.ImportRecordsRequest.records:type_name -> scute.v1.Record
+	26, // 8: scute.v1.ImportRecordsRequest.records:type_name -> scute.v1.Record
 	10, // 9: scute.v1.ImportRecordsRequest.replace:type_name -> scute.v1.Replacement
-	25, // 10: scute.v1.ListRecordsRequest.kind:type_name -> scute.v1.RecordKind
-	24, // 11: scute.v1.ListRecordsResponse.records:type_name -> scute.v1.Record
+	27, // 10: scute.v1.ListRecordsRequest.kind:type_name -> scute.v1.RecordKind
+	26, // 11: scute.v1.ListRecordsResponse.records:type_name -> scute.v1.Record
 	16, // 12: scute.v1.GetHistoryResponse.revisions:type_name -> scute.v1.Revision
-	24, // 13: scute.v1.Revision.record:type_name -> scute.v1.Record
-	26, // 14: scute.v1.Revision.stored_at:type_name -> google.protobuf.Timestamp
-	26, // 15: scute.v1.Moment.time:type_name -> google.protobuf.Timestamp
+	26, // 13: scute.v1.Revision.record:type_name -> scute.v1.Record
+	28, // 14: scute.v1.Revision.stored_at:type_name -> google.protobuf.Timestamp
+	28, // 15: scute.v1.Moment.time:type_name -> google.protobuf.Timestamp
 	17, // 16: scute.v1.GetStatusRequest.known_at:type_name -> scute.v1.Moment
-	27, // 17: scute.v1.GetStatusResponse.status:type_name -> scute.v1.Status
-	27, // 18: scute.v1.WatchStatusResponse.status:type_name -> scute.v1.Status
+	29, // 17: scute.v1.GetStatusResponse.status:type_name -> scute.v1.Status
+	29, // 18: scute.v1.WatchStatusResponse.status:type_name -> scute.v1.Status
 	17, // 19: scute.v1.CompareStatusRequest.from:type_name -> scute.v1.Moment
 	17, // 20: scute.v1.CompareStatusRequest.to:type_name -> scute.v1.Moment
-	28, // 21: scute.v1.CompareStatusResponse.changes:type_name -> scute.v1.StatusChange
+	30, // 21: scute.v1.CompareStatusResponse.changes:type_name -> scute.v1.StatusChange
 	16, // 22: scute.v1.CompareStatusResponse.revisions:type_name -> scute.v1.Revision
-	3,  // 23: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
-	5,  // 24: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
-	7,  // 25: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
-	9,  // 26: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
-	12, // 27: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
-	14, // 28: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
-	18, // 29: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
-	20, // 30: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
-	22, // 31: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
-	4,  // 32: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
-	6,  // 33: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
-	8,  // 34: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
-	11, // 35: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
-	13, // 36: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
-	15, // 37: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
-	19, // 38: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
-	21, // 39: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
-	23, // 40: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
-	32, // [32:41] is the sub-list for method output_type
-	23, // [23:32] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	31, // 23: scute.v1.WhatIfRequest.proposal:type_name -> scute.v1.Proposal
+	17, // 24: scute.v1.WhatIfRequest.known_at:type_name -> scute.v1.Moment
+	29, // 25: scute.v1.WhatIfResponse.before:type_name -> scute.v1.Status
+	29, // 26: scute.v1.WhatIfResponse.after:type_name -> scute.v1.Status
+	32, // 27: scute.v1.WhatIfResponse.changes:type_name -> scute.v1.RuleChange
+	3,  // 28: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
+	5,  // 29: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
+	7,  // 30: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
+	9,  // 31: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
+	12, // 32: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
+	14, // 33: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
+	18, // 34: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
+	20, // 35: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
+	22, // 36: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
+	24, // 37: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
+	4,  // 38: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
+	6,  // 39: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
+	8,  // 40: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
+	11, // 41: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
+	13, // 42: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
+	15, // 43: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
+	19, // 44: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
+	21, // 45: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
+	23, // 46: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
+	25, // 47: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
+	38, // [38:48] is the sub-list for method output_type
+	28, // [28:38] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_gateway_proto_init() }
@@ -1634,6 +1778,7 @@ func file_scute_v1_gateway_proto_init() {
 	if File_scute_v1_gateway_proto != nil {
 		return
 	}
+	file_scute_v1_proposal_proto_init()
 	file_scute_v1_record_proto_init()
 	file_scute_v1_status_proto_init()
 	file_scute_v1_gateway_proto_msgTypes[16].OneofWrappers = []any{
@@ -1646,7 +1791,7 @@ func file_scute_v1_gateway_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_gateway_proto_rawDesc), len(file_scute_v1_gateway_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   23,
+			NumMessages:   25,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

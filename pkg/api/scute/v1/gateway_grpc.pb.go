@@ -28,6 +28,7 @@ const (
 	GatewayService_GetStatus_FullMethodName     = "/scute.v1.GatewayService/GetStatus"
 	GatewayService_WatchStatus_FullMethodName   = "/scute.v1.GatewayService/WatchStatus"
 	GatewayService_CompareStatus_FullMethodName = "/scute.v1.GatewayService/CompareStatus"
+	GatewayService_WhatIf_FullMethodName        = "/scute.v1.GatewayService/WhatIf"
 )
 
 // GatewayServiceClient is the client API for GatewayService service.
@@ -57,6 +58,8 @@ type GatewayServiceClient interface {
 	WatchStatus(ctx context.Context, in *WatchStatusRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchStatusResponse], error)
 	// Tells what changed between two positions or times.
 	CompareStatus(ctx context.Context, in *CompareStatusRequest, opts ...grpc.CallOption) (*CompareStatusResponse, error)
+	// Tells whether proposed take would tip a total over its limit. It stores nothing.
+	WhatIf(ctx context.Context, in *WhatIfRequest, opts ...grpc.CallOption) (*WhatIfResponse, error)
 }
 
 type gatewayServiceClient struct {
@@ -172,6 +175,16 @@ func (c *gatewayServiceClient) CompareStatus(ctx context.Context, in *CompareSta
 	return out, nil
 }
 
+func (c *gatewayServiceClient) WhatIf(ctx context.Context, in *WhatIfRequest, opts ...grpc.CallOption) (*WhatIfResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(WhatIfResponse)
+	err := c.cc.Invoke(ctx, GatewayService_WhatIf_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // GatewayServiceServer is the server API for GatewayService service.
 // All implementations must embed UnimplementedGatewayServiceServer
 // for forward compatibility.
@@ -199,6 +212,8 @@ type GatewayServiceServer interface {
 	WatchStatus(*WatchStatusRequest, grpc.ServerStreamingServer[WatchStatusResponse]) error
 	// Tells what changed between two positions or times.
 	CompareStatus(context.Context, *CompareStatusRequest) (*CompareStatusResponse, error)
+	// Tells whether proposed take would tip a total over its limit. It stores nothing.
+	WhatIf(context.Context, *WhatIfRequest) (*WhatIfResponse, error)
 	mustEmbedUnimplementedGatewayServiceServer()
 }
 
@@ -235,6 +250,9 @@ func (UnimplementedGatewayServiceServer) WatchStatus(*WatchStatusRequest, grpc.S
 }
 func (UnimplementedGatewayServiceServer) CompareStatus(context.Context, *CompareStatusRequest) (*CompareStatusResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method CompareStatus not implemented")
+}
+func (UnimplementedGatewayServiceServer) WhatIf(context.Context, *WhatIfRequest) (*WhatIfResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method WhatIf not implemented")
 }
 func (UnimplementedGatewayServiceServer) mustEmbedUnimplementedGatewayServiceServer() {}
 func (UnimplementedGatewayServiceServer) testEmbeddedByValue()                        {}
@@ -390,6 +408,24 @@ func _GatewayService_CompareStatus_Handler(srv interface{}, ctx context.Context,
 	return interceptor(ctx, in, info, handler)
 }
 
+func _GatewayService_WhatIf_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(WhatIfRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).WhatIf(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_WhatIf_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).WhatIf(ctx, req.(*WhatIfRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // GatewayService_ServiceDesc is the grpc.ServiceDesc for GatewayService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -420,6 +456,10 @@ var GatewayService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "CompareStatus",
 			Handler:    _GatewayService_CompareStatus_Handler,
+		},
+		{
+			MethodName: "WhatIf",
+			Handler:    _GatewayService_WhatIf_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

@@ -21,6 +21,60 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+type AllocationMethod int32
+
+const (
+	AllocationMethod_ALLOCATION_METHOD_UNSPECIFIED AllocationMethod = 0
+	// By shares. A fishery with none may take nothing. The default.
+	AllocationMethod_ALLOCATION_METHOD_STATED AllocationMethod = 1
+	AllocationMethod_ALLOCATION_METHOD_EQUAL  AllocationMethod = 2
+	// In proportion to each fishery's take, so that all would cut by the same percent.
+	AllocationMethod_ALLOCATION_METHOD_TAKE AllocationMethod = 3
+)
+
+// Enum value maps for AllocationMethod.
+var (
+	AllocationMethod_name = map[int32]string{
+		0: "ALLOCATION_METHOD_UNSPECIFIED",
+		1: "ALLOCATION_METHOD_STATED",
+		2: "ALLOCATION_METHOD_EQUAL",
+		3: "ALLOCATION_METHOD_TAKE",
+	}
+	AllocationMethod_value = map[string]int32{
+		"ALLOCATION_METHOD_UNSPECIFIED": 0,
+		"ALLOCATION_METHOD_STATED":      1,
+		"ALLOCATION_METHOD_EQUAL":       2,
+		"ALLOCATION_METHOD_TAKE":        3,
+	}
+)
+
+func (x AllocationMethod) Enum() *AllocationMethod {
+	p := new(AllocationMethod)
+	*p = x
+	return p
+}
+
+func (x AllocationMethod) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (AllocationMethod) Descriptor() protoreflect.EnumDescriptor {
+	return file_scute_v1_rule_proto_enumTypes[0].Descriptor()
+}
+
+func (AllocationMethod) Type() protoreflect.EnumType {
+	return &file_scute_v1_rule_proto_enumTypes[0]
+}
+
+func (x AllocationMethod) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use AllocationMethod.Descriptor instead.
+func (AllocationMethod) EnumDescriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{0}
+}
+
 // Heppell's (2005) bands for one fishery's share of a limit.
 type Band int32
 
@@ -58,11 +112,11 @@ func (x Band) String() string {
 }
 
 func (Band) Descriptor() protoreflect.EnumDescriptor {
-	return file_scute_v1_rule_proto_enumTypes[0].Descriptor()
+	return file_scute_v1_rule_proto_enumTypes[1].Descriptor()
 }
 
 func (Band) Type() protoreflect.EnumType {
-	return &file_scute_v1_rule_proto_enumTypes[0]
+	return &file_scute_v1_rule_proto_enumTypes[1]
 }
 
 func (x Band) Number() protoreflect.EnumNumber {
@@ -71,7 +125,7 @@ func (x Band) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Band.Descriptor instead.
 func (Band) EnumDescriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{0}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{1}
 }
 
 // The rules that a stock is judged by.
@@ -84,10 +138,18 @@ type Rules struct {
 	// The share of a limit from which the level is "monitor". Default 0.75.
 	MonitorShare *float64 `protobuf:"fixed64,4,opt,name=monitor_share,json=monitorShare,proto3,oneof" json:"monitor_share,omitempty"`
 	// Judges cumulative take by the upper end of its 95% interval (Heppell 2005).
-	JudgeByUpperBound bool      `protobuf:"varint,5,opt,name=judge_by_upper_bound,json=judgeByUpperBound,proto3" json:"judge_by_upper_bound,omitempty"`
-	Risk              *RiskRule `protobuf:"bytes,10,opt,name=risk,proto3" json:"risk,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	JudgeByUpperBound bool              `protobuf:"varint,5,opt,name=judge_by_upper_bound,json=judgeByUpperBound,proto3" json:"judge_by_upper_bound,omitempty"`
+	Recruitment       *RecruitmentRule  `protobuf:"bytes,6,opt,name=recruitment,proto3" json:"recruitment,omitempty"`
+	StageBalance      *StageBalanceRule `protobuf:"bytes,7,opt,name=stage_balance,json=stageBalance,proto3" json:"stage_balance,omitempty"`
+	Replacement       *ReplacementRule  `protobuf:"bytes,8,opt,name=replacement,proto3" json:"replacement,omitempty"`
+	Trend             *TrendRule        `protobuf:"bytes,9,opt,name=trend,proto3" json:"trend,omitempty"`
+	Risk              *RiskRule         `protobuf:"bytes,10,opt,name=risk,proto3" json:"risk,omitempty"`
+	// Divides each limit among the fisheries.
+	Allocation *Allocation `protobuf:"bytes,11,opt,name=allocation,proto3" json:"allocation,omitempty"`
+	// What a reassessment tests RVLL's settings against. Default: those of Curtis & Moore 2013.
+	Goals         *Goals `protobuf:"bytes,12,opt,name=goals,proto3" json:"goals,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Rules) Reset() {
@@ -155,9 +217,51 @@ func (x *Rules) GetJudgeByUpperBound() bool {
 	return false
 }
 
+func (x *Rules) GetRecruitment() *RecruitmentRule {
+	if x != nil {
+		return x.Recruitment
+	}
+	return nil
+}
+
+func (x *Rules) GetStageBalance() *StageBalanceRule {
+	if x != nil {
+		return x.StageBalance
+	}
+	return nil
+}
+
+func (x *Rules) GetReplacement() *ReplacementRule {
+	if x != nil {
+		return x.Replacement
+	}
+	return nil
+}
+
+func (x *Rules) GetTrend() *TrendRule {
+	if x != nil {
+		return x.Trend
+	}
+	return nil
+}
+
 func (x *Rules) GetRisk() *RiskRule {
 	if x != nil {
 		return x.Risk
+	}
+	return nil
+}
+
+func (x *Rules) GetAllocation() *Allocation {
+	if x != nil {
+		return x.Allocation
+	}
+	return nil
+}
+
+func (x *Rules) GetGoals() *Goals {
+	if x != nil {
+		return x.Goals
 	}
 	return nil
 }
@@ -172,7 +276,9 @@ type RvllRule struct {
 	// The percentile of abundance to use, above 0 and up to 50.
 	Percentile float64 `protobuf:"fixed64,3,opt,name=percentile,proto3" json:"percentile,omitempty"`
 	// The uncertainty factor, above 0 and up to 1.
-	Fu            float64 `protobuf:"fixed64,4,opt,name=fu,proto3" json:"fu,omitempty"`
+	Fu float64 `protobuf:"fixed64,4,opt,name=fu,proto3" json:"fu,omitempty"`
+	// Compares the means of take and limit over this many years. Default 1.
+	AverageYears  uint32 `protobuf:"varint,5,opt,name=average_years,json=averageYears,proto3" json:"average_years,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -235,6 +341,13 @@ func (x *RvllRule) GetFu() float64 {
 	return 0
 }
 
+func (x *RvllRule) GetAverageYears() uint32 {
+	if x != nil {
+		return x.AverageYears
+	}
+	return 0
+}
+
 // Potential biological removal (Wade 1998), on adult females.
 type PbrRule struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
@@ -245,8 +358,13 @@ type PbrRule struct {
 	// The maximum yearly net growth rate.
 	Rmax           float64 `protobuf:"fixed64,4,opt,name=rmax,proto3" json:"rmax,omitempty"`
 	RecoveryFactor float64 `protobuf:"fixed64,5,opt,name=recovery_factor,json=recoveryFactor,proto3" json:"recovery_factor,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// Heppell's (2005) four alternatives, each a ruling of its own on the settings above.
+	ByStage       *PbrByStage      `protobuf:"bytes,6,opt,name=by_stage,json=byStage,proto3" json:"by_stage,omitempty"`
+	Undiscounted  *PbrUndiscounted `protobuf:"bytes,7,opt,name=undiscounted,proto3" json:"undiscounted,omitempty"`
+	Recovery      *PbrRecovery     `protobuf:"bytes,8,opt,name=recovery,proto3" json:"recovery,omitempty"`
+	Regional      *PbrRegional     `protobuf:"bytes,9,opt,name=regional,proto3" json:"regional,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *PbrRule) Reset() {
@@ -314,6 +432,822 @@ func (x *PbrRule) GetRecoveryFactor() float64 {
 	return 0
 }
 
+func (x *PbrRule) GetByStage() *PbrByStage {
+	if x != nil {
+		return x.ByStage
+	}
+	return nil
+}
+
+func (x *PbrRule) GetUndiscounted() *PbrUndiscounted {
+	if x != nil {
+		return x.Undiscounted
+	}
+	return nil
+}
+
+func (x *PbrRule) GetRecovery() *PbrRecovery {
+	if x != nil {
+		return x.Recovery
+	}
+	return nil
+}
+
+func (x *PbrRule) GetRegional() *PbrRegional {
+	if x != nil {
+		return x.Regional
+	}
+	return nil
+}
+
+// A limit on the female deaths in each stage, whose size follows from the stable distribution.
+// The stages are the stock's length stages, or else those of its life history.
+type PbrByStage struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Binding       bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PbrByStage) Reset() {
+	*x = PbrByStage{}
+	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PbrByStage) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PbrByStage) ProtoMessage() {}
+
+func (x *PbrByStage) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PbrByStage.ProtoReflect.Descriptor instead.
+func (*PbrByStage) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *PbrByStage) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+// Counts each female killed as an adult.
+type PbrUndiscounted struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Binding       bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PbrUndiscounted) Reset() {
+	*x = PbrUndiscounted{}
+	mi := &file_scute_v1_rule_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PbrUndiscounted) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PbrUndiscounted) ProtoMessage() {}
+
+func (x *PbrUndiscounted) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PbrUndiscounted.ProtoReflect.Descriptor instead.
+func (*PbrUndiscounted) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *PbrUndiscounted) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+// Multiplies PBR by the stock's growth rate over the one that recovery needs.
+type PbrRecovery struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Binding bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	// A year, such as 0.03. Required.
+	RequiredGrowth float64 `protobuf:"fixed64,2,opt,name=required_growth,json=requiredGrowth,proto3" json:"required_growth,omitempty"`
+	// Default: exp(mu) - 1, from the stock's trend.
+	Growth        *float64 `protobuf:"fixed64,3,opt,name=growth,proto3,oneof" json:"growth,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PbrRecovery) Reset() {
+	*x = PbrRecovery{}
+	mi := &file_scute_v1_rule_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PbrRecovery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PbrRecovery) ProtoMessage() {}
+
+func (x *PbrRecovery) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PbrRecovery.ProtoReflect.Descriptor instead.
+func (*PbrRecovery) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *PbrRecovery) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *PbrRecovery) GetRequiredGrowth() float64 {
+	if x != nil {
+		return x.RequiredGrowth
+	}
+	return 0
+}
+
+func (x *PbrRecovery) GetGrowth() float64 {
+	if x != nil && x.Growth != nil {
+		return *x.Growth
+	}
+	return 0
+}
+
+// A limit for each region, on the take of its fisheries.
+type PbrRegional struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Binding       bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	Regions       []*PbrRegion           `protobuf:"bytes,2,rep,name=regions,proto3" json:"regions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PbrRegional) Reset() {
+	*x = PbrRegional{}
+	mi := &file_scute_v1_rule_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PbrRegional) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PbrRegional) ProtoMessage() {}
+
+func (x *PbrRegional) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PbrRegional.ProtoReflect.Descriptor instead.
+func (*PbrRegional) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *PbrRegional) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *PbrRegional) GetRegions() []*PbrRegion {
+	if x != nil {
+		return x.Regions
+	}
+	return nil
+}
+
+type PbrRegion struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// The region's share of the stock.
+	Share     float64  `protobuf:"fixed64,2,opt,name=share,proto3" json:"share,omitempty"`
+	Fisheries []string `protobuf:"bytes,3,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
+	// Default: the stock's.
+	Rmax          *float64 `protobuf:"fixed64,4,opt,name=rmax,proto3,oneof" json:"rmax,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PbrRegion) Reset() {
+	*x = PbrRegion{}
+	mi := &file_scute_v1_rule_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PbrRegion) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PbrRegion) ProtoMessage() {}
+
+func (x *PbrRegion) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PbrRegion.ProtoReflect.Descriptor instead.
+func (*PbrRegion) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *PbrRegion) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *PbrRegion) GetShare() float64 {
+	if x != nil {
+		return x.Share
+	}
+	return 0
+}
+
+func (x *PbrRegion) GetFisheries() []string {
+	if x != nil {
+		return x.Fisheries
+	}
+	return nil
+}
+
+func (x *PbrRegion) GetRmax() float64 {
+	if x != nil && x.Rmax != nil {
+		return *x.Rmax
+	}
+	return 0
+}
+
+// Option 2 of Heppell 2005: take may use a share of the recruitment to the nesting population.
+// Its unit is adult equivalents of both sexes.
+type RecruitmentRule struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Binding bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	// Of the number of nesting females. Required.
+	Cv *float64 `protobuf:"fixed64,2,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
+	// Heppell uses the lower 95% bound, which is 2.5.
+	Percentile float64 `protobuf:"fixed64,3,opt,name=percentile,proto3" json:"percentile,omitempty"`
+	// The share of nesting females that nest for the first time.
+	NeophyteShare float64 `protobuf:"fixed64,4,opt,name=neophyte_share,json=neophyteShare,proto3" json:"neophyte_share,omitempty"`
+	// The share of recruitment that take may use.
+	MaxReduction  float64 `protobuf:"fixed64,5,opt,name=max_reduction,json=maxReduction,proto3" json:"max_reduction,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RecruitmentRule) Reset() {
+	*x = RecruitmentRule{}
+	mi := &file_scute_v1_rule_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RecruitmentRule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RecruitmentRule) ProtoMessage() {}
+
+func (x *RecruitmentRule) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RecruitmentRule.ProtoReflect.Descriptor instead.
+func (*RecruitmentRule) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *RecruitmentRule) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *RecruitmentRule) GetCv() float64 {
+	if x != nil && x.Cv != nil {
+		return *x.Cv
+	}
+	return 0
+}
+
+func (x *RecruitmentRule) GetPercentile() float64 {
+	if x != nil {
+		return x.Percentile
+	}
+	return 0
+}
+
+func (x *RecruitmentRule) GetNeophyteShare() float64 {
+	if x != nil {
+		return x.NeophyteShare
+	}
+	return 0
+}
+
+func (x *RecruitmentRule) GetMaxReduction() float64 {
+	if x != nil {
+		return x.MaxReduction
+	}
+	return 0
+}
+
+// Option 3 of Heppell 2005: in each stage, removals may not pass recruits less
+// natural deaths less growth into the next stage. Its unit is female deaths.
+type StageBalanceRule struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Binding bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	// One for each of the stock's stages, youngest first. Default: from the life history.
+	Stages []*StageFlows `protobuf:"bytes,2,rep,name=stages,proto3" json:"stages,omitempty"`
+	// Without stages, these give the minimum abundance.
+	Cv         *float64 `protobuf:"fixed64,3,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
+	Percentile float64  `protobuf:"fixed64,4,opt,name=percentile,proto3" json:"percentile,omitempty"`
+	// Without stages, the yearly growth that must be left. Default 0.
+	Growth        float64 `protobuf:"fixed64,5,opt,name=growth,proto3" json:"growth,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StageBalanceRule) Reset() {
+	*x = StageBalanceRule{}
+	mi := &file_scute_v1_rule_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StageBalanceRule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StageBalanceRule) ProtoMessage() {}
+
+func (x *StageBalanceRule) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StageBalanceRule.ProtoReflect.Descriptor instead.
+func (*StageBalanceRule) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *StageBalanceRule) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *StageBalanceRule) GetStages() []*StageFlows {
+	if x != nil {
+		return x.Stages
+	}
+	return nil
+}
+
+func (x *StageBalanceRule) GetCv() float64 {
+	if x != nil && x.Cv != nil {
+		return *x.Cv
+	}
+	return 0
+}
+
+func (x *StageBalanceRule) GetPercentile() float64 {
+	if x != nil {
+		return x.Percentile
+	}
+	return 0
+}
+
+func (x *StageBalanceRule) GetGrowth() float64 {
+	if x != nil {
+		return x.Growth
+	}
+	return 0
+}
+
+// In females a year.
+type StageFlows struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Recruits      *float64               `protobuf:"fixed64,1,opt,name=recruits,proto3,oneof" json:"recruits,omitempty"`
+	NaturalDeaths *float64               `protobuf:"fixed64,2,opt,name=natural_deaths,json=naturalDeaths,proto3,oneof" json:"natural_deaths,omitempty"`
+	// Those that grow into the next stage.
+	Advancing     float64 `protobuf:"fixed64,3,opt,name=advancing,proto3" json:"advancing,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StageFlows) Reset() {
+	*x = StageFlows{}
+	mi := &file_scute_v1_rule_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StageFlows) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StageFlows) ProtoMessage() {}
+
+func (x *StageFlows) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StageFlows.ProtoReflect.Descriptor instead.
+func (*StageFlows) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *StageFlows) GetRecruits() float64 {
+	if x != nil && x.Recruits != nil {
+		return *x.Recruits
+	}
+	return 0
+}
+
+func (x *StageFlows) GetNaturalDeaths() float64 {
+	if x != nil && x.NaturalDeaths != nil {
+		return *x.NaturalDeaths
+	}
+	return 0
+}
+
+func (x *StageFlows) GetAdvancing() float64 {
+	if x != nil {
+		return x.Advancing
+	}
+	return 0
+}
+
+// Option 3 of Heppell 2005 by net reproductive rate: take may use the new adults
+// beyond those needed for each female to replace herself.
+type ReplacementRule struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Binding bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	// Required.
+	Cv         *float64 `protobuf:"fixed64,2,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
+	Percentile float64  `protobuf:"fixed64,3,opt,name=percentile,proto3" json:"percentile,omitempty"`
+	// The yearly growth that must be left. Default 0.
+	Growth        float64 `protobuf:"fixed64,4,opt,name=growth,proto3" json:"growth,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReplacementRule) Reset() {
+	*x = ReplacementRule{}
+	mi := &file_scute_v1_rule_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReplacementRule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReplacementRule) ProtoMessage() {}
+
+func (x *ReplacementRule) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReplacementRule.ProtoReflect.Descriptor instead.
+func (*ReplacementRule) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *ReplacementRule) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *ReplacementRule) GetCv() float64 {
+	if x != nil && x.Cv != nil {
+		return *x.Cv
+	}
+	return 0
+}
+
+func (x *ReplacementRule) GetPercentile() float64 {
+	if x != nil {
+		return x.Percentile
+	}
+	return 0
+}
+
+func (x *ReplacementRule) GetGrowth() float64 {
+	if x != nil {
+		return x.Growth
+	}
+	return 0
+}
+
+// Option 5 of Heppell 2005: take may not grow faster than the index counts.
+// A year's limit brings the slope of log take, with that year in it, to a target.
+type TrendRule struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Binding bool                   `protobuf:"varint,1,opt,name=binding,proto3" json:"binding,omitempty"`
+	// The target slope. Default: that of the index counts, less margin standard errors.
+	TargetSlope *float64 `protobuf:"fixed64,2,opt,name=target_slope,json=targetSlope,proto3,oneof" json:"target_slope,omitempty"`
+	// Default 1, as in the Kemp's ridley example.
+	Margin *float64 `protobuf:"fixed64,3,opt,name=margin,proto3,oneof" json:"margin,omitempty"`
+	// Pairs each year's take with the counts of this many years before.
+	LagYears uint32 `protobuf:"varint,4,opt,name=lag_years,json=lagYears,proto3" json:"lag_years,omitempty"`
+	// The years of take to fit. Default: all.
+	Years uint32 `protobuf:"varint,5,opt,name=years,proto3" json:"years,omitempty"`
+	// The chance wanted of detecting that take grows faster. Default 0.8.
+	Power *float64 `protobuf:"fixed64,6,opt,name=power,proto3,oneof" json:"power,omitempty"`
+	// The difference in slopes that must be detectable. Less power than that rules out an all-clear.
+	Difference    *float64 `protobuf:"fixed64,7,opt,name=difference,proto3,oneof" json:"difference,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TrendRule) Reset() {
+	*x = TrendRule{}
+	mi := &file_scute_v1_rule_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TrendRule) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TrendRule) ProtoMessage() {}
+
+func (x *TrendRule) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TrendRule.ProtoReflect.Descriptor instead.
+func (*TrendRule) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *TrendRule) GetBinding() bool {
+	if x != nil {
+		return x.Binding
+	}
+	return false
+}
+
+func (x *TrendRule) GetTargetSlope() float64 {
+	if x != nil && x.TargetSlope != nil {
+		return *x.TargetSlope
+	}
+	return 0
+}
+
+func (x *TrendRule) GetMargin() float64 {
+	if x != nil && x.Margin != nil {
+		return *x.Margin
+	}
+	return 0
+}
+
+func (x *TrendRule) GetLagYears() uint32 {
+	if x != nil {
+		return x.LagYears
+	}
+	return 0
+}
+
+func (x *TrendRule) GetYears() uint32 {
+	if x != nil {
+		return x.Years
+	}
+	return 0
+}
+
+func (x *TrendRule) GetPower() float64 {
+	if x != nil && x.Power != nil {
+		return *x.Power
+	}
+	return 0
+}
+
+func (x *TrendRule) GetDifference() float64 {
+	if x != nil && x.Difference != nil {
+		return *x.Difference
+	}
+	return 0
+}
+
+type Allocation struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Method AllocationMethod       `protobuf:"varint,1,opt,name=method,proto3,enum=scute.v1.AllocationMethod" json:"method,omitempty"`
+	// Of the whole limit. With the reserve they sum to at most 1.
+	Shares []*AllocatedShare `protobuf:"bytes,2,rep,name=shares,proto3" json:"shares,omitempty"`
+	// The share of the limit that no fishery gets.
+	Reserve       float64 `protobuf:"fixed64,3,opt,name=reserve,proto3" json:"reserve,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Allocation) Reset() {
+	*x = Allocation{}
+	mi := &file_scute_v1_rule_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Allocation) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Allocation) ProtoMessage() {}
+
+func (x *Allocation) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Allocation.ProtoReflect.Descriptor instead.
+func (*Allocation) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Allocation) GetMethod() AllocationMethod {
+	if x != nil {
+		return x.Method
+	}
+	return AllocationMethod_ALLOCATION_METHOD_UNSPECIFIED
+}
+
+func (x *Allocation) GetShares() []*AllocatedShare {
+	if x != nil {
+		return x.Shares
+	}
+	return nil
+}
+
+func (x *Allocation) GetReserve() float64 {
+	if x != nil {
+		return x.Reserve
+	}
+	return 0
+}
+
+type AllocatedShare struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Fishery       string                 `protobuf:"bytes,1,opt,name=fishery,proto3" json:"fishery,omitempty"`
+	Share         float64                `protobuf:"fixed64,2,opt,name=share,proto3" json:"share,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AllocatedShare) Reset() {
+	*x = AllocatedShare{}
+	mi := &file_scute_v1_rule_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AllocatedShare) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AllocatedShare) ProtoMessage() {}
+
+func (x *AllocatedShare) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AllocatedShare.ProtoReflect.Descriptor instead.
+func (*AllocatedShare) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *AllocatedShare) GetFishery() string {
+	if x != nil {
+		return x.Fishery
+	}
+	return ""
+}
+
+func (x *AllocatedShare) GetShare() float64 {
+	if x != nil {
+		return x.Share
+	}
+	return 0
+}
+
 // Option 4 of Heppell 2005: the largest yearly take that stays within a
 // tolerance on risk or recovery. It rests on the stock's pva settings.
 type RiskRule struct {
@@ -330,7 +1264,7 @@ type RiskRule struct {
 
 func (x *RiskRule) Reset() {
 	*x = RiskRule{}
-	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	mi := &file_scute_v1_rule_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -342,7 +1276,7 @@ func (x *RiskRule) String() string {
 func (*RiskRule) ProtoMessage() {}
 
 func (x *RiskRule) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[3]
+	mi := &file_scute_v1_rule_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -355,7 +1289,7 @@ func (x *RiskRule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RiskRule.ProtoReflect.Descriptor instead.
 func (*RiskRule) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{3}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *RiskRule) GetBinding() bool {
@@ -382,10 +1316,13 @@ func (x *RiskRule) GetAboveBaseline() bool {
 // One rule applied to a stock's cumulative take.
 type Ruling struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// "rvll", "pbr" or "risk".
-	Rule    string `protobuf:"bytes,1,opt,name=rule,proto3" json:"rule,omitempty"`
+	// "rvll", "pbr", "pbr-stage", "pbr-undiscounted", "pbr-recovery", "pbr-regional",
+	// "recruitment", "stage-balance", "replacement", "risk" or "trend".
+	Rule string `protobuf:"bytes,1,opt,name=rule,proto3" json:"rule,omitempty"`
+	// The stage or region, for a rule that has a limit for each.
+	Scope   string `protobuf:"bytes,11,opt,name=scope,proto3" json:"scope,omitempty"`
 	Binding bool   `protobuf:"varint,2,opt,name=binding,proto3" json:"binding,omitempty"`
-	// Absent if an input is missing; the notes say which.
+	// That of the deciding year. Absent if an input is missing; the notes say which.
 	Limit *Quantity `protobuf:"bytes,3,opt,name=limit,proto3" json:"limit,omitempty"`
 	Level Level     `protobuf:"varint,4,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
 	// The worse of the two years on the stock's basis, which sets the level.
@@ -404,7 +1341,7 @@ type Ruling struct {
 
 func (x *Ruling) Reset() {
 	*x = Ruling{}
-	mi := &file_scute_v1_rule_proto_msgTypes[4]
+	mi := &file_scute_v1_rule_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -416,7 +1353,7 @@ func (x *Ruling) String() string {
 func (*Ruling) ProtoMessage() {}
 
 func (x *Ruling) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[4]
+	mi := &file_scute_v1_rule_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -429,12 +1366,19 @@ func (x *Ruling) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ruling.ProtoReflect.Descriptor instead.
 func (*Ruling) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{4}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Ruling) GetRule() string {
 	if x != nil {
 		return x.Rule
+	}
+	return ""
+}
+
+func (x *Ruling) GetScope() string {
+	if x != nil {
+		return x.Scope
 	}
 	return ""
 }
@@ -512,15 +1456,16 @@ type Judgement struct {
 	// Absent if no fishery has a figure.
 	Take *Quantity `protobuf:"bytes,4,opt,name=take,proto3" json:"take,omitempty"`
 	// Take, or its upper bound if the stock is judged by that, over the limit. Absent if the limit is 0 or unknown.
-	Share         *float64 `protobuf:"fixed64,5,opt,name=share,proto3,oneof" json:"share,omitempty"`
-	Level         Level    `protobuf:"varint,6,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
+	Share         *float64  `protobuf:"fixed64,5,opt,name=share,proto3,oneof" json:"share,omitempty"`
+	Level         Level     `protobuf:"varint,6,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
+	Limit         *Quantity `protobuf:"bytes,7,opt,name=limit,proto3" json:"limit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Judgement) Reset() {
 	*x = Judgement{}
-	mi := &file_scute_v1_rule_proto_msgTypes[5]
+	mi := &file_scute_v1_rule_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -532,7 +1477,7 @@ func (x *Judgement) String() string {
 func (*Judgement) ProtoMessage() {}
 
 func (x *Judgement) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[5]
+	mi := &file_scute_v1_rule_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -545,7 +1490,7 @@ func (x *Judgement) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Judgement.ProtoReflect.Descriptor instead.
 func (*Judgement) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{5}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Judgement) GetYear() int32 {
@@ -590,21 +1535,32 @@ func (x *Judgement) GetLevel() Level {
 	return Level_LEVEL_UNSPECIFIED
 }
 
+func (x *Judgement) GetLimit() *Quantity {
+	if x != nil {
+		return x.Limit
+	}
+	return nil
+}
+
 type FisheryShare struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Fishery string                 `protobuf:"bytes,1,opt,name=fishery,proto3" json:"fishery,omitempty"`
 	// Absent if unknown.
-	Take          *Quantity `protobuf:"bytes,2,opt,name=take,proto3" json:"take,omitempty"`
-	ShareOfLimit  *float64  `protobuf:"fixed64,3,opt,name=share_of_limit,json=shareOfLimit,proto3,oneof" json:"share_of_limit,omitempty"`
-	ShareOfTake   *float64  `protobuf:"fixed64,4,opt,name=share_of_take,json=shareOfTake,proto3,oneof" json:"share_of_take,omitempty"`
-	Band          Band      `protobuf:"varint,5,opt,name=band,proto3,enum=scute.v1.Band" json:"band,omitempty"`
+	Take         *Quantity `protobuf:"bytes,2,opt,name=take,proto3" json:"take,omitempty"`
+	ShareOfLimit *float64  `protobuf:"fixed64,3,opt,name=share_of_limit,json=shareOfLimit,proto3,oneof" json:"share_of_limit,omitempty"`
+	ShareOfTake  *float64  `protobuf:"fixed64,4,opt,name=share_of_take,json=shareOfTake,proto3,oneof" json:"share_of_take,omitempty"`
+	Band         Band      `protobuf:"varint,5,opt,name=band,proto3,enum=scute.v1.Band" json:"band,omitempty"`
+	// Its part of the limit. Absent without an allocation.
+	Allocation *Quantity `protobuf:"bytes,6,opt,name=allocation,proto3" json:"allocation,omitempty"`
+	// Its take against that part.
+	Level         Level `protobuf:"varint,7,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *FisheryShare) Reset() {
 	*x = FisheryShare{}
-	mi := &file_scute_v1_rule_proto_msgTypes[6]
+	mi := &file_scute_v1_rule_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -616,7 +1572,7 @@ func (x *FisheryShare) String() string {
 func (*FisheryShare) ProtoMessage() {}
 
 func (x *FisheryShare) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[6]
+	mi := &file_scute_v1_rule_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -629,7 +1585,7 @@ func (x *FisheryShare) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FisheryShare.ProtoReflect.Descriptor instead.
 func (*FisheryShare) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{6}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *FisheryShare) GetFishery() string {
@@ -667,6 +1623,20 @@ func (x *FisheryShare) GetBand() Band {
 	return Band_BAND_UNSPECIFIED
 }
 
+func (x *FisheryShare) GetAllocation() *Quantity {
+	if x != nil {
+		return x.Allocation
+	}
+	return nil
+}
+
+func (x *FisheryShare) GetLevel() Level {
+	if x != nil {
+		return x.Level
+	}
+	return Level_LEVEL_UNSPECIFIED
+}
+
 type Alternative struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Such as "fu 1".
@@ -679,7 +1649,7 @@ type Alternative struct {
 
 func (x *Alternative) Reset() {
 	*x = Alternative{}
-	mi := &file_scute_v1_rule_proto_msgTypes[7]
+	mi := &file_scute_v1_rule_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -691,7 +1661,7 @@ func (x *Alternative) String() string {
 func (*Alternative) ProtoMessage() {}
 
 func (x *Alternative) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[7]
+	mi := &file_scute_v1_rule_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -704,7 +1674,7 @@ func (x *Alternative) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Alternative.ProtoReflect.Descriptor instead.
 func (*Alternative) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{7}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Alternative) GetSetting() string {
@@ -759,7 +1729,7 @@ type LimitStatus struct {
 
 func (x *LimitStatus) Reset() {
 	*x = LimitStatus{}
-	mi := &file_scute_v1_rule_proto_msgTypes[8]
+	mi := &file_scute_v1_rule_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -771,7 +1741,7 @@ func (x *LimitStatus) String() string {
 func (*LimitStatus) ProtoMessage() {}
 
 func (x *LimitStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[8]
+	mi := &file_scute_v1_rule_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -784,7 +1754,7 @@ func (x *LimitStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LimitStatus.ProtoReflect.Descriptor instead.
 func (*LimitStatus) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{8}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *LimitStatus) GetKey() string {
@@ -889,24 +1859,33 @@ var File_scute_v1_rule_proto protoreflect.FileDescriptor
 
 const file_scute_v1_rule_proto_rawDesc = "" +
 	"\n" +
-	"\x13scute/v1/rule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/limit.proto\x1a\x13scute/v1/risk.proto\"\x90\x02\n" +
+	"\x13scute/v1/rule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/limit.proto\x1a\x13scute/v1/risk.proto\x1a\x17scute/v1/strategy.proto\"\xd3\x04\n" +
 	"\x05Rules\x12&\n" +
 	"\x04rvll\x18\x01 \x01(\v2\x12.scute.v1.RvllRuleR\x04rvll\x12#\n" +
 	"\x03pbr\x18\x02 \x01(\v2\x11.scute.v1.PbrRuleR\x03pbr\x12%\n" +
 	"\x05basis\x18\x03 \x01(\x0e2\x0f.scute.v1.BasisR\x05basis\x12(\n" +
 	"\rmonitor_share\x18\x04 \x01(\x01H\x00R\fmonitorShare\x88\x01\x01\x12/\n" +
-	"\x14judge_by_upper_bound\x18\x05 \x01(\bR\x11judgeByUpperBound\x12&\n" +
+	"\x14judge_by_upper_bound\x18\x05 \x01(\bR\x11judgeByUpperBound\x12;\n" +
+	"\vrecruitment\x18\x06 \x01(\v2\x19.scute.v1.RecruitmentRuleR\vrecruitment\x12?\n" +
+	"\rstage_balance\x18\a \x01(\v2\x1a.scute.v1.StageBalanceRuleR\fstageBalance\x12;\n" +
+	"\vreplacement\x18\b \x01(\v2\x19.scute.v1.ReplacementRuleR\vreplacement\x12)\n" +
+	"\x05trend\x18\t \x01(\v2\x13.scute.v1.TrendRuleR\x05trend\x12&\n" +
 	"\x04risk\x18\n" +
-	" \x01(\v2\x12.scute.v1.RiskRuleR\x04riskB\x10\n" +
-	"\x0e_monitor_share\"p\n" +
+	" \x01(\v2\x12.scute.v1.RiskRuleR\x04risk\x124\n" +
+	"\n" +
+	"allocation\x18\v \x01(\v2\x14.scute.v1.AllocationR\n" +
+	"allocation\x12%\n" +
+	"\x05goals\x18\f \x01(\v2\x0f.scute.v1.GoalsR\x05goalsB\x10\n" +
+	"\x0e_monitor_share\"\x95\x01\n" +
 	"\bRvllRule\x12\x18\n" +
 	"\abinding\x18\x01 \x01(\bR\abinding\x12\x13\n" +
 	"\x02cv\x18\x02 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x1e\n" +
 	"\n" +
 	"percentile\x18\x03 \x01(\x01R\n" +
 	"percentile\x12\x0e\n" +
-	"\x02fu\x18\x04 \x01(\x01R\x02fuB\x05\n" +
-	"\x03_cv\"\x9c\x01\n" +
+	"\x02fu\x18\x04 \x01(\x01R\x02fu\x12#\n" +
+	"\raverage_years\x18\x05 \x01(\rR\faverageYearsB\x05\n" +
+	"\x03_cv\"\xf2\x02\n" +
 	"\aPbrRule\x12\x18\n" +
 	"\abinding\x18\x01 \x01(\bR\abinding\x12\x13\n" +
 	"\x02cv\x18\x02 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x1e\n" +
@@ -914,14 +1893,93 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"percentile\x18\x03 \x01(\x01R\n" +
 	"percentile\x12\x12\n" +
 	"\x04rmax\x18\x04 \x01(\x01R\x04rmax\x12'\n" +
-	"\x0frecovery_factor\x18\x05 \x01(\x01R\x0erecoveryFactorB\x05\n" +
-	"\x03_cv\"~\n" +
+	"\x0frecovery_factor\x18\x05 \x01(\x01R\x0erecoveryFactor\x12/\n" +
+	"\bby_stage\x18\x06 \x01(\v2\x14.scute.v1.PbrByStageR\abyStage\x12=\n" +
+	"\fundiscounted\x18\a \x01(\v2\x19.scute.v1.PbrUndiscountedR\fundiscounted\x121\n" +
+	"\brecovery\x18\b \x01(\v2\x15.scute.v1.PbrRecoveryR\brecovery\x121\n" +
+	"\bregional\x18\t \x01(\v2\x15.scute.v1.PbrRegionalR\bregionalB\x05\n" +
+	"\x03_cv\"&\n" +
+	"\n" +
+	"PbrByStage\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\"+\n" +
+	"\x0fPbrUndiscounted\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\"x\n" +
+	"\vPbrRecovery\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x12'\n" +
+	"\x0frequired_growth\x18\x02 \x01(\x01R\x0erequiredGrowth\x12\x1b\n" +
+	"\x06growth\x18\x03 \x01(\x01H\x00R\x06growth\x88\x01\x01B\t\n" +
+	"\a_growth\"V\n" +
+	"\vPbrRegional\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x12-\n" +
+	"\aregions\x18\x02 \x03(\v2\x13.scute.v1.PbrRegionR\aregions\"u\n" +
+	"\tPbrRegion\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05share\x18\x02 \x01(\x01R\x05share\x12\x1c\n" +
+	"\tfisheries\x18\x03 \x03(\tR\tfisheries\x12\x17\n" +
+	"\x04rmax\x18\x04 \x01(\x01H\x00R\x04rmax\x88\x01\x01B\a\n" +
+	"\x05_rmax\"\xb3\x01\n" +
+	"\x0fRecruitmentRule\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x12\x13\n" +
+	"\x02cv\x18\x02 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x1e\n" +
+	"\n" +
+	"percentile\x18\x03 \x01(\x01R\n" +
+	"percentile\x12%\n" +
+	"\x0eneophyte_share\x18\x04 \x01(\x01R\rneophyteShare\x12#\n" +
+	"\rmax_reduction\x18\x05 \x01(\x01R\fmaxReductionB\x05\n" +
+	"\x03_cv\"\xae\x01\n" +
+	"\x10StageBalanceRule\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x12,\n" +
+	"\x06stages\x18\x02 \x03(\v2\x14.scute.v1.StageFlowsR\x06stages\x12\x13\n" +
+	"\x02cv\x18\x03 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x1e\n" +
+	"\n" +
+	"percentile\x18\x04 \x01(\x01R\n" +
+	"percentile\x12\x16\n" +
+	"\x06growth\x18\x05 \x01(\x01R\x06growthB\x05\n" +
+	"\x03_cv\"\x97\x01\n" +
+	"\n" +
+	"StageFlows\x12\x1f\n" +
+	"\brecruits\x18\x01 \x01(\x01H\x00R\brecruits\x88\x01\x01\x12*\n" +
+	"\x0enatural_deaths\x18\x02 \x01(\x01H\x01R\rnaturalDeaths\x88\x01\x01\x12\x1c\n" +
+	"\tadvancing\x18\x03 \x01(\x01R\tadvancingB\v\n" +
+	"\t_recruitsB\x11\n" +
+	"\x0f_natural_deaths\"\x7f\n" +
+	"\x0fReplacementRule\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x12\x13\n" +
+	"\x02cv\x18\x02 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x1e\n" +
+	"\n" +
+	"percentile\x18\x03 \x01(\x01R\n" +
+	"percentile\x12\x16\n" +
+	"\x06growth\x18\x04 \x01(\x01R\x06growthB\x05\n" +
+	"\x03_cv\"\x92\x02\n" +
+	"\tTrendRule\x12\x18\n" +
+	"\abinding\x18\x01 \x01(\bR\abinding\x12&\n" +
+	"\ftarget_slope\x18\x02 \x01(\x01H\x00R\vtargetSlope\x88\x01\x01\x12\x1b\n" +
+	"\x06margin\x18\x03 \x01(\x01H\x01R\x06margin\x88\x01\x01\x12\x1b\n" +
+	"\tlag_years\x18\x04 \x01(\rR\blagYears\x12\x14\n" +
+	"\x05years\x18\x05 \x01(\rR\x05years\x12\x19\n" +
+	"\x05power\x18\x06 \x01(\x01H\x02R\x05power\x88\x01\x01\x12#\n" +
+	"\n" +
+	"difference\x18\a \x01(\x01H\x03R\n" +
+	"difference\x88\x01\x01B\x0f\n" +
+	"\r_target_slopeB\t\n" +
+	"\a_marginB\b\n" +
+	"\x06_powerB\r\n" +
+	"\v_difference\"\x8c\x01\n" +
+	"\n" +
+	"Allocation\x122\n" +
+	"\x06method\x18\x01 \x01(\x0e2\x1a.scute.v1.AllocationMethodR\x06method\x120\n" +
+	"\x06shares\x18\x02 \x03(\v2\x18.scute.v1.AllocatedShareR\x06shares\x12\x18\n" +
+	"\areserve\x18\x03 \x01(\x01R\areserve\"@\n" +
+	"\x0eAllocatedShare\x12\x18\n" +
+	"\afishery\x18\x01 \x01(\tR\afishery\x12\x14\n" +
+	"\x05share\x18\x02 \x01(\x01R\x05share\"~\n" +
 	"\bRiskRule\x12\x18\n" +
 	"\abinding\x18\x01 \x01(\bR\abinding\x121\n" +
 	"\ttolerance\x18\x02 \x01(\v2\x13.scute.v1.ToleranceR\ttolerance\x12%\n" +
-	"\x0eabove_baseline\x18\x03 \x01(\bR\raboveBaseline\"\xbd\x03\n" +
+	"\x0eabove_baseline\x18\x03 \x01(\bR\raboveBaseline\"\xd3\x03\n" +
 	"\x06Ruling\x12\x12\n" +
-	"\x04rule\x18\x01 \x01(\tR\x04rule\x12\x18\n" +
+	"\x04rule\x18\x01 \x01(\tR\x04rule\x12\x14\n" +
+	"\x05scope\x18\v \x01(\tR\x05scope\x12\x18\n" +
 	"\abinding\x18\x02 \x01(\bR\abinding\x12(\n" +
 	"\x05limit\x18\x03 \x01(\v2\x12.scute.v1.QuantityR\x05limit\x12%\n" +
 	"\x05level\x18\x04 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12/\n" +
@@ -933,21 +1991,26 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\falternatives\x18\b \x03(\v2\x15.scute.v1.AlternativeR\falternatives\x127\n" +
 	"\vexplanation\x18\t \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
 	"\x05notes\x18\n" +
-	" \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xd4\x01\n" +
+	" \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xfe\x01\n" +
 	"\tJudgement\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x18\n" +
 	"\arunning\x18\x02 \x01(\bR\arunning\x12%\n" +
 	"\x05basis\x18\x03 \x01(\x0e2\x0f.scute.v1.BasisR\x05basis\x12&\n" +
 	"\x04take\x18\x04 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12\x19\n" +
 	"\x05share\x18\x05 \x01(\x01H\x00R\x05share\x88\x01\x01\x12%\n" +
-	"\x05level\x18\x06 \x01(\x0e2\x0f.scute.v1.LevelR\x05levelB\b\n" +
-	"\x06_share\"\xed\x01\n" +
+	"\x05level\x18\x06 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12(\n" +
+	"\x05limit\x18\a \x01(\v2\x12.scute.v1.QuantityR\x05limitB\b\n" +
+	"\x06_share\"\xc8\x02\n" +
 	"\fFisheryShare\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12&\n" +
 	"\x04take\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12)\n" +
 	"\x0eshare_of_limit\x18\x03 \x01(\x01H\x00R\fshareOfLimit\x88\x01\x01\x12'\n" +
 	"\rshare_of_take\x18\x04 \x01(\x01H\x01R\vshareOfTake\x88\x01\x01\x12\"\n" +
-	"\x04band\x18\x05 \x01(\x0e2\x0e.scute.v1.BandR\x04bandB\x11\n" +
+	"\x04band\x18\x05 \x01(\x0e2\x0e.scute.v1.BandR\x04band\x122\n" +
+	"\n" +
+	"allocation\x18\x06 \x01(\v2\x12.scute.v1.QuantityR\n" +
+	"allocation\x12%\n" +
+	"\x05level\x18\a \x01(\x0e2\x0f.scute.v1.LevelR\x05levelB\x11\n" +
 	"\x0f_share_of_limitB\x10\n" +
 	"\x0e_share_of_take\"v\n" +
 	"\vAlternative\x12\x18\n" +
@@ -975,7 +2038,12 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\x05notes\x18\x0e \x03(\v2\x0e.scute.v1.NoteR\x05notesB\b\n" +
 	"\x06_shareB\x17\n" +
 	"\x15_probability_exceededB\x1e\n" +
-	"\x1c_probability_exceeded_by_end*l\n" +
+	"\x1c_probability_exceeded_by_end*\x8c\x01\n" +
+	"\x10AllocationMethod\x12!\n" +
+	"\x1dALLOCATION_METHOD_UNSPECIFIED\x10\x00\x12\x1c\n" +
+	"\x18ALLOCATION_METHOD_STATED\x10\x01\x12\x1b\n" +
+	"\x17ALLOCATION_METHOD_EQUAL\x10\x02\x12\x1a\n" +
+	"\x16ALLOCATION_METHOD_TAKE\x10\x03*l\n" +
 	"\x04Band\x12\x14\n" +
 	"\x10BAND_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15BAND_UNDER_10_PERCENT\x10\x01\x12\x19\n" +
@@ -995,58 +2063,89 @@ func file_scute_v1_rule_proto_rawDescGZIP() []byte {
 	return file_scute_v1_rule_proto_rawDescData
 }
 
-var file_scute_v1_rule_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_rule_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_scute_v1_rule_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
+var file_scute_v1_rule_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
 var file_scute_v1_rule_proto_goTypes = []any{
-	(Band)(0),            // 0: scute.v1.Band
-	(*Rules)(nil),        // 1: scute.v1.Rules
-	(*RvllRule)(nil),     // 2: scute.v1.RvllRule
-	(*PbrRule)(nil),      // 3: scute.v1.PbrRule
-	(*RiskRule)(nil),     // 4: scute.v1.RiskRule
-	(*Ruling)(nil),       // 5: scute.v1.Ruling
-	(*Judgement)(nil),    // 6: scute.v1.Judgement
-	(*FisheryShare)(nil), // 7: scute.v1.FisheryShare
-	(*Alternative)(nil),  // 8: scute.v1.Alternative
-	(*LimitStatus)(nil),  // 9: scute.v1.LimitStatus
-	(Basis)(0),           // 10: scute.v1.Basis
-	(*Tolerance)(nil),    // 11: scute.v1.Tolerance
-	(*Quantity)(nil),     // 12: scute.v1.Quantity
-	(Level)(0),           // 13: scute.v1.Level
-	(*Explanation)(nil),  // 14: scute.v1.Explanation
-	(*Note)(nil),         // 15: scute.v1.Note
-	(*Limit)(nil),        // 16: scute.v1.Limit
+	(AllocationMethod)(0),    // 0: scute.v1.AllocationMethod
+	(Band)(0),                // 1: scute.v1.Band
+	(*Rules)(nil),            // 2: scute.v1.Rules
+	(*RvllRule)(nil),         // 3: scute.v1.RvllRule
+	(*PbrRule)(nil),          // 4: scute.v1.PbrRule
+	(*PbrByStage)(nil),       // 5: scute.v1.PbrByStage
+	(*PbrUndiscounted)(nil),  // 6: scute.v1.PbrUndiscounted
+	(*PbrRecovery)(nil),      // 7: scute.v1.PbrRecovery
+	(*PbrRegional)(nil),      // 8: scute.v1.PbrRegional
+	(*PbrRegion)(nil),        // 9: scute.v1.PbrRegion
+	(*RecruitmentRule)(nil),  // 10: scute.v1.RecruitmentRule
+	(*StageBalanceRule)(nil), // 11: scute.v1.StageBalanceRule
+	(*StageFlows)(nil),       // 12: scute.v1.StageFlows
+	(*ReplacementRule)(nil),  // 13: scute.v1.ReplacementRule
+	(*TrendRule)(nil),        // 14: scute.v1.TrendRule
+	(*Allocation)(nil),       // 15: scute.v1.Allocation
+	(*AllocatedShare)(nil),   // 16: scute.v1.AllocatedShare
+	(*RiskRule)(nil),         // 17: scute.v1.RiskRule
+	(*Ruling)(nil),           // 18: scute.v1.Ruling
+	(*Judgement)(nil),        // 19: scute.v1.Judgement
+	(*FisheryShare)(nil),     // 20: scute.v1.FisheryShare
+	(*Alternative)(nil),      // 21: scute.v1.Alternative
+	(*LimitStatus)(nil),      // 22: scute.v1.LimitStatus
+	(Basis)(0),               // 23: scute.v1.Basis
+	(*Goals)(nil),            // 24: scute.v1.Goals
+	(*Tolerance)(nil),        // 25: scute.v1.Tolerance
+	(*Quantity)(nil),         // 26: scute.v1.Quantity
+	(Level)(0),               // 27: scute.v1.Level
+	(*Explanation)(nil),      // 28: scute.v1.Explanation
+	(*Note)(nil),             // 29: scute.v1.Note
+	(*Limit)(nil),            // 30: scute.v1.Limit
 }
 var file_scute_v1_rule_proto_depIdxs = []int32{
-	2,  // 0: scute.v1.Rules.rvll:type_name -> scute.v1.RvllRule
-	3,  // 1: scute.v1.Rules.pbr:type_name -> scute.v1.PbrRule
-	10, // 2: scute.v1.Rules.basis:type_name -> scute.v1.Basis
-	4,  // 3: scute.v1.Rules.risk:type_name -> scute.v1.RiskRule
-	11, // 4: scute.v1.RiskRule.tolerance:type_name -> scute.v1.Tolerance
-	12, // 5: scute.v1.Ruling.limit:type_name -> scute.v1.Quantity
-	13, // 6: scute.v1.Ruling.level:type_name -> scute.v1.Level
-	6,  // 7: scute.v1.Ruling.deciding:type_name -> scute.v1.Judgement
-	6,  // 8: scute.v1.Ruling.judgements:type_name -> scute.v1.Judgement
-	7,  // 9: scute.v1.Ruling.fisheries:type_name -> scute.v1.FisheryShare
-	8,  // 10: scute.v1.Ruling.alternatives:type_name -> scute.v1.Alternative
-	14, // 11: scute.v1.Ruling.explanation:type_name -> scute.v1.Explanation
-	15, // 12: scute.v1.Ruling.notes:type_name -> scute.v1.Note
-	10, // 13: scute.v1.Judgement.basis:type_name -> scute.v1.Basis
-	12, // 14: scute.v1.Judgement.take:type_name -> scute.v1.Quantity
-	13, // 15: scute.v1.Judgement.level:type_name -> scute.v1.Level
-	12, // 16: scute.v1.FisheryShare.take:type_name -> scute.v1.Quantity
-	0,  // 17: scute.v1.FisheryShare.band:type_name -> scute.v1.Band
-	12, // 18: scute.v1.Alternative.limit:type_name -> scute.v1.Quantity
-	16, // 19: scute.v1.LimitStatus.limit:type_name -> scute.v1.Limit
-	12, // 20: scute.v1.LimitStatus.used:type_name -> scute.v1.Quantity
-	12, // 21: scute.v1.LimitStatus.left:type_name -> scute.v1.Quantity
-	13, // 22: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
-	12, // 23: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
-	15, // 24: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
-	25, // [25:25] is the sub-list for method output_type
-	25, // [25:25] is the sub-list for method input_type
-	25, // [25:25] is the sub-list for extension type_name
-	25, // [25:25] is the sub-list for extension extendee
-	0,  // [0:25] is the sub-list for field type_name
+	3,  // 0: scute.v1.Rules.rvll:type_name -> scute.v1.RvllRule
+	4,  // 1: scute.v1.Rules.pbr:type_name -> scute.v1.PbrRule
+	23, // 2: scute.v1.Rules.basis:type_name -> scute.v1.Basis
+	10, // 3: scute.v1.Rules.recruitment:type_name -> scute.v1.RecruitmentRule
+	11, // 4: scute.v1.Rules.stage_balance:type_name -> scute.v1.StageBalanceRule
+	13, // 5: scute.v1.Rules.replacement:type_name -> scute.v1.ReplacementRule
+	14, // 6: scute.v1.Rules.trend:type_name -> scute.v1.TrendRule
+	17, // 7: scute.v1.Rules.risk:type_name -> scute.v1.RiskRule
+	15, // 8: scute.v1.Rules.allocation:type_name -> scute.v1.Allocation
+	24, // 9: scute.v1.Rules.goals:type_name -> scute.v1.Goals
+	5,  // 10: scute.v1.PbrRule.by_stage:type_name -> scute.v1.PbrByStage
+	6,  // 11: scute.v1.PbrRule.undiscounted:type_name -> scute.v1.PbrUndiscounted
+	7,  // 12: scute.v1.PbrRule.recovery:type_name -> scute.v1.PbrRecovery
+	8,  // 13: scute.v1.PbrRule.regional:type_name -> scute.v1.PbrRegional
+	9,  // 14: scute.v1.PbrRegional.regions:type_name -> scute.v1.PbrRegion
+	12, // 15: scute.v1.StageBalanceRule.stages:type_name -> scute.v1.StageFlows
+	0,  // 16: scute.v1.Allocation.method:type_name -> scute.v1.AllocationMethod
+	16, // 17: scute.v1.Allocation.shares:type_name -> scute.v1.AllocatedShare
+	25, // 18: scute.v1.RiskRule.tolerance:type_name -> scute.v1.Tolerance
+	26, // 19: scute.v1.Ruling.limit:type_name -> scute.v1.Quantity
+	27, // 20: scute.v1.Ruling.level:type_name -> scute.v1.Level
+	19, // 21: scute.v1.Ruling.deciding:type_name -> scute.v1.Judgement
+	19, // 22: scute.v1.Ruling.judgements:type_name -> scute.v1.Judgement
+	20, // 23: scute.v1.Ruling.fisheries:type_name -> scute.v1.FisheryShare
+	21, // 24: scute.v1.Ruling.alternatives:type_name -> scute.v1.Alternative
+	28, // 25: scute.v1.Ruling.explanation:type_name -> scute.v1.Explanation
+	29, // 26: scute.v1.Ruling.notes:type_name -> scute.v1.Note
+	23, // 27: scute.v1.Judgement.basis:type_name -> scute.v1.Basis
+	26, // 28: scute.v1.Judgement.take:type_name -> scute.v1.Quantity
+	27, // 29: scute.v1.Judgement.level:type_name -> scute.v1.Level
+	26, // 30: scute.v1.Judgement.limit:type_name -> scute.v1.Quantity
+	26, // 31: scute.v1.FisheryShare.take:type_name -> scute.v1.Quantity
+	1,  // 32: scute.v1.FisheryShare.band:type_name -> scute.v1.Band
+	26, // 33: scute.v1.FisheryShare.allocation:type_name -> scute.v1.Quantity
+	27, // 34: scute.v1.FisheryShare.level:type_name -> scute.v1.Level
+	26, // 35: scute.v1.Alternative.limit:type_name -> scute.v1.Quantity
+	30, // 36: scute.v1.LimitStatus.limit:type_name -> scute.v1.Limit
+	26, // 37: scute.v1.LimitStatus.used:type_name -> scute.v1.Quantity
+	26, // 38: scute.v1.LimitStatus.left:type_name -> scute.v1.Quantity
+	27, // 39: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
+	26, // 40: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
+	29, // 41: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
+	42, // [42:42] is the sub-list for method output_type
+	42, // [42:42] is the sub-list for method input_type
+	42, // [42:42] is the sub-list for extension type_name
+	42, // [42:42] is the sub-list for extension extendee
+	0,  // [0:42] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_rule_proto_init() }
@@ -1057,20 +2156,28 @@ func file_scute_v1_rule_proto_init() {
 	file_scute_v1_common_proto_init()
 	file_scute_v1_limit_proto_init()
 	file_scute_v1_risk_proto_init()
+	file_scute_v1_strategy_proto_init()
 	file_scute_v1_rule_proto_msgTypes[0].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[1].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[2].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[5].OneofWrappers = []any{}
-	file_scute_v1_rule_proto_msgTypes[6].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[7].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[8].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[9].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[10].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[11].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[12].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[17].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[18].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[19].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[20].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_rule_proto_rawDesc), len(file_scute_v1_rule_proto_rawDesc)),
-			NumEnums:      1,
-			NumMessages:   9,
+			NumEnums:      2,
+			NumMessages:   21,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
