@@ -25,7 +25,10 @@ const (
 )
 
 // gatewayClient is a connection to a running Scute.
-type gatewayClient struct{ scutev1.GatewayServiceClient }
+type gatewayClient struct {
+	scutev1.GatewayServiceClient
+	conn *grpc.ClientConn
+}
 
 // serverFlag adds --server to a command that calls [withGateway].
 func serverFlag(cmd *cobra.Command) {
@@ -48,7 +51,7 @@ func dial(address string, use func(gatewayClient) error) error {
 		return fmt.Errorf("--server %q: %w", address, err)
 	}
 	defer conn.Close()
-	err = use(gatewayClient{scutev1.NewGatewayServiceClient(conn)})
+	err = use(gatewayClient{scutev1.NewGatewayServiceClient(conn), conn})
 	if s := status.Convert(err); s.Code() == codes.Unavailable && (strings.Contains(s.Message(), "connection error") || strings.Contains(s.Message(), "resolver")) {
 		return fmt.Errorf(`no Scute answers at %s; start one with "scute serve", or pass its gRPC address as --server (%s)`, address, s.Message())
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/scute-project/scute/internal/chart"
 	"github.com/scute-project/scute/internal/term"
 	"github.com/scute-project/scute/internal/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -13,6 +14,7 @@ func projectCommand() *cobra.Command {
 	var (
 		flags simulationFlags
 		req   scutev1.ProjectPopulationRequest
+		plot  *plotFile
 	)
 	cmd := &cobra.Command{
 		Use:   "project FILE | --life-history NAME --adults N",
@@ -34,10 +36,14 @@ FILE is a matrix or a life history, as for "scute matrix".`,
 			if err != nil {
 				return at.reword(err)
 			}
+			if err := plot.write(chart.Scenarios(res)); err != nil {
+				return err
+			}
 			return show(cmd, res, func(p *term.Page) { view.Scenarios(p, res) })
 		},
 	}
 	flags.add(cmd)
+	plot = plotFlag(cmd)
 	cmd.Flags().Float64SliceVar(&req.Quantiles, "quantiles", nil, "the `PROBABILITIES` of the bands")
 	cmd.Flags().Lookup("quantiles").DefValue = "0.025,0.975"
 	return cmd

@@ -3,8 +3,10 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/scute-project/scute/internal/chart"
 	"github.com/scute-project/scute/internal/term"
 	"github.com/scute-project/scute/internal/view"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/services/pva"
 )
 
@@ -25,27 +27,17 @@ as --add-back, or by --fishery.`,
 		GroupID: groupCalculator,
 		Args:    cobra.MaximumNArgs(1),
 	}
-	cmd.Flags().SortFlags = false
 	flags := addPvaFlags(cmd)
 	explain := cmd.Flags().Bool("explain", false, "show each figure's formula, inputs, assumptions and source")
-	read := nestFlags(cmd)
+	plot, read := plotFlag(cmd), nestFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		req, err := flags.request()
+		r, err := flags.assess(args, read)
+		if err == nil {
+			err = plot.write(chart.Trend(r.GetTrend()), chart.Risk(r))
+		}
 		if err != nil {
 			return err
 		}
-		flags.at.name("beaches", "NESTS")
-		if len(args) == 1 {
-			flags.at.name("beaches", args[0])
-			if req.Beaches, err = read(args[0]); err != nil {
-				return err
-			}
-		}
-		res, err := pva.Server{}.AssessRisk(cmd.Context(), req)
-		if err != nil {
-			return flags.at.reword(err)
-		}
-		r := res.GetAssessment()
 		return show(cmd, r, func(p *term.Page) {
 			view.RiskDetail(p, r)
 			p.Notes(r.GetNotes())
@@ -55,4 +47,20 @@ as --add-back, or by --fishery.`,
 		})
 	}
 	return cmd
+}
+
+// assess runs the analysis on the flags and on a file of counts, if one is named.
+func (f *pvaFlags) assess(args []string, read func(string) ([]*scutev1.BeachSeries, error)) (*scutev1.RiskAssessment, error) {
+	req, err := f.request()
+	if err != nil {
+		return nil, err
+	}
+	if f.at.name("beaches", "NESTS"); len(args) == 1 {
+		f.at.name("beaches", args[0])
+		if req.Beaches, err = read(args[0]); err != nil {
+			return nil, err
+		}
+	}
+	res, err := pva.Server{}.AssessRisk(f.cmd.Context(), req)
+	return res.GetAssessment(), f.at.reword(err)
 }

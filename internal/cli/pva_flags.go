@@ -1,72 +1,19 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/scute-project/scute/internal/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// pvaFlags builds a request from the flags, and remembers which flag gave each field.
+// pvaFlags builds a request from the flags.
 type pvaFlags struct {
-	cmd *cobra.Command
-	at  places
-	// fill copies the flags that were given into the request.
-	fill []func() error
-	req  *scutev1.AssessRiskRequest
-}
-
-// bindFlag adds a flag for a field. set is called only if the user gives the flag.
-func bindFlag[T any](f *pvaFlags, define func(*T, string, T, string), name, field, usage string, set func(T) error) {
-	var value, zero T
-	define(&value, name, zero, usage)
-	f.at.name(field, "--"+name)
-	f.fill = append(f.fill, func() error {
-		if !f.cmd.Flags().Changed(name) {
-			return nil
-		}
-		if err := set(value); err != nil {
-			return fmt.Errorf("--%s: %w", name, err)
-		}
-		return nil
-	})
-}
-
-func setOptional[T any](field **T) func(T) error {
-	return func(value T) error { *field = &value; return nil }
-}
-
-func setPlain[T any](field *T) func(T) error {
-	return func(value T) error { *field = value; return nil }
-}
-
-// setPositive is for a field in which 0 would mean the default.
-func setPositive(field *uint32) func(uint32) error {
-	return func(value uint32) error {
-		if *field = value; value == 0 {
-			return errors.New("0 is below 1")
-		}
-		return nil
-	}
-}
-
-func setEnum[E interface {
-	~int32
-	protoreflect.Enum
-}](field *E) func(string) error {
-	return func(token string) error {
-		n, err := figure.ParseToken((*field).Descriptor(), token)
-		*field = E(n)
-		return err
-	}
+	*binder
+	req *scutev1.AssessRiskRequest
 }
 
 func addPvaFlags(cmd *cobra.Command) *pvaFlags {
@@ -74,41 +21,13 @@ func addPvaFlags(cmd *cobra.Command) *pvaFlags {
 		Settings: &scutev1.PvaSettings{Bootstrap: &scutev1.BootstrapSettings{}},
 		Nesting:  &scutev1.Nesting{}, Tolerance: &scutev1.Tolerance{}, Surface: &scutev1.SurfaceGrid{},
 	}
-	f := &pvaFlags{cmd: cmd, at: places{}, req: req}
+	f := &pvaFlags{newBinder(cmd), req}
 	f.addTrend()
 	f.addTake()
 	f.addAllowance()
 	f.addBootstrap()
 	f.addAbundance()
 	return f
-}
-
-func (f *pvaFlags) number(name, field, usage string, into **float64) {
-	bindFlag(f, f.cmd.Flags().Float64Var, name, field, usage, setOptional(into))
-}
-
-func (f *pvaFlags) toggle(name, field, usage string, into *bool) {
-	bindFlag(f, f.cmd.Flags().BoolVar, name, field, usage, setPlain(into))
-}
-
-// list adds a flag for numbers with commas between.
-func (f *pvaFlags) list(name, field, usage string, add func(float64) error) {
-	bindFlag(f, f.cmd.Flags().StringSliceVar, name, field, usage, func(all []string) error {
-		for _, s := range all {
-			x, err := strconv.ParseFloat(strings.TrimSpace(s), 64)
-			if err != nil {
-				return fmt.Errorf("%q is not a number", s)
-			}
-			if err := add(x); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-func appendTo(field *[]float64) func(float64) error {
-	return func(x float64) error { *field = append(*field, x); return nil }
 }
 
 func (f *pvaFlags) addTrend() {
@@ -125,30 +44,23 @@ func (f *pvaFlags) addTrend() {
 		s.Years = append(s.Years, uint32(x))
 		return nil
 	})
-	bindFlag(f, flags.StringVar, "estimator", "settings.estimator", "dennis, holmes or state-space (default dennis)", setEnum(&s.Estimator))
-	bindFlag(f, flags.Uint32Var, "running-sum", "settings.running_sum", "sum `L` years into each point (default 1, and 3 for holmes)", setPositive(&s.RunningSum))
-	bindFlag(f, flags.StringVar, "zeros", "settings.zeros", "for a total of 0: half, skip or refuse (default half)", setEnum(&s.Zeros))
-	bindFlag(f, flags.Int32Var, "first-year", "settings.first_year", "the first `YEAR` to fit", setOptional(&s.FirstYear))
-	bindFlag(f, flags.Int32Var, "last-year", "settings.last_year", "the last `YEAR` to fit", setOptional(&s.LastYear))
+	bindFlag(f.binder, flags.StringVar, "estimator", "settings.estimator", "dennis, holmes or state-space (default dennis)", setEnum(&s.Estimator))
+	bindFlag(f.binder, flags.Uint32Var, "running-sum", "settings.running_sum", "sum `L` years into each point (default 1, and 3 for holmes)", setPositive(&s.RunningSum))
+	bindFlag(f.binder, flags.StringVar, "zeros", "settings.zeros", "for a total of 0: half, skip or refuse (default half)", setEnum(&s.Zeros))
+	bindFlag(f.binder, flags.Int32Var, "first-year", "settings.first_year", "the first `YEAR` to fit", setOptional(&s.FirstYear))
+	bindFlag(f.binder, flags.Int32Var, "last-year", "settings.last_year", "the last `YEAR` to fit", setOptional(&s.LastYear))
 	f.number("recovery-target", "settings.recovery_target", "give the chance of growing to `N` adult females", &s.RecoveryTarget)
 	f.number("generation", "settings.generation_years", "the generation time in `YEARS`; susceptibility looks 3 ahead, and at most 100 years", &s.GenerationYears)
 }
 
 func (f *pvaFlags) addTake() {
 	flags, s := f.cmd.Flags(), f.req.GetSettings()
-	bindFlag(f, flags.Float64Var, "add-back", "settings.baseline_take", "the take `N` that the trend contains, to add back", func(take float64) error {
+	bindFlag(f.binder, flags.Float64Var, "add-back", "settings.baseline_take", "the take `N` that the trend contains, to add back", func(take float64) error {
 		s.Baseline = &scutev1.PvaSettings_BaselineTake{BaselineTake: take}
 		return nil
 	})
-	bindFlag(f, flags.StringArrayVar, "fishery", "fisheries", "one fishery's part of that take, as `NAME=N`, in place of --add-back", func(all []string) error {
-		for _, pair := range all {
-			name, number, _ := strings.Cut(pair, "=")
-			take, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-			if err != nil {
-				return fmt.Errorf("%q is not a name and a number, such as dredge=97", pair)
-			}
-			f.req.Fisheries = append(f.req.Fisheries, &scutev1.FisheryRemoval{Fishery: strings.TrimSpace(name), Take: take})
-		}
+	f.pairs("fishery", "fisheries", "one fishery's part of that take, as `NAME=N`, in place of --add-back", "", func(name string, take float64) error {
+		f.req.Fisheries = append(f.req.Fisheries, &scutev1.FisheryRemoval{Fishery: name, Take: take})
 		return nil
 	})
 	f.number("take", "take", "a proposed total take `N`, against that of --add-back", &f.req.Take)
@@ -158,7 +70,7 @@ func (f *pvaFlags) addTake() {
 
 func (f *pvaFlags) addAllowance() {
 	t, grid := f.req.GetTolerance(), f.req.GetSurface()
-	bindFlag(f, f.cmd.Flags().Float64Var, "tolerance", "tolerance.percent", "give the largest removal that raises risk by at most `PERCENT` of itself", setPlain(&t.Percent))
+	bindFlag(f.binder, f.cmd.Flags().Float64Var, "tolerance", "tolerance.percent", "give the largest removal that raises risk by at most `PERCENT` of itself", setPlain(&t.Percent))
 	f.toggle("points", "tolerance.points", "read --tolerance as percentage points", &t.Points)
 	f.toggle("recovery", "tolerance.recovery", "apply --tolerance to the time to recovery or, with --points, to its chance", &t.Recovery)
 	f.toggle("lower-bound", "tolerance.lower_bound", "for --tolerance, take μ at its lower 95% bound", &t.LowerBound)
@@ -169,8 +81,8 @@ func (f *pvaFlags) addAllowance() {
 
 func (f *pvaFlags) addBootstrap() {
 	flags, b := f.cmd.Flags(), f.req.GetSettings().GetBootstrap()
-	bindFlag(f, flags.Uint32Var, "replicates", "settings.bootstrap.replicates", "`N` bootstrap replicates (default 1000)", setPositive(&b.Replicates))
-	bindFlag(f, flags.Uint32Var, "seed", "settings.bootstrap.seed", "the bootstrap's seed `S` (default 0)", setPlain(&b.Seed))
+	bindFlag(f.binder, flags.Uint32Var, "replicates", "settings.bootstrap.replicates", "`N` bootstrap replicates (default 1000)", setPositive(&b.Replicates))
+	bindFlag(f.binder, flags.Uint32Var, "seed", "settings.bootstrap.seed", "the bootstrap's seed `S` (default 0)", setPlain(&b.Seed))
 	f.number("risk-level", "settings.bootstrap.risk_level", "count the replicates whose risk is above `P` (default 0.05)", &b.RiskLevel)
 	f.number("mu-sd", "settings.bootstrap.mu_sd", "draw only μ, with this standard deviation `SD`, in place of the estimated errors", &b.MuSd)
 	f.toggle("truncate", "settings.bootstrap.truncate", "draw μ only within its 95% interval, as Merrick & Haas do", &b.Truncate)
@@ -190,10 +102,8 @@ func (f *pvaFlags) addAbundance() {
 }
 
 func (f *pvaFlags) request() (*scutev1.AssessRiskRequest, error) {
-	for _, fill := range f.fill {
-		if err := fill(); err != nil {
-			return nil, err
-		}
+	if err := f.apply(); err != nil {
+		return nil, err
 	}
 	if proto.Size(f.req.GetTolerance()) == 0 && !f.cmd.Flags().Changed("tolerance") {
 		f.req.Tolerance = nil

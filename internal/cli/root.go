@@ -64,7 +64,8 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 	)
 	cmd.AddCommand(importCommand(), exportCommand())
 	cmd.AddCommand(demoCommand(), serveCommand(), assessCommand(), loadCommand(), statusCommand(), historyCommand(), coverageCommand())
-	cmd.AddCommand(pvaCommand())
+	cmd.AddCommand(whatIfCommand())
+	cmd.AddCommand(pvaCommand(), limitCommand(), mseCommand())
 	cmd.AddCommand(matrixCommand(), projectCommand(), monitorCommand(), shortcutCommand(), yieldCommand())
 	return cmd
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/scute-project/scute/examples"
+	"github.com/scute-project/scute/internal/chart"
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/harvest"
@@ -30,6 +31,7 @@ type yieldFiles struct {
 
 func yieldCommand() *cobra.Command {
 	var (
+		plot                *plotFile
 		files               yieldFiles
 		estimator           string
 		survival, steepness float64
@@ -69,9 +71,13 @@ from catch.csv and landings.csv beside it, unless it lists them itself. The exam
 			if err != nil {
 				return at.reword(err)
 			}
+			if err := plot.write(chart.Yield(res)...); err != nil {
+				return err
+			}
 			return show(cmd, res, func(p *term.Page) { view.Yield(p, res) })
 		},
 	}
+	plot = plotFlag(cmd)
 	f := cmd.Flags()
 	f.StringVar(&files.catch, "catch", "", "a table `FILE` of the catch at length")
 	f.StringVar(&files.landings, "landings", "", "a table `FILE` of each zone's yearly catch and vessels")

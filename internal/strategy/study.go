@@ -124,14 +124,14 @@ func checkOutline(c check.Checker, study *scutev1.StrategyStudy) {
 	}
 }
 
-// Changed returns a case with each field that change sets in place of its own.
-func Changed(base, change *scutev1.StrategyCase) *scutev1.StrategyCase {
-	spec := proto.CloneOf(base)
+// Changed returns a message with each field that change sets in place of its own.
+func Changed[M proto.Message](base, change M) M {
+	changed := proto.CloneOf(base)
 	change.ProtoReflect().Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		spec.ProtoReflect().Set(field, value)
+		changed.ProtoReflect().Set(field, value)
 		return true
 	})
-	return spec
+	return changed
 }
 
 // Conclude labels the outcomes of a study's runs, and finds the highest settings that pass.

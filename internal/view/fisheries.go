@@ -11,29 +11,6 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-var (
-	bands = map[scutev1.Band]string{
-		scutev1.Band_BAND_UNDER_10_PERCENT: "under 10%", scutev1.Band_BAND_10_TO_25_PERCENT: "10-25%", scutev1.Band_BAND_OVER_25_PERCENT: "over 25%",
-	}
-	origins = map[scutev1.Origin]string{
-		scutev1.Origin_ORIGIN_ESTIMATE: "estimate", scutev1.Origin_ORIGIN_EXPANSION: "observers", scutev1.Origin_ORIGIN_OBSERVED: "turtles seen",
-		scutev1.Origin_ORIGIN_REPORT: "report", scutev1.Origin_ORIGIN_LIMIT: "its limit", scutev1.Origin_ORIGIN_STAND_IN: "last figure",
-		scutev1.Origin_ORIGIN_PROPOSAL: "proposal",
-	}
-)
-
-func origin(f *scutev1.FisheryTake) string {
-	var words []string
-	for _, o := range f.GetOrigins() {
-		word := origins[o]
-		if o == scutev1.Origin_ORIGIN_EXPANSION && f.Coverage != nil {
-			word += " on " + figure.Percent(f.GetCoverage())
-		}
-		words = append(words, word)
-	}
-	return cmp.Or(strings.Join(words, ", "), "no report")
-}
-
 func largestFirst(a *scutev1.TakeAccount) []*scutev1.FisheryTake {
 	return slices.SortedStableFunc(slices.Values(a.GetFisheries()), func(x, y *scutev1.FisheryTake) int {
 		return cmp.Compare(y.GetChain().GetAdultFemaleEquivalents().GetValue(), x.GetChain().GetAdultFemaleEquivalents().GetValue())
@@ -53,7 +30,7 @@ func fisheries(p *term.Page, a *scutev1.TakeAccount, r *scutev1.Ruling) {
 		}
 		take := f.GetChain().GetAdultFemaleEquivalents()
 		rows = append(rows, []string{
-			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), shareOf(s.ShareOfTake, nil), shareOf(s.ShareOfLimit, s.GetTake()), bands[s.GetBand()], origin(f),
+			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), shareOf(s.ShareOfTake, nil), shareOf(s.ShareOfLimit, s.GetTake()), figure.Band(s.GetBand()), figure.Origin(f),
 		})
 	}
 	p.Table(rows)

@@ -52,23 +52,23 @@ func (t *trial) share(count int32) Share {
 }
 
 func (t *trial) outcome() (o Outcome) {
-	first := t.newStock()
+	first := t.newStocks()
 	sizes, adults := make([]float64, len(t.results)), make([]float64, len(t.results))
 	recoveries := make([]int32, t.plan.Years+1)
 	var above, held, extinct int32
 	var allowed, missed, alarms, noLimit float64
 	for i, r := range t.results {
 		sizes[i], adults[i] = r.size, r.adults
-		above, held, extinct = above+count(r.size >= t.target), held+count(r.adults >= first.adults), extinct+count(r.extinct)
+		above, held, extinct = above+count(r.size >= t.target), held+count(r.adults >= first.adults[0]), extinct+r.extinct
 		allowed, missed, alarms, noLimit = allowed+r.allowed, missed+float64(r.missed), alarms+float64(r.alarms), noLimit+float64(r.noLimit)
 		recoveries[r.recovered]++
 	}
 	years := float64(len(t.results) * t.plan.Years)
 	o.AboveTarget, o.AdultsHeld, o.Extinct = t.share(above), t.share(held), t.share(extinct)
-	o.Population, o.Adults = rangeOf(sizes, t.target), rangeOf(adults, first.adults)
+	o.Population, o.Adults = rangeOf(sizes, t.target), rangeOf(adults, first.adults[0])
 	o.Allowed, o.MissedCalls, o.FalseAlarms, o.NoLimit = units.YearlyRemoval(allowed/years), missed/years, alarms/years, noLimit/years
 	if t.path != nil {
-		o.Path = []Range{rangeOf([]float64{first.size}, t.target)}
+		o.Path = []Range{rangeOf([]float64{first.size[0]}, t.target)}
 		for _, sizes := range t.path {
 			o.Path = append(o.Path, rangeOf(sizes, t.target))
 		}
@@ -83,14 +83,14 @@ func (t *trial) outcome() (o Outcome) {
 // Unfished runs the model with no take and no variation. It gives the end as a
 // share of the target, and the year of recovery to it, or 0 if there is none to tell.
 func (m *Model) Unfished(years int) (end float64, recovered int) {
-	s := m.newStock()
-	below := s.size < m.target*(1-1e-9)
+	s := m.newStocks()
+	below := s.size[0] < m.target*(1-1e-9)
 	for year := 1; year <= years; year++ {
-		if m.step(s, 0, nil); below && recovered == 0 && s.size >= m.target {
+		if m.step(s, &lanes{}, nil); below && recovered == 0 && s.size[0] >= m.target {
 			recovered = year
 		}
 	}
-	return s.size / m.target, recovered
+	return s.size[0] / m.target, recovered
 }
 
 // recovery takes the number of replicates that recovered in each year.

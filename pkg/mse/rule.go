@@ -174,7 +174,8 @@ func (v view) divide(group func(lifehistory.Class) string, factor float64, size,
 		quotas[k].factor += factor * size[i]
 		quotas[k].exposure[i] = exposure[i]
 	}
-	return quotas
+	// A group that is never caught never stops the fishing.
+	return slices.DeleteFunc(quotas, func(q quota) bool { return floats.Sum(q.exposure) == 0 })
 }
 
 // record is what the managers have seen: the surveys up to this year, and the take before it.
