@@ -183,13 +183,25 @@ func (s *service) client() scutev1.GatewayServiceClient {
 	return scutev1.NewGatewayServiceClient(connect(s.t, s.grpc))
 }
 
-// run runs a scute command against the service, and returns its output.
-func (s *service) run(args ...string) string {
-	s.t.Helper()
+func (s *service) command(args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(bounded(s.t), scute, args...)
 	cmd.Env = append(os.Environ(), "SCUTE_SERVER="+s.grpc)
-	out, err := cmd.CombinedOutput()
+	return cmd
+}
+
+// run runs a scute command against the service, and returns all its output.
+func (s *service) run(args ...string) string {
+	s.t.Helper()
+	out, err := s.command(args...).CombinedOutput()
 	require.NoError(s.t, err, "%s", out)
+	return string(out)
+}
+
+// stdout is run without standard error.
+func (s *service) stdout(args ...string) string {
+	s.t.Helper()
+	out, err := s.command(args...).Output()
+	require.NoError(s.t, err)
 	return string(out)
 }
 

@@ -36,7 +36,7 @@ func TestAStreamIsAnsweredBatchByBatch(t *testing.T) {
 	assert.EqualValues(t, 2, refused.GetRefusal().GetFaults()[0].GetIndex())
 	assert.Empty(t, refused.GetPosition())
 	w.position = send(second).GetPosition()
-	assert.Equal(t, "≥ 2", figure.Value(w.stock("turtles").recorded(2025).GetCaptures()))
+	assert.Equal(t, "≥ 2", figure.Value(w.turtles().recorded(2025).GetCaptures()))
 }
 
 func TestARefusalNamesEachFieldForPrograms(t *testing.T) {

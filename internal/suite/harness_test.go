@@ -99,7 +99,7 @@ func (w *world) store(all []*scutev1.Record) {
 func (w *world) put(texts ...string) stock {
 	w.t.Helper()
 	w.store(recordtest.Records(w.t, texts...))
-	return w.stock("turtles")
+	return w.turtles()
 }
 
 func (w *world) status() *scutev1.Status {
@@ -109,11 +109,11 @@ func (w *world) status() *scutev1.Status {
 	return res.GetStatus()
 }
 
-func (w *world) stock(id string) stock {
+func (w *world) turtles() stock {
 	w.t.Helper()
 	all := w.status().GetStocks()
-	i := slices.IndexFunc(all, func(s *scutev1.StockStatus) bool { return s.GetStock() == id })
-	require.GreaterOrEqual(w.t, i, 0, "no stock %s", id)
+	i := slices.IndexFunc(all, func(s *scutev1.StockStatus) bool { return s.GetStock() == "turtles" })
+	require.GreaterOrEqual(w.t, i, 0)
 	for _, part := range all[i].GetParts() {
 		require.Empty(w.t, part.GetFailure())
 	}

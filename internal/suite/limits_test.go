@@ -55,7 +55,7 @@ func TestLimitsAsTheyAreWritten(t *testing.T) {
 func TestObservedOrEstimatedCapturesOrDeaths(t *testing.T) {
 	t.Parallel()
 	s := begin(t, "2025-06-01").put(turtles, "fishery: {id: nets, stocks: [turtles], mortality: [{mortality: 0.25}]}",
-		effort(2024, "fleet: 100, observed: 10"), take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive, count: 2"),
+		effort("fleet: 100, observed: 10"), take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive, count: 2"),
 		limit("amount: 100"), limit("amount: 100, counted: observed"),
 		"limit: {fisheries: [nets], species: loggerhead, amount: 100, unit: deaths}",
 		"limit: {fisheries: [nets], species: loggerhead, amount: 100, unit: deaths, counted: observed}")
@@ -130,7 +130,7 @@ func TestALimitChangedMidPeriod(t *testing.T) {
 		limit("amount: 34, counted: observed, effective_from: 2012-11-05"), limit("amount: 17, counted: observed, effective_from: 2025-05-01"))
 	assert.Equal(t, "2025: 20, within limits", use(s.limit(true)))
 	w.setClock("2025-05-01")
-	s = w.stock("turtles")
+	s = w.turtles()
 	assert.Equal(t, "2025: 20, exceeded", use(s.limit(true)))
 	assert.Contains(t, codes(s.limit(true).GetNotes()), "limit_changed")
 	assert.Equal(t, "2024: 20, within limits", use(s.limit(false)), "the year before keeps its own limit")

@@ -15,8 +15,8 @@ func take(date, more string) string {
 	return fmt.Sprintf("take: {fishery: nets, species: loggerhead, date: %s, %s}", date, more)
 }
 
-func effort(year int, more string) string {
-	return fmt.Sprintf("effort: {fishery: nets, start_date: %d-01-01, end_date: %[1]d-12-31, %s}", year, more)
+func effort(more string) string {
+	return fmt.Sprintf("effort: {fishery: nets, start_date: 2024-01-01, end_date: 2024-12-31, %s}", more)
 }
 
 func estimate(year int, amount float64, more string) string {
@@ -35,7 +35,7 @@ func TestOneFigureForEachFisheryAndYear(t *testing.T) {
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
 
 	// Julian & Beeson 1998: one loggerhead in 698 of 5,577 days.
-	s = w.put(effort(2024, "fleet: 5577, observed: 698"))
+	s = w.put(effort("fleet: 5577, observed: 698"))
 	assert.Equal(t, "7.99", figure.Value(s.recorded(2024).GetCaptures()))
 	assert.Equal(t, "1 to 35", figure.Range(s.recorded(2024).GetCaptures()))
 	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
@@ -58,14 +58,14 @@ func TestOneFigureForEachFisheryAndYear(t *testing.T) {
 func TestStrata(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(turtles, nests, nets, effort(2024, "area: north, fleet: 100, observed: 100"), take("2024-05-01", "area: North, count: 3"))
+	s := w.put(turtles, nests, nets, effort("area: north, fleet: 100, observed: 100"), take("2024-05-01", "area: North, count: 3"))
 	assert.Equal(t, "3 to 3", figure.Range(s.recorded(2024).GetCaptures()), "full coverage has no sampling error")
 
-	s = w.put(effort(2024, "area: east, fleet: 1000, observed: 200"))
+	s = w.put(effort("area: east, fleet: 1000, observed: 200"))
 	assert.Equal(t, "3", figure.Value(s.recorded(2024).GetCaptures()))
 	assert.Greater(t, s.recorded(2024).GetCaptures().GetInterval95().GetUpper(), 10.0, "no take seen still leaves an upper bound")
 
-	s = w.put(take("2024-05-01", "area: east, count: 2"), effort(2024, "area: south, fleet: 600, observed: 0"))
+	s = w.put(take("2024-05-01", "area: east, count: 2"), effort("area: south, fleet: 600, observed: 0"))
 	assert.Equal(t, "≥ 13", figure.Value(s.recorded(2024).GetCaptures()))
 	assert.Contains(t, codes(s.GetNotes()), "no_coverage")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
@@ -108,7 +108,7 @@ func TestTheChainToAdultEquivalents(t *testing.T) {
 
 func TestUnknownMortalityIsNoAllClear(t *testing.T) {
 	t.Parallel()
-	s := begin(t, "2025-06-01").put(turtles, nests, "fishery: {id: nets, stocks: [turtles]}", effort(2024, "fleet: 10, observed: 10"),
+	s := begin(t, "2025-06-01").put(turtles, nests, "fishery: {id: nets, stocks: [turtles]}", effort("fleet: 10, observed: 10"),
 		take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive"))
 	assert.Equal(t, "≥ 1", figure.Value(s.recorded(2024).GetDeaths()))
 	assert.Contains(t, codes(s.GetNotes()), "no_mortality")
@@ -154,12 +154,12 @@ func TestStaleNestsAndTheWeakestStock(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
 	w.put(turtles, nests, "stock: {id: greens, species: green}", "fishery: {id: nets, stocks: [turtles, greens], last_year: 2020}")
-	require.Equal(t, "within limits", figure.Word(w.stock("turtles").GetLevel()))
+	require.Equal(t, "within limits", figure.Word(w.turtles().GetLevel()))
 	f := w.status().GetFisheries()[0]
 	assert.Equal(t, "greens: insufficient data", f.GetWeakestStock()+": "+figure.Word(f.GetLevel()))
 
 	w.setClock("2030-06-01")
-	s := w.stock("turtles")
+	s := w.turtles()
 	assert.Equal(t, "2030-06-01", s.GetAsOf())
 	assert.Contains(t, codes(s.GetNotes()), "stale_nests")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))

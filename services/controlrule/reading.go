@@ -53,13 +53,23 @@ func (r *draft) read(pop *scutev1.Population, last *scutev1.TakeAccount) reading
 			got.remarks.Gapf("average_gap", "The take of %d, which is in the running mean, is incomplete.", a.GetYear())
 		}
 	}
-	if got.take = times(sum(totals), 1/float64(r.years)); r.fisheries != nil && totals == nil && got.limit != nil {
-		got.take = times(got.limit, 0) // a region with no fishery
+	if got.take = times(sum(totals), 1/float64(r.years)); r.fisheries != nil && totals == nil && r.idle(pop) {
+		got.take = times(got.limit, 0)
 	}
 	for _, id := range ids {
 		got.fisheries = append(got.fisheries, &scutev1.FisheryShare{Fishery: id, Take: times(sum(byFishery[id]), 1/float64(r.years))})
 	}
 	return got
+}
+
+// idle reports whether a region with no figure has no take: each of its fisheries is the stock's, and so was not operating.
+func (r *draft) idle(pop *scutev1.Population) bool {
+	for id := range r.fisheries {
+		if !slices.ContainsFunc(pop.GetHistory(), func(h *scutev1.FisheryHistory) bool { return h.GetFishery() == id }) {
+			return false
+		}
+	}
+	return true
 }
 
 // sum adds figures in one unit. One that is unknown makes it a lower bound. The
