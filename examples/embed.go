@@ -5,5 +5,5 @@ import "embed"
 
 // Studies has one folder for each study.
 //
-//go:embed scallop atlantic-loggerhead hawksbill
+//go:embed scallop atlantic-loggerhead hawksbill starter
 var Studies embed.FS

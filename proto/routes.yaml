@@ -13,6 +13,8 @@ http:
       get: /v1/records
     - selector: scute.v1.GatewayService.GetHistory
       get: /v1/history
+    - selector: scute.v1.GatewayService.ListRevisions
+      get: /v1/revisions
     - selector: scute.v1.GatewayService.GetStatus
       get: /v1/status
       additional_bindings:
@@ -24,6 +26,29 @@ http:
     - selector: scute.v1.GatewayService.WhatIf
       post: /v1/status:what-if
       body: "*"
+    - selector: scute.v1.AssessmentService.Reassess
+      post: /v1/assessments
+      body: "*"
+    - selector: scute.v1.AssessmentService.ListAssessments
+      get: /v1/assessments
+    - selector: scute.v1.AssessmentService.GetAssessment
+      get: /v1/assessments/{name}
+    - selector: scute.v1.AssessmentService.CompareAssessments
+      get: /v1/assessments:compare
+    - selector: scute.v1.AssessmentService.ReproduceAssessment
+      post: /v1/assessments/{name}:reproduce
+    - selector: scute.v1.AdminService.CreateToken
+      post: /v1/tokens
+      body: token
+    - selector: scute.v1.AdminService.ListTokens
+      get: /v1/tokens
+    - selector: scute.v1.AdminService.RevokeToken
+      post: /v1/tokens/{name}:revoke
+    - selector: scute.v1.AdminService.PutGrant
+      post: /v1/grants
+      body: grant
+    - selector: scute.v1.AdminService.Verify
+      post: /v1/ledger:verify
 
     # popmodel
     - selector: scute.v1.PopModelService.ListLifeHistories

@@ -38,31 +38,45 @@ func (d Day) in(f *scutev1.Fishery) civil.Date {
 // Books is all the take from one stock.
 type Books struct {
 	dossier records.Dossier
+	kept    *kept
 	scale   scale
 	day     Day
-	byID    map[string]*book
+	byID    map[string]*folio
 	// linked are the fisheries that take from the stock. The others only share a limit with one.
-	linked []*book
+	linked []*folio
 	limits []series
 	// firstYear is that of the stock's first record.
 	firstYear int
 }
 
-// Open weighs the records of a stock.
-func Open(d records.Dossier, day Day) *Books { return open(d, day, newScale(d.Stock)) }
+// Open weighs the records of a stock. Close the books when done with them.
+func (c *Cache) Open(d records.Dossier, day Day) *Books {
+	kept := c.of(d.Stock, day)
+	kept.Lock()
+	all := open(d, day, kept.scale, kept.folios)
+	all.kept = kept
+	return all
+}
 
-func open(d records.Dossier, day Day, s scale) *Books {
-	all := &Books{dossier: d, scale: s, day: day, byID: map[string]*book{}, firstYear: day.AsOf.Year()}
+// Close keeps what was worked out for the next time, and lets the records go.
+func (all *Books) Close() {
+	for _, f := range all.byID {
+		f.book = nil
+	}
+	all.kept.folios = all.byID
+	all.kept.Unlock()
+}
+
+func open(d records.Dossier, day Day, s scale, old map[string]*folio) *Books {
+	all := &Books{dossier: d, scale: s, day: day, byID: map[string]*folio{}, firstYear: day.AsOf.Year()}
 	for _, file := range d.Fisheries {
-		b := newBook(file, d.Stock, s, day)
-		if all.byID[file.Fishery.GetId()] = b; records.ShareOf(file.Fishery, d.Stock.GetId()) != nil {
-			all.linked = append(all.linked, b)
-		}
-		for _, p := range b.covered {
-			all.firstYear = min(all.firstYear, p.First.Year())
-		}
-		if len(b.turtles) > 0 {
-			all.firstYear = min(all.firstYear, b.turtles[0].period.First.Year())
+		id := file.Fishery.GetId()
+		f := old[id].reopen(file, func() (*book, figure.Notes) {
+			reports := file.Read()
+			return newBook(file.Fishery, reports, d.Stock, s, day), reports.Notes
+		})
+		if all.byID[id], all.firstYear = f, min(all.firstYear, f.firstYear); records.ShareOf(file.Fishery, d.Stock.GetId()) != nil {
+			all.linked = append(all.linked, f)
 		}
 	}
 	for _, n := range d.Nests {
@@ -79,9 +93,9 @@ type chain [measures]part
 func (all *Books) Accounts(first int, proposal *scutev1.Proposal) []*scutev1.TakeAccount {
 	var accounts []*scutev1.TakeAccount
 	for year := first; year <= all.day.AsOf.Year(); year++ {
-		recorded := map[*book]chain{}
+		recorded := map[*folio]chain{}
 		for _, b := range all.byID {
-			if p := civil.Year(year); b.active.Meets(p) || b.onRecord(p) {
+			if b.active.Meets(civil.Year(year)) || b.year(year).onRecord {
 				recorded[b] = all.yearOf(b, year)
 			}
 		}
@@ -92,17 +106,17 @@ func (all *Books) Accounts(first int, proposal *scutev1.Proposal) []*scutev1.Tak
 }
 
 // yearOf is a fishery's recorded figure. In the running year, until it reports, its last figure stands in.
-func (all *Books) yearOf(b *book, year int) (c chain) {
+func (all *Books) yearOf(b *folio, year int) (c chain) {
 	last := year - 1
-	for last >= all.firstYear && !b.onRecord(civil.Year(last)) {
+	for last >= all.firstYear && !b.year(last).onRecord {
 		last--
 	}
-	standsIn := all.day.running(year) && !b.reported(civil.Year(year)) && last >= all.firstYear
+	standsIn := all.day.running(year) && !b.year(year).reported && last >= all.firstYear
 	for m := range measures {
-		if c[m] = b.recorded(civil.Year(year), m, 0); !standsIn {
+		if c[m] = b.figure(year, m); !standsIn {
 			continue
 		}
-		if old := b.recorded(civil.Year(last), m, 0); !bycatch.Above(c[m].Point, old.Point) {
+		if old := b.figure(last, m); !bycatch.Above(c[m].Point, old.Point) {
 			old.origins = []scutev1.Origin{scutev1.Origin_ORIGIN_STAND_IN}
 			old.notes.Addf("stand_in", "Nothing is reported for %d yet, so the figure of %d stands in.", year, last)
 			c[m] = old
@@ -111,7 +125,7 @@ func (all *Books) yearOf(b *book, year int) (c chain) {
 	return c
 }
 
-func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain, proposal *scutev1.Proposal) *scutev1.TakeAccount {
+func (all *Books) account(year int, basis scutev1.Basis, chains map[*folio]chain, proposal *scutev1.Proposal) *scutev1.TakeAccount {
 	a := &scutev1.TakeAccount{Year: int32(year), Running: all.day.running(year), Basis: basis}
 	var total chain
 	var notes byFishery
@@ -122,7 +136,7 @@ func (all *Books) account(year int, basis scutev1.Basis, chains map[*book]chain,
 		}
 		c = c.scaled(proposal, b.fishery.GetId())
 		total.add(c)
-		take := b.describe(c, civil.Year(year))
+		take := b.describe(c, year)
 		a.Fisheries = append(a.Fisheries, take)
 		notes.add(b.name(), take.GetNotes())
 	}
@@ -159,7 +173,7 @@ func (c chain) message(withNesters bool) *scutev1.TakeChain {
 	return m
 }
 
-func (b *book) describe(c chain, year civil.Period) *scutev1.FisheryTake {
+func (b *folio) describe(c chain, year int) *scutev1.FisheryTake {
 	// The story is that of the last step that has a figure.
 	lead := c[females]
 	for m := females; m >= captures && lead.Point == 0; m-- {
@@ -187,8 +201,7 @@ func (b *book) describe(c chain, year civil.Period) *scutev1.FisheryTake {
 	lead.cite(b.fishery.GetSource())
 	lead.cite(b.GetSource())
 	take.Explanation.Source = strings.Join(lead.sources, "; ")
-	seen, _ := (&reckoning{book: b}).seen(civil.Days{year}.Within(civil.Period{First: never, Last: b.today}), turtle.identified)
-	take.Observed = uint32(min(seen.Turtles, 1<<32-1))
+	take.Observed = b.year(year).observed
 	return take
 }
 
@@ -199,8 +212,8 @@ func (all *Books) History() []*scutev1.FisheryHistory {
 	for _, b := range all.linked {
 		h := &scutev1.FisheryHistory{Fishery: b.fishery.GetId()}
 		for year := all.firstYear; year <= all.day.AsOf.Year(); year++ {
-			if p := civil.Year(year); b.onRecord(p) || !b.active.Meets(p) {
-				if q := b.recorded(p, females, 0).quantity(females); q != nil {
+			if p := civil.Year(year); b.year(year).onRecord || !b.active.Meets(p) {
+				if q := b.equivalents(year); q != nil {
 					h.Years = append(h.Years, &scutev1.YearTake{Year: int32(year), AdultFemaleEquivalents: q, Idle: !b.active.Meets(p)})
 				}
 			}
@@ -210,8 +223,11 @@ func (all *Books) History() []*scutev1.FisheryHistory {
 	return histories
 }
 
-// Notes tells of records that the day of the assessment leaves out.
+// Notes tells of records that disagree, and of those that the day of the assessment leaves out.
 func (all *Books) Notes() (notes figure.Notes) {
+	for _, file := range all.dossier.Fisheries {
+		notes.Add(all.byID[file.Fishery.GetId()].notes...)
+	}
 	late := 0
 	for _, b := range all.linked {
 		late += b.late

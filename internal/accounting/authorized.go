@@ -18,7 +18,7 @@ type allowance struct {
 }
 
 // allowances has each fishery's allowance of captures and of deaths, where it has one.
-type allowances map[*book]*[deaths + 1]*allowance
+type allowances map[*folio]*[deaths + 1]*allowance
 
 // yearly is a limit's amount for one year.
 func yearly(l *scutev1.Limit) float64 {
@@ -32,7 +32,7 @@ func yearly(l *scutev1.Limit) float64 {
 // before a shared one, one on the fleet before one on turtles seen, and then
 // the tightest. What a shared limit has left, after its fisheries' own
 // allowances and recorded take, is divided equally among those with none.
-func (all *Books) allow(p civil.Period, recorded map[*book]chain) allowances {
+func (all *Books) allow(p civil.Period, recorded map[*folio]chain) allowances {
 	var limits []*scutev1.Limit
 	for _, s := range all.limits {
 		if l := s.inForce(p); l != nil && l.GetWindow() != scutev1.Window_WINDOW_PER_TRIP {
@@ -48,7 +48,7 @@ func (all *Books) allow(p civil.Period, recorded map[*book]chain) allowances {
 	}
 	for _, l := range limits {
 		m, left := measureOf(l.GetUnit()), yearly(l)
-		var open []*book
+		var open []*folio
 		for _, b := range all.members(l) {
 			c, active := recorded[b]
 			if own := allowed[b][m]; own != nil {
@@ -69,7 +69,7 @@ func (all *Books) allow(p civil.Period, recorded map[*book]chain) allowances {
 }
 
 // part is a fishery's allowance in a measure; ok is false if it has none.
-func (a allowances) part(b *book, m measure) (p part, ok bool) {
+func (a allowances) part(b *folio, m measure) (p part, ok bool) {
 	own := cmp.Or(a[b][min(m, deaths)], a[b][deaths], a[b][captures])
 	if own == nil {
 		return p, false
@@ -86,7 +86,7 @@ func (a allowances) part(b *book, m measure) (p part, ok bool) {
 }
 
 // authorize raises each recorded figure to its fishery's allowance.
-func (all *Books) authorize(year int, recorded map[*book]chain) map[*book]chain {
+func (all *Books) authorize(year int, recorded map[*folio]chain) map[*folio]chain {
 	allowed := all.allow(civil.Year(year).Overlap(civil.Period{First: never, Last: all.day.AsOf}), recorded)
 	authorized := maps.Clone(recorded)
 	for b, c := range recorded {
@@ -116,7 +116,7 @@ func (all *Books) authorize(year int, recorded map[*book]chain) map[*book]chain 
 // equivalents a year. It is nil if there are none, or they cannot be weighed.
 func (all *Books) Authorized() *scutev1.Quantity {
 	today := civil.Period{First: all.day.AsOf, Last: all.day.AsOf}
-	active := map[*book]chain{}
+	active := map[*folio]chain{}
 	for _, b := range all.byID {
 		if b.active.Meets(today) {
 			active[b] = chain{}

@@ -42,14 +42,15 @@ type book struct {
 }
 
 type turtle struct {
-	*scutev1.Take
+	*records.Turtle
+	labels  *records.Labels
 	period  civil.Period
 	weights weights
 	// stratum is nil if the turtle fits no effort record, or several.
 	stratum *stratum
 }
 
-func (t turtle) identified() bool { return t.GetSpecies() != scutev1.Species_SPECIES_UNIDENTIFIED }
+func (t *turtle) identified() bool { return t.Fate.Species() != scutev1.Species_SPECIES_UNIDENTIFIED }
 
 type stratum struct {
 	*scutev1.Effort
@@ -64,8 +65,7 @@ type estimate struct {
 	weights weights
 }
 
-func newBook(file *records.FisheryFile, stock *scutev1.Stock, s scale, day Day) *book {
-	f := file.Fishery
+func newBook(f *scutev1.Fishery, file records.Reports, stock *scutev1.Stock, s scale, day Day) *book {
 	b := &book{today: day.in(f), active: civil.Period{First: never, Last: forever}}
 	if f.GetFirstYear() != 0 {
 		b.active.First = civil.Year(int(f.GetFirstYear())).First
@@ -85,7 +85,7 @@ func newBook(file *records.FisheryFile, stock *scutev1.Stock, s scale, day Day) 
 		return p, p.First <= b.today
 	}
 	b.addEffort(file.Effort, begun)
-	b.addTakes(file, stock, s)
+	b.addTakes(f, file, stock, s)
 	for _, e := range file.Estimates {
 		if p, ok := begun(records.EstimatePeriod(e)); ok {
 			unit := measureOf(e.GetUnit())
@@ -97,7 +97,7 @@ func newBook(file *records.FisheryFile, stock *scutev1.Stock, s scale, day Day) 
 	}
 	// Published deaths come before captures times mortality.
 	slices.SortStableFunc(b.estimates, func(x, y estimate) int { return cmp.Compare(y.unit, x.unit) })
-	for _, r := range file.Reports {
+	for _, r := range file.NoTakes {
 		if p, ok := begun(records.Period(r.GetStartDate(), r.GetEndDate())); ok {
 			b.reports, b.covered = append(b.reports, p), append(b.covered, p)
 		}
@@ -128,38 +128,41 @@ func (b *book) addEffort(all []*scutev1.Effort, begun func(civil.Period) (civil.
 	}
 }
 
-func (b *book) addTakes(file *records.FisheryFile, stock *scutev1.Stock, s scale) {
+func (b *book) addTakes(f *scutev1.Fishery, file records.Reports, stock *scutev1.Stock, s scale) {
 	// A stratum's rate needs all of its takes.
 	last := b.today
 	for _, s := range b.strata {
 		last = max(last, s.period.Last)
 	}
-	zone := records.Zone(file.Fishery)
-	var takes []*scutev1.Take
-	for _, r := range file.Takes {
-		t := r.GetTake()
-		p := records.TakePeriod(t, zone)
-		if t.GetTime() != nil && p.First == b.today+1 && stock.GetAsOf() == "" { // a fast clock, just before midnight
+	zone := records.Zone(f)
+	b.turtles, b.sightings = make([]turtle, 0, len(file.Turtles)), make([]civil.Date, 0, len(file.Turtles))
+	for i := range file.Turtles {
+		t := &file.Turtles[i]
+		p := t.Period(zone)
+		if t.Timed() && p.First == b.today+1 && stock.GetAsOf() == "" { // a fast clock, just before midnight
 			p = civil.Period{First: b.today, Last: b.today}
 		}
-		ours := records.Concerns(r, stock.GetSpecies())
-		if ours && p.First > b.today {
+		if p.First > b.today && records.Bears(t.Fate.Species(), stock.GetSpecies()) {
 			b.late++
 		}
-		if p.First > last {
-			continue
-		}
-		takes, b.sightings = append(takes, t), append(b.sightings, p.First)
-		if ours {
-			b.turtles, b.longest = append(b.turtles, turtle{Take: t, period: p}), max(b.longest, p.Days())
+		if p.First <= last {
+			b.turtles, b.sightings = append(b.turtles, turtle{Turtle: t, labels: &file.Labels[t.Labels], period: p}), append(b.sightings, p.First)
 		}
 	}
-	b.weigher = newWeigher(s, stock, file.Fishery, takes)
-	for i, t := range b.turtles {
-		b.turtles[i].weights = b.turtle(t.Take)
+	b.weigher = newWeigher(s, stock, f, b.turtles)
+	all, inOrder := b.turtles, true
+	b.turtles = all[:0]
+	for i := range all {
+		if t := &all[i]; records.Bears(t.Fate.Species(), stock.GetSpecies()) {
+			if t.weights = b.turtle(t); t.weights[captures].value > 0 {
+				inOrder = inOrder && (len(b.turtles) == 0 || b.turtles[len(b.turtles)-1].period.First <= t.period.First)
+				b.turtles, b.longest = append(b.turtles, *t), max(b.longest, t.period.Days())
+			}
+		}
 	}
-	b.turtles = slices.DeleteFunc(b.turtles, func(t turtle) bool { return t.weights[captures].value == 0 })
-	slices.SortStableFunc(b.turtles, func(x, y turtle) int { return cmp.Compare(x.period.First, y.period.First) })
+	if !inOrder { // timed takes come in the order of their day in UTC
+		slices.SortStableFunc(b.turtles, func(x, y turtle) int { return cmp.Compare(x.period.First, y.period.First) })
+	}
 }
 
 // placeTurtles gives each turtle the one stratum that it fits.
@@ -174,8 +177,8 @@ func (b *book) placeTurtles() {
 		running = slices.DeleteFunc(running, func(s *stratum) bool { return s.period.Last < t.period.First })
 		fits := 0
 		for _, s := range running {
-			if t.period.Last <= s.period.Last && records.SameStratum(s.GetArea(), t.GetArea()) && records.SameStratum(s.GetSeason(), t.GetSeason()) &&
-				records.SameStratum(s.GetGear(), cmp.Or(t.GetGear(), b.fishery.GetGear())) {
+			if t.period.Last <= s.period.Last && records.SameStratum(s.GetArea(), t.labels.Area) && records.SameStratum(s.GetSeason(), t.labels.Season) &&
+				records.SameStratum(s.GetGear(), cmp.Or(t.labels.Gear, b.fishery.GetGear())) {
 				t.stratum = s
 				fits++
 			}
@@ -188,22 +191,22 @@ func (b *book) placeTurtles() {
 	}
 }
 
-type trip struct{ vessel, trip string }
-
 // dispersion is stated, or else comes from how the takes of all years cluster in trips.
 func (b *book) dispersion() float64 {
 	if stated := b.fishery.GetExpansion().GetDispersion(); stated > 0 {
 		return stated
 	}
 	var all []bycatch.Trips
+	places := map[uint64]int{}
 	for _, s := range b.strata {
-		trips, places := bycatch.Trips{Observed: int(s.GetObservedTrips())}, map[trip]int{}
+		trips := bycatch.Trips{Observed: int(s.GetObservedTrips())}
+		clear(places)
 		for _, t := range s.turtles {
-			key, n := trip{t.GetVessel(), t.GetTrip()}, float64(t.GetCount())
+			key, n := t.Trip, float64(t.Count)
 			i, seen := places[key]
 			switch {
-			case t.GetEndDate() != "" && key.trip == "": // a total for a period is not one cluster
-			case seen && key.trip != "":
+			case t.Total && key == 0: // a total for a period is not one cluster
+			case seen && key != 0:
 				trips.Takes[i] += n
 			default:
 				places[key], trips.Takes = len(trips.Takes), append(trips.Takes, n)
@@ -246,5 +249,3 @@ func (b *book) awaited() civil.Period {
 	}
 	return civil.Period{First: last + 1, Last: b.today}
 }
-
-func (b *book) name() string { return cmp.Or(b.fishery.GetName(), b.fishery.GetId()) }

@@ -54,7 +54,7 @@ func (r *reckoning) addExpansion(effortToCome float64) {
 	r.inputs = append(r.inputs, figure.Input("turtles seen", seen.Turtles, "captures"), figure.Input("observed effort", r.observed, unit),
 		figure.Input("fleet effort", r.fleet, unit), figure.Input("strata", float64(len(portions)), ""), figure.Input("dispersion", model.Dispersion, ""))
 
-	stray, _ := r.seen(days, func(t turtle) bool { return r.counts(t) && (t.stratum == nil || t.stratum.GetFleet() == 0) })
+	stray, _ := r.seen(days, func(t *turtle) bool { return r.counts(t) && (t.stratum == nil || t.stratum.GetFleet() == 0) })
 	if stray.Turtles > 0 {
 		r.lacking = true
 		r.notes.Gapf("no_stratum", "Takes that fit no single stratum of effort are counted once, not raised to the fleet (%s in %s); check their area, season, gear and dates.",
@@ -107,8 +107,8 @@ func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.S
 		if unit := records.Fold(p.GetUnit()); p.GetObserved() > 0 {
 			s := bycatch.Stratum{Observed: units.Effort(p.GetObserved()), Unobserved: units.Effort(unobserved(p) + pooled[unit]*p.GetObserved()/watched[unit])}
 			for _, t := range p.turtles {
-				if r.counts(*t) {
-					s.Takes.Add(float64(t.GetCount()), t.weights[r.m].value)
+				if r.counts(t) {
+					s.Takes.Add(float64(t.Count), t.weights[r.m].value)
 					r.remarks |= t.weights[r.m].remarks
 				}
 			}

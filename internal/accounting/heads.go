@@ -34,7 +34,7 @@ func (all *Books) recount(s scale, accounts []*scutev1.TakeAccount, proposal *sc
 		}
 	}
 	s.heads = true
-	for i, a := range open(all.dossier, all.day, s).Accounts(int(accounts[0].GetYear()), proposal) {
+	for i, a := range open(all.dossier, all.day, s, nil).Accounts(int(accounts[0].GetYear()), proposal) {
 		transfer(accounts[i].GetTotal(), a.GetTotal())
 		for k, f := range a.GetFisheries() {
 			transfer(accounts[i].GetFisheries()[k].GetChain(), f.GetChain())

@@ -34,32 +34,29 @@ func (all *Books) LimitUses() []*scutev1.LimitUse {
 }
 
 func (all *Books) use(s series, t term, today civil.Date) *scutev1.LimitUse {
-	l, m := t.limit, measureOf(t.limit.GetUnit())
+	l := t.limit
 	key := sha256.Sum256([]byte(records.LimitSeries(l)))
 	use := &scutev1.LimitUse{Key: hex.EncodeToString(key[:8]), Limit: l, StartDate: t.days.First.String(), EndDate: t.days.Last.String(), Current: t.days.Has(today)}
 	perTrip := l.GetWindow() == scutev1.Window_WINDOW_PER_TRIP
 	var used, forecast part
 	var each byFishery
 	members := all.members(l)
-	for _, b := range members {
-		var p part
-		var future bycatch.Tally
-		switch {
-		case perTrip:
-			var trips []float64
-			p, trips = b.trips(t.days, m)
-			use.Trips = append(use.Trips, trips...)
-		case l.GetCounted() == scutev1.Counted_COUNTED_OBSERVED:
-			var seen bycatch.Sample
-			p, seen = b.sighted(t.days, m)
-			future = b.forecastSeen(t, m, seen)
-		default:
-			p = b.recorded(t.days, m, 0)
-			future = b.forecast(t, m, p)
+	k := 1.0
+	if l.GetWindow() == scutev1.Window_WINDOW_ROLLING_MEAN {
+		k /= float64(l.GetYears())
+	}
+	days := pathDays(t, today)
+	for _, day := range days {
+		use.Path = append(use.Path, &scutev1.UseToDate{Date: day.String()})
+	}
+	for _, f := range members {
+		own := f.use(t, today)
+		used.add(own.part)
+		forecast.Tally, use.Trips = forecast.Plus(own.future), append(use.Trips, own.trips...)
+		each.add(f.name(), own.allNotes())
+		for i, sofar := range own.path {
+			use.Path[i].Used += k * sofar
 		}
-		used.add(p)
-		forecast.Tally = forecast.Plus(future)
-		each.add(b.name(), p.allNotes())
 	}
 	notes := each.notes
 	if len(members) > 1 {
@@ -75,17 +72,61 @@ func (all *Books) use(s series, t term, today civil.Date) *scutev1.LimitUse {
 		used.Tally = bycatch.Certain(slices.Max(append([]float64{0}, use.Trips...)))
 	}
 	if used.unknown() {
+		use.Path = nil
 		return use
-	}
-	k := 1.0
-	if l.GetWindow() == scutev1.Window_WINDOW_ROLLING_MEAN {
-		k /= float64(l.GetYears())
 	}
 	use.Used = tallyMessage(used.Times(k), used.lowerBound())
 	if use.GetCurrent() && !perTrip {
 		use.Forecast = tallyMessage(forecast.Times(k), used.lowerBound())
 	}
 	return use
+}
+
+// pathDays are the days up to which a running term's use is given: twelfths of the term, and today.
+func pathDays(t term, today civil.Date) (days []civil.Date) {
+	const steps = 12
+	if !t.days.Has(today) || t.limit.GetWindow() == scutev1.Window_WINDOW_PER_TRIP {
+		return nil
+	}
+	for i := 1; i < steps; i++ {
+		if day := t.days.First + civil.Date(i*t.days.Days()/steps); day < today {
+			days = append(days, day)
+		}
+	}
+	return append(days, today)
+}
+
+// limitShare is one fishery's use of a limit in one term.
+type limitShare struct {
+	part
+	future      bycatch.Tally
+	trips, path []float64
+}
+
+func (b *book) use(t term, today civil.Date) (own limitShare) {
+	m := measureOf(t.limit.GetUnit())
+	observed := t.limit.GetCounted() == scutev1.Counted_COUNTED_OBSERVED
+	switch {
+	case t.limit.GetWindow() == scutev1.Window_WINDOW_PER_TRIP:
+		own.part, own.trips = b.trips(t.days, m)
+	case observed:
+		var seen bycatch.Sample
+		own.part, seen = b.sighted(t.days, m)
+		own.future = b.forecastSeen(t, m, seen)
+	default:
+		own.part = b.recorded(t.days, m, 0)
+		own.future = b.forecast(t, m, own.part)
+	}
+	for _, day := range pathDays(t, today) {
+		sofar := own.part
+		if window := (civil.Period{First: t.days.First, Last: day}); day < today && observed {
+			sofar, _ = b.sighted(window, m)
+		} else if day < today {
+			sofar = b.recorded(window, m, 0)
+		}
+		own.path = append(own.path, sofar.Point)
+	}
+	return own
 }
 
 func tallyMessage(t bycatch.Tally, lowerBound bool) *scutev1.Tally {
@@ -98,7 +139,7 @@ func (b *book) sighted(window civil.Period, m measure) (part, bycatch.Sample) {
 	running := window.Last >= b.today
 	window.Last = min(window.Last, b.today)
 	r := &reckoning{book: b, m: m}
-	seen, why := r.seen(civil.Days{window}.Within(window), turtle.identified)
+	seen, why := r.seen(civil.Days{window}.Within(window), (*turtle).identified)
 	r.Tally, r.remarks = bycatch.Certain(seen.Sum), why
 	heard := b.onRecord(window) || slices.ContainsFunc(b.sightings, window.Has) || running && b.awaited().Days() > 0
 	if !heard && b.active.Meets(window) {
@@ -118,19 +159,19 @@ func (b *book) trips(window civil.Period, m measure) (p part, counts []float64) 
 		inside bool
 	}
 	var voyages []*voyage
-	latest := map[trip]*voyage{}
+	latest := map[uint64]*voyage{}
 	for _, t := range b.during(civil.Period{First: window.First - tripGap, Last: min(b.today, window.Last+tripGap)}) {
-		key, inside := trip{t.GetVessel(), t.GetTrip()}, t.period.Meets(window)
-		if !t.identified() || key.trip == "" && !inside {
+		key, inside := t.Trip, t.period.Meets(window)
+		if !t.identified() || key == 0 && !inside {
 			continue
 		}
 		v := latest[key]
-		if v == nil || t.period.First-v.last > tripGap || key.trip == "" {
+		if v == nil || t.period.First-v.last > tripGap || key == 0 {
 			v = &voyage{}
 			latest[key], voyages = v, append(voyages, v)
 		}
 		v.last, v.inside = t.period.Last, v.inside || inside
-		if v.count += float64(t.GetCount()) * t.weights[m].value; key.trip == "" {
+		if v.count += float64(t.Count) * t.weights[m].value; key == 0 {
 			v.count, p.lacking = t.weights[m].value, true
 			p.notes.Gapf("no_trip", "Some takes name no trip, so each counts as a trip of its own.")
 		}

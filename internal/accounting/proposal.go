@@ -8,8 +8,10 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
+	"github.com/scute-project/scute/pkg/units"
 )
 
 // scaled is a fishery's figure under a proposal.
@@ -44,7 +46,7 @@ func (all *Books) propose(index int, action *scutev1.ProposedAction) (c chain, t
 		w.fishery = proto.CloneOf(w.fishery)
 		w.fishery.LethalShare = action.LethalShare
 	}
-	turtle := &scutev1.Take{CclCm: action.CclCm}
+	turtle := &records.Turtle{Curved: units.CurvedLength(action.GetCclCm())}
 	if w.value(turtle).known() {
 		w.statedValue = w.value(turtle)
 	}

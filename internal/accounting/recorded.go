@@ -43,13 +43,15 @@ func (b *book) recorded(window civil.Period, m measure, effortToCome float64) pa
 
 // seen weighs the turtles that pass a test and fall on some days. A total for
 // a period counts by the share of its days.
-func (r *reckoning) seen(days civil.Days, test func(turtle) bool) (sample bycatch.Sample, why remarks) {
+func (r *reckoning) seen(days civil.Days, test func(*turtle) bool) (sample bycatch.Sample, why remarks) {
 	if len(days) == 0 {
 		return sample, 0
 	}
-	for _, t := range r.during(civil.Period{First: days[0].First, Last: days[len(days)-1].Last}) {
+	turtles := r.during(civil.Period{First: days[0].First, Last: days[len(days)-1].Last})
+	for i := range turtles {
+		t := &turtles[i]
 		if share := days.ShareOf(t.period); share > 0 && test(t) {
-			sample.Add(share*float64(t.GetCount()), t.weights[r.m].value)
+			sample.Add(share*float64(t.Count), t.weights[r.m].value)
 			if why |= t.weights[r.m].remarks; share < 1 {
 				r.notes.Addf("prorated", "The takes given as a total for %s are divided by days.", t.period)
 			}
@@ -58,7 +60,7 @@ func (r *reckoning) seen(days civil.Days, test func(turtle) bool) (sample bycatc
 	return sample, why
 }
 
-func (r *reckoning) counts(t turtle) bool {
+func (r *reckoning) counts(t *turtle) bool {
 	return t.identified() || !slices.ContainsFunc(r.superseded, t.period.Meets)
 }
 
@@ -66,20 +68,20 @@ func (r *reckoning) addEstimates() {
 	unidentified := r.open
 	for _, e := range r.estimates {
 		if e.GetSpecies() != r.species && e.unit <= r.m {
-			r.addEstimate(e, unidentified, func(t turtle) bool { return !t.identified() })
+			r.addEstimate(e, unidentified, func(t *turtle) bool { return !t.identified() })
 			unidentified, r.superseded = unidentified.Without(e.period), append(r.superseded, e.period)
 		}
 	}
 	for _, e := range r.estimates {
 		if e.GetSpecies() == r.species && e.unit <= r.m {
-			r.addEstimate(e, r.open, turtle.identified)
+			r.addEstimate(e, r.open, (*turtle).identified)
 			r.open = r.open.Without(e.period)
 		}
 	}
 }
 
 // addEstimate counts an estimate for the open days. It is never less than the turtles seen.
-func (r *reckoning) addEstimate(e estimate, open civil.Days, within func(turtle) bool) {
+func (r *reckoning) addEstimate(e estimate, open civil.Days, within func(*turtle) bool) {
 	days := open.Within(e.period)
 	if len(days) == 0 {
 		return

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
 	"github.com/scute-project/scute/pkg/lifehistory"
@@ -67,20 +68,20 @@ func (s *scale) weighAges(values lifehistory.Values) {
 }
 
 // lengths returns a turtle's two lengths, each 0 if it is not known.
-func (s scale) lengths(t *scutev1.Take) (units.CurvedLength, units.StraightLength) {
-	curved, straight := t.GetCclCm(), t.GetSclCm()
+func (s *scale) lengths(t *records.Turtle) (curved units.CurvedLength, straight units.StraightLength) {
+	curved, straight = t.Curved, t.Straight
 	switch c := s.GetLengthConversion(); {
 	case c == nil:
 	case curved == 0 && straight > 0:
-		curved = max(1, c.GetInterceptCm()+c.GetSlope()*straight)
+		curved = units.CurvedLength(max(1, c.GetInterceptCm()+c.GetSlope()*float64(straight)))
 	case straight == 0 && curved > 0:
-		straight = max(1, (curved-c.GetInterceptCm())/c.GetSlope())
+		straight = units.StraightLength(max(1, (float64(curved)-c.GetInterceptCm())/c.GetSlope()))
 	}
-	return units.CurvedLength(curved), units.StraightLength(straight)
+	return curved, straight
 }
 
 // value is a measured turtle's reproductive value, with an adult as 1.
-func (s scale) value(t *scutev1.Take) weight {
+func (s *scale) value(t *records.Turtle) weight {
 	curved, _ := s.lengths(t)
 	if curved == 0 || s.stageValues == nil {
 		return weight{remarks: noValue}
@@ -94,7 +95,7 @@ func (s scale) value(t *scutev1.Take) weight {
 }
 
 // stated is the value of a turtle by a fishery's stated proportions.
-func (s scale) stated(mature, juvenileValue float64) weight {
+func (s *scale) stated(mature, juvenileValue float64) weight {
 	juvenile := cmp.Or(s.juvenile, &weight{value: juvenileValue})
 	if !juvenile.known() {
 		return *juvenile
@@ -129,7 +130,7 @@ func stageScale(stock *scutev1.Stock, values lifehistory.Values, stage lifespec.
 }
 
 // nesterValue is a measured female's adult nester equivalent.
-func (s scale) nesterValue(t *scutev1.Take) weight {
+func (s *scale) nesterValue(t *records.Turtle) weight {
 	_, straight := s.lengths(t)
 	if straight == 0 || s.nesters == nil {
 		return weight{remarks: noNesterValue}

@@ -51,7 +51,7 @@ type weigher struct {
 	statedValue, measuredValue, measuredNesters, observedMortality weight
 }
 
-func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []*scutev1.Take) weigher {
+func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []turtle) weigher {
 	w := weigher{scale: s, fishery: f, species: stock.GetSpecies(), statedValue: weight{remarks: noValue}}
 	if link := records.ShareOf(f, stock.GetId()); link != nil {
 		w.share, w.female = weight{value: records.Share(link)}, stated(cmp.Or(link.FemaleShare, s.FemaleShare), 0, noSex)
@@ -60,15 +60,15 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []*scut
 		}
 	}
 	var mix, value, nester, mortality mean
-	for _, t := range takes {
-		n := float64(t.GetCount())
-		switch t.GetSpecies() {
+	for i := range takes {
+		t := &takes[i]
+		switch n := float64(t.Count); t.Fate.Species() {
 		case scutev1.Species_SPECIES_UNIDENTIFIED:
 		case w.species:
 			mix.add(n, one)
-			value.add(n, s.value(t))
-			nester.add(n, s.nesterValue(t))
-			mortality.add(n, w.fate(t))
+			value.add(n, s.value(t.Turtle))
+			nester.add(n, s.nesterValue(t.Turtle))
+			mortality.add(n, w.fate(t.Fate.Condition(), t.labels))
 		default:
 			mix.add(n, weight{})
 		}
@@ -92,17 +92,17 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []*scut
 
 // fate is a turtle's chance of death by its condition and the fishery's rules.
 // Of the rules that name the most fields, the deadliest applies.
-func (w weigher) fate(t *scutev1.Take) weight {
-	if t.GetCondition() == scutev1.Condition_CONDITION_DEAD {
+func (w *weigher) fate(condition scutev1.Condition, labels *records.Labels) weight {
+	if condition == scutev1.Condition_CONDITION_DEAD {
 		return one
 	}
 	fate, most := weight{remarks: noMortality}, -1
 	for _, rule := range w.fishery.GetMortality() {
 		named, fits := 0, true
 		for _, field := range []struct{ named, same bool }{
-			{rule.GetGear() != "", records.Fold(rule.GetGear()) == records.Fold(cmp.Or(t.GetGear(), w.fishery.GetGear()))},
-			{rule.GetCondition() != 0, rule.GetCondition() == t.GetCondition()},
-			{rule.GetInjuryClass() != "", records.Fold(rule.GetInjuryClass()) == records.Fold(t.GetInjuryClass())},
+			{rule.GetGear() != "", records.SameLabel(rule.GetGear(), cmp.Or(labels.Gear, w.fishery.GetGear()))},
+			{rule.GetCondition() != 0, rule.GetCondition() == condition},
+			{rule.GetInjuryClass() != "", records.SameLabel(rule.GetInjuryClass(), labels.InjuryClass)},
 		} {
 			if field.named {
 				named, fits = named+1, fits && field.same
@@ -115,42 +115,50 @@ func (w weigher) fate(t *scutev1.Take) weight {
 	return fate
 }
 
-func (w weigher) lethalShare() weight { return stated(w.fishery.LethalShare, lethalShare, noMortality) }
+func (w *weigher) lethalShare() weight {
+	return stated(w.fishery.LethalShare, lethalShare, noMortality)
+}
 
-func (w weigher) of(species scutev1.Species) weight {
+func (w *weigher) of(species scutev1.Species) weight {
 	if species == scutev1.Species_SPECIES_UNIDENTIFIED {
 		return w.unidentified
 	}
 	return one
 }
 
-func (w weigher) chain(capture, mortality, value, nester, female weight) weights {
+func (w *weigher) chain(capture, mortality, value, nester, female weight) weights {
 	dead := capture.times(mortality)
 	own := dead.times(w.share)
 	return weights{capture, dead, own, own.times(value), own.times(value).times(female), own.times(nester).times(female)}
 }
 
 // turtle weighs an observed turtle.
-func (w weigher) turtle(t *scutev1.Take) weights {
-	value := w.value(t)
+func (w *weigher) turtle(t *turtle) weights {
+	value := w.value(t.Turtle)
 	if !value.known() {
-		if value = value.or(w.statedValue, w.measuredValue, w.pattern); t.SclCm != nil && w.stageValues != nil {
+		if value = value.or(w.statedValue, w.measuredValue, w.pattern); t.Straight != 0 && w.stageValues != nil {
 			value.remarks |= straightLength
 		}
 	}
-	female := map[scutev1.Sex]weight{scutev1.Sex_SEX_UNSPECIFIED: w.female, scutev1.Sex_SEX_FEMALE: one}[t.GetSex()]
-	return w.chain(w.of(t.GetSpecies()), w.fate(t).or(w.lethalShare()), value, w.nesterValue(t).or(w.measuredNesters), female)
+	var female weight
+	switch t.Fate.Sex() {
+	case scutev1.Sex_SEX_UNSPECIFIED:
+		female = w.female
+	case scutev1.Sex_SEX_FEMALE:
+		female = one
+	}
+	return w.chain(w.of(t.Fate.Species()), w.fate(t.Fate.Condition(), t.labels).or(w.lethalShare()), value, w.nesterValue(t.Turtle).or(w.measuredNesters), female)
 }
 
 // totalValue prefers what the user stated, so that a few measured turtles cannot swing a fleet's total.
-func (w weigher) totalValue() weight { return w.statedValue.or(w.pattern, w.measuredValue) }
+func (w *weigher) totalValue() weight { return w.statedValue.or(w.pattern, w.measuredValue) }
 
 // total weighs one turtle of an estimate or a limit, which is in captures or deaths.
-func (w weigher) total(species scutev1.Species, unit measure) weights {
+func (w *weigher) total(species scutev1.Species, unit measure) weights {
 	mortality := one
 	if unit == captures {
 		// A rule leaves out the turtles found dead, and a few observed ones may all have lived.
-		byRule := w.fate(nil)
+		byRule := w.fate(scutev1.Condition_CONDITION_UNSPECIFIED, &records.Labels{})
 		if w.observedMortality.value > byRule.value {
 			byRule = w.observedMortality
 		}
@@ -160,6 +168,6 @@ func (w weigher) total(species scutev1.Species, unit measure) weights {
 }
 
 // unseen weighs the prior's turtle. Whatever is unknown of it is taken at its worst.
-func (w weigher) unseen() weights {
+func (w *weigher) unseen() weights {
 	return w.chain(one, w.lethalShare().or(one), w.statedValue.or(w.measuredValue, w.pattern, one), w.measuredNesters.or(one), w.female.or(one))
 }

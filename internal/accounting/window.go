@@ -20,7 +20,7 @@ func to(l *scutev1.Limit) civil.Date   { return civil.ParseOr(l.GetEffectiveTo()
 func (all *Books) seriesOf(limits []*scutev1.Limit) []series {
 	byName := map[string]series{}
 	for _, l := range limits {
-		if slices.ContainsFunc(all.members(l), func(b *book) bool { return slices.Contains(all.linked, b) }) {
+		if slices.ContainsFunc(all.members(l), func(b *folio) bool { return slices.Contains(all.linked, b) }) {
 			name := records.LimitSeries(l)
 			byName[name] = append(byName[name], l)
 		}
@@ -33,8 +33,8 @@ func (all *Books) seriesOf(limits []*scutev1.Limit) []series {
 	return list
 }
 
-func (all *Books) members(l *scutev1.Limit) []*book {
-	var books []*book
+func (all *Books) members(l *scutev1.Limit) []*folio {
+	var books []*folio
 	for _, id := range l.GetFisheries() {
 		if b := all.byID[id]; b != nil {
 			books = append(books, b)

@@ -11,8 +11,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel/metric"
+	"go.opentelemetry.io/otel/trace"
 )
 
 // Bus is a connection to one region's JetStream.
@@ -22,6 +23,8 @@ type Bus struct {
 	// Replicas is the number of copies to keep of a stream that is created.
 	Replicas int
 	Log      *slog.Logger
+	Tracer   trace.Tracer
+	Meter    metric.Meter
 }
 
 // Ensure opens a stream, and creates it if it is new. It never changes one.
@@ -67,6 +70,8 @@ type Message struct {
 	Subject  string
 	Sequence uint64
 	Data     []byte
+	// Trace is the W3C trace context that it was sent in, if any.
+	Trace string
 }
 
 // Follow passes each message of a stream to handle, in order from the first,
@@ -90,7 +95,7 @@ func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) e
 		if err != nil {
 			return err
 		}
-		if err := handle(Message{msg.Subject(), meta.Sequence.Stream, msg.Data()}); err != nil {
+		if err := handle(Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}); err != nil {
 			return err
 		}
 	}
@@ -122,7 +127,7 @@ func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message
 	case err != nil:
 		return Message{}, err
 	}
-	return Message{subject, msg.Sequence, msg.Data}, nil
+	return Message{subject, msg.Sequence, msg.Data, TraceOf(msg.Header)}, nil
 }
 
 // Update publishes what next makes of a subject's latest message, unless that
@@ -137,7 +142,7 @@ func (b Bus) Update(ctx context.Context, stream jetstream.Stream, subject string
 		if data == nil || err != nil {
 			return err
 		}
-		_, err = b.PublishMsg(ctx, &nats.Msg{Subject: subject, Data: data}, jetstream.WithExpectLastSequencePerSubject(last.Sequence))
+		_, err = b.PublishMsg(ctx, Traced(ctx, subject, data), jetstream.WithExpectLastSequencePerSubject(last.Sequence))
 		if !Lost(err) {
 			return err
 		}

@@ -6,21 +6,31 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	nometric "go.opentelemetry.io/otel/metric/noop"
+	notrace "go.opentelemetry.io/otel/trace/noop"
+
+	"github.com/scute-project/scute/internal/link"
 )
 
 // Config says which NATS server to use.
 type Config struct {
 	// URL names an external server. If it is empty, one is embedded.
 	URL string
+	// Password is that of the user "scute" there.
+	Password string
+	// TLS secures the link. It is required beyond loopback.
+	TLS link.Files
 	// Data is the embedded server's folder.
 	Data string
 	// Listen opens the embedded server to other processes, at HOST:PORT.
@@ -36,7 +46,13 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS", "error", err) }),
 	}
 	stopServer := func() {}
-	if c.URL == "" {
+	if c.URL != "" {
+		secured, err := c.secure()
+		if err != nil {
+			return Bus{}, nil, err
+		}
+		options = append(options, secured...)
+	} else {
 		var s *server.Server
 		if s, stopServer, err = Embed(c.Data, c.Listen, log); err != nil {
 			return Bus{}, nil, err
@@ -62,7 +78,23 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(
 		stop()
 		return Bus{}, nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
-	return Bus{js, c.Region, c.Replicas, log}, stop, nil
+	return Bus{JetStream: js, Region: c.Region, Replicas: c.Replicas, Log: log, Tracer: notrace.Tracer{}, Meter: nometric.Meter{}}, stop, nil
+}
+
+func (c Config) secure() (options []nats.Option, err error) {
+	if c.Password != "" {
+		options = append(options, nats.UserInfo("scute", c.Password))
+	}
+	local := true
+	for address := range strings.SplitSeq(c.URL, ",") {
+		u, err := url.Parse("nats://" + strings.TrimSpace(address[strings.LastIndexByte(address, '/')+1:]))
+		local = local && err == nil && link.IsLoopback(u.Hostname())
+	}
+	if local && c.TLS == (link.Files{}) {
+		return options, nil
+	}
+	config, err := c.TLS.Client()
+	return append(options, nats.Secure(config)), err
 }
 
 // Embed starts a NATS server that syncs every write before it acknowledges it.
@@ -87,13 +119,24 @@ func Embed(dir, listen string, log *slog.Logger) (s *server.Server, stop func(),
 	if err != nil {
 		return nil, nil, err
 	}
-	if s, err = server.NewServer(options); err != nil {
+	s, shutdown, err := Run(options, log)
+	if err != nil {
 		return nil, nil, errors.Join(err, lock.Close())
+	}
+	return s, func() {
+		shutdown()
+		_ = lock.Close()
+	}, nil
+}
+
+// Run starts a NATS server in this process.
+func Run(options *server.Options, log *slog.Logger) (s *server.Server, stop func(), err error) {
+	if s, err = server.NewServer(options); err != nil {
+		return nil, nil, err
 	}
 	stop = func() {
 		s.Shutdown()
 		s.WaitForShutdown()
-		_ = lock.Close()
 	}
 	logger := serverLog{log, make(chan error, 1)}
 	s.SetLogger(logger, false, false)

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/metric"
 )
 
 // ackWait is how long a killed replica holds a message back from the others.
@@ -37,6 +39,9 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 		config.DeliverPolicy = jetstream.DeliverNewPolicy
 	}
 	consumer, err := stream.CreateOrUpdateConsumer(ctx, config)
+	if err == nil {
+		err = b.measureLag(stream.CachedInfo().Config.Name, q.Name)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -57,6 +62,24 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 	}, nil
 }
 
+func (b Bus) measureLag(stream, queue string) error {
+	lag, err := b.Meter.Int64ObservableGauge("scute.consumer.lag", metric.WithDescription("Messages that wait for a queue's workers"))
+	if err != nil {
+		return err
+	}
+	_, err = b.Meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		ctx, cancel := context.WithTimeout(ctx, time.Second)
+		defer cancel()
+		// If NATS does not answer, the figure is left out.
+		if consumer, err := b.Consumer(ctx, stream, queue); err == nil {
+			info := consumer.CachedInfo()
+			o.ObserveInt64(lag, int64(info.NumPending)+int64(info.NumAckPending), metric.WithAttributes(attribute.String("queue", queue)))
+		}
+		return nil
+	}, lag)
+	return err
+}
+
 // deliver ignores a lost ack: the message comes again, and handlers allow for that.
 func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle func(context.Context, Message) error) {
 	meta, err := msg.Metadata()
@@ -69,14 +92,16 @@ func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle fun
 			_ = msg.InProgress()
 		}
 	}()
-	err = handle(ctx, Message{msg.Subject(), meta.Sequence.Stream, msg.Data()})
+	m := Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}
+	ctx = InTrace(ctx, m.Trace)
+	err = handle(ctx, m)
 	done()
 	if err == nil {
 		_ = msg.Ack()
 		return
 	}
 	if ctx.Err() == nil && !errors.Is(err, ErrLater) {
-		b.Log.Warn("will retry", "queue", q.Name, "subject", msg.Subject(), "attempt", meta.NumDelivered, "error", err)
+		b.Log.WarnContext(ctx, "will retry", "queue", q.Name, "subject", msg.Subject(), "attempt", meta.NumDelivered, "error", err)
 	}
 	_ = msg.NakWithDelay(min(q.LongestWait, time.Second/8<<min(meta.NumDelivered, 20)))
 }

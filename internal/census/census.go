@@ -95,21 +95,13 @@ func Sum(survey string, beaches []nesting.Beach, notes *figure.Notes) nesting.Se
 		for n < len(partial) && partial[n].Year == first.Year+n && slices.Equal(partial[n].Missing, first.Missing) {
 			n++
 		}
-		runs = append(runs, fmt.Sprintf("%s (no count for %s)", Span(first.Year, first.Year+n-1), Names(first.Missing)))
+		runs = append(runs, fmt.Sprintf("%s (no count for %s)", figure.Span(first.Year, first.Year+n-1), Names(first.Missing)))
 		partial = partial[n:]
 	}
 	if runs != nil {
 		notes.Addf("partial_years", "Left out of the %s counts, because a sum over a changing set of beaches would mislead: %s.", survey, figure.List(runs))
 	}
 	return total
-}
-
-// Span writes a range of years.
-func Span(first, last int) string {
-	if first == last {
-		return fmt.Sprint(first)
-	}
-	return fmt.Sprintf("%d–%d", first, last)
 }
 
 // Names lists beaches in a sentence.

@@ -8,12 +8,15 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/scute-project/scute/internal/civil"
 )
 
 // Chart is one pair of axes. A chart with no series has nothing to show.
@@ -45,6 +48,8 @@ const (
 	Free
 	Whole
 	Percent
+	// Date is in days from 1970.
+	Date
 )
 
 // Series is a set of points. Lower and Upper, if set, are its interval.
@@ -146,11 +151,30 @@ func (a Axis) Ticks(low, high float64) (ticks []plot.Tick) {
 	if ticks != nil {
 		return ticks
 	}
+	if a.Kind == Date {
+		return months(civil.Date(low), civil.Date(high))
+	}
 	step := a.step(low, high)
 	for i := math.Ceil(low/step - 1e-9); i <= high/step+1e-9 && len(ticks) < 20; i++ {
 		ticks = append(ticks, plot.Tick{Value: i * step, Label: a.write(i*step, step)})
 	}
 	return ticks
+}
+
+// months marks the firsts of about six months.
+func months(first, last civil.Date) (ticks []plot.Tick) {
+	every, layout := 2*(1+int(last-first)/400), "Jan"
+	if last-first > 366 {
+		layout = "Jan 2006"
+	}
+	for month := 0; ; month += every {
+		day := civil.Of(first.Year(), time.Month(1+month), 1)
+		if day > last {
+			return ticks
+		} else if day >= first {
+			ticks = append(ticks, plot.Tick{Value: float64(day), Label: day.Start(time.UTC).Format(layout)})
+		}
+	}
 }
 
 func (a Axis) step(low, high float64) float64 {
@@ -189,6 +213,9 @@ func (a Axis) write(x, step float64) string {
 func (a Axis) rounded(x float64) string {
 	if i := int(math.Round(x)); i >= 0 && i < len(a.Names) {
 		return a.Names[i]
+	}
+	if a.Kind == Date {
+		return civil.Date(x).String()
 	}
 	if x == 0 || a.Kind == Whole {
 		return a.write(x, 1)

@@ -3,7 +3,6 @@ package chart
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/scute-project/scute/internal/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -15,16 +14,9 @@ var (
 	adultFemales = Axis{Label: "Adult females"}
 )
 
-func capital(s string) string {
-	if s == "" {
-		return s
-	}
-	return strings.ToUpper(s[:1]) + s[1:]
-}
-
 // Trend shows the index counts that were fitted, and the fit.
 func Trend(t *scutev1.Trend) Chart {
-	c := Chart{Title: "Index counts and trend", X: calendar, Y: Axis{Label: capital(figure.Word(cmp.Or(t.GetUnit(), scutev1.Unit_UNIT_NESTS)))}}
+	c := Chart{Title: "Index counts and trend", X: calendar, Y: Axis{Label: figure.Capital(figure.Word(cmp.Or(t.GetUnit(), scutev1.Unit_UNIT_NESTS)))}}
 	if years := t.GetRunningSum(); years > 1 {
 		c.Y.Label += ", summed over " + figure.Count(int(years), "year", "years")
 	}
@@ -50,7 +42,7 @@ func Risk(r *scutev1.RiskAssessment) Chart {
 	}
 	for _, scenario := range scenarios {
 		if curve := scenario.GetCurve(); scenario.GetKind() <= scutev1.ScenarioKind_SCENARIO_KIND_NEW_TAKE {
-			s := Series{Name: capital(scenario.GetName()), Y: curve.GetProbability(), Lower: curve.GetLower(), Upper: curve.GetUpper()}
+			s := Series{Name: figure.Capital(scenario.GetName()), Y: curve.GetProbability(), Lower: curve.GetLower(), Upper: curve.GetUpper()}
 			for _, year := range curve.GetYears() {
 				s.X = append(s.X, float64(year))
 			}
@@ -85,7 +77,7 @@ func Scenarios(res *scutev1.ProjectPopulationResponse) Chart {
 		c.Title += ": medians, and from " + figure.Percent(slices.Min(quantiles)) + " to " + figure.Percent(slices.Max(quantiles)) + " of runs"
 	}
 	for _, scenario := range res.GetScenarios() {
-		s := Series{Name: capital(scenario.GetName())}
+		s := Series{Name: figure.Capital(scenario.GetName())}
 		for _, y := range scenario.GetYears() {
 			band := y.GetAdultFemales()
 			ends := append([]float64{band.GetMedian()}, band.GetQuantiles()...)
@@ -101,7 +93,7 @@ func Yield(res *scutev1.AssessYieldResponse) []Chart {
 	f := Axis{Label: "Fishing mortality, a year"}
 	yield, adults := Chart{Title: "Equilibrium yield", X: f, Y: Axis{Label: "Tonnes a year"}}, Chart{Title: "Adults at equilibrium", X: f, Y: Axis{Label: "Adults"}}
 	for _, curve := range res.GetCurves() {
-		tonnes := Series{Name: capital(curve.GetRecruitment()) + " recruitment"}
+		tonnes := Series{Name: figure.Capital(curve.GetRecruitment()) + " recruitment"}
 		left := tonnes
 		for _, p := range curve.GetPoints() {
 			tonnes.add(p.GetF(), p.GetYieldTonnes())

@@ -74,13 +74,13 @@ func demo(cmd *cobra.Command, s *suite.Suite, g gatewayClient, withFeed bool) er
 	}
 	today := civil.At(time.Now(), time.UTC)
 	fmt.Fprintf(out, `
-Scute is serving: gRPC on %[1]s, REST on http://%[2]s/v1/status. Ctrl-C stops it.
+Scute is serving: open http://%[2]s for the dashboard. gRPC is on %[1]s. Ctrl-C stops it.
 
 Atlantic herring may kill no loggerheads. Record a made-up one from another terminal:
 
   curl http://%[2]s/v1/records -d '{"source":"demo","id":"%[3]s","take":{"fishery":"atlantic-herring","date":"%[3]s","species":"SPECIES_LOGGERHEAD","condition":"CONDITION_DEAD","cclCm":82}}'
 
-The alert shows here, and the new status with: scute status --server %[1]s
+The alert shows here and on the dashboard, and the new status with: scute status --server %[1]s
 
 `, s.Server.GRPCAddress(), s.Server.HTTPAddress(), today)
 	if withFeed {
@@ -91,7 +91,7 @@ The alert shows here, and the new status with: scute status --server %[1]s
 }
 
 func loadDemo(ctx context.Context, g gatewayClient, withFeed bool) (*scutev1.Status, error) {
-	stocks, err := g.list(ctx, &scutev1.ListRecordsRequest{Kind: scutev1.RecordKind_RECORD_KIND_STOCK})
+	stocks, err := g.List(ctx, &scutev1.ListRecordsRequest{Kind: scutev1.RecordKind_RECORD_KIND_STOCK})
 	if err != nil {
 		return nil, err
 	}

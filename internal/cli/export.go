@@ -23,7 +23,7 @@ func exportCommand() *cobra.Command {
 			kind := importer.Kind(args[0])
 			req.Kind = kind.RecordKind()
 			return withGateway(cmd, func(g gatewayClient) error {
-				all, err := g.list(cmd.Context(), req)
+				all, err := g.List(cmd.Context(), req)
 				switch {
 				case err != nil:
 					return err

@@ -1,27 +1,21 @@
 package cli
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/importer"
 	"github.com/scute-project/scute/internal/term"
 	"github.com/scute-project/scute/internal/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// A file of this many bytes, or an import of this many records, shows progress.
-const (
-	longFile   = 4 << 20
-	longImport = 50_000
-)
+// longFile is the size of a file that shows progress.
+const longFile = 4 << 20
 
 func importCommand() *cobra.Command {
 	var (
@@ -68,7 +62,7 @@ in another form. A row that has changed is refused, unless you pass --replace.`,
 			}
 			if err == nil && !dryRun {
 				err = withGateway(cmd, func(g gatewayClient) error {
-					return g.importFile(cmd.Context(), result, mode, report, cmd.ErrOrStderr())
+					return g.Import(cmd.Context(), result, mode, report, cmd.ErrOrStderr())
 				})
 			}
 			if shown := show(cmd, report, func(p *term.Page) { view.Import(p, report, dryRun && err == nil) }); err == nil {
@@ -100,41 +94,4 @@ func kindAnd(names ...string) cobra.PositionalArgs {
 		_, err := importer.ParseKind(args[0])
 		return err
 	}
-}
-
-// importFile stores what is new or changed in a file, and fills in the report.
-func (g gatewayClient) importFile(ctx context.Context, file *importer.Result, mode importer.Mode, report *scutev1.ImportReport, progress io.Writer) error {
-	stored, err := g.list(ctx, &scutev1.ListRecordsRequest{Kind: file.Reading.GetKind()})
-	if err != nil {
-		return err
-	}
-	plan, err := file.Plan(stored, mode)
-	if err != nil {
-		return err
-	}
-	var replacement *scutev1.Replacement
-	if mode == importer.Replace {
-		// The plan has its own voids, so the prefix is one that no id has. The
-		// gateway still picks the revision that brings a voided row back.
-		replacement = &scutev1.Replacement{Source: plan.Source, IdPrefix: "\n"}
-	}
-	total, shown := len(plan.Records), 0
-	res, err := g.store(ctx, plan.Records, replacement, func(sent int) {
-		if fifths := 5 * sent / max(1, total); total >= longImport && fifths > shown {
-			shown = fifths
-			fmt.Fprintf(progress, "Sent %s of %s…\n", figure.Number(float64(sent)), figure.Count(total, "record", "records"))
-		}
-	})
-	if ctx.Err() != nil && err != nil {
-		return errors.New("interrupted; the file is stored whole or not at all, so run the same command again")
-	}
-	if err != nil {
-		return refusal(err, plan.Place)
-	}
-	if n := int(res.GetDuplicates()); n > 0 {
-		plan.Notes.Addf("voided_before", "%s stored before and voided since, or stored by another import just now. To bring back what was voided, pass --replace.", figure.Count(n, "record was", "records were"))
-	}
-	res.Duplicates += uint32(plan.Unchanged)
-	report.Stored, report.Source, report.Notes = res, plan.Source, plan.Notes
-	return nil
 }

@@ -17,23 +17,14 @@ import (
 )
 
 func limitCommand() *cobra.Command {
-	cmd := &cobra.Command{
+	return parent(&cobra.Command{
 		Use:   "limit",
 		Short: "Work out a limit on yearly take by one of the rules",
 		Long: `Each rule prints its limit, its unit and its working. With --take it also judges that take, in the
 rule's unit; with --allocate it divides the limit. "scute status" applies the same rules to the ledger.`,
 		GroupID: groupCalculator,
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	for _, build := range []func() *limitCalculator{
-		rvllLimit, pbrLimit, pbrStageLimit, pbrUndiscountedLimit, pbrRecoveryLimit, pbrRegionalLimit, recruitmentLimit, stageBalanceLimit, replacementLimit, riskLimit, trendLimit,
-	} {
-		sub := build().cmd
-		cmd.AddCommand(sub)
-		cmd.Example += strings.SplitAfter(sub.Example+"\n", "\n")[0]
-	}
-	return cmd
+	}, rvllLimit().cmd, pbrLimit().cmd, pbrStageLimit().cmd, pbrUndiscountedLimit().cmd, pbrRecoveryLimit().cmd, pbrRegionalLimit().cmd,
+		recruitmentLimit().cmd, stageBalanceLimit().cmd, replacementLimit().cmd, riskLimit().cmd, trendLimit().cmd)
 }
 
 // limitCalculator is the command of one rule.

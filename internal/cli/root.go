@@ -27,6 +27,7 @@ import (
 const (
 	groupRun        = "run"
 	groupLedger     = "ledger"
+	groupOperate    = "operate"
 	groupCalculator = "calculator"
 )
 
@@ -60,11 +61,13 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 	cmd.AddGroup(
 		&cobra.Group{ID: groupRun, Title: "Run Scute:"},
 		&cobra.Group{ID: groupLedger, Title: "Work with a running Scute:"},
+		&cobra.Group{ID: groupOperate, Title: "Operate a region:"},
 		&cobra.Group{ID: groupCalculator, Title: "Calculators, which need no server:"},
 	)
 	cmd.AddCommand(importCommand(), exportCommand())
 	cmd.AddCommand(demoCommand(), serveCommand(), assessCommand(), loadCommand(), statusCommand(), historyCommand(), coverageCommand())
-	cmd.AddCommand(whatIfCommand())
+	cmd.AddCommand(whatIfCommand(), reassessCommand(), initCommand())
+	cmd.AddCommand(tokenCommand(), grantCommand(), verifyCommand(), backupCommand(), restoreCommand())
 	cmd.AddCommand(pvaCommand(), limitCommand(), mseCommand())
 	cmd.AddCommand(matrixCommand(), projectCommand(), monitorCommand(), shortcutCommand(), yieldCommand())
 	return cmd
@@ -120,4 +123,17 @@ func writeJSON(w io.Writer, m proto.Message) error {
 	}
 	_, err = fmt.Fprintln(w, out.String())
 	return err
+}
+
+// parent makes a command that only holds others, and shows the first example of each.
+func parent(cmd *cobra.Command, children ...*cobra.Command) *cobra.Command {
+	cmd.Args, cmd.RunE = cobra.NoArgs, func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+	var examples []string
+	for _, child := range children {
+		first, _, _ := strings.Cut(child.Example, "\n")
+		examples = append(examples, first)
+	}
+	cmd.Example = strings.Join(examples, "\n")
+	cmd.AddCommand(children...)
+	return cmd
 }

@@ -10,18 +10,11 @@ import (
 )
 
 func shortcutCommand() *cobra.Command {
-	cmd := &cobra.Command{
+	return parent(&cobra.Command{
 		Use:     "shortcut",
 		Short:   "Use Heppell's methods for when only part of a life history is known",
 		GroupID: groupCalculator,
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	for _, sub := range []*cobra.Command{subadultsCommand(), adultValueCommand(), growthChangeCommand()} {
-		cmd.AddCommand(sub)
-		cmd.Example += sub.Example + "\n"
-	}
-	return cmd
+	}, subadultsCommand(), adultValueCommand(), growthChangeCommand())
 }
 
 func subadultsCommand() *cobra.Command {

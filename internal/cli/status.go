@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,9 +19,9 @@ import (
 
 func statusCommand() *cobra.Command {
 	var (
-		token, at, since string
-		watch            bool
-		wait             time.Duration
+		token, at, on, since string
+		watch                bool
+		wait                 time.Duration
 	)
 	cmd := &cobra.Command{
 		Use:   "status [STOCK]",
@@ -39,6 +40,13 @@ func statusCommand() *cobra.Command {
 		from, sinceErr := moment("--since", since)
 		if err := errors.Join(atErr, sinceErr); err != nil {
 			return err
+		}
+		if on != "" {
+			instant, err := moment("--on", on)
+			if err != nil || instant.GetTime() == nil || then.GetPosition() == "" {
+				return cmp.Or(err, errors.New("--on takes a date or a time, and needs a position as --at"))
+			}
+			then.AssessedAt = instant.GetTime()
 		}
 		display := func(s *scutev1.Status) error {
 			return show(cmd, s, func(p *term.Page) {
@@ -70,6 +78,7 @@ func statusCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.StringVar(&token, "position", "", "wait for a status that includes the write that returned this `TOKEN`")
 	f.StringVar(&at, "at", "", "show the status as it was known `WHEN`: a position, a date or an RFC 3339 time")
+	f.StringVar(&on, "on", "", "with a position as --at, assess its records on this `DATE` or time (default: that of its last entry)")
 	f.StringVar(&since, "since", "", "show what changed from `WHEN` to now, or to --at")
 	f.BoolVar(&watch, "watch", false, "show the status again whenever it changes")
 	f.DurationVar(&wait, "timeout", 30*time.Second, "how long to wait")

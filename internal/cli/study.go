@@ -11,10 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/scute-project/scute/internal/client"
 	"github.com/scute-project/scute/internal/study"
 	"github.com/scute-project/scute/internal/suite"
 	"github.com/scute-project/scute/internal/term"
 	"github.com/scute-project/scute/internal/view"
+	"github.com/scute-project/scute/internal/web"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -43,8 +45,8 @@ func openStudy(cmd *cobra.Command, location string, all bool) (*study.Study, err
 
 // load makes the study's part of the ledger equal to the study.
 func (g gatewayClient) load(ctx context.Context, s *study.Study) (*scutev1.ImportRecordsResponse, error) {
-	res, err := g.store(ctx, s.Records, &scutev1.Replacement{Source: s.Source()}, nil)
-	return res, refusal(err, s.Place)
+	res, err := g.Store(ctx, s.Records, &scutev1.Replacement{Source: s.Source()}, nil)
+	return res, client.Refusal(err, s.Place)
 }
 
 // statusWith waits for a status that includes a write.
@@ -68,7 +70,7 @@ func withSuite(cmd *cobra.Command, c suite.Config, use func(*suite.Suite, gatewa
 	if err != nil {
 		return err
 	}
-	err = dial(s.Server.GRPCAddress(), func(g gatewayClient) error { return use(s, g) })
+	err = (target{address: s.Server.GRPCAddress()}).dial(func(g gatewayClient) error { return use(s, g) })
 	return cmp.Or(s.Stop(), err)
 }
 
@@ -84,11 +86,12 @@ func assessCommand() *cobra.Command {
 		Short: "Assess a study, and store nothing",
 		Long: `Assess runs the services on a study in a temporary folder. A study is a folder with a study.yaml
 and its tables. The examples "scallop" and "atlantic-loggerhead" are built in.`,
-		Example: "  scute assess examples/scallop\n  scute assess ./my-stock --explain",
+		Example: "  scute assess examples/scallop\n  scute assess ./my-stock --explain --report my-stock.html",
 		GroupID: groupRun,
 		Args:    cobra.ExactArgs(1),
 	}
 	explain := explainFlag(cmd)
+	report := cmd.Flags().String("report", "", "also write a self-contained report to this `FILE.html`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, err := openStudy(cmd, args[0], *explain)
 		if err != nil {
@@ -103,10 +106,25 @@ and its tables. The examples "scallop" and "atlantic-loggerhead" are built in.`,
 			if err != nil {
 				return err
 			}
-			return cmp.Or(show(cmd, status, func(p *term.Page) { view.Status(p, status, *explain) }), failures(status))
+			err = cmp.Or(show(cmd, status, func(p *term.Page) { view.Status(p, status, *explain) }), failures(status))
+			if err != nil || *report == "" {
+				return err
+			}
+			return writeReport(*report, web.Report{Status: status, Made: time.Now(), Command: "scute assess " + args[0], Inputs: s.Digest()})
 		})
 	}
 	return cmd
+}
+
+func writeReport(path string, r web.Report) error {
+	page, err := r.HTML()
+	if err == nil {
+		err = os.WriteFile(path, page, 0o644)
+	}
+	if err != nil {
+		return fmt.Errorf("--report: %w", err)
+	}
+	return nil
 }
 
 // failures makes a part that could not be computed an error.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strings"
+	"time"
 
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -73,4 +74,72 @@ func Tipping(changes []*scutev1.RuleChange) string {
 		return "No rule is binding, so there is no limit to hold this against."
 	}
 	return cmp.Or(strings.Join(sentences, " "), "The total would stay within every binding limit.")
+}
+
+// Stale says why entries of a region may be missing.
+func Stale(r *scutev1.RegionHealth) string {
+	text := fmt.Sprintf("The region %s is stale: %s", r.GetRegion(), r.GetCause())
+	if since := r.GetStaleSince(); since != nil {
+		text += ", and was last heard from at " + Clock(since.AsTime())
+	}
+	return text + "."
+}
+
+// Clock writes an instant.
+func Clock(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }
+
+// Share writes a share of a limit, which may be unknown, or a lower bound if its take is one.
+func Share(share *float64, take *scutev1.Quantity) string {
+	switch {
+	case share == nil:
+		return "-"
+	case take.GetLowerBound():
+		return "≥ " + Percent(*share)
+	}
+	return Percent(*share)
+}
+
+// Judged is the [Share] of a judgement, which may be nil.
+func Judged(j *scutev1.Judgement) string {
+	if j == nil {
+		return "-"
+	}
+	return Share(j.Share, j.GetTake())
+}
+
+// Chance writes the probability that a fishery's limit is exceeded.
+func Chance(probability *float64, l *scutev1.LimitStatus) string {
+	if probability != nil && *probability == 1 {
+		return Percent(1)
+	}
+	return Share(probability, l.GetUsed())
+}
+
+// Year names a year that may still be running.
+func Year(n int32, running bool) string {
+	if running {
+		return fmt.Sprintf("%d so far", n)
+	}
+	return fmt.Sprint(n)
+}
+
+// Finding says what decides a ruling, in lower case and without a full stop. It is empty if the take is unknown.
+func Finding(r *scutev1.Ruling) string {
+	j := r.GetDeciding()
+	if j.GetTake() == nil {
+		return ""
+	}
+	text := fmt.Sprintf("%s take in %s is %s %s", Word(j.GetBasis()), Year(j.GetYear(), j.GetRunning()), Value(j.GetTake()), Word(j.GetTake().GetUnit()))
+	if Notes(r.GetNotes()).Has("running_average") {
+		text = "as a running mean, " + text
+	}
+	switch {
+	case j.Share == nil && j.GetLimit() != nil:
+		return text + ", and " + Ruling(r) + " allows none"
+	case j.Share == nil:
+		return text
+	case Notes(r.GetNotes()).Has("upper_bound"):
+		return fmt.Sprintf("%s; its upper bound is %s of %s", text, Judged(j), Ruling(r))
+	}
+	return fmt.Sprintf("%s, %s of %s", text, Judged(j), Ruling(r))
 }

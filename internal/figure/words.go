@@ -138,3 +138,27 @@ func Count(n int, one, many string) string {
 	}
 	return Number(float64(n)) + " " + many
 }
+
+// Span writes a range of years.
+func Span(first, last int) string {
+	if first == last {
+		return fmt.Sprint(first)
+	}
+	return fmt.Sprintf("%d–%d", first, last)
+}
+
+// Capital starts a text with a capital, if it starts with a Latin letter. A Greek one is a symbol.
+func Capital(s string) string {
+	if s == "" || s[0] < 'a' || s[0] > 'z' {
+		return s
+	}
+	return strings.ToUpper(s[:1]) + s[1:]
+}
+
+// Exact writes an input of a formula, with enough digits to check it by.
+func Exact(x float64) string {
+	if math.Abs(x) >= 1000 {
+		return Number(x)
+	}
+	return strconv.FormatFloat(x, 'g', 6, 64)
+}

@@ -1,16 +1,17 @@
 package ledger
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"iter"
-	"maps"
 	"math"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/civil"
 	"github.com/scute-project/scute/internal/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -22,6 +23,12 @@ const maxFaults = 100
 type Batch struct {
 	Records []*scutev1.Record
 	Replace *scutev1.Replacement
+	// Grant is stored in place of records.
+	Grant *scutev1.Grant
+	// Author is kept with each record.
+	Author string
+	// Permit, if set, is asked of each record, and of the revision that it would replace. It names a field and why the writer may not.
+	Permit func(*scutev1.Record) (field, why string)
 }
 
 // Refused says why a batch was not stored.
@@ -29,6 +36,8 @@ type Refused struct {
 	*scutev1.Refusal
 	// Conflict is true if a revision is already stored with other content.
 	Conflict bool
+	// Forbidden is true if the writer or its region may not write a record.
+	Forbidden bool
 }
 
 func (r *Refused) Error() string {
@@ -48,18 +57,36 @@ type admission struct {
 // draft is the ledger as it would be with a batch in it.
 type draft struct {
 	admission
-	stored *State
-	added  shelf
+	Batch
+	stored view
+	region string
 	now    time.Time
-	// definitions spares a search for each take.
+	// added has the batch's fresh revisions of each record, and scoped the same by scope.
+	added  map[records.Key]*addition
+	scoped map[scope][]*scutev1.Record
+	// definitions and each fishery's date spare a search for each take.
 	definitions map[scope]*scutev1.Record
+	today       map[string]civil.Date
 }
 
-// admit decides on a batch, and changes nothing.
-func (s *State) admit(b Batch, now time.Time) admission {
+type addition struct {
+	record *scutev1.Record
+	// earlier is another revision in the same batch.
+	earlier *addition
+}
+
+// admit decides on a batch that a region would write, and changes nothing.
+func (s *State) admit(b Batch, region string, now time.Time) admission {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	d := &draft{stored: s, added: newShelf(), now: now, definitions: map[scope]*scutev1.Record{}}
+	d := &draft{
+		Batch: b, stored: s.view(nil), region: region, now: now, added: make(map[records.Key]*addition, len(b.Records)),
+		scoped: map[scope][]*scutev1.Record{}, definitions: map[scope]*scutev1.Record{}, today: map[string]civil.Date{},
+	}
+	if b.Grant != nil {
+		d.checkGrant()
+		return d.admission
+	}
 	all := slices.Clone(b.Records)
 	for i, r := range all {
 		records.Normalize(r)
@@ -78,7 +105,7 @@ func (s *State) admit(b Batch, now time.Time) admission {
 	// matter, and only if it is sound, so that one fault does not echo.
 	if d.refused == nil {
 		for i, r := range all {
-			if d.outcomes[i] != scutev1.Outcome_OUTCOME_DUPLICATE && d.current(records.KeyOf(r)) == r {
+			if d.outcomes[i] != scutev1.Outcome_OUTCOME_DUPLICATE && d.counts(r) {
 				d.checkTies(c, r)
 				c = d.blame(i, c)
 			}
@@ -95,11 +122,19 @@ func (s *State) admit(b Batch, now time.Time) admission {
 	return d.admission
 }
 
+// storedRecord is the stored revision of a record that counts, or nil.
+func (d *draft) storedRecord(key records.Key) *scutev1.Record {
+	return d.stored.record(d.stored.current(d.stored.history(key)))
+}
+
 // numbered returns a copy of a record that came without a revision, with the one that it gets.
 func (d *draft) numbered(r *scutev1.Record, replace *scutev1.Replacement) *scutev1.Record {
 	next := &scutev1.Record{Source: r.GetSource(), Id: r.GetId(), Revision: 1, Void: r.GetVoid(), Body: r.GetBody()}
 	next.ProtoReflect().SetUnknown(r.ProtoReflect().GetUnknown())
-	if old := d.stored.history(records.KeyOf(r)).current(nil); old != nil && replace != nil {
+	if replace == nil {
+		return next
+	}
+	if old := d.storedRecord(records.KeyOf(r)); old != nil {
 		next.Revision = old.GetRevision()
 		if _, differ := records.Diff(old, r); differ {
 			next.Revision = after(old)
@@ -116,36 +151,116 @@ func (d *draft) leftOut(all []*scutev1.Record, replace *scutev1.Replacement) []*
 	if replace == nil {
 		return nil
 	}
-	gone := maps.Clone(d.stored.bySource[replace.GetSource()])
+	source, known := d.stored.sources.numbers[replace.GetSource()]
+	if !known {
+		return nil
+	}
+	sent := map[uint32]bool{}
 	for _, r := range all {
-		if r.GetSource() == replace.GetSource() {
-			delete(gone, r.GetId())
-		}
+		sent[d.stored.history(records.KeyOf(r))] = true
 	}
 	var voids []*scutev1.Record
-	for _, id := range slices.Sorted(maps.Keys(gone)) {
-		if old := gone[id].current(nil); !old.GetVoid() && strings.HasPrefix(id, replace.GetIdPrefix()) {
-			voids = append(voids, &scutev1.Record{Source: old.GetSource(), Id: id, Revision: after(old), Void: true})
+	for _, history := range d.stored.bySource[source] {
+		if sent[history] || !bytes.HasPrefix(d.stored.id(history), []byte(replace.GetIdPrefix())) {
+			continue
+		}
+		if old := d.stored.record(d.stored.current(history)); old.GetBody() != nil {
+			voids = append(voids, &scutev1.Record{Source: old.GetSource(), Id: old.GetId(), Revision: after(old), Void: true})
 		}
 	}
+	slices.SortFunc(voids, func(a, b *scutev1.Record) int { return strings.Compare(a.GetId(), b.GetId()) })
 	return voids
+}
+
+// permitted comes before all else, since even a refusal tells what is stored.
+func (d *draft) permitted(c check.Checker, r *scutev1.Record, history uint32) bool {
+	if d.Permit == nil {
+		return true
+	}
+	field, why := d.Permit(r)
+	for old := d.stored.strongest(history); old != nil && why == ""; old = d.stored.weaker(old) {
+		if _, why = d.Permit(d.stored.record(old)); why != "" {
+			field, why = "id", "the record stored under this id is not one that this writer may change"
+		}
+	}
+	if why != "" {
+		c.Failf(field, "%s", why)
+		d.refusal().Forbidden = true
+	}
+	return why == ""
+}
+
+// owned refuses what the merge would hold back.
+func (d *draft) owned(c check.Checker, field string, about subject) {
+	if !d.stored.may(d.region, about, 0) {
+		c.Failf(field, "%s belongs to the region %s, which has not named %s; send this there, or have it run \"scute grant\"", about, d.stored.owner(d.stored.titles[about]), d.region)
+		d.refusal().Forbidden = true
+	}
+}
+
+func (d *draft) checkGrant() {
+	c, about := check.New(), subjectOf(d.Grant)
+	if c.Present("grant.source, stock or fishery", about.id != "") {
+		c.Text("grant."+about.kind, about.id, 200)
+	}
+	for i, region := range d.Grant.GetRegions() {
+		c.ID(check.Index("grant.regions", i), region)
+	}
+	records.CheckLength(c, "grant.regions", len(d.Grant.GetRegions()), 100)
+	if owner := d.stored.owner(d.stored.titles[about]); owner != "" && owner != d.region {
+		c.Failf("grant."+about.kind, "%s belongs to the region %s, and only it can name others", about, owner)
+		d.refusal().Forbidden = true
+	}
+	d.outcomes = []scutev1.Outcome{scutev1.Outcome_OUTCOME_CREATED}
+	d.blame(0, c)
+}
+
+// twin compares a record with those of the same revision. clash is the last difference found.
+func twin(r *scutev1.Record, others []*scutev1.Record) (same bool, clash records.Difference) {
+	for _, old := range others {
+		var differ bool
+		if clash, differ = records.Diff(r, old); !differ {
+			return true, clash
+		}
+	}
+	return false, clash
 }
 
 func (d *draft) add(c check.Checker, r *scutev1.Record) scutev1.Outcome {
 	key := records.KeyOf(r)
-	stored, earlier := d.stored.history(key).numbered(r.GetRevision()), d.added.history(key).numbered(r.GetRevision())
-	var clash records.Difference
-	// A duplicate comes first, so that it stays harmless even if the checks grow stricter.
-	for _, old := range slices.Concat(stored, earlier) {
-		var differ bool
-		if clash, differ = records.Diff(r, old); !differ {
-			return scutev1.Outcome_OUTCOME_DUPLICATE
+	history, added := d.stored.history(key), d.added[key]
+	if !d.permitted(c, r, history) {
+		return scutev1.Outcome_OUTCOME_REFUSED
+	}
+	var stored, earlier []*scutev1.Record
+	for old := d.stored.strongest(history); old != nil; old = d.stored.weaker(old) {
+		if old.number == r.GetRevision() && d.stored.allows(old) {
+			stored = append(stored, d.stored.record(old))
 		}
 	}
-	switch records.Check(c, r); {
+	before := d.stored.record(d.stored.current(history))
+	for a := added; a != nil; a = a.earlier {
+		if a.record.GetRevision() == r.GetRevision() {
+			earlier = append(earlier, a.record)
+		}
+		if a.record.GetRevision() > before.GetRevision() {
+			before = a.record
+		}
+	}
+	// A duplicate comes first, so that it stays harmless even if the checks grow stricter.
+	duplicate, clash := twin(r, slices.Concat(earlier, stored))
+	if duplicate {
+		return scutev1.Outcome_OUTCOME_DUPLICATE
+	}
+	records.Check(c, r)
+	d.owned(c, "source", subject{"source", key.Source})
+	if about, ok := defines(r); ok {
+		d.owned(c, about.kind+".id", about)
+	}
+	switch {
 	case len(c.Faults()) > 0:
 	case len(stored) > 0:
-		c.Failf(clash.Field, "%s, but revision %d of %s is stored with %s; to correct it, send revision %d", clash.A, r.GetRevision(), key, clash.B, after(d.current(key)))
+		c.Failf(clash.Field, "%s, but revision %d of %s is stored with %s; to correct it, send revision %d", clash.A, r.GetRevision(), key, clash.B, after(before))
 		d.refusal().Conflict = true
 	case len(earlier) > 0:
 		c.Failf(clash.Field, "%s, but %s came earlier with the same revision and %s; give each record its own id", clash.A, key, clash.B)
@@ -153,9 +268,10 @@ func (d *draft) add(c check.Checker, r *scutev1.Record) scutev1.Outcome {
 	if len(c.Faults()) > 0 {
 		return scutev1.Outcome_OUTCOME_REFUSED
 	}
-	before := d.current(key)
-	d.added.add(revision{record: r})
-	d.fresh = append(d.fresh, r)
+	d.added[key], d.fresh = &addition{r, added}, append(d.fresh, r)
+	for _, sc := range scopes(r) {
+		d.scoped[sc] = append(d.scoped[sc], r)
+	}
 	switch {
 	case before.GetRevision() > r.GetRevision():
 		return scutev1.Outcome_OUTCOME_SUPERSEDED
@@ -187,21 +303,25 @@ func (d *draft) blame(i int, c check.Checker) check.Checker {
 	return check.New()
 }
 
-func (d *draft) current(key records.Key) *scutev1.Record {
-	stored, added := d.stored.history(key).current(nil), d.added.history(key).current(nil)
-	if added.GetRevision() > stored.GetRevision() {
-		return added
+// counts reports whether a record, of the batch or one that counts in the store, has the highest revision of the two.
+func (d *draft) counts(r *scutev1.Record) bool {
+	key := records.KeyOf(r)
+	for a := d.added[key]; a != nil; a = a.earlier {
+		if a.record.GetRevision() > r.GetRevision() {
+			return false
+		}
 	}
-	return stored
+	stored := d.stored.current(d.stored.history(key))
+	return stored == nil || stored.number <= r.GetRevision()
 }
 
 // matching yields the records of a scope that pass a test. The test comes
 // first because it is quicker than asking whether the batch replaces the record.
 func (d *draft) matching(sc scope, test func(*scutev1.Record) bool) iter.Seq[*scutev1.Record] {
 	return func(yield func(*scutev1.Record) bool) {
-		for _, s := range []shelf{d.stored.shelf, d.added} {
-			for r := range s.within(sc, nil) {
-				if test(r) && d.current(records.KeyOf(r)) == r && !yield(r) {
+		for _, all := range []iter.Seq[*scutev1.Record]{d.stored.within(sc), slices.Values(d.scoped[sc])} {
+			for r := range all {
+				if test(r) && d.counts(r) && !yield(r) {
 					return
 				}
 			}

@@ -22,7 +22,7 @@ func chain(t *testing.T, last string) (messages [][]byte) {
 	s := NewState()
 	for _, text := range []string{stock, fishery, last} {
 		e := &scutev1.Entry{Records: recordtest.Records(t, text), Epoch: "first"}
-		s.chainOn(e, "east", noon)
+		s.chains.chainOn(e, "east", noon)
 		entry, data, err := seal(e)
 		require.NoError(t, err)
 		require.NoError(t, s.apply(entry))
@@ -32,9 +32,9 @@ func chain(t *testing.T, last string) (messages [][]byte) {
 }
 
 func replay(messages ...[]byte) error {
-	l := &Ledger{State: NewState()}
+	l := &Ledger{State: NewState(), own: &feed{}}
 	for i, data := range messages {
-		if err := l.feed(uint64(i+1), func() (sealed, error) { return unseal(uint64(i+1), data) }); err != nil {
+		if err := l.feed(l.own, uint64(i+1), func() (sealed, error) { return unseal(uint64(i+1), data) }); err != nil {
 			return err
 		}
 	}

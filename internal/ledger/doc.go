@@ -2,6 +2,6 @@
 // stream for each region, and an index of them in memory.
 //
 // [State] is the index. It does no I/O, and what it answers depends only on the
-// set of records, never on their order. [Ledger] feeds it from the stream, and
-// [Writer] appends.
+// set of entries, never on the order in which regions are read. [Ledger] feeds
+// it from this region's stream and the copies of its peers', and [Writer] appends.
 package ledger

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 	"strings"
@@ -13,72 +14,104 @@ import (
 
 // Dossier returns everything that bears on a stock at a position. Its Stock is
 // nil if the stock is not defined there.
-func (s *State) Dossier(stock string, at position.Position) records.Dossier {
-	d, raw := s.gather(stock, at)
-	if d.Stock == nil {
+func (s *State) Dossier(stock string, at position.Position) (d records.Dossier) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if at == nil {
+		at = s.chains.position() // its files are read later
+	}
+	v := s.view(at)
+	if d.Stock = v.definition(kindStock, stock).GetStock(); d.Stock == nil {
 		return d
 	}
-	// Sorting is the slow part, and needs no lock.
-	for _, r := range settle(slices.Values(raw), &d.Notes) {
-		f := d.Fishery(records.Fishery(r))
-		switch body := r.GetBody().(type) {
-		case *scutev1.Record_NestCount:
-			d.Nests = append(d.Nests, body.NestCount)
-		case *scutev1.Record_Limit:
-			d.Limits = append(d.Limits, body.Limit)
-		case *scutev1.Record_Effort:
-			f.Effort = append(f.Effort, body.Effort)
-		case *scutev1.Record_Estimate:
-			f.Estimates = append(f.Estimates, body.Estimate)
-		case *scutev1.Record_NoTake:
-			f.Reports = append(f.Reports, body.NoTake)
-		}
+	species := d.Stock.GetSpecies()
+	raw := v.collect(stock, species, &d.Notes, kindStock, kindNests)
+	for _, f := range v.circle(stock) {
+		raw = append(raw, v.collect(f.GetId(), species, &d.Notes, kindFishery, kindLimit)...)
+		d.Fisheries = append(d.Fisheries, &records.FisheryFile{
+			Fishery: f, Version: v.version(s.fisheries[f.GetId()].touches), Read: func() records.Reports { return s.reports(f.GetId(), species, at) },
+		})
 	}
-	for _, f := range d.Fisheries {
-		records.Sort(f.Takes)
+	sortNotes(d.Notes)
+	for _, r := range settle(raw, &d.Notes) {
+		if n := r.GetNestCount(); n != nil {
+			d.Nests = append(d.Nests, n)
+		} else if l := r.GetLimit(); l != nil {
+			d.Limits = append(d.Limits, l)
+		}
 	}
 	return d
 }
 
-// gather fills in the definitions and the takes, and returns the records that have a natural key.
-func (s *State) gather(stock string, at position.Position) (d records.Dossier, raw []*scutev1.Record) {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	if d.Stock = s.definition(kindStock, stock, at).GetStock(); d.Stock == nil {
-		return d, nil
+func sortNotes(notes figure.Notes) {
+	slices.SortFunc(notes, func(a, b *scutev1.Note) int { return strings.Compare(a.GetText(), b.GetText()) })
+}
+
+// version is the number of entries included, if those are the first ones read, and else 0.
+func (v view) version(all touches) int {
+	n := len(all)
+	for n > 0 && !v.includes(all[n-1]) {
+		n--
 	}
-	collect := func(kind scutev1.RecordKind, owner string) []*scutev1.Record {
+	if len(v.upTo) > 1 && slices.ContainsFunc(all[:n], func(entry uint32) bool { return !v.includes(entry) }) {
+		return 0
+	}
+	return n
+}
+
+// collect returns the records of some kinds that belong to a stock or fishery, and concern a species.
+func (v view) collect(owner string, species scutev1.Species, notes *figure.Notes, kinds ...scutev1.RecordKind) (all []*scutev1.Record) {
+	for _, kind := range kinds {
 		sc := scope{kind: kind, owner: owner}
-		s.noteForks(sc, at, &d.Notes)
-		return slices.Collect(s.within(sc, at))
-	}
-	raw = append(collect(kindStock, stock), collect(kindNests, stock)...)
-	for _, f := range s.circle(stock, at) {
-		id := f.GetId()
-		d.Fisheries = append(d.Fisheries, &records.FisheryFile{Fishery: f, Takes: collect(kindTake, id)})
-		raw = append(append(raw, collect(kindFishery, id)...), collect(kindEffort, id)...)
-		for _, r := range slices.Concat(collect(kindEstimate, id), collect(kindNoTake, id), collect(kindLimit, id)) {
-			if records.Concerns(r, d.Stock.GetSpecies()) {
-				raw = append(raw, r)
+		v.noteDisputes(sc, notes)
+		for r := range v.within(sc) {
+			if records.Concerns(r, species) {
+				all = append(all, r)
 			}
 		}
 	}
-	slices.SortFunc(d.Notes, func(a, b *scutev1.Note) int { return strings.Compare(a.GetText(), b.GetText()) })
-	return d, raw
+	return all
+}
+
+func (s *State) reports(fishery string, species scutev1.Species, at position.Position) (all records.Reports) {
+	s.mu.RLock()
+	v, takes := s.view(at), scope{kind: kindTake, owner: fishery}
+	all.Turtles, all.Labels = make([]records.Turtle, 0, len(s.byScope[takes])), s.labels.values
+	for r := range v.counting(takes) {
+		all.Turtles = append(all.Turtles, *s.turtles.at(r.turtle))
+	}
+	v.noteDisputes(takes, &all.Notes)
+	raw := v.collect(fishery, species, &all.Notes, kindEffort, kindEstimate, kindNoTake)
+	s.mu.RUnlock()
+
+	// Sorting is the slow part, and needs no lock.
+	records.SortTurtles(all.Turtles, all.Labels)
+	sortNotes(all.Notes)
+	for _, r := range settle(raw, &all.Notes) {
+		switch body := r.GetBody().(type) {
+		case *scutev1.Record_Effort:
+			all.Effort = append(all.Effort, body.Effort)
+		case *scutev1.Record_Estimate:
+			all.Estimates = append(all.Estimates, body.Estimate)
+		case *scutev1.Record_NoTake:
+			all.NoTakes = append(all.NoTakes, body.NoTake)
+		}
+	}
+	return all
 }
 
 // circle returns the fisheries that take from a stock, and those that share a limit with one, in order of id.
-func (s *State) circle(stock string, at position.Position) []*scutev1.Fishery {
+func (v view) circle(stock string) []*scutev1.Fishery {
 	found := map[string]*scutev1.Fishery{}
-	for id := range s.stocks[stock].fisheries {
-		f := s.definition(kindFishery, id, at).GetFishery()
+	for id := range v.stocks[stock].fisheries {
+		f := v.definition(kindFishery, id).GetFishery()
 		if records.ShareOf(f, stock) == nil {
 			continue
 		}
 		found[id] = f
-		for limit := range s.within(scope{kind: kindLimit, owner: id}, at) {
+		for limit := range v.within(scope{kind: kindLimit, owner: id}) {
 			for _, partner := range limit.GetLimit().GetFisheries() {
-				if f := s.definition(kindFishery, partner, at).GetFishery(); f != nil {
+				if f := v.definition(kindFishery, partner).GetFishery(); f != nil {
 					found[partner] = f
 				}
 			}
@@ -87,21 +120,29 @@ func (s *State) circle(stock string, at position.Position) []*scutev1.Fishery {
 	return slices.SortedFunc(maps.Values(found), func(a, b *scutev1.Fishery) int { return strings.Compare(a.GetId(), b.GetId()) })
 }
 
-// noteForks reports records whose current revision was stored with two
-// contents, which only a merge of regions can bring about.
-func (s *State) noteForks(sc scope, at position.Position, notes *figure.Notes) {
-	for _, h := range s.byScope[sc] {
-		if len(h.revisions) == 1 {
-			continue
-		}
-		used := h.current(at)
-		for _, r := range h.revisions {
-			if !r.link.in(at) || r.record == used || r.record.GetRevision() != used.GetRevision() {
+// noteDisputes reports what only a merge of regions can bring about: a revision
+// with two contents, and one from a region that may not write it. It never
+// gives a take's id, which may name a vessel.
+func (v view) noteDisputes(sc scope, notes *figure.Notes) {
+	if !v.contested && len(v.chains.heads) < 2 {
+		return
+	}
+	for _, history := range v.byScope[sc] {
+		used := v.current(history)
+		for r := v.strongest(history); r != nil && (used == nil || r.number >= used.number); r = v.weaker(r) {
+			if r == used || !v.includes(r.link) || used != nil && bytes.Equal(v.encoded(r), v.encoded(used)) {
 				continue
 			}
-			if d, differ := records.Diff(used, r.record); differ {
+			if about, barred := v.bar(r); barred {
+				notes.Gapf("held", "Region %s wrote records for %s, which region %s owns. They are held, and not counted, unless the owner names it with \"scute grant\".",
+					v.regionOf(r.link), about, v.owner(v.titles[about]))
+			} else if d, differ := records.Diff(v.record(used), v.record(r)); differ {
+				what := records.KeyOf(v.record(r)).String()
+				if records.Confidential(sc.kind) {
+					what = "a record of " + sc.owner + " from " + v.source(history)
+				}
 				notes.Addf("conflict", "Revision %d of %s was stored with two contents, which differ in %s. One is used, the same in every region; send revision %d to settle it.",
-					used.GetRevision(), records.KeyOf(used), d.Field, used.GetRevision()+1)
+					r.number, what, d.Field, r.number+1)
 			}
 		}
 	}

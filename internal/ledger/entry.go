@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -21,10 +22,12 @@ func damagedf(format string, args ...any) error {
 	return fmt.Errorf("%w: %s; Scute stops rather than count part of it, so restore the data from a backup", ErrDamaged, fmt.Sprintf(format, args...))
 }
 
-// sealed is an entry and its hash.
+// sealed is an entry, with its encoding and the hash of that.
 type sealed struct {
 	*scutev1.Entry
-	hash []byte
+	body, hash []byte
+	// trace is the W3C trace context of the write, if it was traced.
+	trace string
 }
 
 func seal(e *scutev1.Entry) (sealed, []byte, error) {
@@ -34,10 +37,10 @@ func seal(e *scutev1.Entry) (sealed, []byte, error) {
 	}
 	hash := sha256.Sum256(body)
 	data, err := proto.Marshal(&scutev1.SealedEntry{Format: Format, Entry: body, Hash: hash[:]})
-	return sealed{e, hash[:]}, data, err
+	return sealed{Entry: e, body: body, hash: hash[:]}, data, err
 }
 
-// unseal reads the message at a sequence of the stream.
+// unseal reads the message at a sequence of its stream.
 func unseal(sequence uint64, data []byte) (sealed, error) {
 	var s scutev1.SealedEntry
 	if err := proto.Unmarshal(data, &s); err != nil || s.GetFormat() == 0 {
@@ -50,5 +53,38 @@ func unseal(sequence uint64, data []byte) (sealed, error) {
 	if hash := sha256.Sum256(s.GetEntry()); !bytes.Equal(hash[:], s.GetHash()) || proto.Unmarshal(s.GetEntry(), e) != nil {
 		return sealed{}, damagedf("message %d does not match its hash", sequence)
 	}
-	return sealed{e, s.GetHash()}, nil
+	return sealed{Entry: e, body: s.GetEntry(), hash: s.GetHash()}, nil
+}
+
+// span is where a field's value lies in an encoded message.
+type span struct{ start, end uint32 }
+
+// The numbers of the fields that are read in place.
+const (
+	entryRecords protowire.Number = 6
+	recordSource protowire.Number = 1
+	recordID     protowire.Number = 2
+)
+
+// spans calls visit with each length-delimited value of a field, while it returns true. The message is known to be sound.
+func spans(message []byte, field protowire.Number, visit func(span) bool) {
+	for at := 0; at < len(message); {
+		number, kind, n := protowire.ConsumeTag(message[at:])
+		size := protowire.ConsumeFieldValue(number, kind, message[at+n:])
+		if at += n + size; number == field && kind == protowire.BytesType {
+			value, _ := protowire.ConsumeBytes(message[at-size:])
+			if !visit(span{uint32(at - len(value)), uint32(at)}) {
+				return
+			}
+		}
+	}
+}
+
+// textField returns a text field of an encoded record, without copying it.
+func textField(record []byte, field protowire.Number) (text []byte) {
+	spans(record, field, func(s span) bool {
+		text = record[s.start:s.end]
+		return false
+	})
+	return text
 }

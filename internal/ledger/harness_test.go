@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/records"
 	"github.com/scute-project/scute/internal/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -69,11 +70,13 @@ func (k book) put(texts ...string) []scutev1.Outcome {
 	return receipt.Outcomes
 }
 
-func (k book) takes() []*scutev1.Record { return k.Dossier("turtles", nil).Fishery("nets").Takes }
+func (k book) takes() []*scutev1.Record {
+	return k.List(Filter{Kind: kindTake}, k.Position(), records.Key{}, 1<<20)
+}
 
 // merge appends records to a region's chain with no admission, as another region's stream would bring them.
 func merge(t *testing.T, s *State, region string, at time.Time, e *scutev1.Entry) {
-	s.chainOn(e, region, at)
+	s.chains.chainOn(e, region, at)
 	entry, _, err := seal(e)
 	require.NoError(t, err)
 	require.NoError(t, s.apply(entry))

@@ -9,60 +9,124 @@ import (
 	"sync"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/position"
 )
 
+// A region's stream is LEDGER_REGION, on scute.ledger.REGION.
+const (
+	streamPrefix = "LEDGER_"
+	// SubjectPrefix is followed by a region.
+	SubjectPrefix = "scute.ledger."
+)
+
 // ErrForeign marks a position that this ledger will never reach.
 var ErrForeign = errors.New("is not a position of this ledger")
 
-// Ledger is a [State] that follows its stream.
+// Ledger is a [State] that follows its region's stream, and the copies of its peers'.
 type Ledger struct {
 	*State
 	// Changed is raised after each entry.
 	Changed bus.Signal
 
-	bus           bus.Bus
-	stream        jetstream.Stream
-	name, subject string
+	bus bus.Bus
+	own *feed
 
-	feeding sync.Mutex
-	// read is the last message applied, by its sequence in the stream.
+	peersMu sync.Mutex
+	peers   map[string]*peer
+}
+
+// feed is a stream that is being read.
+type feed struct {
+	jetstream.Stream
+	name string
+	// base is the sequence before the stream's first. It is far above 0 in a restored ledger.
+	base uint64
+
+	mu sync.Mutex
+	// read is the last message applied.
 	read uint64
+}
+
+func newFeed(stream jetstream.Stream) *feed {
+	c := stream.CachedInfo().Config
+	base := max(1, c.FirstSeq) - 1
+	return &feed{Stream: stream, name: c.Name, base: base, read: base}
+}
+
+func (f *feed) lastRead() uint64 {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.read
+}
+
+func ownConfig(region string) jetstream.StreamConfig {
+	return jetstream.StreamConfig{Name: streamPrefix + region, Subjects: []string{SubjectPrefix + region}, DenyDelete: true, DenyPurge: true}
+}
+
+// StoredRegion returns the region whose ledger a NATS server holds, or "".
+func StoredRegion(ctx context.Context, b bus.Bus) (region string, err error) {
+	names := b.StreamNames(ctx, jetstream.WithStreamListSubject(SubjectPrefix+"*"))
+	for name := range names.Name() {
+		region = strings.TrimPrefix(name, streamPrefix)
+	}
+	return region, names.Err()
 }
 
 // Open finds the region's stream, or creates it. Nothing is read until [Ledger.Follow] runs.
 func Open(ctx context.Context, b bus.Bus) (*Ledger, error) {
-	l := &Ledger{State: NewState(), bus: b, name: "LEDGER_" + b.Region, subject: "scute.ledger." + b.Region}
 	// Under a mistyped region the data would seem to be gone.
-	names := b.StreamNames(ctx, jetstream.WithStreamListSubject("scute.ledger.*"))
-	for name := range names.Name() {
-		if name != l.name {
-			return nil, fmt.Errorf("this data belongs to the region %q, not %q; pass that as --region", strings.TrimPrefix(name, "LEDGER_"), b.Region)
-		}
+	if stored, _ := StoredRegion(ctx, b); stored != "" && stored != b.Region {
+		return nil, fmt.Errorf("this data belongs to the region %q, not %q; pass that as --region", stored, b.Region)
 	}
-	var err error
-	l.stream, err = b.Ensure(ctx, jetstream.StreamConfig{Name: l.name, Subjects: []string{l.subject}, DenyDelete: true, DenyPurge: true})
-	if err != nil {
+	stream, err := b.Ensure(ctx, ownConfig(b.Region))
+	if err := cmp.Or(err, keepsEverything(stream), restoredWhole(stream)); err != nil {
 		return nil, err
 	}
-	c := l.stream.CachedInfo().Config
-	if c.Storage != jetstream.FileStorage || c.Retention != jetstream.LimitsPolicy || c.PersistMode == jetstream.AsyncPersistMode ||
-		c.MaxAge > 0 || c.MaxMsgs > 0 || c.MaxMsgsPerSubject > 0 || c.MaxBytes > 0 && c.Discard == jetstream.DiscardOld {
-		return nil, fmt.Errorf("the stream %s could lose entries; it must be stored in files, synced, with no limit on age or size", l.name)
-	}
-	return l, nil
+	l := &Ledger{State: NewState(), bus: b, own: newFeed(stream), peers: map[string]*peer{}}
+	return l, l.findPeers(ctx)
 }
 
-// Follow reads entries until ctx ends, or one cannot be trusted.
+func keepsEverything(stream jetstream.Stream) error {
+	if stream == nil {
+		return nil
+	}
+	c := stream.CachedInfo().Config
+	if c.Storage != jetstream.FileStorage || c.Retention != jetstream.LimitsPolicy || c.PersistMode == jetstream.AsyncPersistMode ||
+		c.MaxAge > 0 || c.MaxMsgs > 0 || c.MaxMsgsPerSubject > 0 || c.MaxBytes > 0 && c.Discard == jetstream.DiscardOld {
+		return fmt.Errorf("the stream %s could lose entries; it must be stored in files, synced, with no limit on age or size", c.Name)
+	}
+	return nil
+}
+
+// Follow reads entries until ctx ends, or one of this region's cannot be trusted.
+// A fault in a peer's only stops the reading of that peer.
 func (l *Ledger) Follow(ctx context.Context) error {
-	return bus.Follow(ctx, l.stream, func(m bus.Message) error {
-		return l.feed(m.Sequence, func() (sealed, error) { return unseal(m.Sequence, m.Data) })
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return l.follow(ctx, l.own, func(sealed) (bool, error) { return true, nil }) })
+	group.Go(func() error { return l.followPeers(ctx, group) })
+	return group.Wait()
+}
+
+// follow applies the entries of a stream that pass a test.
+func (l *Ledger) follow(ctx context.Context, f *feed, wanted func(sealed) (bool, error)) error {
+	return bus.Follow(ctx, f, func(m bus.Message) error {
+		return l.feed(f, m.Sequence, func() (sealed, error) {
+			e, err := unseal(m.Sequence-f.base, m.Data)
+			if e.trace = m.Trace; err != nil {
+				return e, err
+			}
+			if ok, err := wanted(e); !ok {
+				return sealed{}, err
+			}
+			return e, nil
+		})
 	})
 }
 
-// Load reads what the stream holds now, for a caller that does not go on to follow it.
+// Load reads what the streams hold now, for a caller that does not go on to follow them.
 func (l *Ledger) Load(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	followed := make(chan error, 1)
@@ -75,44 +139,48 @@ func (l *Ledger) Load(ctx context.Context) error {
 	return cmp.Or(<-followed, err)
 }
 
-// feed applies a message once, whether the writer or the follower has it first.
-func (l *Ledger) feed(sequence uint64, open func() (sealed, error)) error {
-	l.feeding.Lock()
-	defer l.feeding.Unlock()
-	if sequence <= l.read {
+// feed applies a message once, whether the writer or the follower has it first. An empty entry is passed over.
+func (l *Ledger) feed(f *feed, sequence uint64, open func() (sealed, error)) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if sequence <= f.read {
 		return nil
 	}
-	if sequence != l.read+1 {
-		return damagedf("message %d of the stream %s is missing", l.read+1, l.name)
+	if sequence != f.read+1 {
+		return damagedf("message %d of the stream %s is missing", f.read+1-f.base, f.name)
 	}
 	e, err := open()
-	if err == nil {
+	if err == nil && e.Entry != nil {
 		err = l.apply(e)
 	}
 	if err == nil {
-		l.read = sequence
+		f.read = sequence
 		l.Changed.Raise()
 	}
 	return err
 }
 
-func (l *Ledger) lastRead() uint64 {
-	l.feeding.Lock()
-	defer l.feeding.Unlock()
-	return l.read
+// Sync waits until everything that this region holds now has been read.
+func (l *Ledger) Sync(ctx context.Context) error {
+	return cmp.Or(l.syncOwn(ctx), l.syncPeers(ctx))
 }
 
-// Sync waits until everything that the stream holds now has been read.
-func (l *Ledger) Sync(ctx context.Context) error {
-	read := l.lastRead()
-	state, err := l.bus.State(ctx, l.name)
+func (l *Ledger) syncOwn(ctx context.Context) error {
+	f := l.own
+	read := f.lastRead()
+	state, err := l.bus.State(ctx, f.name)
+	last := max(f.base, state.LastSeq)
 	switch {
 	case err != nil:
 		return err
-	case state.Msgs != state.LastSeq || state.LastSeq < read:
-		return damagedf("the stream %s holds %d of its %d messages", l.name, state.Msgs, max(read, state.LastSeq))
+	case state.Msgs != last-f.base:
+		return cmp.Or(verifyStream(ctx, l.bus, f.name, func(uint64, []byte) error { return nil }), damagedf("the stream %s holds %d of its %d messages", f.name, state.Msgs, last-f.base))
+	case last < read && l.bus.Replicas > 1: // a new leader answers before it has applied its log
+		return fmt.Errorf("the stream %s is at message %d, and %d were read", f.name, last-f.base, read-f.base)
+	case last < read:
+		return damagedf("the stream %s holds %d of its %d messages", f.name, state.Msgs, read-f.base)
 	}
-	return l.Changed.Await(ctx, func() bool { return l.lastRead() >= state.LastSeq })
+	return l.Changed.Await(ctx, func() bool { return f.lastRead() >= last })
 }
 
 // Reach waits until a position has been read.
@@ -120,21 +188,27 @@ func (l *Ledger) Reach(ctx context.Context, p position.Position) error {
 	if l.Position().Covers(p) {
 		return nil
 	}
-	if err := l.Sync(ctx); err != nil {
+	if err := cmp.Or(l.syncOwn(ctx), l.findPeers(ctx)); err != nil {
 		return err
 	}
-	if !l.Position().Covers(p) {
-		return fmt.Errorf("%.80q %w", p.Token(), ErrForeign)
+	here, peers := l.Position(), l.knownPeers()
+	for chain, sequence := range p {
+		if here[chain] < sequence && peers[chain.Region] == nil {
+			return fmt.Errorf("%.80q %w", p.Token(), ErrForeign)
+		}
+	}
+	if err := l.Changed.Await(ctx, func() bool { return l.Position().Covers(p) }); err != nil {
+		return fmt.Errorf("another region's entries in %.80q have not arrived: %w", p.Token(), err)
 	}
 	return nil
 }
 
-// Witness tests the ledger against a position that was once in it. A chain
-// cannot show that its own last entries are gone.
+// Witness is [Chains.Witness] for this region, once the ledger has caught up.
 func (l *Ledger) Witness(ctx context.Context, p position.Position) error {
-	err := l.Reach(ctx, p)
-	if errors.Is(err, ErrForeign) {
-		return damagedf("it ends at %s, but results were computed from %s", l.Position().Token(), p.Token())
+	if err := l.syncOwn(ctx); err != nil {
+		return err
 	}
-	return err
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	return l.chains.Witness(l.bus.Region, p)
 }

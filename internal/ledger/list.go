@@ -1,9 +1,14 @@
 package ledger
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/binary"
+	"fmt"
+	"maps"
 	"slices"
 	"sort"
+	"strings"
 	"sync"
 
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -17,31 +22,45 @@ import (
 type Filter struct {
 	Kind                   scutev1.RecordKind
 	Stock, Fishery, Source string
+	// Totals leaves out takes and effort.
+	Totals bool
+	// Among keeps the reports of some fisheries, whose ids have spaces between.
+	Among string
 }
 
-// matcher must be used under the lock.
-func (s *State) matcher(f Filter, at position.Position) func(*scutev1.Record) bool {
-	species := s.definition(kindStock, f.Stock, at).GetStock().GetSpecies()
-	linked := map[string]bool{}
-	if ties := s.stocks[f.Stock]; ties != nil {
+func (v view) matcher(f Filter) func(*revision) bool {
+	species := v.definition(kindStock, f.Stock).GetStock().GetSpecies()
+	linked, among := map[string]bool{}, strings.Fields(f.Among)
+	if ties := v.stocks[f.Stock]; ties != nil {
 		for id := range ties.fisheries {
-			linked[id] = records.ShareOf(s.definition(kindFishery, id, at).GetFishery(), f.Stock) != nil
+			linked[id] = records.ShareOf(v.definition(kindFishery, id).GetFishery(), f.Stock) != nil
 		}
 	}
-	ofStock := func(r *scutev1.Record) bool {
-		return records.Stock(r) == f.Stock || records.Concerns(r, species) && slices.ContainsFunc(records.Fisheries(r), func(id string) bool { return linked[id] })
-	}
-	return func(r *scutev1.Record) bool {
-		return r.GetBody() != nil && (f.Kind == 0 || records.Kind(r) == f.Kind) && (f.Source == "" || r.GetSource() == f.Source) &&
-			(f.Fishery == "" || slices.Contains(records.Fisheries(r), f.Fishery)) && (f.Stock == "" || ofStock(r))
+	return func(r *revision) bool {
+		if r == nil {
+			return false
+		}
+		kind := kindTake
+		if r.turtle == 0 {
+			kind = records.Kind(v.record(r))
+		}
+		if kind == 0 || f.Kind != 0 && kind != f.Kind || f.Totals && records.Confidential(kind) || f.Source != "" && v.source(r.history) != f.Source {
+			return false
+		}
+		b := v.bearing(r)
+		if len(among) > 0 && !slices.Contains(among, b.fishery) {
+			return false
+		}
+		ofStock := b.stock == f.Stock || records.Bears(b.species, species) && (linked[b.fishery] || slices.ContainsFunc(b.sharers, func(id string) bool { return linked[id] }))
+		return (f.Fishery == "" || b.fishery == f.Fishery || slices.Contains(b.sharers, f.Fishery)) && (f.Stock == "" || ofStock)
 	}
 }
 
-// listing is every record that a filter picks at one position, in order of key. It never changes.
+// listing is every revision that a filter picks at one position, in order of key. It never changes.
 type listing struct {
-	filter  Filter
-	token   string
-	records []*scutev1.Record
+	filter    Filter
+	token     string
+	revisions []*revision
 }
 
 // listings keeps the latest few that have pages left, so that each page does not search the ledger again.
@@ -51,7 +70,7 @@ type listings struct {
 }
 
 // List returns the first n records after a key that count at a position, in order of key.
-func (s *State) List(f Filter, at position.Position, after records.Key, n int) []*scutev1.Record {
+func (s *State) List(f Filter, at position.Position, after records.Key, n int) (page []*scutev1.Record) {
 	const kept = 4
 	l := listing{filter: f, token: at.Token()}
 	s.listings.mu.Lock()
@@ -61,40 +80,97 @@ func (s *State) List(f Filter, at position.Position, after records.Key, n int) [
 	}
 	s.listings.mu.Unlock()
 	if cached < 0 {
-		if l.records = s.sorted(f, at); len(l.records) > n {
+		if l.revisions = s.sorted(f, at); len(l.revisions) > n {
 			s.listings.mu.Lock()
 			s.listings.recent = append([]listing{l}, s.listings.recent[:min(kept-1, len(s.listings.recent))]...)
 			s.listings.mu.Unlock()
 		}
 	}
-	first := sort.Search(len(l.records), func(i int) bool { return records.KeyOf(l.records[i]).Compare(after) > 0 })
-	return slices.Clone(l.records[first:min(first+n, len(l.records))])
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	first := sort.Search(len(l.revisions), func(i int) bool {
+		history := l.revisions[i].history
+		return records.Key{Source: s.source(history), ID: string(s.id(history))}.Compare(after) > 0
+	})
+	for _, r := range l.revisions[first:min(first+n, len(l.revisions))] {
+		page = append(page, s.record(r))
+	}
+	return page
 }
 
-func (s *State) sorted(f Filter, at position.Position) []*scutev1.Record {
-	var found []*scutev1.Record
+func (s *State) sorted(f Filter, at position.Position) (all []*revision) {
+	type keyed struct {
+		// start is that of the id. Comparing it first spares following a million pointers.
+		start    uint64
+		id       []byte
+		revision *revision
+	}
+	bySource := map[string][]keyed{}
 	s.mu.RLock()
-	matches := s.matcher(f, at)
-	for _, ids := range s.bySource {
-		for _, h := range ids {
-			if r := h.current(at); matches(r) {
-				found = append(found, r)
+	v := s.view(at)
+	matches := v.matcher(f)
+	for source, histories := range s.bySource {
+		var found []keyed
+		for _, history := range histories {
+			if r := v.current(history); matches(r) {
+				var start [8]byte
+				id := s.id(history)
+				copy(start[:], id)
+				found = append(found, keyed{binary.BigEndian.Uint64(start[:]), id, r})
 			}
 		}
+		bySource[s.sources.values[source]] = found
 	}
 	s.mu.RUnlock()
-	records.Sort(found)
-	return found
+	for _, source := range slices.Sorted(maps.Keys(bySource)) {
+		slices.SortFunc(bySource[source], func(a, b keyed) int {
+			if a.start != b.start {
+				return cmp.Compare(a.start, b.start)
+			}
+			return bytes.Compare(a.id, b.id)
+		})
+		for _, k := range bySource[source] {
+			all = append(all, k.revision)
+		}
+	}
+	return all
 }
 
 // History returns every revision of a record, lowest first.
 func (s *State) History(key records.Key) []*scutev1.Revision {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	if h := s.history(key); h != nil {
-		return s.describe(h.revisions)
+	all := s.revisionsOf(s.history(key))
+	slices.Reverse(all)
+	return s.describe(all)
+}
+
+func (s *State) revisionsOf(history uint32) (all []*revision) {
+	for r := s.strongest(history); r != nil; r = s.weaker(r) {
+		all = append(all, r)
 	}
-	return nil
+	return all
+}
+
+// Latest returns the last n revisions stored of a fishery's records of one kind, newest first.
+func (s *State) Latest(kind scutev1.RecordKind, fishery string, n int) []*scutev1.Revision {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	var found []*revision
+	for _, history := range s.byScope[scope{kind: kind, owner: fishery}] {
+		for r := s.strongest(history); r != nil; r = s.weaker(r) {
+			found = append(found, r)
+		}
+	}
+	slices.SortFunc(found, func(a, b *revision) int { return s.storedBefore(b, a) })
+	return s.describe(found[:min(n, len(found))])
+}
+
+func (s *State) storedBefore(a, b *revision) int {
+	if a.link != b.link {
+		return s.earlier(a.link, b.link)
+	}
+	return cmp.Or(cmp.Compare(a.body, b.body), cmp.Compare(a.start, b.start))
 }
 
 // Between returns the latest n of the revisions that to includes and from does
@@ -103,40 +179,53 @@ func (s *State) History(key records.Key) []*scutev1.Revision {
 func (s *State) Between(f Filter, from, to position.Position, n int) (latest []*scutev1.Revision, total int) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	matchedThen, matchesNow := s.matcher(f, from), s.matcher(f, to)
-	matches := func(r revision) bool { return f == Filter{} || matchedThen(r.record) || matchesNow(r.record) }
-	var found []revision
-	for _, ids := range s.bySource {
-		for _, h := range ids {
-			for _, r := range h.revisions {
-				if r.link.in(to) && !r.link.in(from) && slices.ContainsFunc(h.revisions, matches) {
-					found = append(found, r)
-				}
-			}
+	then, now := s.view(from), s.view(to)
+	matchedThen, matchesNow := then.matcher(f), now.matcher(f)
+	matches := func(history []*revision) bool {
+		hidden := f.Totals && slices.ContainsFunc(history, func(r *revision) bool { return r.turtle != 0 || records.Confidential(records.Kind(s.record(r))) })
+		return !hidden && (slices.ContainsFunc(history, matchedThen) || slices.ContainsFunc(history, matchesNow))
+	}
+	var found []*revision
+	for i := uint32(1); i <= s.revisions.length; i++ {
+		if r := s.revisions.at(i); now.includes(r.link) && !then.includes(r.link) && (f == Filter{} || matches(s.revisionsOf(r.history))) {
+			found = append(found, r)
 		}
 	}
-	slices.SortFunc(found, func(a, b revision) int {
-		return cmp.Or(a.link.time.Compare(b.link.time), records.KeyOf(a.record).Compare(records.KeyOf(b.record)), cmp.Compare(a.record.GetRevision(), b.record.GetRevision()))
-	})
+	slices.SortFunc(found, s.storedBefore)
 	return s.describe(found[max(0, len(found)-n):]), len(found)
 }
 
 // describe gives each revision the position that this process had once it had read it.
-func (s *State) describe(revisions []revision) []*scutev1.Revision {
-	tokens := map[*link]string{}
+func (s *State) describe(revisions []*revision) (all []*scutev1.Revision) {
+	tokens, last, v := map[uint32]string{}, uint32(0), s.view(nil)
 	for _, r := range revisions {
-		tokens[r.link] = ""
+		tokens[r.link], last = "", max(last, r.link)
 	}
-	p := position.Position{}
-	for _, l := range s.links {
-		p[l.chain] = l.sequence
-		if _, wanted := tokens[l]; wanted {
-			tokens[l] = p.Token()
+	upTo := make([]uint64, len(s.chains.heads))
+	for entry := uint32(1); entry <= last; entry++ {
+		l := s.links.at(entry)
+		upTo[l.chain] = l.sequence
+		if _, wanted := tokens[entry]; wanted {
+			p := position.Position{}
+			for chain, sequence := range upTo {
+				if sequence > 0 {
+					p[s.chains.ids.values[chain]] = sequence
+				}
+			}
+			tokens[entry] = p.Token()
 		}
 	}
-	var all []*scutev1.Revision
 	for _, r := range revisions {
-		all = append(all, &scutev1.Revision{Record: r.record, Position: tokens[r.link], StoredAt: timestamppb.New(r.link.time)})
+		described := &scutev1.Revision{
+			Record: s.record(r), Position: tokens[r.link], StoredAt: timestamppb.New(s.timeOf(r.link)),
+			Author: s.authors.values[r.author], Region: s.regionOf(r.link), Current: v.current(r.history) == r, Held: !v.allows(r),
+		}
+		if before := s.record(s.weaker(r)); before.GetBody() != nil && !described.GetRecord().GetVoid() {
+			if d, differ := records.Diff(before, described.GetRecord()); differ {
+				described.Change = fmt.Sprintf("%s: %s to %s", d.Field, d.A, d.B)
+			}
+		}
+		all = append(all, described)
 	}
 	return all
 }

@@ -15,43 +15,68 @@ import (
 type reach struct {
 	stocks    map[string]*stockTies
 	fisheries map[string]*fisheryTies
+	// trace is the trace context of the entry that is being read.
+	trace string
+}
+
+// touches is the entries that bore on something, in the order read.
+type touches []uint32
+
+// add reports whether the entry is new.
+func (t *touches) add(entry uint32) bool {
+	fresh := len(*t) == 0 || (*t)[len(*t)-1] != entry
+	if fresh {
+		*t = append(*t, entry)
+	}
+	return fresh
 }
 
 type stockTies struct {
 	species   map[scutev1.Species]bool
 	fisheries map[string]bool
-	// touches has the entries that bore on the stock, in the order read, and last the latest of each chain.
-	touches []*link
-	last    position.Position
+	touches
+	// last has the latest of those entries in each chain, and trace the latest traced one's context.
+	last  map[uint32]uint64
+	trace string
+	// regions has the first entry with a record from each.
+	regions map[string]uint32
 }
 
 type fisheryTies struct {
 	stocks map[string]bool
 	// partners share a limit with it. It is its own partner.
 	partners map[string]bool
+	sources  map[uint32]bool
+	touches
+	// spread has, for each species, the last entry whose takes have been passed on to the stocks.
+	spread map[scutev1.Species]uint32
 	// unidentified turtles are divided by the mix of all species, so then each bears on the others.
 	unidentified bool
 	// observedLimit is true if a take of any species shows that its observers are reporting.
 	observedLimit bool
 }
 
-func newReach() reach { return reach{map[string]*stockTies{}, map[string]*fisheryTies{}} }
+func newReach() reach {
+	return reach{stocks: map[string]*stockTies{}, fisheries: map[string]*fisheryTies{}}
+}
 
-func (r reach) stock(id string) *stockTies {
+func (r *reach) stock(id string) *stockTies {
 	if r.stocks[id] == nil {
-		r.stocks[id] = &stockTies{species: map[scutev1.Species]bool{}, fisheries: map[string]bool{}, last: position.Position{}}
+		r.stocks[id] = &stockTies{species: map[scutev1.Species]bool{}, fisheries: map[string]bool{}, last: map[uint32]uint64{}, regions: map[string]uint32{}}
 	}
 	return r.stocks[id]
 }
 
-func (r reach) fishery(id string) *fisheryTies {
-	if r.fisheries[id] == nil {
-		r.fisheries[id] = &fisheryTies{stocks: map[string]bool{}, partners: map[string]bool{id: true}}
+func (r *reach) fishery(id string) *fisheryTies {
+	f := r.fisheries[id]
+	if f == nil {
+		f = &fisheryTies{stocks: map[string]bool{}, partners: map[string]bool{id: true}, sources: map[uint32]bool{}, spread: map[scutev1.Species]uint32{}}
+		r.fisheries[id] = f
 	}
-	return r.fisheries[id]
+	return f
 }
 
-func (r reach) learn(record *scutev1.Record) {
+func (r *reach) learn(record *scutev1.Record) {
 	if s := record.GetStock(); s != nil {
 		r.stock(s.GetId()).species[s.GetSpecies()] = true
 	}
@@ -72,27 +97,70 @@ func (r reach) learn(record *scutev1.Record) {
 	}
 }
 
-func (r reach) touch(record *scutev1.Record, l *link) {
-	if id := records.Stock(record); id != "" {
-		r.stock(id).touch(l)
+// bearing is what a record is about, and where it comes from.
+type bearing struct {
+	stock, fishery string
+	// sharers are a limit's fisheries.
+	sharers []string
+	species scutev1.Species
+	take    bool
+	source  uint32
+}
+
+func (s *State) touch(b bearing, entry uint32) {
+	if b.stock != "" {
+		s.touchStock(s.stock(b.stock), entry)
 	}
-	for _, id := range records.Fisheries(record) {
-		f := r.fishery(id)
-		everyStock := f.unidentified || record.GetTake() != nil && f.observedLimit || records.Species(record) == scutev1.Species_SPECIES_UNSPECIFIED
-		for partner := range f.partners {
-			for stock := range r.fishery(partner).stocks {
-				if s := r.stock(stock); everyStock || s.species[records.Species(record)] {
-					s.touch(l)
-				}
+	if b.fishery != "" {
+		s.touchFishery(s.fishery(b.fishery), b, entry)
+	}
+	for _, id := range b.sharers {
+		s.touchFishery(s.fishery(id), b, entry)
+	}
+}
+
+func (s *State) touchFishery(f *fisheryTies, b bearing, entry uint32) {
+	if f.add(entry); !f.sources[b.source] {
+		f.sources[b.source] = true
+	}
+	if b.take {
+		if f.spread[b.species] == entry {
+			return
+		}
+		f.spread[b.species] = entry
+	}
+	everyStock := f.unidentified || b.take && f.observedLimit || b.species == scutev1.Species_SPECIES_UNSPECIFIED
+	for partner := range f.partners {
+		for id := range s.fishery(partner).stocks {
+			if stock := s.stock(id); everyStock || stock.species[b.species] {
+				s.touchStock(stock, entry)
 			}
 		}
 	}
 }
 
-func (s *stockTies) touch(l *link) {
-	if s.last[l.chain] != l.sequence {
-		s.last[l.chain] = l.sequence
-		s.touches = append(s.touches, l)
+func (s *State) touchStock(stock *stockTies, entry uint32) {
+	if _, known := stock.regions[s.regionOf(entry)]; !known {
+		stock.regions[s.regionOf(entry)] = entry
+	}
+	s.mark(stock, entry)
+}
+
+func (s *State) mark(stock *stockTies, entry uint32) {
+	if l := s.links.at(entry); stock.add(entry) {
+		if stock.last[l.chain] = l.sequence; s.trace != "" {
+			stock.trace = s.trace
+		}
+	}
+}
+
+// touchAll is for a change in who may write, which can bear on anything.
+func (s *State) touchAll(entry uint32) {
+	for _, stock := range s.stocks {
+		s.mark(stock, entry)
+	}
+	for _, f := range s.fisheries {
+		f.add(entry)
 	}
 }
 
@@ -105,26 +173,31 @@ type Need struct {
 	// DayStart is when the day last changed for the stock or any of its
 	// fisheries. It is zero if the stock fixes its day.
 	DayStart time.Time
+	// Trace is the W3C trace context of the latest traced write that bore on the stock.
+	Trace string
 }
 
 // Need returns what a stock's results need at a position and an instant.
 func (s *State) Need(stock string, at position.Position, now time.Time) Need {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	need := Need{Position: at, AsOf: civil.At(now, time.UTC)}
+	need, v := Need{Position: at, AsOf: civil.At(now, time.UTC)}, s.view(at)
 	ties := s.stocks[stock]
 	if ties == nil {
 		return need
 	}
 	if at == nil {
-		need.Position = ties.last.Clone()
+		need.Position, need.Trace = make(position.Position, len(ties.last)), ties.trace
+		for chain, sequence := range ties.last {
+			need.Position[s.chains.ids.values[chain]] = sequence
+		}
 	}
-	if fixed := s.definition(kindStock, stock, at).GetStock().GetAsOf(); fixed != "" {
+	if fixed := v.definition(kindStock, stock).GetStock().GetAsOf(); fixed != "" {
 		need.AsOf = civil.ParseOr(fixed, need.AsOf)
 		return need
 	}
 	need.DayStart = need.AsOf.Start(time.UTC)
-	for _, f := range s.circle(stock, at) {
+	for _, f := range v.circle(stock) {
 		// The easternmost date, so that no take is ever after the day assessed.
 		zone := records.Zone(f)
 		today := civil.At(now, zone)
@@ -138,18 +211,19 @@ func (s *State) Need(stock string, at position.Position, now time.Time) Need {
 
 // BehindSince returns when the first entry was stored that bore on a stock and
 // is not in a position. It is zero if there is none.
-func (s *State) BehindSince(stock string, at position.Position) time.Time {
+func (s *State) BehindSince(stock string, at position.Position) (since time.Time) {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
-	var since time.Time
-	if ties := s.stocks[stock]; ties != nil {
-		lacking := ties.last.Clone()
-		for _, l := range slices.Backward(ties.touches) {
-			if at[l.chain] < l.sequence {
-				since = l.time
-			} else if delete(lacking, l.chain); len(lacking) == 0 {
-				break
-			}
+	ties := s.stocks[stock]
+	if ties == nil {
+		return since
+	}
+	v, caughtUp := s.view(at), map[uint32]bool{}
+	for _, entry := range slices.Backward(ties.touches) {
+		if !v.includes(entry) {
+			since = s.timeOf(entry)
+		} else if caughtUp[s.links.at(entry).chain] = true; len(caughtUp) == len(ties.last) {
+			break
 		}
 	}
 	return since

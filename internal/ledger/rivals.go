@@ -42,9 +42,9 @@ func winner(rivals iter.Seq[*scutev1.Record]) *scutev1.Record {
 
 // settle keeps one record for each natural key, in the order of those keys,
 // and notes where the others disagree with it.
-func settle(all iter.Seq[*scutev1.Record], notes *figure.Notes) []*scutev1.Record {
+func settle(all []*scutev1.Record, notes *figure.Notes) []*scutev1.Record {
 	rivals := map[string][]*scutev1.Record{}
-	for r := range all {
+	for _, r := range all {
 		key := records.NaturalKey(r)
 		rivals[key] = append(rivals[key], r)
 	}
@@ -53,7 +53,9 @@ func settle(all iter.Seq[*scutev1.Record], notes *figure.Notes) []*scutev1.Recor
 		slices.SortFunc(rivals[key], precedence)
 		best := rivals[key][0]
 		for _, other := range rivals[key][1:] {
-			if d, differ := records.Diff(best, other); differ {
+			if d, differ := records.Diff(best, other); differ && records.Confidential(records.Kind(best)) {
+				notes.Addf("disagreement", "Two records disagree on %s, in %s. That of source %q is used, and not that of %q. Correct or void one.", key, d.Field, best.GetSource(), other.GetSource())
+			} else if differ {
 				notes.Addf("disagreement", "Two records disagree on %s: %s is %s in source %q, which is used, and %s in source %q. Correct or void one.",
 					key, d.Field, d.A, best.GetSource(), d.B, other.GetSource())
 			}

@@ -3,13 +3,11 @@ package ledger
 import (
 	"bytes"
 	"cmp"
-	"iter"
+	"hash/maphash"
 	"slices"
-	"time"
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/position"
 	"github.com/scute-project/scute/internal/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -29,58 +27,44 @@ const (
 // fisheryKinds are the kinds of record that need a fishery.
 var fisheryKinds = []scutev1.RecordKind{kindTake, kindNoTake, kindEffort, kindEstimate, kindLimit}
 
-// link is where and when an entry was stored.
-type link struct {
-	chain    position.Chain
-	sequence uint64
-	time     time.Time
+// shelf indexes revisions. It only grows, so it can answer for any past position.
+//
+// Takes are most of a ledger, so each is kept as its encoding and a
+// [records.Turtle], in columns with no pointers. Other records are kept decoded too.
+type shelf struct {
+	// bodies are the encoded entries.
+	bodies    [][]byte
+	revisions column[revision]
+	histories column[history]
+	turtles   column[records.Turtle]
+	decoded   column[*scutev1.Record]
+	labels    names[records.Labels]
+	sources   names[string]
+	authors   names[string]
+
+	// byKey finds a history by the hash of its key. If that is taken, the next number is tried.
+	byKey map[uint64]uint32
+	seed  maphash.Seed
+	// byScope lists each history under every scope that any of its revisions had.
+	byScope  map[scope][]uint32
+	bySource map[uint32][]uint32
 }
 
-// in reports whether a position includes the entry. A nil position is the present.
-func (l *link) in(at position.Position) bool { return at == nil || at[l.chain] >= l.sequence }
-
+// revision is one stored revision of a record. Its fields are indexes into the shelf.
 type revision struct {
-	record *scutev1.Record
-	link   *link
+	body uint32
+	span
+	link, history, author uint32
+	// weaker is the next revision in the history.
+	weaker uint32
+	// One of turtle and decoded is set.
+	turtle, decoded uint32
+	number          uint32
 }
 
-// history is one record's revisions, weakest first. Two regions can each store
-// their own content under one number; then the smaller encoding is the stronger.
-type history struct{ revisions []revision }
-
-func strength(a, b revision) int {
-	if order := cmp.Compare(a.record.GetRevision(), b.record.GetRevision()); order != 0 {
-		return order
-	}
-	first, _ := proto.MarshalOptions{Deterministic: true}.Marshal(a.record)
-	second, _ := proto.MarshalOptions{Deterministic: true}.Marshal(b.record)
-	return bytes.Compare(second, first)
-}
-
-// current is the revision that counts at a position, which may be a void or nil.
-func (h *history) current(at position.Position) *scutev1.Record {
-	if h != nil {
-		for _, r := range slices.Backward(h.revisions) {
-			if r.link.in(at) {
-				return r.record
-			}
-		}
-	}
-	return nil
-}
-
-// numbered returns the contents stored under a revision number.
-func (h *history) numbered(n uint32) []*scutev1.Record {
-	var found []*scutev1.Record
-	if h != nil {
-		for _, r := range h.revisions {
-			if r.record.GetRevision() == n {
-				found = append(found, r.record)
-			}
-		}
-	}
-	return found
-}
+// history is one record's revisions, from the strongest. Two regions can each
+// store their own content under one number; then the smaller encoding is the stronger.
+type history struct{ strongest, source uint32 }
 
 // scope is the records of one kind that belong to one stock or fishery.
 type scope struct {
@@ -108,52 +92,102 @@ func scopes(r *scutev1.Record) []scope {
 	return all
 }
 
-// shelf indexes revisions. It only grows, so it can answer for any past position.
-type shelf struct {
-	bySource map[string]map[string]*history
-	// byScope lists each record under every scope that any of its revisions had.
-	byScope map[scope][]*history
-}
-
 func newShelf() shelf {
-	return shelf{map[string]map[string]*history{}, map[scope][]*history{}}
+	return shelf{byKey: map[uint64]uint32{}, seed: maphash.MakeSeed(), byScope: map[scope][]uint32{}, bySource: map[uint32][]uint32{}}
 }
 
-func (s shelf) history(k records.Key) *history { return s.bySource[k.Source][k.ID] }
+func (s *shelf) encoded(r *revision) []byte { return s.bodies[r.body][r.start:r.end] }
 
-func (s shelf) add(r revision) *history {
-	k := records.KeyOf(r.record)
-	h := s.history(k)
-	if h == nil {
-		if s.bySource[k.Source] == nil {
-			s.bySource[k.Source] = map[string]*history{}
-		}
-		h = &history{}
-		s.bySource[k.Source][k.ID] = h
+// record returns a revision as it was sent, or nil for none.
+func (s *shelf) record(r *revision) *scutev1.Record {
+	switch {
+	case r == nil:
+		return nil
+	case r.decoded != 0:
+		return *s.decoded.at(r.decoded)
 	}
-	for _, sc := range scopes(r.record) {
-		if !slices.ContainsFunc(h.revisions, func(old revision) bool { return slices.Contains(scopes(old.record), sc) }) {
-			s.byScope[sc] = append(s.byScope[sc], h)
-		}
-	}
-	at, _ := slices.BinarySearchFunc(h.revisions, r, strength)
-	h.revisions = slices.Insert(h.revisions, at, r)
-	return h
+	record := &scutev1.Record{}
+	_ = proto.Unmarshal(s.encoded(r), record) // it was decoded when it was stored
+	return record
 }
 
-// within yields the records that count in a scope at a position.
-func (s shelf) within(sc scope, at position.Position) iter.Seq[*scutev1.Record] {
-	return func(yield func(*scutev1.Record) bool) {
-		for _, h := range s.byScope[sc] {
-			r := h.current(at)
-			if r != nil && (len(h.revisions) == 1 || slices.Contains(scopes(r), sc)) && !yield(r) {
-				return
-			}
+// strongest starts a walk through a history, and weaker goes on with it. Each gives nil at its end.
+func (s *shelf) strongest(history uint32) *revision {
+	if history == 0 {
+		return nil
+	}
+	return s.revisions.at(s.histories.at(history).strongest)
+}
+
+func (s *shelf) weaker(r *revision) *revision {
+	if r.weaker == 0 {
+		return nil
+	}
+	return s.revisions.at(r.weaker)
+}
+
+func (s *shelf) id(history uint32) []byte {
+	return textField(s.encoded(s.strongest(history)), recordID)
+}
+
+func (s *shelf) source(history uint32) string {
+	return s.sources.values[s.histories.at(history).source]
+}
+
+// find returns a key's history, or 0 and the place in byKey where it would go.
+func (s *shelf) find(k records.Key) (history uint32, place uint64) {
+	for place = maphash.Comparable(s.seed, k); ; place++ {
+		if history = s.byKey[place]; history == 0 || s.source(history) == k.Source && string(s.id(history)) == k.ID {
+			return history, place
 		}
 	}
 }
 
-// definition is the record that defines a stock or fishery at a position, or nil.
-func (s shelf) definition(kind scutev1.RecordKind, id string, at position.Position) *scutev1.Record {
-	return winner(s.within(scope{kind: kind, owner: id}, at))
+func (s *shelf) history(k records.Key) uint32 {
+	history, _ := s.find(k)
+	return history
+}
+
+func (s *shelf) inScope(r *revision, sc scope) bool {
+	if r.turtle != 0 {
+		return sc.kind == kindTake && s.labels.values[s.turtles.at(r.turtle).Labels].Fishery == sc.owner
+	}
+	return slices.Contains(scopes(s.record(r)), sc)
+}
+
+// add shelves a record at a revision that says where and by whom it was stored, and returns its history.
+func (s *shelf) add(record *scutev1.Record, r revision) uint32 {
+	var own []scope
+	if t := record.GetTake(); t != nil {
+		r.turtle, own = s.turtles.add(records.TurtleOf(t, s.labels.number(records.LabelsOf(t)))), []scope{{kind: kindTake, owner: t.GetFishery()}}
+	} else {
+		r.decoded, own = s.decoded.add(record), scopes(record)
+	}
+	var place uint64
+	if r.history, place = s.find(records.KeyOf(record)); r.history == 0 {
+		source := s.sources.number(record.GetSource())
+		r.history = s.histories.add(history{source: source})
+		s.byKey[place], s.bySource[source] = r.history, append(s.bySource[source], r.history)
+	}
+	r.number = record.GetRevision()
+	next := &s.histories.at(r.history).strongest
+	for _, sc := range own {
+		listed := false
+		for old := *next; old != 0 && !listed; old = s.revisions.at(old).weaker {
+			listed = s.inScope(s.revisions.at(old), sc)
+		}
+		if !listed {
+			s.byScope[sc] = append(s.byScope[sc], r.history)
+		}
+	}
+	for *next != 0 && s.stronger(s.revisions.at(*next), &r) {
+		next = &s.revisions.at(*next).weaker
+	}
+	r.weaker = *next
+	*next = s.revisions.add(r)
+	return r.history
+}
+
+func (s *shelf) stronger(a, b *revision) bool {
+	return cmp.Or(cmp.Compare(a.number, b.number), bytes.Compare(s.encoded(b), s.encoded(a))) >= 0
 }

@@ -13,14 +13,33 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
+// stateOf merges records, in their order, from two regions that may both write them all.
 func stateOf(t *testing.T, all []*scutev1.Record) *State {
 	s := NewState()
+	for _, subject := range []string{"source: test", "source: a", "source: b", "stock: turtles", "fishery: nets"} {
+		merge(t, s, "east", noon, &scutev1.Entry{Grant: recordtest.Message(t, &scutev1.Grant{}, "{regions: [west], "+subject+"}")})
+	}
 	for i, r := range all {
 		records.Normalize(r)
 		r.Revision = max(1, r.GetRevision())
 		merge(t, s, []string{"east", "west"}[i%2], noon, &scutev1.Entry{Records: all[i : i+1]})
 	}
 	return s
+}
+
+// describe writes out all that a dossier holds.
+func describe(d records.Dossier) string {
+	text := fmt.Sprint(d.Stock, d.Nests, d.Limits, d.Notes)
+	for _, f := range d.Fisheries {
+		r := f.Read()
+		for _, t := range r.Turtles {
+			labels := r.Labels[t.Labels]
+			t.Labels = 0
+			text += fmt.Sprint(t, labels)
+		}
+		text += fmt.Sprint(f.Fishery, r.Effort, r.Estimates, r.NoTakes, r.Notes)
+	}
+	return text
 }
 
 func TestRivalsAndForksSettleTheSameInAnyOrder(t *testing.T) {
@@ -34,15 +53,15 @@ func TestRivalsAndForksSettleTheSameInAnyOrder(t *testing.T) {
 		"id: fork, take: {fishery: nets, date: 2025-03-01, species: loggerhead, ccl_cm: 60}",
 		"id: fork, take: {fishery: nets, date: 2025-03-01, species: loggerhead, ccl_cm: 61}",
 		"id: twice, "+turtle, "id: twice, "+turtle)
-	describe := func(d records.Dossier) string { return fmt.Sprint(d.Nests, d.Limits, *d.Fisheries[0], d.Notes) }
 	d := stateOf(t, all).Dossier("turtles", nil)
 	require.Len(t, d.Nests, 1)
 	assert.InDelta(t, 100, d.Nests[0].GetCount(), 0, "the figure that is safer for the turtles wins")
-	assert.InDelta(t, 9, d.Fisheries[0].Estimates[0].GetAmount(), 0)
+	assert.InDelta(t, 9, d.Fisheries[0].Read().Estimates[0].GetAmount(), 0)
 	assert.InDelta(t, 20, d.Limits[0].GetAmount(), 0)
-	assert.Len(t, d.Fisheries[0].Takes, 2)
-	assert.Len(t, d.Notes, 4)
-	assert.True(t, d.Notes.Has("conflict") && d.Notes.Has("disagreement"))
+	assert.Len(t, d.Fisheries[0].Read().Turtles, 2)
+	notes := append(d.Fisheries[0].Read().Notes, d.Notes...)
+	assert.Len(t, notes, 4)
+	assert.True(t, notes.Has("conflict") && notes.Has("disagreement"))
 
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 200 {

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -52,7 +53,10 @@ func (d *draft) checkTies(c check.Checker, r *scutev1.Record) {
 	case *scutev1.Record_Limit:
 		d.checkLimit(c.In("limit"), body.Limit)
 	}
-	old := d.stored.history(records.KeyOf(r)).current(nil)
+	var old *scutev1.Record
+	if r.GetRevision() > 1 {
+		old = d.storedRecord(records.KeyOf(r))
+	}
 	for _, changed := range []*scutev1.Record{old, r} {
 		if len(c.Faults()) == 0 && (changed.GetStock() != nil || changed.GetFishery() != nil) {
 			d.checkDependents(c, changed)
@@ -80,8 +84,8 @@ func (d *draft) needs(c check.Checker, field string, kind scutev1.RecordKind, id
 
 func (d *draft) defined(kind scutev1.RecordKind) []string {
 	ids := map[string]bool{}
-	for _, s := range []shelf{d.stored.shelf, d.added} {
-		for sc := range s.byScope {
+	for _, all := range []iter.Seq[scope]{maps.Keys(d.stored.byScope), maps.Keys(d.scoped)} {
+		for sc := range all {
 			if sc.kind == kind && d.definition(kind, sc.owner) != nil {
 				ids[sc.owner] = true
 			}
@@ -92,15 +96,19 @@ func (d *draft) defined(kind scutev1.RecordKind) []string {
 
 // checkDates tests a report's fishery, and that the dates, each after its field's name, have come there.
 func (d *draft) checkDates(c check.Checker, r *scutev1.Record, fieldsAndDates ...string) {
-	f := d.needs(c, "fishery", kindFishery, records.Fishery(r)).GetFishery()
-	if f == nil {
-		return
+	id := records.Fishery(r)
+	today, known := d.today[id]
+	if !known {
+		f := d.needs(c, "fishery", kindFishery, id).GetFishery()
+		if f == nil {
+			return
+		}
+		today = civil.At(d.now, records.Zone(f))
+		d.today[id] = today
 	}
-	zone := records.Zone(f)
-	today := civil.At(d.now, zone)
 	for pair := range slices.Chunk(fieldsAndDates, 2) {
 		if civil.ParseOr(pair[1], today) > today {
-			c.Failf(pair[0], "%s is in the future; it is %s in the fishery's time zone, %s", pair[1], today, zone)
+			c.Failf(pair[0], "%s is in the future; it is %s in the fishery's time zone, %s", pair[1], today, records.Zone(d.definition(kindFishery, id).GetFishery()))
 			return
 		}
 	}
@@ -185,7 +193,7 @@ func (d *draft) checkDependents(c check.Checker, definition *scutev1.Record) {
 	}
 	for _, fishery := range fisheries {
 		for _, r := range slices.AppendSeq(slices.Collect(d.within(kindFishery, fishery)), d.within(kindLimit, fishery)) {
-			if d.added.history(records.KeyOf(r)).current(nil) == r {
+			if slices.Contains(d.scoped[scope{kind: records.Kind(r), owner: fishery}], r) {
 				continue // it answers for itself
 			}
 			other := check.New()

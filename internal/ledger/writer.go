@@ -6,13 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
-	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/position"
@@ -49,6 +47,7 @@ type Writer struct {
 type write struct {
 	Batch
 	admission
+	span     trace.SpanContext
 	position position.Position
 	err      error
 	done     chan struct{}
@@ -62,7 +61,7 @@ func NewWriter(l *Ledger, now func() time.Time) *Writer {
 // Write returns once a batch is synced to disk. If the error is [Refused],
 // nothing is stored. After any other, all or none of it is, and it is safe to send again.
 func (w *Writer) Write(ctx context.Context, b Batch) (Receipt, error) {
-	job := &write{Batch: b, done: make(chan struct{})}
+	job := &write{Batch: b, span: trace.SpanContextFromContext(ctx), done: make(chan struct{})}
 	select {
 	case w.queue <- job:
 	case <-w.stopped:
@@ -98,7 +97,7 @@ func (w *Writer) Run(ctx context.Context) error {
 		}
 		var group []*write
 		group, next = w.gather(next)
-		err := w.commit(ctx, group)
+		err := w.traced(ctx, group)
 		at := w.ledger.Position()
 		for _, job := range group {
 			job.position, job.err = at, err
@@ -115,7 +114,7 @@ func (w *Writer) Run(ctx context.Context) error {
 func (w *Writer) gather(first *write) (group []*write, next *write) {
 	keys := map[records.Key]bool{}
 	joins := func(job *write) bool {
-		if job.Replace != nil || len(keys)+len(job.Records) > groupRecords {
+		if job.Replace != nil || job.Grant != nil || len(keys)+len(job.Records) > groupRecords {
 			return false
 		}
 		for _, r := range job.Records {
@@ -143,19 +142,39 @@ func (w *Writer) gather(first *write) (group []*write, next *write) {
 	}
 }
 
+// traced commits a group in the trace of its first sampled write, with links to the others.
+func (w *Writer) traced(ctx context.Context, group []*write) error {
+	var links []trace.Link
+	for _, job := range group {
+		if job.span.IsSampled() {
+			links = append(links, trace.Link{SpanContext: job.span})
+		}
+	}
+	if links == nil {
+		return w.commit(ctx, group)
+	}
+	ctx, span := w.ledger.bus.Tracer.Start(trace.ContextWithSpanContext(ctx, links[0].SpanContext), "ledger append", trace.WithLinks(links[1:]...), trace.WithSpanKind(trace.SpanKindProducer))
+	defer span.End()
+	return w.commit(ctx, group)
+}
+
 func (w *Writer) commit(ctx context.Context, group []*write) error {
 	var parts transfer
+	l := w.ledger
 	for {
-		read := w.ledger.lastRead()
+		read := l.own.lastRead()
 		var fresh []*scutev1.Record
+		var authors []*scutev1.Authorship
 		for _, job := range group {
-			job.admission = w.ledger.admit(job.Batch, w.now())
-			fresh = append(fresh, job.fresh...)
+			job.admission = l.admit(job.Batch, l.bus.Region, w.now())
+			fresh, authors = append(fresh, job.fresh...), append(authors, &scutev1.Authorship{Author: job.Author, Records: uint32(len(job.fresh))})
 		}
 		var err error
-		if len(fresh) > 0 {
-			err = w.append(ctx, read, fresh, &parts)
-		} else if err = w.ledger.Sync(ctx); err == nil && w.ledger.lastRead() != read {
+		if first := group[0]; first.Grant != nil && first.refused == nil {
+			err = w.publish(ctx, read, &scutev1.Entry{Grant: first.Grant, Authors: authors})
+		} else if len(fresh) > 0 {
+			err = w.append(ctx, read, fresh, authors, &parts)
+		} else if err = l.syncOwn(ctx); err == nil && l.own.lastRead() != read {
 			// With nothing to append, nothing else shows that the decision was up to date.
 			err = errStale
 		}
@@ -163,6 +182,23 @@ func (w *Writer) commit(ctx context.Context, group []*write) error {
 			return err
 		}
 	}
+}
+
+// authorsOf cuts the runs of n records, from the one at an index, out of those of a group.
+func authorsOf(all []*scutev1.Authorship, first, n uint32) (runs []*scutev1.Authorship) {
+	for _, run := range all {
+		skipped := min(first, run.GetRecords())
+		taken := min(n, run.GetRecords()-skipped)
+		first, n = first-skipped, n-taken
+		switch last := len(runs) - 1; {
+		case taken == 0:
+		case last >= 0 && runs[last].GetAuthor() == run.GetAuthor():
+			runs[last].Records += taken
+		default:
+			runs = append(runs, &scutev1.Authorship{Author: run.GetAuthor(), Records: taken})
+		}
+	}
+	return runs
 }
 
 // transfer is the parts of a transaction that are in the stream.
@@ -174,9 +210,9 @@ type transfer struct {
 // append stores records that were admitted when the stream ended at read. If
 // they need several entries, other gateways may write in between, but then the
 // commit waits for a new admission, which keeps the parts if it agrees with them.
-func (w *Writer) append(ctx context.Context, read uint64, fresh []*scutev1.Record, t *transfer) error {
+func (w *Writer) append(ctx context.Context, read uint64, fresh []*scutev1.Record, authors []*scutev1.Authorship, t *transfer) error {
 	same := func(a, b *scutev1.Record) bool { return a == b || proto.Equal(a, b) }
-	if n := len(t.sent); n >= len(fresh) || w.ledger.held(t.id) != n || !slices.EqualFunc(t.sent, fresh[:n], same) {
+	if n := len(t.sent); n >= len(fresh) || w.ledger.held(w.ledger.bus.Region, t.id) != n || !slices.EqualFunc(t.sent, fresh[:n], same) {
 		*t = transfer{}
 	}
 	overtaken := false
@@ -195,10 +231,10 @@ func (w *Writer) append(ctx context.Context, read uint64, fresh []*scutev1.Recor
 		if !last && t.id == "" {
 			t.id = rand.Text()
 		}
-		err := w.publish(ctx, read, &scutev1.Entry{Records: rest[:n], Transaction: t.id, Commit: last && t.id != ""})
+		err := w.publish(ctx, read, &scutev1.Entry{Records: rest[:n], Authors: authorsOf(authors, uint32(len(t.sent)), uint32(n)), Transaction: t.id, Commit: last && t.id != ""})
 		switch {
 		case errors.Is(err, errStale):
-			overtaken, read = true, w.ledger.lastRead()
+			overtaken, read = true, w.ledger.own.lastRead()
 		case err != nil || last:
 			return err
 		default:
@@ -210,14 +246,17 @@ func (w *Writer) append(ctx context.Context, read uint64, fresh []*scutev1.Recor
 // publish chains an entry to the stream's message at read.
 func (w *Writer) publish(ctx context.Context, read uint64, e *scutev1.Entry) error {
 	l := w.ledger
-	l.chainOn(e, l.bus.Region, w.now())
+	l.mu.RLock()
+	l.chains.chainOn(e, l.bus.Region, w.now())
+	l.mu.RUnlock()
 	entry, data, err := seal(e)
 	if err != nil {
 		return err
 	}
-	ack, err := l.bus.PublishMsg(ctx, &nats.Msg{Subject: l.subject, Data: data}, jetstream.WithExpectLastSequence(read))
+	msg := bus.Traced(ctx, SubjectPrefix+l.bus.Region, data)
+	ack, err := l.bus.PublishMsg(ctx, msg, jetstream.WithExpectLastSequence(read))
 	if bus.Lost(err) {
-		if err := l.Sync(ctx); err != nil {
+		if err := l.syncOwn(ctx); err != nil {
 			return err
 		}
 		return errStale
@@ -225,29 +264,6 @@ func (w *Writer) publish(ctx context.Context, read uint64, e *scutev1.Entry) err
 	if err != nil {
 		return fmt.Errorf("JetStream did not confirm the write: %w", err)
 	}
-	return l.feed(ack.Sequence, func() (sealed, error) { return entry, nil })
-}
-
-// chainOn makes e the next entry of a region. The first starts an epoch.
-func (s *State) chainOn(e *scutev1.Entry, region string, now time.Time) {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	last := s.latest[region]
-	if last == nil {
-		last = &link{chain: position.Chain{Region: region, Epoch: strings.ToLower(rand.Text()[:8])}}
-	}
-	if now.Before(last.time) {
-		now = last.time
-	}
-	e.Region, e.Epoch, e.Sequence, e.PreviousHash, e.Time = region, last.chain.Epoch, last.sequence+1, s.hashes[last.chain], timestamppb.New(now)
-}
-
-// held counts the records of a transaction that has not been committed or dropped.
-func (s *State) held(id string) int {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	if t := s.open[id]; t != nil {
-		return len(t.records)
-	}
-	return 0
+	entry.trace = bus.TraceOf(msg.Header)
+	return l.feed(l.own, ack.Sequence, func() (sealed, error) { return entry, nil })
 }

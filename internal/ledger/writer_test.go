@@ -122,16 +122,16 @@ func TestALargeWriteCountsOnlyFromItsCommit(t *testing.T) {
 		require.Greater(t, sequence, uint64(3))
 		receipt.Position[chain]--
 	}
-	assert.Empty(t, k.Dossier("turtles", receipt.Position).Fishery("nets").Takes)
+	assert.Empty(t, k.Dossier("turtles", receipt.Position).Fishery("nets").Read().Turtles)
 }
 
 func TestAnAbandonedWriteIsDropped(t *testing.T) {
 	s := NewState()
 	merge(t, s, "east", noon, &scutev1.Entry{Transaction: "x", Records: recordtest.Records(t, stock)})
 	merge(t, s, "east", noon.Add(time.Minute), &scutev1.Entry{})
-	assert.Equal(t, 1, s.held("x"))
+	assert.Equal(t, 1, s.held("east", "x"))
 	merge(t, s, "east", noon.Add(2*time.Hour), &scutev1.Entry{})
-	assert.Zero(t, s.held("x"))
+	assert.Zero(t, s.held("east", "x"))
 	assert.Empty(t, s.Stocks(nil))
 }
 
@@ -162,7 +162,7 @@ func TestTwoGatewaysStoreEachRecordOnce(t *testing.T) {
 	replay := open(t, b)
 	require.Len(t, replay.takes(), 5025)
 	for _, r := range replay.takes() {
-		require.Len(t, replay.history(records.KeyOf(r)).revisions, 1)
+		require.Len(t, replay.revisionsOf(replay.history(records.KeyOf(r))), 1)
 	}
 }
 

@@ -2,9 +2,12 @@ package records
 
 import (
 	"fmt"
+	"strings"
+	"time"
 
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -59,4 +62,46 @@ func showValue(f protoreflect.FieldDescriptor, v protoreflect.Value) string {
 		return fmt.Sprintf("%.200q", v.String())
 	}
 	return v.String()
+}
+
+// Describe writes out the fields of a record's body.
+func Describe(r *scutev1.Record) string {
+	m := r.ProtoReflect()
+	if body := m.WhichOneof(m.Descriptor().Oneofs().ByName("body")); body != nil {
+		return describe(m.Get(body).Message())
+	}
+	return "void"
+}
+
+func describe(m protoreflect.Message) string {
+	if t, ok := m.Interface().(*timestamppb.Timestamp); ok {
+		return t.AsTime().Format(time.RFC3339)
+	}
+	var parts []string
+	for i, fields := 0, m.Descriptor().Fields(); i < fields.Len(); i++ {
+		f := fields.Get(i)
+		if !m.Has(f) {
+			continue
+		}
+		values := []protoreflect.Value{m.Get(f)}
+		if f.IsList() {
+			values = nil
+			for k := range m.Get(f).List().Len() {
+				values = append(values, m.Get(f).List().Get(k))
+			}
+		}
+		var texts []string
+		for _, v := range values {
+			switch f.Kind() {
+			case protoreflect.MessageKind:
+				texts = append(texts, "{"+describe(v.Message())+"}")
+			case protoreflect.StringKind:
+				texts = append(texts, v.String())
+			default:
+				texts = append(texts, showValue(f, v))
+			}
+		}
+		parts = append(parts, string(f.Name())+": "+strings.Join(texts, ", "))
+	}
+	return strings.Join(parts, "; ")
 }

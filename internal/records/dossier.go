@@ -24,11 +24,23 @@ type Dossier struct {
 // FisheryFile is one fishery's part of a dossier.
 type FisheryFile struct {
 	Fishery *scutev1.Fishery
-	// Takes are of every species, since their mix divides the unidentified turtles.
-	Takes     []*scutev1.Record
+	// Version, if it is not 0, is the same in two dossiers of a stock only if Read gives the same reports.
+	Version int
+	// Read gathers the reports, which is most of the work of a dossier.
+	Read func() Reports
+}
+
+// Reports is what a fishery has reported.
+type Reports struct {
+	// Turtles are of every species, since their mix divides the unidentified ones. They are in order of day.
+	Turtles []Turtle
+	// Labels has those of each turtle, at its index.
+	Labels    []Labels
 	Effort    []*scutev1.Effort
 	Estimates []*scutev1.TakeEstimate
-	Reports   []*scutev1.NoTakeReport
+	NoTakes   []*scutev1.NoTakeReport
+	// Notes tell of records that disagree, or are held.
+	Notes figure.Notes
 }
 
 // Fishery returns a fishery's file, or nil.
@@ -59,7 +71,10 @@ func Share(link *scutev1.StockShare) float64 {
 }
 
 // SameStratum reports whether two labels of a stratum can mean the same effort. An empty one matches any.
-func SameStratum(a, b string) bool { return a == "" || b == "" || a == b || Fold(a) == Fold(b) }
+func SameStratum(a, b string) bool { return a == "" || b == "" || SameLabel(a, b) }
+
+// SameLabel reports whether two labels differ at most in case.
+func SameLabel(a, b string) bool { return a == b || Fold(a) == Fold(b) }
 
 // EffortsOverlap reports whether two effort records count some of the same fishing.
 func EffortsOverlap(a, b *scutev1.Effort) bool {

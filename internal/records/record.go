@@ -54,6 +54,11 @@ func Kind(r *scutev1.Record) scutev1.RecordKind {
 	return scutev1.RecordKind_RECORD_KIND_UNSPECIFIED
 }
 
+// Confidential reports whether records of a kind can tell of single vessels, trips or positions.
+func Confidential(kind scutev1.RecordKind) bool {
+	return kind == scutev1.RecordKind_RECORD_KIND_TAKE || kind == scutev1.RecordKind_RECORD_KIND_EFFORT
+}
+
 // Normalize writes out the defaults that have one meaning for ever, so that
 // two spellings of a record are duplicates. The revision is left as it is.
 func Normalize(r *scutev1.Record) {
@@ -94,8 +99,10 @@ func Species(r *scutev1.Record) scutev1.Species {
 }
 
 // Concerns reports whether a record can bear on a species.
-func Concerns(r *scutev1.Record, species scutev1.Species) bool {
-	s := Species(r)
+func Concerns(r *scutev1.Record, species scutev1.Species) bool { return Bears(Species(r), species) }
+
+// Bears is [Concerns] for a record of the species s.
+func Bears(s, species scutev1.Species) bool {
 	return s == species || s == scutev1.Species_SPECIES_UNSPECIFIED || s == scutev1.Species_SPECIES_UNIDENTIFIED
 }
 
@@ -155,15 +162,6 @@ func EstimatePeriod(e *scutev1.TakeEstimate) civil.Period {
 		return civil.Year(int(e.GetYear()))
 	}
 	return Period(e.GetStartDate(), e.GetEndDate())
-}
-
-// TakePeriod returns the local day of a take, or the period of a total.
-func TakePeriod(t *scutev1.Take, zone *time.Location) civil.Period {
-	if t.GetTime() != nil {
-		day := civil.At(t.GetTime().AsTime(), zone)
-		return civil.Period{First: day, Last: day}
-	}
-	return Period(t.GetDate(), t.GetEndDate())
 }
 
 // zones spares a parse of the zone file for every record.

@@ -34,18 +34,18 @@ func TestWhatANewerClientAddsIsRefused(t *testing.T) {
 	}
 }
 
-func TestSortIsByKey(t *testing.T) {
+func TestTurtlesSortTheSameFromAnyOrder(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	word := func(most int) (s string) {
-		for range 1 + rng.IntN(most) {
-			s += []string{"a", "aaaaaaa", "é", "-"}[rng.IntN(4)]
-		}
-		return s
+	labels := []records.Labels{{Gear: "trawl"}, {Gear: "dredge"}}
+	var all []records.Turtle
+	for range 500 {
+		take := &scutev1.Take{Date: []string{"1969-12-31", "2020-01-01", "2020-01-02"}[rng.IntN(3)], Trip: []string{"", "a"}[rng.IntN(2)], Sex: scutev1.Sex(rng.IntN(3))}
+		all = append(all, records.TurtleOf(take, rng.Uint32N(2)))
 	}
-	var all []*scutev1.Record
-	for range 2000 {
-		all = append(all, &scutev1.Record{Source: word(1), Id: word(7)})
-	}
-	records.Sort(all)
-	require.True(t, slices.IsSortedFunc(all, func(a, b *scutev1.Record) int { return records.KeyOf(a).Compare(records.KeyOf(b)) }))
+	reversed := slices.Clone(all)
+	slices.Reverse(reversed)
+	records.SortTurtles(all, labels)
+	records.SortTurtles(reversed, labels)
+	require.Equal(t, all, reversed)
+	require.True(t, slices.IsSortedFunc(all, func(a, b records.Turtle) int { return a.Compare(&b, labels) }))
 }

@@ -84,6 +84,22 @@ func (s Store) Stocks(ctx context.Context, step Step) ([]string, error) {
 	return stocks, err
 }
 
+// Witnessed returns the furthest entries that any result was asked of.
+func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
+	furthest := position.Position{}
+	stocks, err := s.Stocks(ctx, Gateway)
+	for _, stock := range stocks {
+		request, err := s.Last(ctx, Gateway, stock)
+		if err != nil {
+			return nil, err
+		}
+		for chain, sequence := range Position(request) {
+			furthest[chain] = max(furthest[chain], sequence)
+		}
+	}
+	return furthest, err
+}
+
 // LastSequence is how far a reader must get to have every result stored so far.
 func (s Store) LastSequence(ctx context.Context) (uint64, error) {
 	state, err := s.Bus.State(ctx, streamName)

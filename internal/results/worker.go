@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/bus"
@@ -65,6 +67,11 @@ func (w Worker) update(ctx context.Context, store Store, stock string, again boo
 			return later
 		}
 	}
+	if trace.SpanContextFromContext(ctx).IsSampled() {
+		var span trace.Span
+		ctx, span = store.Bus.Tracer.Start(ctx, string(w.Step)+" compute", trace.WithSpanKind(trace.SpanKindConsumer), trace.WithAttributes(attribute.String("scute.stock", stock)))
+		defer span.End()
+	}
 	output, err := w.compute(ctx, store, input)
 	if err == nil {
 		err = store.Publish(ctx, w.Step, output)
@@ -80,7 +87,7 @@ func (w Worker) compute(ctx context.Context, store Store, input *scutev1.Result)
 	output = &scutev1.Result{Stock: input.GetStock(), Stamp: proto.CloneOf(input.GetStamp()), Request: input.GetRequest()}
 	defer func() {
 		if cause := recover(); cause != nil {
-			store.Bus.Log.Error("failed", "service", w.Step, "stock", input.GetStock(), "cause", cause, "stack", string(debug.Stack()))
+			store.Bus.Log.ErrorContext(ctx, "failed", "service", w.Step, "stock", input.GetStock(), "cause", cause, "stack", string(debug.Stack()))
 			output, err = failed(output, fmt.Errorf("a fault in Scute: %v", cause)), nil
 		}
 	}()

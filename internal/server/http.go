@@ -12,14 +12,27 @@ import (
 
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"github.com/grpc-ecosystem/grpc-gateway/v2/utilities"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/scute-project/scute/internal/access"
+	"github.com/scute-project/scute/internal/link"
 	"github.com/scute-project/scute/pkg/api"
 )
 
-func (s *Server) routes(connected func() bool) http.Handler {
+// contentPolicy lets a page load only this server's own style and script, and pictures that it holds itself.
+const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+func (s *Server) routes() http.Handler {
+	s.Mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, r *http.Request) {
+		if _, err := s.Guard.Identify(r.Context(), r.Header.Get("Authorization")); err != nil {
+			http.Error(w, status.Convert(err).Message(), runtime.HTTPStatusFromCode(status.Code(err)))
+			return
+		}
+		s.Telemetry.Metrics.ServeHTTP(w, r)
+	})
 	s.Mux.Handle("/v1/", http.MaxBytesHandler(s.rest, maxRequestBytes))
 	s.Mux.HandleFunc("GET /openapi.json", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
@@ -29,7 +42,7 @@ func (s *Server) routes(connected func() bool) http.Handler {
 	s.Mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
 		select {
 		case <-s.ready:
-			if s.stopping.Err() == nil && connected() {
+			if s.stopping.Err() == nil && s.Connected() {
 				fmt.Fprintln(w, "ok")
 				return
 			}
@@ -41,7 +54,13 @@ func (s *Server) routes(connected func() bool) http.Handler {
 	guarded := http.NewCrossOriginProtection().Handler(s.Mux)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
-		if !isLoopback((&url.URL{Host: r.Host}).Hostname()) {
+		w.Header().Set("Content-Security-Policy", contentPolicy)
+		w.Header().Set("Referrer-Policy", "same-origin")
+		w.Header().Set("Cache-Control", "no-store")
+		if session, err := r.Cookie(access.SessionCookie); err == nil && r.Header.Get("Authorization") == "" {
+			r.Header.Set("Authorization", "Bearer "+session.Value)
+		}
+		if !s.Guard.On() && !link.IsLoopback((&url.URL{Host: r.Host}).Hostname()) {
 			http.Error(w, "Scute answers only as localhost or a loopback address", http.StatusForbidden)
 			return
 		}
@@ -53,6 +72,7 @@ func newREST() *runtime.ServeMux {
 	return runtime.NewServeMux(
 		runtime.WithMarshalerOption(runtime.MIMEWildcard, strictJSON{&runtime.JSONPb{MarshalOptions: protojson.MarshalOptions{EmitDefaultValues: true}}}),
 		runtime.WithDisablePathLengthFallback(),
+		runtime.WithIncomingHeaderMatcher(func(header string) (string, bool) { return header, strings.EqualFold(header, "traceparent") }),
 	)
 }
 

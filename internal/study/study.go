@@ -3,6 +3,7 @@ package study
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,6 +15,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/encoding/protodelim"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/examples"
 	"github.com/scute-project/scute/internal/check"
@@ -227,3 +230,12 @@ var optionKeys = func() (keys []string) {
 	}
 	return keys
 }()
+
+// Digest is a SHA-256 of the study's records, by which a report names its inputs.
+func (s *Study) Digest() string {
+	sum := sha256.New()
+	for _, r := range s.Records {
+		_, _ = protodelim.MarshalOptions{MarshalOptions: proto.MarshalOptions{Deterministic: true}}.MarshalTo(sum, r) // a hash takes any write
+	}
+	return fmt.Sprintf("%x", sum.Sum(nil))
+}

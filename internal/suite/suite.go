@@ -8,16 +8,19 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/scute-project/scute/internal/access"
 	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/link"
 	"github.com/scute-project/scute/internal/results"
 	"github.com/scute-project/scute/internal/server"
+	"github.com/scute-project/scute/internal/telemetry"
+	"github.com/scute-project/scute/internal/web"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/services/controlrule"
 	"github.com/scute-project/scute/services/gateway"
@@ -36,8 +39,14 @@ type Config struct {
 	Services   []results.Step
 	Bus        bus.Config
 	GRPC, HTTP string
-	Webhooks   gateway.Webhooks
-	Log        *slog.Logger
+	TLS        link.Files
+	Access     access.Config
+	// Peers are the other regions, whose ledgers a gateway has NATS copy.
+	Peers []string
+	// OTLP is the URL of a receiver of traces and metrics. It may be empty.
+	OTLP     string
+	Webhooks gateway.Webhooks
+	Log      *slog.Logger
 	// Now is the clock. It may be nil.
 	Now func() time.Time
 }
@@ -47,10 +56,11 @@ type Suite struct {
 	Server *server.Server
 	Bus    bus.Bus
 
-	group   *errgroup.Group
-	failed  <-chan struct{}
-	cancel  context.CancelFunc
-	stopBus func()
+	group  *errgroup.Group
+	failed <-chan struct{}
+	cancel context.CancelFunc
+	// closers undo the start, last first.
+	closers []func()
 }
 
 // Start returns once the services have caught up with the ledger. Ending ctx only abandons the start.
@@ -62,36 +72,67 @@ func Start(ctx context.Context, c Config) (*Suite, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
-	var connected atomic.Pointer[bus.Bus]
-	listeners, err := server.Listen(c.GRPC, c.HTTP, func() bool { return connected.Load().Conn().IsConnected() }, c.Log)
-	if err != nil {
-		return nil, err
-	}
+	c.Log = telemetry.Correlated(c.Log)
 	work, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer context.AfterFunc(ctx, cancel)()
-	s := &Suite{Server: listeners, cancel: cancel}
-	if s.Bus, s.stopBus, err = bus.Connect(ctx, c.Bus, c.Log); err != nil {
-		cancel()
-		listeners.Stop()
-		return nil, err
-	}
-	connected.Store(&s.Bus)
+	s := &Suite{cancel: cancel}
 	s.group, work = errgroup.WithContext(work)
 	s.failed = work.Done()
-	if err := s.start(work, c); err != nil {
+	err := s.open(work, c)
+	if err == nil {
+		err = s.start(work, c)
+	}
+	if err != nil {
 		return nil, cmp.Or(s.Stop(), err)
 	}
-	listeners.Ready()
+	s.Server.Ready()
 	return s, nil
+}
+
+// open connects to NATS, and listens.
+func (s *Suite) open(ctx context.Context, c Config) error {
+	name := "all"
+	if len(c.Services) == 1 {
+		name = string(c.Services[0])
+	}
+	signals, err := telemetry.Start(ctx, name, c.Bus.Region, c.OTLP)
+	if err != nil {
+		return err
+	}
+	b, disconnect, err := bus.Connect(ctx, c.Bus, c.Log)
+	if err != nil {
+		signals.Stop()
+		return err
+	}
+	b.Tracer, b.Meter = signals.Tracer, signals.Meter
+	s.Bus, s.closers = b, []func(){disconnect, signals.Stop}
+	guard, err := access.NewGuard(ctx, c.Access, b, c.Now)
+	if err != nil {
+		return err
+	}
+	s.Server, err = server.Listen(server.Config{GRPC: c.GRPC, HTTP: c.HTTP, TLS: c.TLS, Guard: guard, Telemetry: signals, Log: c.Log, Connected: b.Conn().IsConnected})
+	return err
 }
 
 func (c Config) check() error {
 	faults := check.New()
 	faults.ID("--region", c.Bus.Region)
 	faults.Between("--nats-replicas", float64(c.Bus.Replicas), 0, 5)
+	for _, peer := range c.Peers {
+		if faults.ID("--peer", peer) && peer == c.Bus.Region {
+			faults.Failf("--peer", "%q is this region", peer)
+		}
+	}
+	if len(c.Peers) > 0 && c.Bus.URL == "" {
+		faults.Failf("--peer", "regions are joined by their NATS servers, so this needs --nats")
+	}
+	faults.Between("--rate-limit", c.Access.Rate, 0, 1e6)
 	err := cmp.Or(faults.Err(), c.Webhooks.Check())
 	if c.Bus.Listen != "" {
-		err = cmp.Or(err, server.Loopback("--nats-listen", c.Bus.Listen))
+		err = cmp.Or(err, server.Exposure("--nats-listen", c.Bus.Listen, false, "use 127.0.0.1"))
+		if c.Access.On() {
+			err = cmp.Or(err, errors.New("--nats-listen would let any program on this machine bypass sign-in; use --webhook, or a NATS server of your own"))
+		}
 	}
 	return err
 }
@@ -101,6 +142,11 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 	store, err := results.Open(ctx, s.Bus)
 	if err != nil {
 		return err
+	}
+	for _, peer := range c.Peers {
+		if err := ledger.Connect(ctx, s.Bus, peer); err != nil {
+			return err
+		}
 	}
 	var book *ledger.Ledger
 	if runs(results.Gateway) || runs(results.PopModel) {
@@ -131,14 +177,18 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 	if runs(results.Gateway) {
 		front = gateway.New(book, store, c.Webhooks, c.Now)
 		scutev1.RegisterGatewayServiceServer(s.Server.GRPC, front)
-		err = errors.Join(err, s.Server.Route(ctx, scutev1.RegisterGatewayServiceHandler))
+		web.Mount(s.Server.Mux, s.Server.Self, s.Server.Guard, c.Now)
+		scutev1.RegisterAdminServiceServer(s.Server.GRPC, front.Admin())
+		scutev1.RegisterAssessmentServiceServer(s.Server.GRPC, front.Assessments())
+		err = errors.Join(err, s.Server.Route(ctx, scutev1.RegisterGatewayServiceHandler), s.Server.Route(ctx, scutev1.RegisterAdminServiceHandler), s.Server.Route(ctx, scutev1.RegisterAssessmentServiceHandler))
 	}
 	if err != nil {
 		return err
 	}
 	s.Server.Serve(s.group)
 	if book != nil {
-		if err := cmp.Or(book.Sync(ctx), witness(ctx, book, store)); err != nil {
+		witnessed, err := store.Witnessed(ctx)
+		if err := cmp.Or(err, book.Sync(ctx), book.Witness(ctx, witnessed)); err != nil {
 			return err
 		}
 	}
@@ -155,18 +205,6 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 	return nil
 }
 
-// witness tests that the ledger still has every entry that a result was asked of.
-func witness(ctx context.Context, book *ledger.Ledger, store results.Store) error {
-	stocks, err := store.Stocks(ctx, results.Gateway)
-	for _, stock := range stocks {
-		request, err := store.Last(ctx, results.Gateway, stock)
-		if err := cmp.Or(err, book.Witness(ctx, results.Position(request))); err != nil {
-			return err
-		}
-	}
-	return err
-}
-
 // Serve returns when ctx ends or a service fails. [Suite.Stop] tells which.
 func (s *Suite) Serve(ctx context.Context) {
 	select {
@@ -177,8 +215,12 @@ func (s *Suite) Serve(ctx context.Context) {
 
 // Stop lets calls in progress finish, and returns the failure that ended a service, if one did.
 func (s *Suite) Stop() error {
-	s.Server.Stop()
+	if s.Server != nil {
+		s.Server.Stop()
+	}
 	s.cancel()
-	defer s.stopBus()
+	for _, closer := range s.closers {
+		defer closer()
+	}
 	return s.group.Wait()
 }

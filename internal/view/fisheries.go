@@ -1,36 +1,26 @@
 package view
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/outlook"
 	"github.com/scute-project/scute/internal/term"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
-
-func largestFirst(a *scutev1.TakeAccount) []*scutev1.FisheryTake {
-	return slices.SortedStableFunc(slices.Values(a.GetFisheries()), func(x, y *scutev1.FisheryTake) int {
-		return cmp.Compare(y.GetChain().GetAdultFemaleEquivalents().GetValue(), x.GetChain().GetAdultFemaleEquivalents().GetValue())
-	})
-}
 
 func fisheries(p *term.Page, a *scutev1.TakeAccount, r *scutev1.Ruling) {
 	if len(a.GetFisheries()) == 0 {
 		return
 	}
-	p.Headingf("By fishery, %s take in %s; equivalents are adult females", figure.Word(a.GetBasis()), year(a.GetYear(), a.GetRunning()))
+	p.Headingf("By fishery, %s take in %s; equivalents are adult females", figure.Word(a.GetBasis()), figure.Year(a.GetYear(), a.GetRunning()))
 	rows := [][]string{{"Fishery", ">Deaths", ">Equivalents", ">Of take", ">Of limit", "Band", "From"}}
-	for _, f := range largestFirst(a) {
-		s := &scutev1.FisheryShare{}
-		if i := slices.IndexFunc(r.GetFisheries(), func(s *scutev1.FisheryShare) bool { return s.GetFishery() == f.GetFishery() }); i >= 0 {
-			s = r.GetFisheries()[i]
-		}
+	for _, f := range outlook.LargestFirst(a) {
+		s := outlook.ShareOf(r, f.GetFishery())
 		take := f.GetChain().GetAdultFemaleEquivalents()
 		rows = append(rows, []string{
-			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), shareOf(s.ShareOfTake, nil), shareOf(s.ShareOfLimit, s.GetTake()), figure.Band(s.GetBand()), figure.Origin(f),
+			f.GetName(), figure.Value(f.GetChain().GetDeaths()), figure.Value(take), figure.Share(s.ShareOfTake, nil), figure.Share(s.ShareOfLimit, s.GetTake()), figure.Band(s.GetBand()), figure.Origin(f),
 		})
 	}
 	p.Table(rows)
@@ -55,7 +45,7 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 		}
 		rows = append(rows, []string{
 			who, figure.Limit(l.GetLimit()), figure.LimitPeriod(l), figure.Value(l.GetUsed()), left,
-			chance(l.ProbabilityExceeded, l), chance(l.ProbabilityExceededByEnd, l), level(l.GetLevel()),
+			figure.Chance(l.ProbabilityExceeded, l), figure.Chance(l.ProbabilityExceededByEnd, l), level(l.GetLevel()),
 		})
 	}
 	if len(rows) == 1 && unreported == nil {
@@ -68,13 +58,6 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 	if unreported != nil {
 		p.Wrap("  ", fmt.Sprintf("Use is unknown for %s: %s.", figure.Count(len(unreported), "limit", "limits"), figure.List(unreported)))
 	}
-}
-
-func chance(probability *float64, l *scutev1.LimitStatus) string {
-	if probability != nil && *probability == 1 {
-		return figure.Percent(1)
-	}
-	return shareOf(probability, l.GetUsed())
 }
 
 // limitNotes are the notes of the limits shown, less those of a kind that the stock's notes already have.
@@ -94,8 +77,8 @@ func explainStock(p *term.Page, s *scutev1.StockStatus, a *scutev1.TakeAccount) 
 	for _, r := range s.GetRulings() {
 		p.Explain(fmt.Sprintf("How %s was reached", figure.Ruling(r)), r.GetExplanation())
 	}
-	for _, f := range largestFirst(a) {
-		p.Explain(fmt.Sprintf("How the take of %s in %s was reached", f.GetName(), year(a.GetYear(), a.GetRunning())), f.GetExplanation())
+	for _, f := range outlook.LargestFirst(a) {
+		p.Explain(fmt.Sprintf("How the take of %s in %s was reached", f.GetName(), figure.Year(a.GetYear(), a.GetRunning())), f.GetExplanation())
 		c := f.GetChain()
 		rows := [][]string{
 			{"Step", ">Figure"}, {"captures", withRange(c.GetCaptures())}, {"deaths", withRange(c.GetDeaths())}, {"deaths from this stock", withRange(c.GetStockDeaths())},

@@ -17,8 +17,13 @@ const shownRevisions = 20
 // Comparison shows what changed between two statuses, and the records behind it.
 func Comparison(p *term.Page, c *scutev1.CompareStatusResponse) {
 	p.Headingf("From position %s to %s: %s", c.GetFromPosition(), c.GetToPosition(), figure.Count(len(c.GetChanges()), "change", "changes"))
+	changes(p, c.GetChanges())
+	latestRevisions(p, c)
+}
+
+func changes(p *term.Page, all []*scutev1.StatusChange) {
 	stock := ""
-	for _, change := range c.GetChanges() {
+	for _, change := range all {
 		if change.GetStock() != stock {
 			stock = change.GetStock()
 			p.Headingf("%s", stock)
@@ -27,6 +32,9 @@ func Comparison(p *term.Page, c *scutev1.CompareStatusResponse) {
 		p.Wrap("    was ", cmp.Or(change.GetBefore(), "not shown"))
 		p.Wrap("    now ", cmp.Or(change.GetAfter(), "not shown"))
 	}
+}
+
+func latestRevisions(p *term.Page, c *scutev1.CompareStatusResponse) {
 	latest := c.GetRevisions()[max(0, len(c.GetRevisions())-shownRevisions):]
 	if len(latest) == 0 {
 		return
@@ -42,17 +50,15 @@ func Comparison(p *term.Page, c *scutev1.CompareStatusResponse) {
 
 // History shows a record's revisions, each with the first field that it changed.
 func History(p *term.Page, revisions []*scutev1.Revision) {
-	rows := [][]string{{">Revision", "Stored", "Position", "Kind", "First change"}}
-	for i, r := range revisions {
-		var change string
-		if before := revisions[max(0, i-1)].GetRecord(); !r.GetRecord().GetVoid() && !before.GetVoid() {
-			if d, differ := records.Diff(before, r.GetRecord()); differ {
-				change = fmt.Sprintf("%s: %s to %s", d.Field, d.A, d.B)
-			}
+	rows := [][]string{{">Revision", "Stored", "Position", "By", "Kind", "First change"}}
+	for _, r := range revisions {
+		what := kind(r.GetRecord())
+		if r.GetHeld() {
+			what += " (held)"
 		}
-		rows = append(rows, []string{fmt.Sprint(r.GetRecord().GetRevision()), stored(r), r.GetPosition(), kind(r.GetRecord()), change})
+		rows = append(rows, []string{fmt.Sprint(r.GetRecord().GetRevision()), stored(r), r.GetPosition(), r.GetAuthor(), what, r.GetChange()})
 	}
-	p.Table(rows)
+	p.Table(filledColumns(rows))
 }
 
 func stored(r *scutev1.Revision) string { return r.GetStoredAt().AsTime().Format(time.RFC3339) }

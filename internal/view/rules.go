@@ -23,9 +23,9 @@ func Rules(p *term.Page, rulings []*scutev1.Ruling) {
 		if rows[unit] == nil {
 			units, rows[unit] = append(units, unit), [][]string{{"Rule", ">Limit", ">Take", ">Share", "Level"}}
 		}
-		rows[unit] = append(rows[unit], []string{ruleName(r), figure.Value(r.GetLimit()), figure.Value(take), judged(r.GetDeciding()), level(r.GetLevel())})
+		rows[unit] = append(rows[unit], []string{ruleName(r), figure.Value(r.GetLimit()), figure.Value(take), figure.Judged(r.GetDeciding()), level(r.GetLevel())})
 		for _, a := range r.GetAlternatives() {
-			rows[unit] = append(rows[unit], []string{"  at " + a.GetSetting(), figure.Value(a.GetLimit()), "", shareOf(a.Share, take), ""})
+			rows[unit] = append(rows[unit], []string{"  at " + a.GetSetting(), figure.Value(a.GetLimit()), "", figure.Share(a.Share, take), ""})
 		}
 	}
 	for _, unit := range units {
@@ -52,10 +52,10 @@ func Calculated(p *term.Page, rulings []*scutev1.Ruling) {
 	for _, r := range rulings {
 		p.Headingf("%s: %s", figure.Ruling(r), figure.Amount(r.GetLimit()))
 		if j := r.GetDeciding(); j.GetTake() != nil {
-			p.Linef("Take is %s, %s of it: %s.", figure.Value(j.GetTake()), judged(j), level(r.GetLevel()))
+			p.Linef("Take is %s, %s of it: %s.", figure.Value(j.GetTake()), figure.Judged(j), level(r.GetLevel()))
 			rows := [][]string{{"Fishery", ">Take", ">Of limit", "Band"}}
 			for _, f := range r.GetFisheries() {
-				rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetTake()), shareOf(f.ShareOfLimit, nil), figure.Band(f.GetBand())})
+				rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetTake()), figure.Share(f.ShareOfLimit, nil), figure.Band(f.GetBand())})
 			}
 			p.Table(rows)
 		}
@@ -76,7 +76,7 @@ func WhatIf(p *term.Page, res *scutev1.WhatIfResponse) {
 			if after := c.GetAfter(); c.GetStock() == stock.GetStock() {
 				rows = append(rows, []string{
 					ruleName(after), figure.Value(after.GetLimit()), figure.Value(c.GetBefore().GetDeciding().GetTake()), figure.Value(after.GetDeciding().GetTake()),
-					judged(after.GetDeciding()), level(after.GetLevel()), figure.Word(after.GetLimit().GetUnit()),
+					figure.Judged(after.GetDeciding()), level(after.GetLevel()), figure.Word(after.GetLimit().GetUnit()),
 				})
 			}
 		}

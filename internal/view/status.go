@@ -39,7 +39,7 @@ func Overview(p *term.Page, s *scutev1.Status) {
 	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share", "Unit, a year"}}
 	for _, stock := range s.GetStocks() {
 		r := outlook.Decisive(stock)
-		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), judged(r.GetDeciding()), figure.Word(r.GetLimit().GetUnit())})
+		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), figure.Judged(r.GetDeciding()), figure.Word(r.GetLimit().GetUnit())})
 	}
 	p.Table(rows)
 }
@@ -52,30 +52,6 @@ func level(l scutev1.Level) string {
 	return figure.Word(l)
 }
 
-func shareOf(share *float64, q *scutev1.Quantity) string {
-	switch {
-	case share == nil:
-		return "-"
-	case q.GetLowerBound():
-		return "≥ " + figure.Percent(*share)
-	}
-	return figure.Percent(*share)
-}
-
-func judged(j *scutev1.Judgement) string {
-	if j == nil {
-		return "-"
-	}
-	return shareOf(j.Share, j.GetTake())
-}
-
-func year(n int32, running bool) string {
-	if running {
-		return fmt.Sprintf("%d so far", n)
-	}
-	return fmt.Sprint(n)
-}
-
 func withRange(q *scutev1.Quantity) string {
 	if interval := figure.Range(q); interval != "" {
 		return fmt.Sprintf("%s (95%%: %s)", figure.Value(q), interval)
@@ -86,22 +62,15 @@ func withRange(q *scutev1.Quantity) string {
 // Stock shows one stock: its level first, then who takes what, then what is missing.
 func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 	p.Headingf("%s (%s), as of %s", s.GetName(), s.GetStock(), s.GetAsOf())
-	headline, r := strings.ToUpper(figure.Word(s.GetLevel())), outlook.Decisive(s)
-	if j := r.GetDeciding(); j.GetTake() != nil {
-		headline += fmt.Sprintf(": %s take in %s is %s %s", figure.Word(j.GetBasis()), year(j.GetYear(), j.GetRunning()), figure.Value(j.GetTake()), figure.Word(j.GetTake().GetUnit()))
-		if figure.Notes(r.GetNotes()).Has("upper_bound") {
-			headline += "; its upper bound is"
-		} else if j.Share != nil {
-			headline += ","
-		}
-		if j.Share != nil {
-			headline += fmt.Sprintf(" %s of %s", judged(j), figure.Ruling(r))
-		}
+	r := outlook.Decisive(s)
+	headline := strings.ToUpper(figure.Word(s.GetLevel()))
+	if finding := figure.Finding(r); finding != "" {
+		headline += ": " + finding
 	}
 	p.Wrap("", headline+".")
 	Rules(p, s.GetRulings())
 	accounts(p, s)
-	account := shownAccount(s, r)
+	account := outlook.Shown(s, r)
 	fisheries(p, account, r)
 	Limits(p, s.GetLimits())
 	if a := s.GetPopulation().GetAbundance(); a != nil {
@@ -127,7 +96,7 @@ func accounts(p *term.Page, s *scutev1.StockStatus) {
 	var rows [][]string
 	for _, a := range s.GetPopulation().GetAccounts() {
 		if a.GetBasis() == scutev1.Basis_BASIS_RECORDED {
-			rows = append(rows, []string{year(a.GetYear(), a.GetRunning())})
+			rows = append(rows, []string{figure.Year(a.GetYear(), a.GetRunning())})
 		}
 		rows[len(rows)-1] = append(rows[len(rows)-1], withRange(a.GetTotal().GetAdultFemaleEquivalents()))
 	}
@@ -135,14 +104,4 @@ func accounts(p *term.Page, s *scutev1.StockStatus) {
 		p.Headingf("Take, in adult female equivalents; the %s basis sets the level", figure.Word(s.GetBasis()))
 		p.Table(append([][]string{{"Year", ">Recorded", ">Authorized"}}, rows...))
 	}
-}
-
-// shownAccount is the one that decides a ruling, or with no ruling the latest on the stock's basis.
-func shownAccount(s *scutev1.StockStatus, r *scutev1.Ruling) (shown *scutev1.TakeAccount) {
-	for _, a := range s.GetPopulation().GetAccounts() {
-		if a.GetBasis() == s.GetBasis() && (r == nil || a.GetYear() == r.GetDeciding().GetYear()) {
-			shown = a
-		}
-	}
-	return shown
 }

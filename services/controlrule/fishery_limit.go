@@ -14,7 +14,7 @@ func judgeLimit(use *scutev1.LimitUse) *scutev1.LimitStatus {
 	l := use.GetLimit()
 	s := &scutev1.LimitStatus{
 		Key: use.GetKey(), Limit: l, StartDate: use.GetStartDate(), EndDate: use.GetEndDate(), Current: use.GetCurrent(),
-		Level: scutev1.Level_LEVEL_INSUFFICIENT_DATA, Notes: use.GetNotes(),
+		Level: scutev1.Level_LEVEL_INSUFFICIENT_DATA, Notes: use.GetNotes(), Path: use.GetPath(),
 	}
 	if use.GetUsed() == nil {
 		return s

@@ -109,7 +109,7 @@ func (s slopes) limit(year int, notes *figure.Notes) (*scutev1.Quantity, *scutev
 	why := &scutev1.Explanation{
 		Formula: "limit = the take that brings the slope of log take on year, with that year in it, to the target",
 		Inputs: []*scutev1.Input{
-			figure.Input("slope of take, "+census.Span(first, last), slopes.Removals.Value, "a year"), figure.Input("its standard error", slopes.Removals.StandardError, ""),
+			figure.Input("slope of take, "+figure.Span(first, last), slopes.Removals.Value, "a year"), figure.Input("its standard error", slopes.Removals.StandardError, ""),
 		},
 		Assumptions: []string{"It says whether take is outgrowing the stock, not whether the stock can bear it. Heppell advises against using it alone.", "The slope is that of recorded take."},
 		Source:      "Heppell 2005, option 5, after the Turtle Expert Working Group 2000",
@@ -119,10 +119,10 @@ func (s slopes) limit(year int, notes *figure.Notes) (*scutev1.Quantity, *scutev
 	case len(index) >= fewestPoints:
 		slopes.Population = rule.FitSlope(index)
 		target = lifespec.Or(s.TargetSlope, slopes.Population.Value-lifespec.Or(s.Margin, 1)*slopes.Population.StandardError)
-		why.Inputs = append(why.Inputs, figure.Input("slope of the index, "+census.Span(index[0].Year, index[len(index)-1].Year), slopes.Population.Value, "a year"))
+		why.Inputs = append(why.Inputs, figure.Input("slope of the index, "+figure.Span(index[0].Year, index[len(index)-1].Year), slopes.Population.Value, "a year"))
 		why.Inputs = append(why.Inputs, s.power(slopes, notes)...)
 	case s.TargetSlope == nil || s.Difference != nil:
-		notes.Gapf("no_limit", "Trend has no limit for %d: it needs index counts in %d of the years %s.", year, fewestPoints, census.Span(first-lag, last-lag))
+		notes.Gapf("no_limit", "Trend has no limit for %d: it needs index counts in %d of the years %s.", year, fewestPoints, figure.Span(first-lag, last-lag))
 		return nil, nil
 	}
 	why.Inputs = append(why.Inputs, figure.Input("target slope", target, "a year"))

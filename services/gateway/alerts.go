@@ -19,12 +19,6 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-const (
-	alertPrefix = "scute.alerts."
-	// baselinePrefix keeps a first level that was no cause for an alert.
-	baselinePrefix = "scute.levels."
-)
-
 // alerter keeps its memory in the alerts stream itself, so that a restart, a
 // replay or a second gateway finds that an alert has already been raised.
 type alerter struct {
@@ -35,7 +29,7 @@ type alerter struct {
 // startAlerts returns the loops that raise alerts and deliver them.
 func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error, error) {
 	b := s.store.Bus
-	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: "ALERTS", Subjects: []string{alertPrefix + ">", baselinePrefix + ">"}, DenyDelete: true, DenyPurge: true})
+	stream, err := b.Ensure(ctx, bus.Alerts)
 	if err != nil {
 		return nil, err
 	}
@@ -69,9 +63,9 @@ func (a alerter) review(ctx context.Context, m bus.Message) error {
 // raise publishes an alert if its level is not the last one on its topic.
 func (a alerter) raise(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
 	b := a.store.Bus
-	return b.Update(ctx, a.stream, alertPrefix+topic, func(last bus.Message) (data []byte, err error) {
+	return b.Update(ctx, a.stream, bus.AlertPrefix+topic, func(last bus.Message) (data []byte, err error) {
 		if last.Sequence == 0 {
-			if last, err = bus.Last(ctx, a.stream, baselinePrefix+topic); err != nil {
+			if last, err = bus.Last(ctx, a.stream, bus.BaselinePrefix+topic); err != nil {
 				return nil, err
 			}
 		}
@@ -94,7 +88,7 @@ func (a alerter) raise(ctx context.Context, topic, name string, alert *scutev1.A
 			return nil, err
 		}
 		if level := alert.GetLevel(); last.Sequence == 0 && level != scutev1.Level_LEVEL_MONITOR && level != scutev1.Level_LEVEL_EXCEEDED {
-			_, err := b.Publish(ctx, baselinePrefix+topic, data)
+			_, err := b.Publish(ctx, bus.BaselinePrefix+topic, data)
 			return nil, err
 		}
 		return data, nil

@@ -7,12 +7,15 @@ import (
 	"errors"
 	"maps"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/scute-project/scute/internal/access"
 	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/results"
@@ -22,11 +25,15 @@ import (
 // Server is the gateway. It answers once [Server.Start] has returned.
 type Server struct {
 	scutev1.UnimplementedGatewayServiceServer
-	ledger   *ledger.Ledger
-	writer   *ledger.Writer
-	store    results.Store
-	webhooks Webhooks
-	now      func() time.Time
+	ledger      *ledger.Ledger
+	writer      *ledger.Writer
+	store       results.Store
+	webhooks    Webhooks
+	now         func() time.Time
+	tokens      access.Tokens
+	assessments jetstream.Stream
+	regions     atomic.Pointer[[]*scutev1.RegionHealth]
+	metrics
 
 	// changed is raised when a result or a service's health changes.
 	changed bus.Signal
@@ -50,6 +57,14 @@ func New(l *ledger.Ledger, store results.Store, webhooks Webhooks, now func() ti
 
 // Start sets the gateway's work going in a group, and returns once it has caught up.
 func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
+	b := s.store.Bus
+	var errs [3]error
+	s.tokens, errs[0] = access.OpenTokens(ctx, b, s.now)
+	s.assessments, errs[1] = b.Ensure(ctx, bus.Assessments)
+	errs[2] = s.startMetrics(b.Meter)
+	if err := errors.Join(errs[:]...); err != nil {
+		return err
+	}
 	group.Go(func() error { return bus.Follow(ctx, s.store.Stream, s.remember) })
 	last, err := s.store.LastSequence(ctx)
 	if err != nil {
@@ -72,6 +87,11 @@ func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
 func (s *Server) remember(m bus.Message) error {
 	defer s.changed.Raise()
 	step, r := results.Decode(m)
+	if old := s.resultsOf(r.GetStock())[step]; step == results.ControlRule && old != nil && !results.Position(old).Covers(results.Position(r)) {
+		if since := s.ledger.BehindSince(r.GetStock(), results.Position(old)); !since.IsZero() {
+			s.delay.Record(bus.InTrace(context.Background(), m.Trace), s.now().Sub(since).Seconds())
+		}
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.read = m.Sequence; r != nil {

@@ -30,6 +30,7 @@ func (s *Server) keepCheckingHealth(ctx context.Context) error {
 }
 
 func (s *Server) checkHealth(ctx context.Context) {
+	s.checkRegions(ctx)
 	for _, step := range results.Models {
 		err := s.store.Ping(ctx, step)
 		now := s.now()

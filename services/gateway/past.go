@@ -3,69 +3,83 @@ package gateway
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
+	"github.com/scute-project/scute/internal/access"
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/records"
 	"github.com/scute-project/scute/internal/results"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 const listedRevisions = 1000
 
+// query is a status to work out afresh.
+type query struct {
+	// only names one stock, or is empty for all.
+	only string
+	at   position.Position
+	then time.Time
+	// regions is how they stood, if the moment was the present.
+	regions  []*scutev1.RegionHealth
+	proposal *scutev1.Proposal
+	// tunings, if it is not nil, asks for each stock's and is filled with them.
+	tunings map[string]*scutev1.Tuning
+}
+
 // locate finds the records and the instant of a moment. A nil moment is now.
-func (s *Server) locate(ctx context.Context, field string, m *scutev1.Moment) (position.Position, time.Time, error) {
+func (s *Server) locate(ctx context.Context, only, field string, m *scutev1.Moment) (query, error) {
 	at, err := s.reach(ctx, field+".position", m.GetPosition())
 	switch {
 	case err != nil:
-		return nil, time.Time{}, err
+		return query{}, err
+	case m.GetAssessedAt() != nil:
+		c, then := check.New(), m.GetAssessedAt().AsTime()
+		if c.Present(field+".position", m.GetPosition() != "") && (!m.GetAssessedAt().IsValid() || then.After(s.now().Add(clockSkew)) || then.Before(s.ledger.TimeOf(at).Add(-clockSkew))) {
+			c.Failf(field+".assessed_at", "%s is not between the position's last entry and now", then.Format(time.RFC3339))
+		}
+		return query{only: only, at: at, then: then}, c.Err()
 	case m.GetPosition() != "":
-		return at, s.ledger.TimeOf(at), nil
+		return query{only: only, at: at, then: s.ledger.TimeOf(at)}, nil
 	case m.GetTime() == nil:
-		return s.ledger.Position(), s.now(), nil
+		return query{only: only, at: s.ledger.Position(), then: s.now(), regions: s.regionsWithEntries()}, nil
 	}
 	c, then := check.New(), m.GetTime().AsTime()
 	if !m.GetTime().IsValid() || then.After(s.now().Add(clockSkew)) {
 		c.Failf(field+".time", "%s is in the future", then.Format(time.RFC3339))
 	}
-	return s.ledger.PositionAt(then), then, c.Err()
+	return query{only: only, at: s.ledger.PositionAt(then), then: then}, c.Err()
 }
 
 // replay has the services compute the status of a moment again.
 func (s *Server) replay(ctx context.Context, only, field string, m *scutev1.Moment) (*scutev1.Status, error) {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
-	at, then, err := s.locate(ctx, field, m)
+	q, err := s.locate(ctx, only, field, m)
 	if err != nil {
 		return nil, err
 	}
-	return s.compute(ctx, only, at, then, nil)
+	return s.compute(ctx, q)
 }
 
-// compute has the services work out a status, with a proposal that may be nil, and stores nothing.
-func (s *Server) compute(ctx context.Context, only string, at position.Position, then time.Time, proposal *scutev1.Proposal) (*scutev1.Status, error) {
-	fisheries := s.ledger.Fisheries(at)
+// compute has the services work out a status, and stores nothing.
+func (s *Server) compute(ctx context.Context, q query) (*scutev1.Status, error) {
+	fisheries, definitions := s.neighbourhood(q.only, q.at)
 	var stocks []*scutev1.StockStatus
-	for _, stock := range s.ledger.Stocks(at) {
-		// A fishery's level needs all of its stocks.
-		if only != "" && stock.GetId() != only && !slices.ContainsFunc(fisheries, func(f *scutev1.Fishery) bool {
-			return records.ShareOf(f, only) != nil && records.ShareOf(f, stock.GetId()) != nil
-		}) {
-			continue
-		}
-		request := s.requestAt(stock.GetId(), at, then)
-		request.Proposal = proposal
+	for _, stock := range definitions {
+		request := s.requestAt(stock.GetId(), q.at, q.then)
+		request.Proposal, request.Tune = q.proposal, q.tunings != nil
 		all, err := s.runSteps(ctx, request)
 		if err != nil {
 			return nil, err
 		}
-		stocks = append(stocks, join(stock, all))
+		if stocks = append(stocks, join(stock, all)); q.tunings != nil {
+			q.tunings[stock.GetId()] = all[results.ControlRule].GetVerdict().GetTuning()
+		}
 	}
-	status := s.overview(only, at, stocks)
-	status.Position = at.Token()
+	status := s.overview(q, fisheries, stocks)
+	status.Position = q.at.Token()
 	return status, nil
 }
 
@@ -110,7 +124,7 @@ func (s *Server) CompareStatus(ctx context.Context, req *scutev1.CompareStatusRe
 			return nil, err
 		}
 	}
-	revisions, total := s.ledger.Between(ledger.Filter{Stock: req.GetStock()}, from, to, listedRevisions)
+	revisions, total := s.ledger.Between(ledger.Filter{Stock: req.GetStock(), Totals: !access.From(ctx).SeesAll()}, from, to, listedRevisions)
 	return &scutev1.CompareStatusResponse{
 		FromPosition: from.Token(), ToPosition: to.Token(), Changes: changes(before, after), Revisions: revisions, TotalRevisions: uint32(total),
 	}, nil

@@ -63,7 +63,7 @@ func (s *Server) WatchStatus(req *scutev1.WatchStatusRequest, stream scutev1.Gat
 		written, computed := s.ledger.Changed.Next(), s.changed.Next()
 		now := s.live(req.GetStock())
 		// A write to another stock moves the position and nothing else.
-		content := &scutev1.Status{Stocks: now.GetStocks(), Fisheries: now.GetFisheries(), Services: now.GetServices(), Notes: now.GetNotes()}
+		content := &scutev1.Status{Stocks: now.GetStocks(), Fisheries: now.GetFisheries(), Services: now.GetServices(), Notes: now.GetNotes(), Regions: s.regionsNow()}
 		if !proto.Equal(content, sent) {
 			if err := stream.Send(&scutev1.WatchStatusResponse{Status: now}); err != nil {
 				return err

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/base64"
+	"slices"
 	"strings"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/access"
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/ledger"
@@ -81,7 +83,11 @@ func (s *Server) ListRecords(ctx context.Context, req *scutev1.ListRecordsReques
 		return nil, err
 	}
 	size := int(min(largestPage, cmp.Or(req.GetPageSize(), defaultPage)))
-	found := s.ledger.List(ledger.Filter{Kind: req.GetKind(), Stock: req.GetStock(), Fishery: req.GetFishery(), Source: req.GetSource()}, at, after, size+1)
+	filter, err := visible(access.From(ctx), ledger.Filter{Kind: req.GetKind(), Stock: req.GetStock(), Fishery: req.GetFishery(), Source: req.GetSource()})
+	if err != nil {
+		return nil, err
+	}
+	found := s.ledger.List(filter, at, after, size+1)
 	n := 0
 	for bytes := 0; n < min(size, len(found)) && bytes < pageBytes; n++ {
 		bytes += proto.Size(found[n]) + 4
@@ -91,6 +97,36 @@ func (s *Server) ListRecords(ctx context.Context, req *scutev1.ListRecordsReques
 		res.NextPageToken = base64.RawURLEncoding.EncodeToString([]byte(at.Token() + "\n" + found[n-1].GetSource() + "\n" + found[n-1].GetId()))
 	}
 	return res, nil
+}
+
+var errTotalsOnly = status.Error(codes.PermissionDenied, "a viewer sees totals only, since takes and effort can tell of vessels, trips and positions")
+
+// visible narrows a filter to what a caller may read.
+func visible(caller access.Caller, f ledger.Filter) (ledger.Filter, error) {
+	switch {
+	case caller.SeesAll():
+	case caller.Role == access.Viewer:
+		if f.Totals = true; records.Confidential(f.Kind) {
+			return f, errTotalsOnly
+		}
+	case f.Source != "" && f.Source != caller.Source:
+		return f, status.Errorf(codes.PermissionDenied, "this token reads only the source %q", caller.Source)
+	default:
+		f.Source, f.Among = caller.Source, strings.Join(caller.Fisheries, " ")
+	}
+	return f, nil
+}
+
+// ListRevisions implements the RPC.
+func (s *Server) ListRevisions(ctx context.Context, req *scutev1.ListRevisionsRequest) (*scutev1.ListRevisionsResponse, error) {
+	c := check.New()
+	c.Present("fishery", req.GetFishery() != "")
+	_ = c.Present("kind", req.GetKind() != 0) && c.Enum("kind", req.GetKind())
+	c.Between("limit", float64(req.GetLimit()), 0, 2000)
+	if err := cmp.Or(c.Err(), transport(s.ledger.Sync(ctx)), defined("fishery", req.GetFishery(), s.ledger.Fisheries(nil))); err != nil {
+		return nil, err
+	}
+	return &scutev1.ListRevisionsResponse{Revisions: s.ledger.Latest(req.GetKind(), req.GetFishery(), int(cmp.Or(req.GetLimit(), 100)))}, nil
 }
 
 // GetHistory implements the RPC.
@@ -103,8 +139,9 @@ func (s *Server) GetHistory(ctx context.Context, req *scutev1.GetHistoryRequest)
 	}
 	key := records.Key{Source: req.GetSource(), ID: req.GetId()}
 	revisions := s.ledger.History(key)
-	if revisions == nil {
-		return nil, status.Errorf(codes.NotFound, "there is no record %s", key)
+	// One answer for both, since even an id may name a vessel.
+	if revisions == nil || slices.ContainsFunc(revisions, func(r *scutev1.Revision) bool { return !access.From(ctx).Reads(r.GetRecord()) }) {
+		return nil, status.Errorf(codes.NotFound, "there is no record %s%s", key, map[bool]string{false: " that this role may read"}[access.From(ctx).SeesAll()])
 	}
 	return &scutev1.GetHistoryResponse{Revisions: revisions}, nil
 }

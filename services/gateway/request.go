@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/types/known/timestamppb"
 
+	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/position"
 	"github.com/scute-project/scute/internal/results"
@@ -45,7 +46,7 @@ func (s *Server) request(ctx context.Context, stock string) error {
 	if !lacking(s.resultsOf(stock)[results.Gateway]) {
 		return nil
 	}
-	return s.store.PublishIf(ctx, results.Gateway, s.requestAt(stock, s.ledger.Position(), now), lacking)
+	return s.store.PublishIf(bus.InTrace(ctx, need.Trace), results.Gateway, s.requestAt(stock, s.ledger.Position(), now), lacking)
 }
 
 func (s *Server) requestAt(stock string, at position.Position, now time.Time) *scutev1.Result {

@@ -23,7 +23,8 @@ func (s *Server) live(stock string) *scutev1.Status {
 	// The position comes first, so that a part called current includes at least that.
 	at, healths, now := s.ledger.Position(), s.healthNow(), s.now()
 	var stocks []*scutev1.StockStatus
-	for _, definition := range s.ledger.Stocks(at) {
+	fisheries, definitions := s.neighbourhood(stock, at)
+	for _, definition := range definitions {
 		id := definition.GetId()
 		all, need := s.resultsOf(id), s.ledger.Need(id, nil, now)
 		status := join(definition, all)
@@ -41,27 +42,25 @@ func (s *Server) live(stock string) *scutev1.Status {
 		}
 		stocks = append(stocks, status)
 	}
-	status := s.overview(stock, nil, stocks)
+	status := s.overview(query{only: stock, regions: s.regionsWithEntries()}, fisheries, stocks)
 	status.Position = at.Token()
 	for _, step := range results.Models {
 		h := &scutev1.ServiceHealth{Service: string(step), Up: healths[step].up}
 		if !h.GetUp() {
 			h.DownSince = timestamppb.New(healths[step].heard)
-			(*figure.Notes)(&status.Notes).Addf("service_down", "%s is down, since %s.", step, clock(healths[step].heard))
+			(*figure.Notes)(&status.Notes).Addf("service_down", "%s is down, since %s.", step, figure.Clock(healths[step].heard))
 		}
 		status.Services = append(status.Services, h)
 	}
 	return status
 }
 
-func clock(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }
-
 // markBehind says that a part is behind. Unless that is only for a moment, an old level is no all-clear.
 func markBehind(status *scutev1.StockStatus, part *scutev1.Part, since time.Time, down, late bool) {
 	status.Current, part.BehindSince = false, timestamppb.New(since)
 	state := map[bool]string{true: "is down and has been", false: "has been"}[down]
 	var notes figure.Notes
-	notes.Addf("behind", "%s %s behind the ledger since %s; its part of this status is from before then.", part.GetService(), state, clock(since))
+	notes.Addf("behind", "%s %s behind the ledger since %s; its part of this status is from before then.", part.GetService(), state, figure.Clock(since))
 	if (down || late) && part.GetService() != string(results.Pva) {
 		notes[0].Gap, status.Level = true, max(status.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
 	}
@@ -100,21 +99,43 @@ func join(stock *scutev1.Stock, all stockResults) *scutev1.StockStatus {
 	return status
 }
 
-// overview orders the stocks, and judges each fishery by the weakest that it
-// takes from. It then keeps only what bears on one stock, if one is named.
-func (s *Server) overview(only string, at position.Position, stocks []*scutev1.StockStatus) *scutev1.Status {
-	slices.SortStableFunc(stocks, func(a, b *scutev1.StockStatus) int {
-		return cmp.Or(cmp.Compare(b.GetLevel(), a.GetLevel()), cmp.Compare(bindingShare(b), bindingShare(a)))
-	})
-	status := &scutev1.Status{}
-	for _, f := range s.ledger.Fisheries(at) {
-		if only != "" && records.ShareOf(f, only) == nil {
-			continue
+// neighbourhood returns the fisheries of one stock, or of all, and the stocks that their levels need.
+func (s *Server) neighbourhood(only string, at position.Position) ([]*scutev1.Fishery, []*scutev1.Stock) {
+	if only == "" {
+		return s.ledger.Fisheries(at), s.ledger.Stocks(at)
+	}
+	fisheries, ids := s.ledger.FisheriesOf(only, at), []string{only}
+	for _, f := range fisheries {
+		for _, link := range f.GetStocks() {
+			ids = append(ids, link.GetStock())
 		}
+	}
+	slices.Sort(ids)
+	return fisheries, s.ledger.StocksNamed(slices.Compact(ids), at)
+}
+
+// overview orders the stocks, and judges each fishery by the weakest that it
+// takes from. It then keeps only one stock, if one is named.
+func (s *Server) overview(q query, fisheries []*scutev1.Fishery, stocks []*scutev1.StockStatus) *scutev1.Status {
+	for _, stock := range stocks {
+		s.markStale(stock, q.at, q.regions)
+	}
+	slices.SortStableFunc(stocks, outlook.WorstFirst)
+	status := &scutev1.Status{Regions: q.regions}
+	for _, r := range q.regions {
+		if r.GetStale() {
+			(*figure.Notes)(&status.Notes).Addf("stale_region", "%s", figure.Stale(r))
+		}
+	}
+	if q.only == "" {
+		status.Notes = append(status.Notes, s.ledger.Waiting(q.at)...)
+	}
+	for _, f := range fisheries {
 		fishery := &scutev1.FisheryStatus{Fishery: f.GetId(), Name: cmp.Or(f.GetName(), f.GetId())}
 		counted := map[scutev1.Species]bool{scutev1.Species_SPECIES_UNIDENTIFIED: true}
 		for _, stock := range stocks {
 			if link := records.ShareOf(f, stock.GetStock()); link != nil {
+				fishery.Stocks = append(fishery.Stocks, stock.GetStock())
 				if counted[stock.GetSpecies()] = true; fishery.GetWeakestStock() == "" && records.Share(link) > 0 {
 					fishery.Level, fishery.WeakestStock = stock.GetLevel(), stock.GetStock()
 				}
@@ -122,28 +143,19 @@ func (s *Server) overview(only string, at position.Position, stocks []*scutev1.S
 			for _, l := range stock.GetLimits() {
 				if l.GetCurrent() && slices.Contains(l.GetLimit().GetFisheries(), f.GetId()) {
 					fishery.LimitLevel = max(fishery.GetLimitLevel(), l.GetLevel())
-					if figure.Notes(stock.GetNotes()).Gaps().Has("behind") {
+					if gaps := figure.Notes(stock.GetNotes()).Gaps(); gaps.Has("behind") || gaps.Has("stale_region") || gaps.Has("held") {
 						fishery.LimitLevel = max(fishery.GetLimitLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
 					}
 				}
 			}
 		}
-		for _, species := range s.ledger.SpeciesTaken(f.GetId(), at) {
+		for _, species := range s.ledger.SpeciesTaken(f.GetId(), q.at) {
 			if !counted[species] {
 				(*figure.Notes)(&status.Notes).Addf("no_stock", "%s has %s take on record, but no stock of that species to count it against.", fishery.GetName(), figure.Word(species))
 			}
 		}
 		status.Fisheries = append(status.Fisheries, fishery)
 	}
-	status.Stocks = slices.DeleteFunc(stocks, func(stock *scutev1.StockStatus) bool { return only != "" && stock.GetStock() != only })
+	status.Stocks = slices.DeleteFunc(stocks, func(stock *scutev1.StockStatus) bool { return q.only != "" && stock.GetStock() != q.only })
 	return status
-}
-
-func bindingShare(stock *scutev1.StockStatus) (most float64) {
-	for _, r := range stock.GetRulings() {
-		if r.GetBinding() {
-			most = max(most, r.GetDeciding().GetShare())
-		}
-	}
-	return most
 }

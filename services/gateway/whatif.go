@@ -18,11 +18,11 @@ const mostProposed = 200
 func (s *Server) WhatIf(ctx context.Context, req *scutev1.WhatIfRequest) (*scutev1.WhatIfResponse, error) {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
-	at, then, err := s.locate(ctx, "known_at", req.GetKnownAt())
+	q, err := s.locate(ctx, req.GetStock(), "known_at", req.GetKnownAt())
 	if err != nil {
 		return nil, err
 	}
-	known := definitions{s.ledger.Stocks(at), s.ledger.Fisheries(at)}
+	known := definitions{s.ledger.Stocks(q.at), s.ledger.Fisheries(q.at)}
 	if err := defined("stock", req.GetStock(), known.stocks); err != nil {
 		return nil, err
 	}
@@ -31,10 +31,11 @@ func (s *Server) WhatIf(ctx context.Context, req *scutev1.WhatIfRequest) (*scute
 		return nil, c.Err()
 	}
 	res := &scutev1.WhatIfResponse{}
-	if res.Before, err = s.compute(ctx, req.GetStock(), at, then, nil); err != nil {
+	if res.Before, err = s.compute(ctx, q); err != nil {
 		return nil, err
 	}
-	if res.After, err = s.compute(ctx, req.GetStock(), at, then, req.GetProposal()); err != nil {
+	q.proposal = req.GetProposal()
+	if res.After, err = s.compute(ctx, q); err != nil {
 		return nil, err
 	}
 	for _, stock := range res.GetAfter().GetStocks() {

@@ -10,6 +10,7 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/access"
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/ledger"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -21,12 +22,27 @@ const (
 	maxImportBytes   = 1 << 30
 )
 
+// write stores a batch in the caller's name, as far as its role allows.
+func (s *Server) write(ctx context.Context, b ledger.Batch) (ledger.Receipt, error) {
+	caller := access.From(ctx)
+	if b.Author = caller.Name; !caller.SeesAll() {
+		b.Permit = caller.Bar
+		// A replacement would otherwise tell which ids another source has.
+		if _, why := caller.Bar(&scutev1.Record{Source: b.Replace.GetSource()}); b.Replace != nil && why != "" {
+			return ledger.Receipt{}, status.Error(codes.PermissionDenied, "replace.source: "+why)
+		}
+	}
+	receipt, err := s.writer.Write(ctx, b)
+	s.count(ctx, receipt.Outcomes)
+	return receipt, err
+}
+
 // PutRecord implements the RPC.
 func (s *Server) PutRecord(ctx context.Context, req *scutev1.PutRecordRequest) (*scutev1.PutRecordResponse, error) {
 	if c := check.New(); !c.Present("record", req.GetRecord() != nil) {
 		return nil, c.Err()
 	}
-	receipt, err := s.writer.Write(ctx, ledger.Batch{Records: []*scutev1.Record{req.GetRecord()}})
+	receipt, err := s.write(ctx, ledger.Batch{Records: []*scutev1.Record{req.GetRecord()}})
 	if err != nil {
 		return nil, writeError(err, func(f *scutev1.Fault) string { return f.GetField() })
 	}
@@ -35,7 +51,7 @@ func (s *Server) PutRecord(ctx context.Context, req *scutev1.PutRecordRequest) (
 
 // PutRecords implements the RPC.
 func (s *Server) PutRecords(ctx context.Context, req *scutev1.PutRecordsRequest) (*scutev1.PutRecordsResponse, error) {
-	receipt, err := s.writer.Write(ctx, ledger.Batch{Records: req.GetRecords()})
+	receipt, err := s.write(ctx, ledger.Batch{Records: req.GetRecords()})
 	if err != nil {
 		return nil, writeError(err, inBatch)
 	}
@@ -52,7 +68,7 @@ func (s *Server) StreamRecords(stream scutev1.GatewayService_StreamRecordsServer
 		if err != nil {
 			return err
 		}
-		receipt, err := s.writer.Write(stream.Context(), ledger.Batch{Records: req.GetRecords()})
+		receipt, err := s.write(stream.Context(), ledger.Batch{Records: req.GetRecords()})
 		res := &scutev1.StreamRecordsResponse{Outcomes: receipt.Outcomes}
 		switch refused, ok := errors.AsType[*ledger.Refused](err); {
 		case ok:
@@ -87,7 +103,7 @@ func (s *Server) ImportRecords(stream scutev1.GatewayService_ImportRecordsServer
 			return status.Errorf(codes.ResourceExhausted, "an import may have up to %d records and %d MB; split the file", maxImportRecords, maxImportBytes>>20)
 		}
 	}
-	receipt, err := s.writer.Write(stream.Context(), batch)
+	receipt, err := s.write(stream.Context(), batch)
 	if err != nil {
 		return writeError(err, inBatch)
 	}
@@ -120,6 +136,9 @@ func writeError(err error, field func(*scutev1.Fault) string) error {
 	code := codes.InvalidArgument
 	if refused.Conflict {
 		code = codes.AlreadyExists
+	}
+	if refused.Forbidden {
+		code = codes.PermissionDenied
 	}
 	p := check.Status(code, faults).Proto()
 	if more := int(refused.GetTotal()) - len(faults); more > 0 {

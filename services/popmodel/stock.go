@@ -18,6 +18,7 @@ import (
 
 // Worker answers the gateway's requests from the ledger.
 func Worker(l *ledger.Ledger) results.Worker {
+	var cache accounting.Cache
 	return results.Worker{
 		Step: results.PopModel, Inputs: []results.Step{results.Gateway},
 		Compute: func(ctx context.Context, request, out *scutev1.Result) error {
@@ -29,17 +30,18 @@ func Worker(l *ledger.Ledger) results.Worker {
 			if start := request.GetStamp().GetDayStart(); start != nil {
 				day.Start = start.AsTime()
 			}
-			return describeStock(ctx, l.Dossier(request.GetStock(), at), day, request.GetProposal(), out)
+			return describeStock(ctx, &cache, l.Dossier(request.GetStock(), at), day, request.GetProposal(), out)
 		},
 	}
 }
 
 // describeStock works out a stock's size and take from its records.
-func describeStock(ctx context.Context, d records.Dossier, day accounting.Day, proposal *scutev1.Proposal, out *scutev1.Result) error {
+func describeStock(ctx context.Context, cache *accounting.Cache, d records.Dossier, day accounting.Day, proposal *scutev1.Proposal, out *scutev1.Result) error {
 	if d.Stock == nil {
 		return nil
 	}
-	books := accounting.Open(d, day)
+	books := cache.Open(d, day)
+	defer books.Close()
 	rules, year := d.Stock.GetRules(), day.AsOf.Year()
 	first := year - max(1, int(rules.GetRvll().GetAverageYears()))
 	accounts := books.Accounts(first, proposal)

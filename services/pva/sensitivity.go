@@ -8,7 +8,6 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/census"
 	"github.com/scute-project/scute/internal/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -111,7 +110,7 @@ func (a analysis) sensitivity(main fitted, notes *figure.Notes) (all []*scutev1.
 			result := a.run(main, run, func(a analysis, f fitted) []*scutev1.RiskScenario { return a.pointProjection(f).brief() })
 			if result.GetFailure() == "" {
 				if run.FirstYear != nil {
-					result.Name = census.Span(int(result.GetTrend().GetFirstYear()), int(result.GetTrend().GetLastYear()))
+					result.Name = figure.Span(int(result.GetTrend().GetFirstYear()), int(result.GetTrend().GetLastYear()))
 				}
 				all, risks = append(all, result), append(risks, result.GetScenarios()[0].GetRisks()[0].GetProbability())
 			}

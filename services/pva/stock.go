@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/scute-project/scute/internal/census"
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -53,7 +52,7 @@ func stockTakes(stock *scutev1.Stock, pop *scutev1.Population, trend *scutev1.Tr
 	case stock.GetPva().GetBaselineIsAuthorized():
 		t.baseline, t.origin = pop.GetAuthorizedTotal(), "the sum of the Incidental Take Statements in force"
 	default:
-		t.origin = "the mean recorded take over " + census.Span(int(trend.GetFirstYear()), int(trend.GetLastYear()))
+		t.origin = "the mean recorded take over " + figure.Span(int(trend.GetFirstYear()), int(trend.GetLastYear()))
 		t.baseline = meanTake(pop, trend, &t.notes)
 	}
 	switch {

@@ -850,8 +850,9 @@ type LimitUse struct {
 	Used     *Tally `protobuf:"bytes,6,opt,name=used,proto3" json:"used,omitempty"`
 	Forecast *Tally `protobuf:"bytes,7,opt,name=forecast,proto3" json:"forecast,omitempty"`
 	// For a per-trip limit, the take of each trip that had any.
-	Trips         []float64 `protobuf:"fixed64,8,rep,packed,name=trips,proto3" json:"trips,omitempty"`
-	Notes         []*Note   `protobuf:"bytes,9,rep,name=notes,proto3" json:"notes,omitempty"`
+	Trips         []float64    `protobuf:"fixed64,8,rep,packed,name=trips,proto3" json:"trips,omitempty"`
+	Notes         []*Note      `protobuf:"bytes,9,rep,name=notes,proto3" json:"notes,omitempty"`
+	Path          []*UseToDate `protobuf:"bytes,10,rep,name=path,proto3" json:"path,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -949,6 +950,13 @@ func (x *LimitUse) GetNotes() []*Note {
 	return nil
 }
 
+func (x *LimitUse) GetPath() []*UseToDate {
+	if x != nil {
+		return x.Path
+	}
+	return nil
+}
+
 var File_scute_v1_account_proto protoreflect.FileDescriptor
 
 const file_scute_v1_account_proto_rawDesc = "" +
@@ -1020,7 +1028,7 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x0funseen_variance\x18\x04 \x01(\x01R\x0eunseenVariance\x12\x14\n" +
 	"\x05grain\x18\x05 \x01(\x01R\x05grain\x12\x1f\n" +
 	"\vlower_bound\x18\x06 \x01(\bR\n" +
-	"lowerBound\"\xa5\x02\n" +
+	"lowerBound\"\xce\x02\n" +
 	"\bLimitUse\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12%\n" +
 	"\x05limit\x18\x02 \x01(\v2\x0f.scute.v1.LimitR\x05limit\x12\x1d\n" +
@@ -1031,7 +1039,9 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x04used\x18\x06 \x01(\v2\x0f.scute.v1.TallyR\x04used\x12+\n" +
 	"\bforecast\x18\a \x01(\v2\x0f.scute.v1.TallyR\bforecast\x12\x14\n" +
 	"\x05trips\x18\b \x03(\x01R\x05trips\x12$\n" +
-	"\x05notes\x18\t \x03(\v2\x0e.scute.v1.NoteR\x05notes*\xaf\x01\n" +
+	"\x05notes\x18\t \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12'\n" +
+	"\x04path\x18\n" +
+	" \x03(\v2\x13.scute.v1.UseToDateR\x04path*\xaf\x01\n" +
 	"\x06Origin\x12\x16\n" +
 	"\x12ORIGIN_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fORIGIN_ESTIMATE\x10\x01\x12\x14\n" +
@@ -1078,6 +1088,7 @@ var file_scute_v1_account_proto_goTypes = []any{
 	(*Explanation)(nil),     // 17: scute.v1.Explanation
 	(Basis)(0),              // 18: scute.v1.Basis
 	(*Limit)(nil),           // 19: scute.v1.Limit
+	(*UseToDate)(nil),       // 20: scute.v1.UseToDate
 }
 var file_scute_v1_account_proto_depIdxs = []int32{
 	2,  // 0: scute.v1.Population.abundance:type_name -> scute.v1.Abundance
@@ -1115,11 +1126,12 @@ var file_scute_v1_account_proto_depIdxs = []int32{
 	9,  // 32: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
 	9,  // 33: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
 	15, // 34: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
-	35, // [35:35] is the sub-list for method output_type
-	35, // [35:35] is the sub-list for method input_type
-	35, // [35:35] is the sub-list for extension type_name
-	35, // [35:35] is the sub-list for extension extendee
-	0,  // [0:35] is the sub-list for field type_name
+	20, // 35: scute.v1.LimitUse.path:type_name -> scute.v1.UseToDate
+	36, // [36:36] is the sub-list for method output_type
+	36, // [36:36] is the sub-list for method input_type
+	36, // [36:36] is the sub-list for extension type_name
+	36, // [36:36] is the sub-list for extension extendee
+	0,  // [0:36] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_account_proto_init() }

@@ -101,7 +101,13 @@ type Entry struct {
 	// Joins the entries of a write too large for one message.
 	Transaction string `protobuf:"bytes,7,opt,name=transaction,proto3" json:"transaction,omitempty"`
 	// A transaction's records count only from its entry with this set.
-	Commit        bool `protobuf:"varint,8,opt,name=commit,proto3" json:"commit,omitempty"`
+	Commit bool `protobuf:"varint,8,opt,name=commit,proto3" json:"commit,omitempty"`
+	// Who wrote the records, in runs that follow their order.
+	Authors []*Authorship `protobuf:"bytes,9,rep,name=authors,proto3" json:"authors,omitempty"`
+	// An entry with a grant has no records, and one author.
+	Grant *Grant `protobuf:"bytes,10,opt,name=grant,proto3" json:"grant,omitempty"`
+	// The position that the region had read. Empty if it had read no other region.
+	Seen          string `protobuf:"bytes,11,opt,name=seen,proto3" json:"seen,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -192,6 +198,80 @@ func (x *Entry) GetCommit() bool {
 	return false
 }
 
+func (x *Entry) GetAuthors() []*Authorship {
+	if x != nil {
+		return x.Authors
+	}
+	return nil
+}
+
+func (x *Entry) GetGrant() *Grant {
+	if x != nil {
+		return x.Grant
+	}
+	return nil
+}
+
+func (x *Entry) GetSeen() string {
+	if x != nil {
+		return x.Seen
+	}
+	return ""
+}
+
+type Authorship struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A token's name or a person's address; empty if Scute had no sign-in.
+	Author        string `protobuf:"bytes,1,opt,name=author,proto3" json:"author,omitempty"`
+	Records       uint32 `protobuf:"varint,2,opt,name=records,proto3" json:"records,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Authorship) Reset() {
+	*x = Authorship{}
+	mi := &file_scute_v1_event_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Authorship) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Authorship) ProtoMessage() {}
+
+func (x *Authorship) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_event_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Authorship.ProtoReflect.Descriptor instead.
+func (*Authorship) Descriptor() ([]byte, []int) {
+	return file_scute_v1_event_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Authorship) GetAuthor() string {
+	if x != nil {
+		return x.Author
+	}
+	return ""
+}
+
+func (x *Authorship) GetRecords() uint32 {
+	if x != nil {
+		return x.Records
+	}
+	return 0
+}
+
 // What a result was computed from.
 type Stamp struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -209,7 +289,7 @@ type Stamp struct {
 
 func (x *Stamp) Reset() {
 	*x = Stamp{}
-	mi := &file_scute_v1_event_proto_msgTypes[2]
+	mi := &file_scute_v1_event_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -221,7 +301,7 @@ func (x *Stamp) String() string {
 func (*Stamp) ProtoMessage() {}
 
 func (x *Stamp) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_event_proto_msgTypes[2]
+	mi := &file_scute_v1_event_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -234,7 +314,7 @@ func (x *Stamp) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stamp.ProtoReflect.Descriptor instead.
 func (*Stamp) Descriptor() ([]byte, []int) {
-	return file_scute_v1_event_proto_rawDescGZIP(), []int{2}
+	return file_scute_v1_event_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Stamp) GetPosition() string {
@@ -295,7 +375,7 @@ type Result struct {
 
 func (x *Result) Reset() {
 	*x = Result{}
-	mi := &file_scute_v1_event_proto_msgTypes[3]
+	mi := &file_scute_v1_event_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -307,7 +387,7 @@ func (x *Result) String() string {
 func (*Result) ProtoMessage() {}
 
 func (x *Result) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_event_proto_msgTypes[3]
+	mi := &file_scute_v1_event_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -320,7 +400,7 @@ func (x *Result) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Result.ProtoReflect.Descriptor instead.
 func (*Result) Descriptor() ([]byte, []int) {
-	return file_scute_v1_event_proto_rawDescGZIP(), []int{3}
+	return file_scute_v1_event_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Result) GetStock() string {
@@ -421,7 +501,7 @@ type Verdict struct {
 
 func (x *Verdict) Reset() {
 	*x = Verdict{}
-	mi := &file_scute_v1_event_proto_msgTypes[4]
+	mi := &file_scute_v1_event_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -433,7 +513,7 @@ func (x *Verdict) String() string {
 func (*Verdict) ProtoMessage() {}
 
 func (x *Verdict) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_event_proto_msgTypes[4]
+	mi := &file_scute_v1_event_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -446,7 +526,7 @@ func (x *Verdict) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Verdict.ProtoReflect.Descriptor instead.
 func (*Verdict) Descriptor() ([]byte, []int) {
-	return file_scute_v1_event_proto_rawDescGZIP(), []int{4}
+	return file_scute_v1_event_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Verdict) GetLevel() Level {
@@ -505,7 +585,7 @@ type Alert struct {
 
 func (x *Alert) Reset() {
 	*x = Alert{}
-	mi := &file_scute_v1_event_proto_msgTypes[5]
+	mi := &file_scute_v1_event_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -517,7 +597,7 @@ func (x *Alert) String() string {
 func (*Alert) ProtoMessage() {}
 
 func (x *Alert) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_event_proto_msgTypes[5]
+	mi := &file_scute_v1_event_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -530,7 +610,7 @@ func (x *Alert) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Alert.ProtoReflect.Descriptor instead.
 func (*Alert) Descriptor() ([]byte, []int) {
-	return file_scute_v1_event_proto_rawDescGZIP(), []int{5}
+	return file_scute_v1_event_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Alert) GetId() string {
@@ -593,11 +673,11 @@ var File_scute_v1_event_proto protoreflect.FileDescriptor
 
 const file_scute_v1_event_proto_rawDesc = "" +
 	"\n" +
-	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
+	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/region.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
 	"\vSealedEntry\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x14\n" +
 	"\x05entry\x18\x02 \x01(\fR\x05entry\x12\x12\n" +
-	"\x04hash\x18\x03 \x01(\fR\x04hash\"\x8c\x02\n" +
+	"\x04hash\x18\x03 \x01(\fR\x04hash\"\xf7\x02\n" +
 	"\x05Entry\x12\x16\n" +
 	"\x06region\x18\x01 \x01(\tR\x06region\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\tR\x05epoch\x12\x1a\n" +
@@ -606,7 +686,15 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\x04time\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12*\n" +
 	"\arecords\x18\x06 \x03(\v2\x10.scute.v1.RecordR\arecords\x12 \n" +
 	"\vtransaction\x18\a \x01(\tR\vtransaction\x12\x16\n" +
-	"\x06commit\x18\b \x01(\bR\x06commit\"\x8b\x01\n" +
+	"\x06commit\x18\b \x01(\bR\x06commit\x12.\n" +
+	"\aauthors\x18\t \x03(\v2\x14.scute.v1.AuthorshipR\aauthors\x12%\n" +
+	"\x05grant\x18\n" +
+	" \x01(\v2\x0f.scute.v1.GrantR\x05grant\x12\x12\n" +
+	"\x04seen\x18\v \x01(\tR\x04seen\">\n" +
+	"\n" +
+	"Authorship\x12\x16\n" +
+	"\x06author\x18\x01 \x01(\tR\x06author\x12\x18\n" +
+	"\arecords\x18\x02 \x01(\rR\arecords\"\x8b\x01\n" +
 	"\x05Stamp\x12\x1a\n" +
 	"\bposition\x18\x01 \x01(\tR\bposition\x12\x13\n" +
 	"\x05as_of\x18\x02 \x01(\tR\x04asOf\x127\n" +
@@ -661,53 +749,57 @@ func file_scute_v1_event_proto_rawDescGZIP() []byte {
 	return file_scute_v1_event_proto_rawDescData
 }
 
-var file_scute_v1_event_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_scute_v1_event_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_scute_v1_event_proto_goTypes = []any{
 	(*SealedEntry)(nil),           // 0: scute.v1.SealedEntry
 	(*Entry)(nil),                 // 1: scute.v1.Entry
-	(*Stamp)(nil),                 // 2: scute.v1.Stamp
-	(*Result)(nil),                // 3: scute.v1.Result
-	(*Verdict)(nil),               // 4: scute.v1.Verdict
-	(*Alert)(nil),                 // 5: scute.v1.Alert
-	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
-	(*Record)(nil),                // 7: scute.v1.Record
-	(*Stock)(nil),                 // 8: scute.v1.Stock
-	(*Population)(nil),            // 9: scute.v1.Population
-	(*LimitUse)(nil),              // 10: scute.v1.LimitUse
-	(*RiskAssessment)(nil),        // 11: scute.v1.RiskAssessment
-	(*Proposal)(nil),              // 12: scute.v1.Proposal
-	(Level)(0),                    // 13: scute.v1.Level
-	(*Ruling)(nil),                // 14: scute.v1.Ruling
-	(*LimitStatus)(nil),           // 15: scute.v1.LimitStatus
-	(*Note)(nil),                  // 16: scute.v1.Note
-	(*Tuning)(nil),                // 17: scute.v1.Tuning
+	(*Authorship)(nil),            // 2: scute.v1.Authorship
+	(*Stamp)(nil),                 // 3: scute.v1.Stamp
+	(*Result)(nil),                // 4: scute.v1.Result
+	(*Verdict)(nil),               // 5: scute.v1.Verdict
+	(*Alert)(nil),                 // 6: scute.v1.Alert
+	(*timestamppb.Timestamp)(nil), // 7: google.protobuf.Timestamp
+	(*Record)(nil),                // 8: scute.v1.Record
+	(*Grant)(nil),                 // 9: scute.v1.Grant
+	(*Stock)(nil),                 // 10: scute.v1.Stock
+	(*Population)(nil),            // 11: scute.v1.Population
+	(*LimitUse)(nil),              // 12: scute.v1.LimitUse
+	(*RiskAssessment)(nil),        // 13: scute.v1.RiskAssessment
+	(*Proposal)(nil),              // 14: scute.v1.Proposal
+	(Level)(0),                    // 15: scute.v1.Level
+	(*Ruling)(nil),                // 16: scute.v1.Ruling
+	(*LimitStatus)(nil),           // 17: scute.v1.LimitStatus
+	(*Note)(nil),                  // 18: scute.v1.Note
+	(*Tuning)(nil),                // 19: scute.v1.Tuning
 }
 var file_scute_v1_event_proto_depIdxs = []int32{
-	6,  // 0: scute.v1.Entry.time:type_name -> google.protobuf.Timestamp
-	7,  // 1: scute.v1.Entry.records:type_name -> scute.v1.Record
-	6,  // 2: scute.v1.Stamp.day_start:type_name -> google.protobuf.Timestamp
-	2,  // 3: scute.v1.Result.stamp:type_name -> scute.v1.Stamp
-	8,  // 4: scute.v1.Result.definition:type_name -> scute.v1.Stock
-	9,  // 5: scute.v1.Result.population:type_name -> scute.v1.Population
-	10, // 6: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
-	11, // 7: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
-	4,  // 8: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
-	12, // 9: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
-	13, // 10: scute.v1.Verdict.level:type_name -> scute.v1.Level
-	14, // 11: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
-	15, // 12: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
-	16, // 13: scute.v1.Verdict.notes:type_name -> scute.v1.Note
-	17, // 14: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
-	15, // 15: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
-	13, // 16: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
-	13, // 17: scute.v1.Alert.level:type_name -> scute.v1.Level
-	2,  // 18: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
-	6,  // 19: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
-	20, // [20:20] is the sub-list for method output_type
-	20, // [20:20] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	7,  // 0: scute.v1.Entry.time:type_name -> google.protobuf.Timestamp
+	8,  // 1: scute.v1.Entry.records:type_name -> scute.v1.Record
+	2,  // 2: scute.v1.Entry.authors:type_name -> scute.v1.Authorship
+	9,  // 3: scute.v1.Entry.grant:type_name -> scute.v1.Grant
+	7,  // 4: scute.v1.Stamp.day_start:type_name -> google.protobuf.Timestamp
+	3,  // 5: scute.v1.Result.stamp:type_name -> scute.v1.Stamp
+	10, // 6: scute.v1.Result.definition:type_name -> scute.v1.Stock
+	11, // 7: scute.v1.Result.population:type_name -> scute.v1.Population
+	12, // 8: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
+	13, // 9: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
+	5,  // 10: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
+	14, // 11: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
+	15, // 12: scute.v1.Verdict.level:type_name -> scute.v1.Level
+	16, // 13: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
+	17, // 14: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
+	18, // 15: scute.v1.Verdict.notes:type_name -> scute.v1.Note
+	19, // 16: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
+	17, // 17: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
+	15, // 18: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
+	15, // 19: scute.v1.Alert.level:type_name -> scute.v1.Level
+	3,  // 20: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
+	7,  // 21: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_event_proto_init() }
@@ -719,6 +811,7 @@ func file_scute_v1_event_proto_init() {
 	file_scute_v1_common_proto_init()
 	file_scute_v1_proposal_proto_init()
 	file_scute_v1_record_proto_init()
+	file_scute_v1_region_proto_init()
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_rule_proto_init()
 	file_scute_v1_stock_proto_init()
@@ -729,7 +822,7 @@ func file_scute_v1_event_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_event_proto_rawDesc), len(file_scute_v1_event_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -941,8 +941,17 @@ type Revision struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Record *Record                `protobuf:"bytes,1,opt,name=record,proto3" json:"record,omitempty"`
 	// The position of the entry that stored it.
-	Position      string                 `protobuf:"bytes,2,opt,name=position,proto3" json:"position,omitempty"`
-	StoredAt      *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=stored_at,json=storedAt,proto3" json:"stored_at,omitempty"`
+	Position string                 `protobuf:"bytes,2,opt,name=position,proto3" json:"position,omitempty"`
+	StoredAt *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=stored_at,json=storedAt,proto3" json:"stored_at,omitempty"`
+	// A token's name or a person's address; empty if Scute had no sign-in.
+	Author string `protobuf:"bytes,4,opt,name=author,proto3" json:"author,omitempty"`
+	Region string `protobuf:"bytes,5,opt,name=region,proto3" json:"region,omitempty"`
+	// True if this is the revision that counts now.
+	Current bool `protobuf:"varint,6,opt,name=current,proto3" json:"current,omitempty"`
+	// True if its region may not write it, so that it does not count.
+	Held bool `protobuf:"varint,7,opt,name=held,proto3" json:"held,omitempty"`
+	// The first field that differs from the revision before, in words.
+	Change        string `protobuf:"bytes,8,opt,name=change,proto3" json:"change,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -998,6 +1007,147 @@ func (x *Revision) GetStoredAt() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Revision) GetAuthor() string {
+	if x != nil {
+		return x.Author
+	}
+	return ""
+}
+
+func (x *Revision) GetRegion() string {
+	if x != nil {
+		return x.Region
+	}
+	return ""
+}
+
+func (x *Revision) GetCurrent() bool {
+	if x != nil {
+		return x.Current
+	}
+	return false
+}
+
+func (x *Revision) GetHeld() bool {
+	if x != nil {
+		return x.Held
+	}
+	return false
+}
+
+func (x *Revision) GetChange() string {
+	if x != nil {
+		return x.Change
+	}
+	return ""
+}
+
+type ListRevisionsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Both are required.
+	Fishery string     `protobuf:"bytes,1,opt,name=fishery,proto3" json:"fishery,omitempty"`
+	Kind    RecordKind `protobuf:"varint,2,opt,name=kind,proto3,enum=scute.v1.RecordKind" json:"kind,omitempty"`
+	// Default 100; at most 2,000.
+	Limit         uint32 `protobuf:"varint,3,opt,name=limit,proto3" json:"limit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListRevisionsRequest) Reset() {
+	*x = ListRevisionsRequest{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListRevisionsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListRevisionsRequest) ProtoMessage() {}
+
+func (x *ListRevisionsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListRevisionsRequest.ProtoReflect.Descriptor instead.
+func (*ListRevisionsRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *ListRevisionsRequest) GetFishery() string {
+	if x != nil {
+		return x.Fishery
+	}
+	return ""
+}
+
+func (x *ListRevisionsRequest) GetKind() RecordKind {
+	if x != nil {
+		return x.Kind
+	}
+	return RecordKind_RECORD_KIND_UNSPECIFIED
+}
+
+func (x *ListRevisionsRequest) GetLimit() uint32 {
+	if x != nil {
+		return x.Limit
+	}
+	return 0
+}
+
+type ListRevisionsResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Revisions     []*Revision            `protobuf:"bytes,1,rep,name=revisions,proto3" json:"revisions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListRevisionsResponse) Reset() {
+	*x = ListRevisionsResponse{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListRevisionsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListRevisionsResponse) ProtoMessage() {}
+
+func (x *ListRevisionsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListRevisionsResponse.ProtoReflect.Descriptor instead.
+func (*ListRevisionsResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *ListRevisionsResponse) GetRevisions() []*Revision {
+	if x != nil {
+		return x.Revisions
+	}
+	return nil
+}
+
 // A point in the ledger's past.
 type Moment struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1005,14 +1155,16 @@ type Moment struct {
 	//
 	//	*Moment_Position
 	//	*Moment_Time
-	At            isMoment_At `protobuf_oneof:"at"`
+	At isMoment_At `protobuf_oneof:"at"`
+	// With a position, the instant to assess its records at. Default: when its last entry was stored.
+	AssessedAt    *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=assessed_at,json=assessedAt,proto3" json:"assessed_at,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Moment) Reset() {
 	*x = Moment{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	mi := &file_scute_v1_gateway_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1024,7 +1176,7 @@ func (x *Moment) String() string {
 func (*Moment) ProtoMessage() {}
 
 func (x *Moment) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	mi := &file_scute_v1_gateway_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1037,7 +1189,7 @@ func (x *Moment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Moment.ProtoReflect.Descriptor instead.
 func (*Moment) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{16}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Moment) GetAt() isMoment_At {
@@ -1061,6 +1213,13 @@ func (x *Moment) GetTime() *timestamppb.Timestamp {
 		if x, ok := x.At.(*Moment_Time); ok {
 			return x.Time
 		}
+	}
+	return nil
+}
+
+func (x *Moment) GetAssessedAt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.AssessedAt
 	}
 	return nil
 }
@@ -1095,7 +1254,7 @@ type GetStatusRequest struct {
 
 func (x *GetStatusRequest) Reset() {
 	*x = GetStatusRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[17]
+	mi := &file_scute_v1_gateway_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1107,7 +1266,7 @@ func (x *GetStatusRequest) String() string {
 func (*GetStatusRequest) ProtoMessage() {}
 
 func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[17]
+	mi := &file_scute_v1_gateway_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1120,7 +1279,7 @@ func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusRequest.ProtoReflect.Descriptor instead.
 func (*GetStatusRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{17}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *GetStatusRequest) GetStock() string {
@@ -1153,7 +1312,7 @@ type GetStatusResponse struct {
 
 func (x *GetStatusResponse) Reset() {
 	*x = GetStatusResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[18]
+	mi := &file_scute_v1_gateway_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1165,7 +1324,7 @@ func (x *GetStatusResponse) String() string {
 func (*GetStatusResponse) ProtoMessage() {}
 
 func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[18]
+	mi := &file_scute_v1_gateway_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1178,7 +1337,7 @@ func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusResponse.ProtoReflect.Descriptor instead.
 func (*GetStatusResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{18}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *GetStatusResponse) GetStatus() *Status {
@@ -1199,7 +1358,7 @@ type WatchStatusRequest struct {
 
 func (x *WatchStatusRequest) Reset() {
 	*x = WatchStatusRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[19]
+	mi := &file_scute_v1_gateway_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1211,7 +1370,7 @@ func (x *WatchStatusRequest) String() string {
 func (*WatchStatusRequest) ProtoMessage() {}
 
 func (x *WatchStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[19]
+	mi := &file_scute_v1_gateway_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1224,7 +1383,7 @@ func (x *WatchStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchStatusRequest.ProtoReflect.Descriptor instead.
 func (*WatchStatusRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{19}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *WatchStatusRequest) GetStock() string {
@@ -1250,7 +1409,7 @@ type WatchStatusResponse struct {
 
 func (x *WatchStatusResponse) Reset() {
 	*x = WatchStatusResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[20]
+	mi := &file_scute_v1_gateway_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1262,7 +1421,7 @@ func (x *WatchStatusResponse) String() string {
 func (*WatchStatusResponse) ProtoMessage() {}
 
 func (x *WatchStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[20]
+	mi := &file_scute_v1_gateway_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1275,7 +1434,7 @@ func (x *WatchStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchStatusResponse.ProtoReflect.Descriptor instead.
 func (*WatchStatusResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{20}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *WatchStatusResponse) GetStatus() *Status {
@@ -1297,7 +1456,7 @@ type CompareStatusRequest struct {
 
 func (x *CompareStatusRequest) Reset() {
 	*x = CompareStatusRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[21]
+	mi := &file_scute_v1_gateway_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1309,7 +1468,7 @@ func (x *CompareStatusRequest) String() string {
 func (*CompareStatusRequest) ProtoMessage() {}
 
 func (x *CompareStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[21]
+	mi := &file_scute_v1_gateway_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1322,7 +1481,7 @@ func (x *CompareStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CompareStatusRequest.ProtoReflect.Descriptor instead.
 func (*CompareStatusRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{21}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *CompareStatusRequest) GetStock() string {
@@ -1360,7 +1519,7 @@ type CompareStatusResponse struct {
 
 func (x *CompareStatusResponse) Reset() {
 	*x = CompareStatusResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[22]
+	mi := &file_scute_v1_gateway_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1372,7 +1531,7 @@ func (x *CompareStatusResponse) String() string {
 func (*CompareStatusResponse) ProtoMessage() {}
 
 func (x *CompareStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[22]
+	mi := &file_scute_v1_gateway_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1385,7 +1544,7 @@ func (x *CompareStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CompareStatusResponse.ProtoReflect.Descriptor instead.
 func (*CompareStatusResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{22}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *CompareStatusResponse) GetFromPosition() string {
@@ -1436,7 +1595,7 @@ type WhatIfRequest struct {
 
 func (x *WhatIfRequest) Reset() {
 	*x = WhatIfRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[23]
+	mi := &file_scute_v1_gateway_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1448,7 +1607,7 @@ func (x *WhatIfRequest) String() string {
 func (*WhatIfRequest) ProtoMessage() {}
 
 func (x *WhatIfRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[23]
+	mi := &file_scute_v1_gateway_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1461,7 +1620,7 @@ func (x *WhatIfRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WhatIfRequest.ProtoReflect.Descriptor instead.
 func (*WhatIfRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{23}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *WhatIfRequest) GetStock() string {
@@ -1498,7 +1657,7 @@ type WhatIfResponse struct {
 
 func (x *WhatIfResponse) Reset() {
 	*x = WhatIfResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[24]
+	mi := &file_scute_v1_gateway_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1510,7 +1669,7 @@ func (x *WhatIfResponse) String() string {
 func (*WhatIfResponse) ProtoMessage() {}
 
 func (x *WhatIfResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[24]
+	mi := &file_scute_v1_gateway_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1523,7 +1682,7 @@ func (x *WhatIfResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WhatIfResponse.ProtoReflect.Descriptor instead.
 func (*WhatIfResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{24}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *WhatIfResponse) GetBefore() *Status {
@@ -1605,14 +1764,27 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\"F\n" +
 	"\x12GetHistoryResponse\x120\n" +
-	"\trevisions\x18\x01 \x03(\v2\x12.scute.v1.RevisionR\trevisions\"\x89\x01\n" +
+	"\trevisions\x18\x01 \x03(\v2\x12.scute.v1.RevisionR\trevisions\"\xff\x01\n" +
 	"\bRevision\x12(\n" +
 	"\x06record\x18\x01 \x01(\v2\x10.scute.v1.RecordR\x06record\x12\x1a\n" +
 	"\bposition\x18\x02 \x01(\tR\bposition\x127\n" +
-	"\tstored_at\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bstoredAt\"^\n" +
+	"\tstored_at\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bstoredAt\x12\x16\n" +
+	"\x06author\x18\x04 \x01(\tR\x06author\x12\x16\n" +
+	"\x06region\x18\x05 \x01(\tR\x06region\x12\x18\n" +
+	"\acurrent\x18\x06 \x01(\bR\acurrent\x12\x12\n" +
+	"\x04held\x18\a \x01(\bR\x04held\x12\x16\n" +
+	"\x06change\x18\b \x01(\tR\x06change\"p\n" +
+	"\x14ListRevisionsRequest\x12\x18\n" +
+	"\afishery\x18\x01 \x01(\tR\afishery\x12(\n" +
+	"\x04kind\x18\x02 \x01(\x0e2\x14.scute.v1.RecordKindR\x04kind\x12\x14\n" +
+	"\x05limit\x18\x03 \x01(\rR\x05limit\"I\n" +
+	"\x15ListRevisionsResponse\x120\n" +
+	"\trevisions\x18\x01 \x03(\v2\x12.scute.v1.RevisionR\trevisions\"\x9b\x01\n" +
 	"\x06Moment\x12\x1c\n" +
 	"\bposition\x18\x01 \x01(\tH\x00R\bposition\x120\n" +
-	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampH\x00R\x04timeB\x04\n" +
+	"\x04time\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampH\x00R\x04time\x12;\n" +
+	"\vassessed_at\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
+	"assessedAtB\x04\n" +
 	"\x02at\"q\n" +
 	"\x10GetStatusRequest\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12\x1a\n" +
@@ -1652,7 +1824,7 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x0eOUTCOME_VOIDED\x10\x04\x12\x16\n" +
 	"\x12OUTCOME_SUPERSEDED\x10\x05\x12\x13\n" +
 	"\x0fOUTCOME_REFUSED\x10\x06\x12\x16\n" +
-	"\x12OUTCOME_NOT_STORED\x10\a2\x81\x06\n" +
+	"\x12OUTCOME_NOT_STORED\x10\a2\xd3\x06\n" +
 	"\x0eGatewayService\x12D\n" +
 	"\tPutRecord\x12\x1a.scute.v1.PutRecordRequest\x1a\x1b.scute.v1.PutRecordResponse\x12G\n" +
 	"\n" +
@@ -1661,7 +1833,8 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\rImportRecords\x12\x1e.scute.v1.ImportRecordsRequest\x1a\x1f.scute.v1.ImportRecordsResponse(\x01\x12J\n" +
 	"\vListRecords\x12\x1c.scute.v1.ListRecordsRequest\x1a\x1d.scute.v1.ListRecordsResponse\x12G\n" +
 	"\n" +
-	"GetHistory\x12\x1b.scute.v1.GetHistoryRequest\x1a\x1c.scute.v1.GetHistoryResponse\x12D\n" +
+	"GetHistory\x12\x1b.scute.v1.GetHistoryRequest\x1a\x1c.scute.v1.GetHistoryResponse\x12P\n" +
+	"\rListRevisions\x12\x1e.scute.v1.ListRevisionsRequest\x1a\x1f.scute.v1.ListRevisionsResponse\x12D\n" +
 	"\tGetStatus\x12\x1a.scute.v1.GetStatusRequest\x1a\x1b.scute.v1.GetStatusResponse\x12L\n" +
 	"\vWatchStatus\x12\x1c.scute.v1.WatchStatusRequest\x1a\x1d.scute.v1.WatchStatusResponse0\x01\x12P\n" +
 	"\rCompareStatus\x12\x1e.scute.v1.CompareStatusRequest\x1a\x1f.scute.v1.CompareStatusResponse\x12;\n" +
@@ -1681,7 +1854,7 @@ func file_scute_v1_gateway_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_gateway_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_gateway_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
+var file_scute_v1_gateway_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
 var file_scute_v1_gateway_proto_goTypes = []any{
 	(Outcome)(0),                  // 0: scute.v1.Outcome
 	(*Fault)(nil),                 // 1: scute.v1.Fault
@@ -1700,77 +1873,84 @@ var file_scute_v1_gateway_proto_goTypes = []any{
 	(*GetHistoryRequest)(nil),     // 14: scute.v1.GetHistoryRequest
 	(*GetHistoryResponse)(nil),    // 15: scute.v1.GetHistoryResponse
 	(*Revision)(nil),              // 16: scute.v1.Revision
-	(*Moment)(nil),                // 17: scute.v1.Moment
-	(*GetStatusRequest)(nil),      // 18: scute.v1.GetStatusRequest
-	(*GetStatusResponse)(nil),     // 19: scute.v1.GetStatusResponse
-	(*WatchStatusRequest)(nil),    // 20: scute.v1.WatchStatusRequest
-	(*WatchStatusResponse)(nil),   // 21: scute.v1.WatchStatusResponse
-	(*CompareStatusRequest)(nil),  // 22: scute.v1.CompareStatusRequest
-	(*CompareStatusResponse)(nil), // 23: scute.v1.CompareStatusResponse
-	(*WhatIfRequest)(nil),         // 24: scute.v1.WhatIfRequest
-	(*WhatIfResponse)(nil),        // 25: scute.v1.WhatIfResponse
-	(*Record)(nil),                // 26: scute.v1.Record
-	(RecordKind)(0),               // 27: scute.v1.RecordKind
-	(*timestamppb.Timestamp)(nil), // 28: google.protobuf.Timestamp
-	(*Status)(nil),                // 29: scute.v1.Status
-	(*StatusChange)(nil),          // 30: scute.v1.StatusChange
-	(*Proposal)(nil),              // 31: scute.v1.Proposal
-	(*RuleChange)(nil),            // 32: scute.v1.RuleChange
+	(*ListRevisionsRequest)(nil),  // 17: scute.v1.ListRevisionsRequest
+	(*ListRevisionsResponse)(nil), // 18: scute.v1.ListRevisionsResponse
+	(*Moment)(nil),                // 19: scute.v1.Moment
+	(*GetStatusRequest)(nil),      // 20: scute.v1.GetStatusRequest
+	(*GetStatusResponse)(nil),     // 21: scute.v1.GetStatusResponse
+	(*WatchStatusRequest)(nil),    // 22: scute.v1.WatchStatusRequest
+	(*WatchStatusResponse)(nil),   // 23: scute.v1.WatchStatusResponse
+	(*CompareStatusRequest)(nil),  // 24: scute.v1.CompareStatusRequest
+	(*CompareStatusResponse)(nil), // 25: scute.v1.CompareStatusResponse
+	(*WhatIfRequest)(nil),         // 26: scute.v1.WhatIfRequest
+	(*WhatIfResponse)(nil),        // 27: scute.v1.WhatIfResponse
+	(*Record)(nil),                // 28: scute.v1.Record
+	(RecordKind)(0),               // 29: scute.v1.RecordKind
+	(*timestamppb.Timestamp)(nil), // 30: google.protobuf.Timestamp
+	(*Status)(nil),                // 31: scute.v1.Status
+	(*StatusChange)(nil),          // 32: scute.v1.StatusChange
+	(*Proposal)(nil),              // 33: scute.v1.Proposal
+	(*RuleChange)(nil),            // 34: scute.v1.RuleChange
 }
 var file_scute_v1_gateway_proto_depIdxs = []int32{
 	1,  // 0: scute.v1.Refusal.faults:type_name -> scute.v1.Fault
-	26, // 1: scute.v1.PutRecordRequest.record:type_name -> scute.v1.Record
+	28, // 1: scute.v1.PutRecordRequest.record:type_name -> scute.v1.Record
 	0,  // 2: scute.v1.PutRecordResponse.outcome:type_name -> scute.v1.Outcome
-	26, // 3: scute.v1.PutRecordsRequest.records:type_name -> scute.v1.Record
+	28, // 3: scute.v1.PutRecordsRequest.records:type_name -> scute.v1.Record
 	0,  // 4: scute.v1.PutRecordsResponse.outcomes:type_name -> scute.v1.Outcome
-	26, // 5: scute.v1.StreamRecordsRequest.records:type_name -> scute.v1.Record
+	28, // 5: scute.v1.StreamRecordsRequest.records:type_name -> scute.v1.Record
 	0,  // 6: scute.v1.StreamRecordsResponse.outcomes:type_name -> scute.v1.Outcome
 	2,  // 7: scute.v1.StreamRecordsResponse.refusal:type_name -> scute.v1.Refusal
-	26, // 8: scute.v1.ImportRecordsRequest.records:type_name -> scute.v1.Record
+	28, // 8: scute.v1.ImportRecordsRequest.records:type_name -> scute.v1.Record
 	10, // 9: scute.v1.ImportRecordsRequest.replace:type_name -> scute.v1.Replacement
-	27, // 10: scute.v1.ListRecordsRequest.kind:type_name -> scute.v1.RecordKind
-	26, // 11: scute.v1.ListRecordsResponse.records:type_name -> scute.v1.Record
+	29, // 10: scute.v1.ListRecordsRequest.kind:type_name -> scute.v1.RecordKind
+	28, // 11: scute.v1.ListRecordsResponse.records:type_name -> scute.v1.Record
 	16, // 12: scute.v1.GetHistoryResponse.revisions:type_name -> scute.v1.Revision
-	26, // 13: scute.v1.Revision.record:type_name -> scute.v1.Record
-	28, // 14: scute.v1.Revision.stored_at:type_name -> google.protobuf.Timestamp
-	28, // 15: scute.v1.Moment.time:type_name -> google.protobuf.Timestamp
-	17, // 16: scute.v1.GetStatusRequest.known_at:type_name -> scute.v1.Moment
-	29, // 17: scute.v1.GetStatusResponse.status:type_name -> scute.v1.Status
-	29, // 18: scute.v1.WatchStatusResponse.status:type_name -> scute.v1.Status
-	17, // 19: scute.v1.CompareStatusRequest.from:type_name -> scute.v1.Moment
-	17, // 20: scute.v1.CompareStatusRequest.to:type_name -> scute.v1.Moment
-	30, // 21: scute.v1.CompareStatusResponse.changes:type_name -> scute.v1.StatusChange
-	16, // 22: scute.v1.CompareStatusResponse.revisions:type_name -> scute.v1.Revision
-	31, // 23: scute.v1.WhatIfRequest.proposal:type_name -> scute.v1.Proposal
-	17, // 24: scute.v1.WhatIfRequest.known_at:type_name -> scute.v1.Moment
-	29, // 25: scute.v1.WhatIfResponse.before:type_name -> scute.v1.Status
-	29, // 26: scute.v1.WhatIfResponse.after:type_name -> scute.v1.Status
-	32, // 27: scute.v1.WhatIfResponse.changes:type_name -> scute.v1.RuleChange
-	3,  // 28: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
-	5,  // 29: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
-	7,  // 30: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
-	9,  // 31: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
-	12, // 32: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
-	14, // 33: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
-	18, // 34: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
-	20, // 35: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
-	22, // 36: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
-	24, // 37: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
-	4,  // 38: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
-	6,  // 39: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
-	8,  // 40: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
-	11, // 41: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
-	13, // 42: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
-	15, // 43: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
-	19, // 44: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
-	21, // 45: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
-	23, // 46: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
-	25, // 47: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
-	38, // [38:48] is the sub-list for method output_type
-	28, // [28:38] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	28, // 13: scute.v1.Revision.record:type_name -> scute.v1.Record
+	30, // 14: scute.v1.Revision.stored_at:type_name -> google.protobuf.Timestamp
+	29, // 15: scute.v1.ListRevisionsRequest.kind:type_name -> scute.v1.RecordKind
+	16, // 16: scute.v1.ListRevisionsResponse.revisions:type_name -> scute.v1.Revision
+	30, // 17: scute.v1.Moment.time:type_name -> google.protobuf.Timestamp
+	30, // 18: scute.v1.Moment.assessed_at:type_name -> google.protobuf.Timestamp
+	19, // 19: scute.v1.GetStatusRequest.known_at:type_name -> scute.v1.Moment
+	31, // 20: scute.v1.GetStatusResponse.status:type_name -> scute.v1.Status
+	31, // 21: scute.v1.WatchStatusResponse.status:type_name -> scute.v1.Status
+	19, // 22: scute.v1.CompareStatusRequest.from:type_name -> scute.v1.Moment
+	19, // 23: scute.v1.CompareStatusRequest.to:type_name -> scute.v1.Moment
+	32, // 24: scute.v1.CompareStatusResponse.changes:type_name -> scute.v1.StatusChange
+	16, // 25: scute.v1.CompareStatusResponse.revisions:type_name -> scute.v1.Revision
+	33, // 26: scute.v1.WhatIfRequest.proposal:type_name -> scute.v1.Proposal
+	19, // 27: scute.v1.WhatIfRequest.known_at:type_name -> scute.v1.Moment
+	31, // 28: scute.v1.WhatIfResponse.before:type_name -> scute.v1.Status
+	31, // 29: scute.v1.WhatIfResponse.after:type_name -> scute.v1.Status
+	34, // 30: scute.v1.WhatIfResponse.changes:type_name -> scute.v1.RuleChange
+	3,  // 31: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
+	5,  // 32: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
+	7,  // 33: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
+	9,  // 34: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
+	12, // 35: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
+	14, // 36: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
+	17, // 37: scute.v1.GatewayService.ListRevisions:input_type -> scute.v1.ListRevisionsRequest
+	20, // 38: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
+	22, // 39: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
+	24, // 40: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
+	26, // 41: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
+	4,  // 42: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
+	6,  // 43: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
+	8,  // 44: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
+	11, // 45: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
+	13, // 46: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
+	15, // 47: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
+	18, // 48: scute.v1.GatewayService.ListRevisions:output_type -> scute.v1.ListRevisionsResponse
+	21, // 49: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
+	23, // 50: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
+	25, // 51: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
+	27, // 52: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
+	42, // [42:53] is the sub-list for method output_type
+	31, // [31:42] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_gateway_proto_init() }
@@ -1781,7 +1961,7 @@ func file_scute_v1_gateway_proto_init() {
 	file_scute_v1_proposal_proto_init()
 	file_scute_v1_record_proto_init()
 	file_scute_v1_status_proto_init()
-	file_scute_v1_gateway_proto_msgTypes[16].OneofWrappers = []any{
+	file_scute_v1_gateway_proto_msgTypes[18].OneofWrappers = []any{
 		(*Moment_Position)(nil),
 		(*Moment_Time)(nil),
 	}
@@ -1791,7 +1971,7 @@ func file_scute_v1_gateway_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_gateway_proto_rawDesc), len(file_scute_v1_gateway_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   25,
+			NumMessages:   27,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

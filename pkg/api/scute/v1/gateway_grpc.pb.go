@@ -25,6 +25,7 @@ const (
 	GatewayService_ImportRecords_FullMethodName = "/scute.v1.GatewayService/ImportRecords"
 	GatewayService_ListRecords_FullMethodName   = "/scute.v1.GatewayService/ListRecords"
 	GatewayService_GetHistory_FullMethodName    = "/scute.v1.GatewayService/GetHistory"
+	GatewayService_ListRevisions_FullMethodName = "/scute.v1.GatewayService/ListRevisions"
 	GatewayService_GetStatus_FullMethodName     = "/scute.v1.GatewayService/GetStatus"
 	GatewayService_WatchStatus_FullMethodName   = "/scute.v1.GatewayService/WatchStatus"
 	GatewayService_CompareStatus_FullMethodName = "/scute.v1.GatewayService/CompareStatus"
@@ -52,6 +53,8 @@ type GatewayServiceClient interface {
 	ListRecords(ctx context.Context, in *ListRecordsRequest, opts ...grpc.CallOption) (*ListRecordsResponse, error)
 	// Lists every revision of one record.
 	GetHistory(ctx context.Context, in *GetHistoryRequest, opts ...grpc.CallOption) (*GetHistoryResponse, error)
+	// Lists a fishery's latest stored revisions of one kind, voids too, newest first.
+	ListRevisions(ctx context.Context, in *ListRevisionsRequest, opts ...grpc.CallOption) (*ListRevisionsResponse, error)
 	// Gives the status now, or as it was known at a past position or time.
 	GetStatus(ctx context.Context, in *GetStatusRequest, opts ...grpc.CallOption) (*GetStatusResponse, error)
 	// Sends the status now and whenever it changes.
@@ -136,6 +139,16 @@ func (c *gatewayServiceClient) GetHistory(ctx context.Context, in *GetHistoryReq
 	return out, nil
 }
 
+func (c *gatewayServiceClient) ListRevisions(ctx context.Context, in *ListRevisionsRequest, opts ...grpc.CallOption) (*ListRevisionsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListRevisionsResponse)
+	err := c.cc.Invoke(ctx, GatewayService_ListRevisions_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *gatewayServiceClient) GetStatus(ctx context.Context, in *GetStatusRequest, opts ...grpc.CallOption) (*GetStatusResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(GetStatusResponse)
@@ -206,6 +219,8 @@ type GatewayServiceServer interface {
 	ListRecords(context.Context, *ListRecordsRequest) (*ListRecordsResponse, error)
 	// Lists every revision of one record.
 	GetHistory(context.Context, *GetHistoryRequest) (*GetHistoryResponse, error)
+	// Lists a fishery's latest stored revisions of one kind, voids too, newest first.
+	ListRevisions(context.Context, *ListRevisionsRequest) (*ListRevisionsResponse, error)
 	// Gives the status now, or as it was known at a past position or time.
 	GetStatus(context.Context, *GetStatusRequest) (*GetStatusResponse, error)
 	// Sends the status now and whenever it changes.
@@ -241,6 +256,9 @@ func (UnimplementedGatewayServiceServer) ListRecords(context.Context, *ListRecor
 }
 func (UnimplementedGatewayServiceServer) GetHistory(context.Context, *GetHistoryRequest) (*GetHistoryResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetHistory not implemented")
+}
+func (UnimplementedGatewayServiceServer) ListRevisions(context.Context, *ListRevisionsRequest) (*ListRevisionsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListRevisions not implemented")
 }
 func (UnimplementedGatewayServiceServer) GetStatus(context.Context, *GetStatusRequest) (*GetStatusResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetStatus not implemented")
@@ -361,6 +379,24 @@ func _GatewayService_GetHistory_Handler(srv interface{}, ctx context.Context, de
 	return interceptor(ctx, in, info, handler)
 }
 
+func _GatewayService_ListRevisions_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListRevisionsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).ListRevisions(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_ListRevisions_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).ListRevisions(ctx, req.(*ListRevisionsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _GatewayService_GetStatus_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(GetStatusRequest)
 	if err := dec(in); err != nil {
@@ -448,6 +484,10 @@ var GatewayService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "GetHistory",
 			Handler:    _GatewayService_GetHistory_Handler,
+		},
+		{
+			MethodName: "ListRevisions",
+			Handler:    _GatewayService_ListRevisions_Handler,
 		},
 		{
 			MethodName: "GetStatus",

@@ -288,6 +288,59 @@ func (x *Limit) GetCitation() string {
 	return ""
 }
 
+// The use of a limit from the start of its period, in the limit's unit.
+type UseToDate struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Date          string                 `protobuf:"bytes,1,opt,name=date,proto3" json:"date,omitempty"`
+	Used          float64                `protobuf:"fixed64,2,opt,name=used,proto3" json:"used,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UseToDate) Reset() {
+	*x = UseToDate{}
+	mi := &file_scute_v1_limit_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UseToDate) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UseToDate) ProtoMessage() {}
+
+func (x *UseToDate) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_limit_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UseToDate.ProtoReflect.Descriptor instead.
+func (*UseToDate) Descriptor() ([]byte, []int) {
+	return file_scute_v1_limit_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *UseToDate) GetDate() string {
+	if x != nil {
+		return x.Date
+	}
+	return ""
+}
+
+func (x *UseToDate) GetUsed() float64 {
+	if x != nil {
+		return x.Used
+	}
+	return 0
+}
+
 var File_scute_v1_limit_proto protoreflect.FileDescriptor
 
 const file_scute_v1_limit_proto_rawDesc = "" +
@@ -309,7 +362,10 @@ const file_scute_v1_limit_proto_rawDesc = "" +
 	"\x0eeffective_from\x18\v \x01(\tR\reffectiveFrom\x12!\n" +
 	"\feffective_to\x18\f \x01(\tR\veffectiveTo\x12\x1a\n" +
 	"\bcitation\x18\r \x01(\tR\bcitationB\t\n" +
-	"\a_amount*O\n" +
+	"\a_amount\"3\n" +
+	"\tUseToDate\x12\x12\n" +
+	"\x04date\x18\x01 \x01(\tR\x04date\x12\x12\n" +
+	"\x04used\x18\x02 \x01(\x01R\x04used*O\n" +
 	"\aCounted\x12\x17\n" +
 	"\x13COUNTED_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11COUNTED_ESTIMATED\x10\x01\x12\x14\n" +
@@ -337,17 +393,18 @@ func file_scute_v1_limit_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_limit_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_scute_v1_limit_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
+var file_scute_v1_limit_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_scute_v1_limit_proto_goTypes = []any{
-	(Counted)(0),  // 0: scute.v1.Counted
-	(Window)(0),   // 1: scute.v1.Window
-	(*Limit)(nil), // 2: scute.v1.Limit
-	(Species)(0),  // 3: scute.v1.Species
-	(Unit)(0),     // 4: scute.v1.Unit
+	(Counted)(0),      // 0: scute.v1.Counted
+	(Window)(0),       // 1: scute.v1.Window
+	(*Limit)(nil),     // 2: scute.v1.Limit
+	(*UseToDate)(nil), // 3: scute.v1.UseToDate
+	(Species)(0),      // 4: scute.v1.Species
+	(Unit)(0),         // 5: scute.v1.Unit
 }
 var file_scute_v1_limit_proto_depIdxs = []int32{
-	3, // 0: scute.v1.Limit.species:type_name -> scute.v1.Species
-	4, // 1: scute.v1.Limit.unit:type_name -> scute.v1.Unit
+	4, // 0: scute.v1.Limit.species:type_name -> scute.v1.Species
+	5, // 1: scute.v1.Limit.unit:type_name -> scute.v1.Unit
 	0, // 2: scute.v1.Limit.counted:type_name -> scute.v1.Counted
 	1, // 3: scute.v1.Limit.window:type_name -> scute.v1.Window
 	4, // [4:4] is the sub-list for method output_type
@@ -370,7 +427,7 @@ func file_scute_v1_limit_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_limit_proto_rawDesc), len(file_scute_v1_limit_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   1,
+			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -1723,8 +1723,10 @@ type LimitStatus struct {
 	Forecast                 *Quantity `protobuf:"bytes,12,opt,name=forecast,proto3" json:"forecast,omitempty"`
 	TripsOver                uint32    `protobuf:"varint,13,opt,name=trips_over,json=tripsOver,proto3" json:"trips_over,omitempty"`
 	Notes                    []*Note   `protobuf:"bytes,14,rep,name=notes,proto3" json:"notes,omitempty"`
-	unknownFields            protoimpl.UnknownFields
-	sizeCache                protoimpl.SizeCache
+	// The use up to each of as many as 12 days of the running period. Empty for a per-trip limit.
+	Path          []*UseToDate `protobuf:"bytes,15,rep,name=path,proto3" json:"path,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LimitStatus) Reset() {
@@ -1851,6 +1853,13 @@ func (x *LimitStatus) GetTripsOver() uint32 {
 func (x *LimitStatus) GetNotes() []*Note {
 	if x != nil {
 		return x.Notes
+	}
+	return nil
+}
+
+func (x *LimitStatus) GetPath() []*UseToDate {
+	if x != nil {
+		return x.Path
 	}
 	return nil
 }
@@ -2017,7 +2026,7 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\asetting\x18\x01 \x01(\tR\asetting\x12(\n" +
 	"\x05limit\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x05limit\x12\x19\n" +
 	"\x05share\x18\x03 \x01(\x01H\x00R\x05share\x88\x01\x01B\b\n" +
-	"\x06_share\"\xe0\x04\n" +
+	"\x06_share\"\x89\x05\n" +
 	"\vLimitStatus\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12%\n" +
 	"\x05limit\x18\x02 \x01(\v2\x0f.scute.v1.LimitR\x05limit\x12\x1d\n" +
@@ -2035,7 +2044,8 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\bforecast\x18\f \x01(\v2\x12.scute.v1.QuantityR\bforecast\x12\x1d\n" +
 	"\n" +
 	"trips_over\x18\r \x01(\rR\ttripsOver\x12$\n" +
-	"\x05notes\x18\x0e \x03(\v2\x0e.scute.v1.NoteR\x05notesB\b\n" +
+	"\x05notes\x18\x0e \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12'\n" +
+	"\x04path\x18\x0f \x03(\v2\x13.scute.v1.UseToDateR\x04pathB\b\n" +
 	"\x06_shareB\x17\n" +
 	"\x15_probability_exceededB\x1e\n" +
 	"\x1c_probability_exceeded_by_end*\x8c\x01\n" +
@@ -2097,6 +2107,7 @@ var file_scute_v1_rule_proto_goTypes = []any{
 	(*Explanation)(nil),      // 28: scute.v1.Explanation
 	(*Note)(nil),             // 29: scute.v1.Note
 	(*Limit)(nil),            // 30: scute.v1.Limit
+	(*UseToDate)(nil),        // 31: scute.v1.UseToDate
 }
 var file_scute_v1_rule_proto_depIdxs = []int32{
 	3,  // 0: scute.v1.Rules.rvll:type_name -> scute.v1.RvllRule
@@ -2141,11 +2152,12 @@ var file_scute_v1_rule_proto_depIdxs = []int32{
 	27, // 39: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
 	26, // 40: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
 	29, // 41: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
-	42, // [42:42] is the sub-list for method output_type
-	42, // [42:42] is the sub-list for method input_type
-	42, // [42:42] is the sub-list for extension type_name
-	42, // [42:42] is the sub-list for extension extendee
-	0,  // [0:42] is the sub-list for field type_name
+	31, // 42: scute.v1.LimitStatus.path:type_name -> scute.v1.UseToDate
+	43, // [43:43] is the sub-list for method output_type
+	43, // [43:43] is the sub-list for method input_type
+	43, // [43:43] is the sub-list for extension type_name
+	43, // [43:43] is the sub-list for extension extendee
+	0,  // [0:43] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_rule_proto_init() }

@@ -28,10 +28,12 @@ type Status struct {
 	// The ledger position that the gateway had read.
 	Position string `protobuf:"bytes,1,opt,name=position,proto3" json:"position,omitempty"`
 	// Worst first.
-	Stocks        []*StockStatus   `protobuf:"bytes,2,rep,name=stocks,proto3" json:"stocks,omitempty"`
-	Fisheries     []*FisheryStatus `protobuf:"bytes,3,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
-	Services      []*ServiceHealth `protobuf:"bytes,4,rep,name=services,proto3" json:"services,omitempty"`
-	Notes         []*Note          `protobuf:"bytes,5,rep,name=notes,proto3" json:"notes,omitempty"`
+	Stocks    []*StockStatus   `protobuf:"bytes,2,rep,name=stocks,proto3" json:"stocks,omitempty"`
+	Fisheries []*FisheryStatus `protobuf:"bytes,3,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
+	Services  []*ServiceHealth `protobuf:"bytes,4,rep,name=services,proto3" json:"services,omitempty"`
+	Notes     []*Note          `protobuf:"bytes,5,rep,name=notes,proto3" json:"notes,omitempty"`
+	// This region first.
+	Regions       []*RegionHealth `protobuf:"bytes,6,rep,name=regions,proto3" json:"regions,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -97,6 +99,13 @@ func (x *Status) GetServices() []*ServiceHealth {
 func (x *Status) GetNotes() []*Note {
 	if x != nil {
 		return x.Notes
+	}
+	return nil
+}
+
+func (x *Status) GetRegions() []*RegionHealth {
+	if x != nil {
+		return x.Regions
 	}
 	return nil
 }
@@ -325,7 +334,9 @@ type FisheryStatus struct {
 	Level        Level  `protobuf:"varint,3,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
 	WeakestStock string `protobuf:"bytes,4,opt,name=weakest_stock,json=weakestStock,proto3" json:"weakest_stock,omitempty"`
 	// The worst level of its own limits in their running periods; unspecified if it has none.
-	LimitLevel    Level `protobuf:"varint,5,opt,name=limit_level,json=limitLevel,proto3,enum=scute.v1.Level" json:"limit_level,omitempty"`
+	LimitLevel Level `protobuf:"varint,5,opt,name=limit_level,json=limitLevel,proto3,enum=scute.v1.Level" json:"limit_level,omitempty"`
+	// The stocks that it takes from, weakest first.
+	Stocks        []string `protobuf:"bytes,6,rep,name=stocks,proto3" json:"stocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -393,6 +404,13 @@ func (x *FisheryStatus) GetLimitLevel() Level {
 		return x.LimitLevel
 	}
 	return Level_LEVEL_UNSPECIFIED
+}
+
+func (x *FisheryStatus) GetStocks() []string {
+	if x != nil {
+		return x.Stocks
+	}
+	return nil
 }
 
 type ServiceHealth struct {
@@ -531,13 +549,14 @@ var File_scute_v1_status_proto protoreflect.FileDescriptor
 
 const file_scute_v1_status_proto_rawDesc = "" +
 	"\n" +
-	"\x15scute/v1/status.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/event.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\"\xe5\x01\n" +
+	"\x15scute/v1/status.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/event.proto\x1a\x15scute/v1/region.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\"\x97\x02\n" +
 	"\x06Status\x12\x1a\n" +
 	"\bposition\x18\x01 \x01(\tR\bposition\x12-\n" +
 	"\x06stocks\x18\x02 \x03(\v2\x15.scute.v1.StockStatusR\x06stocks\x125\n" +
 	"\tfisheries\x18\x03 \x03(\v2\x17.scute.v1.FisheryStatusR\tfisheries\x123\n" +
 	"\bservices\x18\x04 \x03(\v2\x17.scute.v1.ServiceHealthR\bservices\x12$\n" +
-	"\x05notes\x18\x05 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xec\x03\n" +
+	"\x05notes\x18\x05 \x03(\v2\x0e.scute.v1.NoteR\x05notes\x120\n" +
+	"\aregions\x18\x06 \x03(\v2\x16.scute.v1.RegionHealthR\aregions\"\xec\x03\n" +
 	"\vStockStatus\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12+\n" +
@@ -559,14 +578,15 @@ const file_scute_v1_status_proto_rawDesc = "" +
 	"\aservice\x18\x01 \x01(\tR\aservice\x12%\n" +
 	"\x05stamp\x18\x02 \x01(\v2\x0f.scute.v1.StampR\x05stamp\x12=\n" +
 	"\fbehind_since\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\vbehindSince\x12\x18\n" +
-	"\afailure\x18\x04 \x01(\tR\afailure\"\xbb\x01\n" +
+	"\afailure\x18\x04 \x01(\tR\afailure\"\xd3\x01\n" +
 	"\rFisheryStatus\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12%\n" +
 	"\x05level\x18\x03 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12#\n" +
 	"\rweakest_stock\x18\x04 \x01(\tR\fweakestStock\x120\n" +
 	"\vlimit_level\x18\x05 \x01(\x0e2\x0f.scute.v1.LevelR\n" +
-	"limitLevel\"t\n" +
+	"limitLevel\x12\x16\n" +
+	"\x06stocks\x18\x06 \x03(\tR\x06stocks\"t\n" +
 	"\rServiceHealth\x12\x18\n" +
 	"\aservice\x18\x01 \x01(\tR\aservice\x12\x0e\n" +
 	"\x02up\x18\x02 \x01(\bR\x02up\x129\n" +
@@ -600,40 +620,42 @@ var file_scute_v1_status_proto_goTypes = []any{
 	(*ServiceHealth)(nil),         // 4: scute.v1.ServiceHealth
 	(*StatusChange)(nil),          // 5: scute.v1.StatusChange
 	(*Note)(nil),                  // 6: scute.v1.Note
-	(Species)(0),                  // 7: scute.v1.Species
-	(Level)(0),                    // 8: scute.v1.Level
-	(Basis)(0),                    // 9: scute.v1.Basis
-	(*Ruling)(nil),                // 10: scute.v1.Ruling
-	(*LimitStatus)(nil),           // 11: scute.v1.LimitStatus
-	(*Population)(nil),            // 12: scute.v1.Population
-	(*RiskAssessment)(nil),        // 13: scute.v1.RiskAssessment
-	(*Stamp)(nil),                 // 14: scute.v1.Stamp
-	(*timestamppb.Timestamp)(nil), // 15: google.protobuf.Timestamp
+	(*RegionHealth)(nil),          // 7: scute.v1.RegionHealth
+	(Species)(0),                  // 8: scute.v1.Species
+	(Level)(0),                    // 9: scute.v1.Level
+	(Basis)(0),                    // 10: scute.v1.Basis
+	(*Ruling)(nil),                // 11: scute.v1.Ruling
+	(*LimitStatus)(nil),           // 12: scute.v1.LimitStatus
+	(*Population)(nil),            // 13: scute.v1.Population
+	(*RiskAssessment)(nil),        // 14: scute.v1.RiskAssessment
+	(*Stamp)(nil),                 // 15: scute.v1.Stamp
+	(*timestamppb.Timestamp)(nil), // 16: google.protobuf.Timestamp
 }
 var file_scute_v1_status_proto_depIdxs = []int32{
 	1,  // 0: scute.v1.Status.stocks:type_name -> scute.v1.StockStatus
 	3,  // 1: scute.v1.Status.fisheries:type_name -> scute.v1.FisheryStatus
 	4,  // 2: scute.v1.Status.services:type_name -> scute.v1.ServiceHealth
 	6,  // 3: scute.v1.Status.notes:type_name -> scute.v1.Note
-	7,  // 4: scute.v1.StockStatus.species:type_name -> scute.v1.Species
-	8,  // 5: scute.v1.StockStatus.level:type_name -> scute.v1.Level
-	9,  // 6: scute.v1.StockStatus.basis:type_name -> scute.v1.Basis
-	10, // 7: scute.v1.StockStatus.rulings:type_name -> scute.v1.Ruling
-	11, // 8: scute.v1.StockStatus.limits:type_name -> scute.v1.LimitStatus
-	12, // 9: scute.v1.StockStatus.population:type_name -> scute.v1.Population
-	13, // 10: scute.v1.StockStatus.risk:type_name -> scute.v1.RiskAssessment
-	2,  // 11: scute.v1.StockStatus.parts:type_name -> scute.v1.Part
-	6,  // 12: scute.v1.StockStatus.notes:type_name -> scute.v1.Note
-	14, // 13: scute.v1.Part.stamp:type_name -> scute.v1.Stamp
-	15, // 14: scute.v1.Part.behind_since:type_name -> google.protobuf.Timestamp
-	8,  // 15: scute.v1.FisheryStatus.level:type_name -> scute.v1.Level
-	8,  // 16: scute.v1.FisheryStatus.limit_level:type_name -> scute.v1.Level
-	15, // 17: scute.v1.ServiceHealth.down_since:type_name -> google.protobuf.Timestamp
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	7,  // 4: scute.v1.Status.regions:type_name -> scute.v1.RegionHealth
+	8,  // 5: scute.v1.StockStatus.species:type_name -> scute.v1.Species
+	9,  // 6: scute.v1.StockStatus.level:type_name -> scute.v1.Level
+	10, // 7: scute.v1.StockStatus.basis:type_name -> scute.v1.Basis
+	11, // 8: scute.v1.StockStatus.rulings:type_name -> scute.v1.Ruling
+	12, // 9: scute.v1.StockStatus.limits:type_name -> scute.v1.LimitStatus
+	13, // 10: scute.v1.StockStatus.population:type_name -> scute.v1.Population
+	14, // 11: scute.v1.StockStatus.risk:type_name -> scute.v1.RiskAssessment
+	2,  // 12: scute.v1.StockStatus.parts:type_name -> scute.v1.Part
+	6,  // 13: scute.v1.StockStatus.notes:type_name -> scute.v1.Note
+	15, // 14: scute.v1.Part.stamp:type_name -> scute.v1.Stamp
+	16, // 15: scute.v1.Part.behind_since:type_name -> google.protobuf.Timestamp
+	9,  // 16: scute.v1.FisheryStatus.level:type_name -> scute.v1.Level
+	9,  // 17: scute.v1.FisheryStatus.limit_level:type_name -> scute.v1.Level
+	16, // 18: scute.v1.ServiceHealth.down_since:type_name -> google.protobuf.Timestamp
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_status_proto_init() }
@@ -644,6 +666,7 @@ func file_scute_v1_status_proto_init() {
 	file_scute_v1_account_proto_init()
 	file_scute_v1_common_proto_init()
 	file_scute_v1_event_proto_init()
+	file_scute_v1_region_proto_init()
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_rule_proto_init()
 	type x struct{}

@@ -1,0 +1,23 @@
+package bus
+
+import "github.com/nats-io/nats.go/jetstream"
+
+// The subjects of what a region keeps beside its ledger. Each is followed by a name or topic.
+const (
+	TokenPrefix      = "scute.tokens."
+	AssessmentPrefix = "scute.assessments."
+	AlertPrefix      = "scute.alerts."
+	// BaselinePrefix keeps a first level that was no cause for an alert.
+	BaselinePrefix = "scute.levels."
+)
+
+// The streams that cannot be computed again from the ledger, and so are in a backup too.
+var (
+	Tokens      = kept("TOKENS", TokenPrefix+"*")
+	Assessments = kept("ASSESSMENTS", AssessmentPrefix+"*")
+	Alerts      = kept("ALERTS", AlertPrefix+">", BaselinePrefix+">")
+)
+
+func kept(name string, subjects ...string) jetstream.StreamConfig {
+	return jetstream.StreamConfig{Name: name, Subjects: subjects, DenyDelete: true, DenyPurge: true}
+}
