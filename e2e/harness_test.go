@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"context"
+	"flag"
 	"fmt"
 	"math"
 	"net"
@@ -25,11 +26,14 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-const (
-	// patience is how long a condition may take on a busy machine.
-	patience = 90 * time.Second
-	poll     = 20 * time.Millisecond
-)
+const poll = 20 * time.Millisecond
+
+// patience is how long a condition may take on a busy machine.
+var patience time.Duration
+
+func init() {
+	flag.DurationVar(&patience, "patience", 2*time.Minute, "how long to wait for a condition")
+}
 
 // The programs under test.
 var scute, natsServer string

@@ -106,8 +106,8 @@ func (c Chart) Summary() string {
 
 // A chart's size, which keeps its text legible when it is scaled to a phone.
 const (
-	Width  = 360
-	Height = 270
+	Width  = 320
+	Height = 240
 )
 
 // SVG draws a chart without its title, for a page that gives it a heading.

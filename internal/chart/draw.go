@@ -184,6 +184,7 @@ func (m marks) Plot(area draw.Canvas, p *plot.Plot) {
 		}
 	}
 	for _, mark := range m.Marks {
+		level(draw.LineStyle{Color: color.White, Width: 2.4}, mark.Y) // so that it shows across a dark bar
 		level(marked, mark.Y)
 	}
 }

@@ -33,8 +33,8 @@ func Trend(t *scutev1.Trend) Chart {
 // Risk shows the main scenarios' curves, each with its 95% band.
 func Risk(r *scutev1.RiskAssessment) Chart {
 	c := Chart{
-		Title: "Risk of quasi-extinction, with 95% bands", X: ahead,
-		Y: Axis{Label: "Chance of falling to " + Axis{}.rounded(r.GetThreshold().GetValue()) + " adult females", Kind: Percent, Span: []float64{0.01}},
+		Title: "Quasi-extinction, with 95% bands", X: ahead,
+		Y: Axis{Label: "Chance of falling to " + Axis{}.rounded(r.GetThreshold().GetValue()) + " females", Kind: Percent, Span: []float64{0.01}},
 	}
 	scenarios := r.GetScenarios()
 	if len(scenarios) > 1 && scenarios[1].GetKind() == scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE {
@@ -56,7 +56,7 @@ func Risk(r *scutev1.RiskAssessment) Chart {
 func Projection(p *scutev1.StockProjection) Chart {
 	c := Chart{Title: "Projection", X: calendar, Y: adultFemales}
 	if p.GetBestCase() {
-		c.Title = "Projection at maximum growth: a best case"
+		c.Title = "Projection: a best case"
 	}
 	with, without := Series{Name: "Current take"}, Series{Name: "No take"}
 	for _, y := range p.GetYears() {

@@ -9,7 +9,7 @@ import (
 )
 
 var (
-	ofTarget = Axis{Label: "Population, as a share of its target", Kind: Percent}
+	ofTarget = Axis{Label: "Population, share of target", Kind: Percent}
 	target   = []Mark{{"Target", 1}}
 )
 

@@ -22,15 +22,12 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-const (
-	demoStudy = "atlantic-loggerhead"
-	// feedPause is the time between two weeks of the synthetic season.
-	feedPause = 2 * time.Second
-)
+const demoStudy = "atlantic-loggerhead"
 
 func demoCommand() *cobra.Command {
 	var c suite.Config
 	var withFeed bool
+	var pause time.Duration
 	cmd := &cobra.Command{
 		Use:     "demo",
 		Short:   "Run everything on the example of 18 Atlantic fisheries",
@@ -43,12 +40,13 @@ func demoCommand() *cobra.Command {
 					*address = anyPort
 				}
 			}
-			return withSuite(cmd, c, func(s *suite.Suite, g gatewayClient) error { return demo(cmd, s, g, withFeed) })
+			return withSuite(cmd, c, func(s *suite.Suite, g gatewayClient) error { return demo(cmd, s, g, withFeed, pause) })
 		},
 	}
 	suiteFlags(cmd, &c)
 	cmd.Flags().StringVar(&c.Bus.Data, "data", "", "keep the demo's ledger in this `DIR` (default: a temporary folder)")
 	cmd.Flags().BoolVar(&withFeed, "feed", false, "add a synthetic stock, and an observer feed that reports on it")
+	cmd.Flags().DurationVar(&pause, "feed-pause", 2*time.Second, "the time between two weeks of the synthetic season")
 	return cmd
 }
 
@@ -57,7 +55,7 @@ func taken(address string) bool {
 	return err != nil || l.Close() != nil
 }
 
-func demo(cmd *cobra.Command, s *suite.Suite, g gatewayClient, withFeed bool) error {
+func demo(cmd *cobra.Command, s *suite.Suite, g gatewayClient, withFeed bool, pause time.Duration) error {
 	ctx, out := cmd.Context(), cmd.OutOrStdout()
 	status, err := loadDemo(ctx, g, withFeed)
 	if err != nil {
@@ -84,7 +82,7 @@ The alert shows here and on the dashboard, and the new status with: scute status
 
 `, s.Server.GRPCAddress(), s.Server.HTTPAddress(), today)
 	if withFeed {
-		go runFeed(ctx, g, today, out)
+		go runFeed(ctx, g, today, pause, out)
 	}
 	s.Serve(ctx)
 	return nil
@@ -136,9 +134,9 @@ func printAlerts(ctx context.Context, b bus.Bus, shown *scutev1.Status, out io.W
 	return err
 }
 
-func runFeed(ctx context.Context, g gatewayClient, today civil.Date, out io.Writer) {
+func runFeed(ctx context.Context, g gatewayClient, today civil.Date, pause time.Duration, out io.Writer) {
 	for week, batch := range feed.Season(today) {
-		if !bus.Pause(ctx, feedPause) {
+		if !bus.Pause(ctx, pause) {
 			return
 		}
 		if _, err := g.PutRecords(ctx, &scutev1.PutRecordsRequest{Records: batch}); err != nil {

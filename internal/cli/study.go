@@ -92,12 +92,19 @@ and its tables. The examples "scallop" and "atlantic-loggerhead" are built in.`,
 	}
 	explain := explainFlag(cmd)
 	report := cmd.Flags().String("report", "", "also write a self-contained report to this `FILE.html`")
+	on := cmd.Flags().String("on", "", "assess as on this `DATE` or RFC 3339 time (default: now); a stock's as_of still holds")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		now := time.Now().UTC().Truncate(time.Second)
+		if then, err := moment("--on", *on); err != nil || then.GetPosition() != "" {
+			return fmt.Errorf("--on %q is not a date such as 2026-06-30, or a time such as 2026-06-30T12:00:00Z", *on)
+		} else if then != nil {
+			now = then.GetTime().AsTime()
+		}
 		s, err := openStudy(cmd, args[0], *explain)
 		if err != nil {
 			return err
 		}
-		return withSuite(cmd, suite.Config{}, func(_ *suite.Suite, g gatewayClient) error {
+		return withSuite(cmd, suite.Config{Now: func() time.Time { return now }}, func(_ *suite.Suite, g gatewayClient) error {
 			loaded, err := g.load(cmd.Context(), s)
 			if err != nil {
 				return err
@@ -110,7 +117,7 @@ and its tables. The examples "scallop" and "atlantic-loggerhead" are built in.`,
 			if err != nil || *report == "" {
 				return err
 			}
-			return writeReport(*report, web.Report{Status: status, Made: time.Now(), Command: "scute assess " + args[0], Inputs: s.Digest()})
+			return writeReport(*report, web.Report{Status: status, Made: time.Now(), Command: "scute assess " + args[0] + " --on " + now.Format(time.RFC3339), Inputs: s.Digest()})
 		})
 	}
 	return cmd

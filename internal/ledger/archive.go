@@ -26,7 +26,7 @@ func Scan(ctx context.Context, b bus.Bus, visit func(data []byte) error) (*Chain
 	slices.Sort(peers)
 	chains := &Chains{}
 	for i, region := range append([]string{b.Region}, peers...) {
-		name := streamPrefix + region
+		name := streamName
 		if i > 0 {
 			name = peerPrefix + region
 		}
@@ -76,9 +76,6 @@ const (
 )
 
 func restoredWhole(stream jetstream.Stream) error {
-	if stream == nil {
-		return nil
-	}
 	info := stream.CachedInfo()
 	if want, _ := strconv.ParseUint(info.Config.Metadata[restoredMessages], 10, 64); info.State.LastSeq < info.Config.FirstSeq+want-1 && want > 0 {
 		return fmt.Errorf("a restore was interrupted after %d of %d entries; run it again with the same backup", info.State.Msgs, want)
@@ -96,21 +93,15 @@ type Restoration struct {
 // one that an interrupted restore of the same backup left. Until
 // [Restoration.Finish] returns, the ledger cannot be opened.
 func BeginRestore(ctx context.Context, b bus.Bus, digest string, entries uint64, now time.Time) (*Restoration, error) {
-	stored, err := StoredRegion(ctx, b)
-	if err != nil {
-		return nil, err
-	}
 	config := ownConfig(b.Region)
 	// Peers go on from the last number that they copied, so the new stream must start beyond any old one.
 	config.FirstSeq = uint64(now.UnixMicro())
 	config.Metadata = map[string]string{restoredFrom: digest, restoredMessages: fmt.Sprint(entries + 1)}
-	var stream jetstream.Stream
-	if stored == "" || stored == b.Region {
-		if stream, err = b.Ensure(ctx, config); err != nil {
-			return nil, err
-		}
+	stream, err := b.Ensure(ctx, config)
+	if err != nil {
+		return nil, err
 	}
-	if stream == nil || stream.CachedInfo().Config.Metadata[restoredFrom] != digest || restoredWhole(stream) == nil {
+	if stored := regionOf(stream); stored != b.Region || stream.CachedInfo().Config.Metadata[restoredFrom] != digest || restoredWhole(stream) == nil {
 		return nil, fmt.Errorf("there is already a ledger here, of the region %q; restore into a new data folder, or a NATS server with no streams", stored)
 	}
 	return &Restoration{b, stream}, nil
@@ -125,7 +116,7 @@ func (r *Restoration) Finish(ctx context.Context, entries iter.Seq2[[]byte, erro
 			done--
 			return nil
 		}
-		_, err := r.bus.PublishMsg(ctx, &nats.Msg{Subject: SubjectPrefix + r.bus.Region, Data: data}, jetstream.WithExpectLastSequence(last-1))
+		_, err := r.bus.PublishMsg(ctx, &nats.Msg{Subject: subjectPrefix + r.bus.Region, Data: data}, jetstream.WithExpectLastSequence(last-1))
 		return err
 	}
 	for data, err := range entries {

@@ -115,7 +115,7 @@ func TestALostTailIsFoundByItsWitness(t *testing.T) {
 
 func TestAStreamThatCouldLoseEntriesIsRefused(t *testing.T) {
 	b := newBus(t)
-	_, err := b.CreateStream(t.Context(), jetstream.StreamConfig{Name: "LEDGER_east", Subjects: []string{"scute.ledger.east"}, MaxMsgs: 10})
+	_, err := b.CreateStream(t.Context(), jetstream.StreamConfig{Name: "LEDGER", Subjects: []string{"scute.ledger.east"}, MaxMsgs: 10})
 	require.NoError(t, err)
 	_, err = Open(t.Context(), b)
 	require.ErrorContains(t, err, "could lose entries")

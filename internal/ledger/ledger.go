@@ -15,11 +15,10 @@ import (
 	"github.com/scute-project/scute/internal/position"
 )
 
-// A region's stream is LEDGER_REGION, on scute.ledger.REGION.
+// Every region's stream has one name, so that one permission lets peers copy it and nothing else. Its subject ends in the region.
 const (
-	streamPrefix = "LEDGER_"
-	// SubjectPrefix is followed by a region.
-	SubjectPrefix = "scute.ledger."
+	streamName    = "LEDGER"
+	subjectPrefix = "scute.ledger."
 )
 
 // ErrForeign marks a position that this ledger will never reach.
@@ -63,26 +62,34 @@ func (f *feed) lastRead() uint64 {
 }
 
 func ownConfig(region string) jetstream.StreamConfig {
-	return jetstream.StreamConfig{Name: streamPrefix + region, Subjects: []string{SubjectPrefix + region}, DenyDelete: true, DenyPurge: true}
+	return jetstream.StreamConfig{Name: streamName, Subjects: []string{subjectPrefix + region}, DenyDelete: true, DenyPurge: true}
 }
 
 // StoredRegion returns the region whose ledger a NATS server holds, or "".
 func StoredRegion(ctx context.Context, b bus.Bus) (region string, err error) {
-	names := b.StreamNames(ctx, jetstream.WithStreamListSubject(SubjectPrefix+"*"))
-	for name := range names.Name() {
-		region = strings.TrimPrefix(name, streamPrefix)
+	stream, err := b.Stream(ctx, streamName)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return "", nil
+	} else if err != nil {
+		return "", err
 	}
-	return region, names.Err()
+	return regionOf(stream), nil
+}
+
+func regionOf(stream jetstream.Stream) string {
+	return strings.TrimPrefix(strings.Join(stream.CachedInfo().Config.Subjects, ","), subjectPrefix)
 }
 
 // Open finds the region's stream, or creates it. Nothing is read until [Ledger.Follow] runs.
 func Open(ctx context.Context, b bus.Bus) (*Ledger, error) {
-	// Under a mistyped region the data would seem to be gone.
-	if stored, _ := StoredRegion(ctx, b); stored != "" && stored != b.Region {
+	stream, err := b.Ensure(ctx, ownConfig(b.Region))
+	if err != nil {
+		return nil, err
+	}
+	if stored := regionOf(stream); stored != b.Region {
 		return nil, fmt.Errorf("this data belongs to the region %q, not %q; pass that as --region", stored, b.Region)
 	}
-	stream, err := b.Ensure(ctx, ownConfig(b.Region))
-	if err := cmp.Or(err, keepsEverything(stream), restoredWhole(stream)); err != nil {
+	if err := cmp.Or(keepsEverything(stream), restoredWhole(stream)); err != nil {
 		return nil, err
 	}
 	l := &Ledger{State: NewState(), bus: b, own: newFeed(stream), peers: map[string]*peer{}}
@@ -90,9 +97,6 @@ func Open(ctx context.Context, b bus.Bus) (*Ledger, error) {
 }
 
 func keepsEverything(stream jetstream.Stream) error {
-	if stream == nil {
-		return nil
-	}
 	c := stream.CachedInfo().Config
 	if c.Storage != jetstream.FileStorage || c.Retention != jetstream.LimitsPolicy || c.PersistMode == jetstream.AsyncPersistMode ||
 		c.MaxAge > 0 || c.MaxMsgs > 0 || c.MaxMsgsPerSubject > 0 || c.MaxBytes > 0 && c.Discard == jetstream.DiscardOld {

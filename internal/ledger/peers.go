@@ -34,7 +34,7 @@ type peer struct {
 // It is a source, since a mirror skips messages once its origin has been restored.
 func Connect(ctx context.Context, b bus.Bus, region string) error {
 	stream, err := b.Ensure(ctx, jetstream.StreamConfig{
-		Name: peerPrefix + region, Sources: []*jetstream.StreamSource{{Name: streamPrefix + region, Domain: region}}, DenyDelete: true, DenyPurge: true,
+		Name: peerPrefix + region, Sources: []*jetstream.StreamSource{{Name: streamName, Domain: region}}, DenyDelete: true, DenyPurge: true,
 	})
 	if err != nil {
 		return err

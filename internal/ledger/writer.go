@@ -253,7 +253,7 @@ func (w *Writer) publish(ctx context.Context, read uint64, e *scutev1.Entry) err
 	if err != nil {
 		return err
 	}
-	msg := bus.Traced(ctx, SubjectPrefix+l.bus.Region, data)
+	msg := bus.Traced(ctx, subjectPrefix+l.bus.Region, data)
 	ack, err := l.bus.PublishMsg(ctx, msg, jetstream.WithExpectLastSequence(read))
 	if bus.Lost(err) {
 		if err := l.syncOwn(ctx); err != nil {

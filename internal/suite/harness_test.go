@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	patience = time.Minute
+	patience = 45 * time.Second
 	// turtles has 10,000 adult females, and so a PBR of 100. Each of its dead counts as half an adult female.
 	turtles = `id: stock, stock: {id: turtles, species: loggerhead, nesting: {nests_per_female: 4, remigration_years: 2},
 		take: {female_share: 0.5, unmeasured_ages: adult}, rules: {pbr: {binding: true, cv: 0, percentile: 20, rmax: 0.04, recovery_factor: 0.5}}}`

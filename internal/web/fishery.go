@@ -18,7 +18,7 @@ import (
 
 const (
 	plottedTakes = 500
-	listedTakes  = 25
+	listedTakes  = 15
 )
 
 func (s site) fishery(ctx context.Context, r *http.Request, p *page) error {
@@ -79,9 +79,6 @@ func ownLimits(p *page, id string, stocks []*scutev1.StockStatus) {
 	limitSection(p, s, id, limits)
 	for _, t := range s.Tables {
 		t.Folded = false
-		for _, row := range t.Rows {
-			row[0].Href = ""
-		}
 	}
 }
 

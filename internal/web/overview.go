@@ -42,7 +42,7 @@ func (s site) overview(ctx context.Context, r *http.Request, p *page) error {
 	slices.SortStableFunc(stocks, outlook.WorstFirst)
 	p.Lead = tally(stocks)
 	p.section("stocks", "").add(stockTable(p, stocks, now.GetStocks()))
-	p.section("fisheries", "Fisheries").add(fisheryTable(now))
+	listFisheries(p.section("fisheries", "Fisheries"), now)
 	p.section("freshness", "How fresh this is").Facts = freshness(now)
 	return nil
 }
@@ -71,7 +71,7 @@ func tally(stocks []*scutev1.StockStatus) string {
 			parts[len(parts)-1] = strings.Replace(parts[len(parts)-1], "its limit", "their limits", 1)
 		}
 	}
-	return figure.Count(len(stocks), "stock", "stocks") + ", with all fisheries counted: " + figure.List(parts) + "."
+	return figure.Count(len(stocks), "stock", "stocks") + ", each with all its fisheries counted: " + figure.List(parts) + "."
 }
 
 // stockTable shows stocks on some basis, and says where that is not the one that they are judged on.
@@ -102,22 +102,32 @@ func stockTable(p *page, stocks, judged []*scutev1.StockStatus) *table {
 	return t
 }
 
-func fisheryTable(now *scutev1.Status) *table {
-	t := newTable("fisheries", "A fishery has the level of the weakest stock that it takes from.", "Fishery", "Its own limits", "Weakest stock?", "That stock's level")
+// listFisheries shows those near or over a limit of their own, and folds the others away.
+func listFisheries(s *section, now *scutev1.Status) {
+	headers := []string{"Fishery", "Its own limits", "Weakest stock that it takes from"}
+	pressed, others := newTable("fisheries-near-a-limit", "Near or over a limit of their own in the running period.", headers...), newTable("fisheries", "", headers...)
 	names := map[string]string{}
 	for _, stock := range now.GetStocks() {
-		names[stock.GetStock()] = stock.GetName()
+		names[stock.GetStock()] = fmt.Sprintf("%s (%s)", stock.GetName(), figure.Word(stock.GetLevel()))
 	}
 	for _, f := range slices.SortedStableFunc(slices.Values(now.GetFisheries()), func(a, b *scutev1.FisheryStatus) int {
 		return cmp.Or(cmp.Compare(b.GetLimitLevel(), a.GetLimitLevel()), cmp.Compare(b.GetLevel(), a.GetLevel()))
 	}) {
-		own := levelCell(f.GetLimitLevel())
-		if own.Level == nil {
+		t, own := others, levelCell(f.GetLimitLevel())
+		switch f.GetLimitLevel() {
+		case scutev1.Level_LEVEL_UNSPECIFIED:
 			own.Text = "none"
+		case scutev1.Level_LEVEL_EXCEEDED, scutev1.Level_LEVEL_MONITOR:
+			t = pressed
 		}
-		t.add(cell{Text: f.GetName(), Href: "/fisheries/" + f.GetFishery()}, own, text(names[f.GetWeakestStock()]), levelCell(f.GetLevel()))
+		t.add(cell{Text: f.GetName(), Href: "/fisheries/" + f.GetFishery()}, own, text(names[f.GetWeakestStock()]))
 	}
-	return t
+	if others.Folded = len(others.Rows) > 5; others.Folded {
+		unknown := slices.DeleteFunc(slices.Clone(now.GetFisheries()), func(f *scutev1.FisheryStatus) bool { return f.GetLimitLevel() != scutev1.Level_LEVEL_INSUFFICIENT_DATA })
+		others.Caption = fmt.Sprintf("%d fisheries not known to be near a limit of their own, %d of them for want of data", len(others.Rows), len(unknown))
+	}
+	s.add(pressed)
+	s.add(others)
 }
 
 func freshness(now *scutev1.Status) (facts []fact) {
@@ -131,9 +141,15 @@ func freshness(now *scutev1.Status) (facts []fact) {
 		}
 		facts = append(facts, f)
 	}
-	var states []string
+	var down []string
 	for _, service := range now.GetServices() {
-		states = append(states, service.GetService()+map[bool]string{true: " is up", false: " is DOWN"}[service.GetUp()])
+		if !service.GetUp() {
+			down = append(down, service.GetService())
+		}
 	}
-	return append(facts, fact{"Services", text(strings.Join(states, ", "))}, fact{"Ledger position", text(now.GetPosition())})
+	services := "all are up"
+	if down != nil {
+		services = "DOWN: " + figure.List(down)
+	}
+	return append(facts, fact{"Services", text(services)}, fact{"Ledger position", text(now.GetPosition())})
 }

@@ -37,19 +37,20 @@ func describePopulation(p *page, s *section, stock *scutev1.StockStatus) {
 	s.add(riskTable(id+"-risk", risk, how))
 	s.add(runTable(id+"-sensitivity", risk))
 
-	nests := newTable(id+"-index-counts", "The index counts", "Beach", "Year", ">Count", "Unit")
-	nests.Folded = true
+	var beaches []yearly
 	for _, beach := range pop.GetIndex() {
+		series := yearly{cmp.Or(beach.GetBeach(), "Index") + ", " + figure.Word(beach.GetUnit()), map[int32]*scutev1.Quantity{}}
 		for _, c := range beach.GetCounts() {
-			nests.add(text(cmp.Or(beach.GetBeach(), "all")), text(fmt.Sprint(c.GetYear())), amount(&scutev1.Quantity{Value: c.GetCount()}, nil), text(figure.Word(beach.GetUnit())))
+			series.years[c.GetYear()] = &scutev1.Quantity{Value: c.GetCount()}
 		}
+		beaches = append(beaches, series)
 	}
-	s.add(nests)
+	s.add(yearTable(id+"-index-counts", "The index counts", beaches))
 }
 
 func riskCell(at *scutev1.RiskAtYear, how *working) cell {
 	c := cell{Text: figure.Percent(at.GetProbability()), exact: new(at.GetProbability()), Working: how, quantity: &scutev1.Quantity{Interval95: at.GetInterval95()}}
-	if i := at.GetInterval95(); i != nil {
+	if i := at.GetInterval95(); i != nil && figure.Percent(i.GetLower()) != figure.Percent(i.GetUpper()) {
 		c.Detail = figure.Percent(i.GetLower()) + " to " + figure.Percent(i.GetUpper())
 	}
 	return c

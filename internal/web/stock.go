@@ -33,9 +33,12 @@ func subtitle(stock *scutev1.StockStatus) string {
 	return fmt.Sprintf("%s, as of %s, judged on %s take.", figure.Capital(figure.Word(stock.GetSpecies())), stock.GetAsOf(), figure.Word(stock.GetBasis()))
 }
 
-// remarks are a stock's notes that are not gaps.
+// about is true of the notes in a stock's definition, which say what its figures leave out.
+func about(n *scutev1.Note) bool { return n.GetCode() == "about" }
+
+// remarks are a stock's other notes that are not gaps.
 func remarks(stock *scutev1.StockStatus) []string {
-	notes := figure.Notes(slices.Clone(stock.GetNotes()))
+	notes := figure.Notes(slices.DeleteFunc(slices.Clone(stock.GetNotes()), about))
 	notes.Add(stock.GetRisk().GetNotes()...)
 	return texts(notes, false)
 }
@@ -56,7 +59,8 @@ func describeStock(p *page, stock *scutev1.StockStatus) {
 		}
 		return p.section(id, heading)
 	}
-	section("finding", "").Banner = finding(stock)
+	head := section("finding", "")
+	head.Banner, head.Text = finding(stock), texts(slices.DeleteFunc(slices.Clone(stock.GetNotes()), func(n *scutev1.Note) bool { return !about(n) }), false)
 	section("rules", "Limits on all take together").add(ruleTable(p, stock))
 
 	r, take := outlook.Decisive(stock), section("take", "Who takes it")
@@ -127,16 +131,15 @@ func shareTable(p *page, stock *scutev1.StockStatus, r *scutev1.Ruling) *table {
 }
 
 func historyTable(stock *scutev1.StockStatus) *table {
-	t := newTable(stock.GetStock()+"-take-by-year", "Recorded take in each year, in adult female equivalents", "Fishery", "Year", ">Take")
-	t.Folded = true
+	var all []yearly
 	for _, f := range stock.GetPopulation().GetHistory() {
+		series := yearly{f.GetFishery(), map[int32]*scutev1.Quantity{}}
 		for _, y := range f.GetYears() {
-			if !y.GetIdle() {
-				t.add(text(f.GetFishery()), text(fmt.Sprint(y.GetYear())), amount(y.GetAdultFemaleEquivalents(), nil))
-			}
+			series.years[y.GetYear()] = y.GetAdultFemaleEquivalents()
 		}
+		all = append(all, series)
 	}
-	return t
+	return yearTable(stock.GetStock()+"-take-by-year", "Recorded take in each year, in adult female equivalents", all)
 }
 
 // limitSection shows the limits whose use is known, and folds the others away.
@@ -156,7 +159,11 @@ func limitSection(p *page, s *section, name string, limits []*scutev1.LimitStatu
 		if l.GetForecast() != nil {
 			forecast = amount(l.GetForecast(), useWorking(p, l))
 		}
-		known.add(cell{Text: who + ", " + what, Href: p.href("/fisheries/" + l.GetLimit().GetFisheries()[0])}, text(figure.LimitPeriod(l)), levelCell(l.GetLevel()),
+		title := cell{Text: who + ", " + what, Href: p.href("/fisheries/" + l.GetLimit().GetFisheries()[0])}
+		if who == name {
+			title = text(figure.Capital(what))
+		}
+		known.add(title, text(figure.LimitPeriod(l)), levelCell(l.GetLevel()),
 			cell{Meter: meterOf(l.GetUsed(), &scutev1.Quantity{Value: l.GetLimit().GetAmount()}, l.GetLevel())}, amount(l.GetUsed(), useWorking(p, l)), forecast,
 			cell{Text: figure.Chance(l.ProbabilityExceeded, l), exact: l.ProbabilityExceeded}, cell{Text: figure.Chance(l.ProbabilityExceededByEnd, l), exact: l.ProbabilityExceededByEnd})
 	}

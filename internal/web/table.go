@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"html/template"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,6 +51,44 @@ func (s *section) add(t *table) {
 	}
 }
 
+// yearly is a named series.
+type yearly struct {
+	name  string
+	years map[int32]*scutev1.Quantity
+}
+
+// yearTable has a column for each series or, if they are too many for a page, a row for each figure.
+func yearTable(name, caption string, all []yearly) *table {
+	const widest = 6
+	all = slices.DeleteFunc(all, func(s yearly) bool { return len(s.years) == 0 })
+	headers, years := []string{"Year"}, map[int32]bool{}
+	for _, s := range all {
+		headers = append(headers, ">"+strings.TrimRight(s.name, "?"))
+		for year := range s.years {
+			years[year] = true
+		}
+	}
+	if len(all) > widest {
+		headers = []string{"Year", "Of", ">Figure"}
+	}
+	t := newTable(name, caption, headers...)
+	t.Folded = true
+	for _, year := range slices.Sorted(maps.Keys(years)) {
+		row := []cell{text(strconv.Itoa(int(year)))}
+		for _, s := range all {
+			if q := s.years[year]; len(all) <= widest {
+				row = append(row, amount(q, nil))
+			} else if q != nil {
+				t.add(row[0], text(s.name), amount(q, nil))
+			}
+		}
+		if len(all) <= widest {
+			t.add(row...)
+		}
+	}
+	return t
+}
+
 // cell is text, with whichever of the other parts it has.
 type cell struct {
 	Text, Detail, Href string
@@ -87,7 +126,7 @@ func shareCell(share *float64, take *scutev1.Quantity) cell {
 }
 
 // Narrow reports whether the table fits beside a chart.
-func (t *table) Narrow() bool { return len(t.Columns) <= 3 && t.Name != "" }
+func (t *table) Narrow() bool { return len(t.Columns) <= 3 && t.Columns[1].Class == "number" }
 
 // Download is the table as CSV, in an address that needs no server.
 func (t *table) Download() template.URL { return dataURL("text/csv;charset=utf-8", t.csv()) }
