@@ -64,7 +64,7 @@ func (c Chart) legend(area draw.Canvas) vg.Length {
 	style, at := lettering(9.5), vg.Point{X: area.Min.X, Y: area.Max.Y - row/2}
 	entry := func(name string, show func(from, to vg.Point)) {
 		name = fit(style, name, area.Size().X*0.6)
-		width := sample + 4 + style.Width(name)
+		width := sample + 4 + 1.1*style.Width(name) // a viewer may have only a wider font
 		if at.X+width > area.Max.X {
 			at = vg.Point{X: area.Min.X, Y: at.Y - row}
 		}

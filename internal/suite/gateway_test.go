@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
-	grpccodes "google.golang.org/grpc/codes"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/reflection/grpc_reflection_v1"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -46,7 +46,7 @@ func TestARefusalNamesEachFieldForPrograms(t *testing.T) {
 	batch := recordtest.Records(t, take("2025-01-01", ""), nests)
 	batch[1].GetNestCount().Count = new(math.NaN())
 	_, err := w.PutRecords(w.ctx(), &scutev1.PutRecordsRequest{Records: batch})
-	require.Equal(t, grpccodes.InvalidArgument, status.Code(err))
+	require.Equal(t, codes.InvalidArgument, status.Code(err))
 	violation := status.Convert(err).Details()[0].(*errdetails.BadRequest).GetFieldViolations()[0]
 	assert.Equal(t, "records[1].nest_count.count: NaN is not a finite number", violation.GetField()+": "+violation.GetDescription())
 	assert.Equal(t, w.position, w.status().GetPosition(), "nothing was stored")
@@ -87,10 +87,10 @@ func TestPagesShowOneLedger(t *testing.T) {
 func TestTheStatusAsItWasKnown(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-03-01")
-	w.put(turtles, nests, nets, "id: e, "+estimate(2024, 20, "unit: deaths"))
+	w.put(turtles, nests, nets, "id: e, "+estimate2024(20, "unit: deaths"))
 	early, then := w.position, findings(&scutev1.Status{Stocks: w.status().GetStocks()})
 	w.setClock("2025-09-01")
-	assert.Equal(t, "exceeded", figure.Word(w.put("id: e, revision: 2, "+estimate(2024, 300, "unit: deaths")).GetLevel()))
+	assert.Equal(t, "exceeded", figure.Word(w.put("id: e, revision: 2, "+estimate2024(300, "unit: deaths")).GetLevel()))
 
 	known := func(m *scutev1.Moment) *scutev1.Status {
 		res, err := w.GetStatus(w.ctx(), &scutev1.GetStatusRequest{KnownAt: m})
@@ -125,7 +125,7 @@ func TestAWatchFollowsTheLedger(t *testing.T) {
 	res, err := watch.Recv()
 	require.NoError(t, err)
 	assert.Equal(t, "insufficient data", figure.Word(res.GetStatus().GetStocks()[0].GetLevel()))
-	w.store(recordtest.Records(t, estimate(2024, 300, "unit: deaths")))
+	w.store(recordtest.Records(t, estimate2024(300, "unit: deaths")))
 	for res.GetStatus().GetStocks()[0].GetLevel() != scutev1.Level_LEVEL_EXCEEDED {
 		res, err = watch.Recv()
 		require.NoError(t, err)

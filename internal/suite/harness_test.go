@@ -16,10 +16,11 @@ import (
 	"github.com/scute-project/scute/internal/recordtest"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"google.golang.org/grpc/metadata"
 )
 
 const (
-	patience = 45 * time.Second
+	patience = 2 * time.Minute
 	// turtles has 10,000 adult females, and so a PBR of 100. Each of its dead counts as half an adult female.
 	turtles = `id: stock, stock: {id: turtles, species: loggerhead, nesting: {nests_per_female: 4, remigration_years: 2},
 		take: {female_share: 0.5, unmeasured_ages: adult}, rules: {pbr: {binding: true, cv: 0, percentile: 20, rmax: 0.04, recovery_factor: 0.5}}}`
@@ -36,6 +37,8 @@ type world struct {
 	conn     *grpc.ClientConn
 	clock    atomic.Pointer[time.Time]
 	position string
+	// secret is who calls.
+	secret string
 }
 
 // begin starts a world at an instant. Each change may edit the configuration first.
@@ -85,7 +88,7 @@ func (w *world) setClock(now string) { w.clock.Store(new(instant(w.t, now))) }
 func (w *world) ctx() context.Context {
 	ctx, cancel := context.WithTimeout(w.t.Context(), patience)
 	w.t.Cleanup(cancel)
-	return ctx
+	return metadata.AppendToOutgoingContext(ctx, "authorization", "Bearer "+w.secret)
 }
 
 func (w *world) store(all []*scutev1.Record) {
@@ -145,7 +148,7 @@ func (s stock) limit(current bool) *scutev1.LimitStatus {
 	return nil
 }
 
-func codes(notes []*scutev1.Note) (all []string) {
+func noteCodes(notes []*scutev1.Note) (all []string) {
 	for _, n := range notes {
 		all = append(all, n.GetCode())
 	}

@@ -18,6 +18,9 @@ func (w *world) request(line, body string, headers ...string) (code int, text st
 	method, path, _ := strings.Cut(line, " ")
 	req, err := http.NewRequestWithContext(w.ctx(), method, "http://"+w.Server.HTTPAddress()+path, strings.NewReader(body))
 	require.NoError(w.t, err)
+	if w.secret != "" {
+		req.Header.Set("Authorization", "Bearer "+w.secret)
+	}
 	for i := 0; i < len(headers); i += 2 {
 		if req.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
 			req.Host = headers[i+1]
@@ -26,6 +29,9 @@ func (w *world) request(line, body string, headers ...string) (code int, text st
 	res, err := http.DefaultTransport.RoundTrip(req)
 	require.NoError(w.t, err)
 	defer res.Body.Close()
+	if strings.HasSuffix(path, ":watch") || path == "/events" { // it never ends
+		return res.StatusCode, ""
+	}
 	data, err := io.ReadAll(res.Body)
 	require.NoError(w.t, err)
 	return res.StatusCode, string(data)

@@ -74,7 +74,7 @@ func TestObservedOrEstimatedCapturesOrDeaths(t *testing.T) {
 func TestASharedLimit(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(turtles, nets, "fishery: {id: lines, stocks: [turtles], lethal_share: 1}", estimate(2024, 6, "unit: captures"),
+	s := w.put(turtles, nets, "fishery: {id: lines, stocks: [turtles], lethal_share: 1}", estimate2024(6, "unit: captures"),
 		"limit: {fisheries: [nets, lines], species: loggerhead, amount: 10, unit: captures}")
 	assert.Equal(t, "2024: ≥ 6, insufficient data", use(s.limit(false)))
 	assert.InDelta(t, 10, s.account(2024, scutev1.Basis_BASIS_AUTHORIZED).GetTotal().GetCaptures().GetValue(), 1e-12, "it is authorized once, not once for each")
@@ -132,6 +132,6 @@ func TestALimitChangedMidPeriod(t *testing.T) {
 	w.setClock("2025-05-01")
 	s = w.turtles()
 	assert.Equal(t, "2025: 20, exceeded", use(s.limit(true)))
-	assert.Contains(t, codes(s.limit(true).GetNotes()), "limit_changed")
+	assert.Contains(t, noteCodes(s.limit(true).GetNotes()), "limit_changed")
 	assert.Equal(t, "2024: 20, within limits", use(s.limit(false)), "the year before keeps its own limit")
 }

@@ -162,7 +162,7 @@ func TestWhatIfStoresNothing(t *testing.T) {
 	w := begin(t, "2025-06-01")
 	w.put(turtles, nests, `stock: {id: rare, species: loggerhead, nesting: {nests_per_female: 4, remigration_years: 2}, take: {female_share: 0.5, unmeasured_ages: adult},
 		rules: {pbr: {binding: true, `+pbr100+`}}}`, "nest_count: {stock: rare, year: 2024, count: 2000, survey: all-beach}",
-		"fishery: {id: nets, lethal_share: 0.5, stocks: [{stock: turtles, share: 0.8}, {stock: rare, share: 0.2}]}", estimate(2024, 120, "unit: captures"))
+		"fishery: {id: nets, lethal_share: 0.5, stocks: [{stock: turtles, share: 0.8}, {stock: rare, share: 0.2}]}", estimate2024(120, "unit: captures"))
 	ask := func(text string) (*scutev1.WhatIfResponse, error) {
 		return w.WhatIf(w.ctx(), recordtest.Message(t, &scutev1.WhatIfRequest{}, text))
 	}

@@ -19,8 +19,8 @@ func effort(more string) string {
 	return fmt.Sprintf("effort: {fishery: nets, start_date: 2024-01-01, end_date: 2024-12-31, %s}", more)
 }
 
-func estimate(year int, amount float64, more string) string {
-	return fmt.Sprintf("estimate: {fishery: nets, species: loggerhead, year: %d, amount: %v, %s}", year, amount, more)
+func estimate2024(amount float64, more string) string {
+	return fmt.Sprintf("estimate: {fishery: nets, species: loggerhead, year: 2024, amount: %v, %s}", amount, more)
 }
 
 func TestOneFigureForEachFisheryAndYear(t *testing.T) {
@@ -43,7 +43,7 @@ func TestOneFigureForEachFisheryAndYear(t *testing.T) {
 	assert.Equal(t, []scutev1.Origin{scutev1.Origin_ORIGIN_STAND_IN}, standIn.GetOrigins())
 	assert.Equal(t, "7.99", figure.Value(standIn.GetChain().GetCaptures()))
 
-	s = w.put("id: published, " + estimate(2024, 160, "unit: captures"))
+	s = w.put("id: published, " + estimate2024(160, "unit: captures"))
 	assert.Equal(t, "160", figure.Value(s.recorded(2024).GetCaptures()), "an estimate supersedes, and is never added")
 	assert.Equal(t, "monitor", figure.Word(s.GetLevel()))
 
@@ -67,7 +67,7 @@ func TestStrata(t *testing.T) {
 
 	s = w.put(take("2024-05-01", "area: east, count: 2"), effort("area: south, fleet: 600, observed: 0"))
 	assert.Equal(t, "≥ 13", figure.Value(s.recorded(2024).GetCaptures()))
-	assert.Contains(t, codes(s.GetNotes()), "no_coverage")
+	assert.Contains(t, noteCodes(s.GetNotes()), "no_coverage")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
 
 	s = w.put("id: fishery, revision: 2, fishery: {id: nets, stocks: [turtles], lethal_share: 1, expansion: {pool_unobserved: true}}")
@@ -76,7 +76,7 @@ func TestStrata(t *testing.T) {
 
 	s = w.put(take("2024-05-01", "area: west"))
 	assert.Equal(t, "≥ 24", figure.Value(s.recorded(2024).GetCaptures()))
-	assert.Contains(t, codes(s.GetNotes()), "no_stratum")
+	assert.Contains(t, noteCodes(s.GetNotes()), "no_stratum")
 }
 
 func TestTheChainToAdultEquivalents(t *testing.T) {
@@ -102,8 +102,8 @@ func TestTheChainToAdultEquivalents(t *testing.T) {
 	unsexed := 0.73*juvenile + (0.1+unidentified)*unmeasured
 	assert.InDelta(t, 0.9*(1+0.48+unsexed), c.GetAdultEquivalents().GetValue(), 1e-12)
 	assert.InDelta(t, 0.9*(1+0.6*unsexed), c.GetAdultFemaleEquivalents().GetValue(), 1e-12)
-	assert.Subset(t, codes(s.GetNotes()), []string{"length_distribution", "unidentified"})
-	assert.Contains(t, codes(w.status().GetNotes()), "no_stock", "the green turtle is not lost in silence")
+	assert.Subset(t, noteCodes(s.GetNotes()), []string{"length_distribution", "unidentified"})
+	assert.Contains(t, noteCodes(w.status().GetNotes()), "no_stock", "the green turtle is not lost in silence")
 }
 
 func TestUnknownMortalityIsNoAllClear(t *testing.T) {
@@ -111,7 +111,7 @@ func TestUnknownMortalityIsNoAllClear(t *testing.T) {
 	s := begin(t, "2025-06-01").put(turtles, nests, "fishery: {id: nets, stocks: [turtles]}", effort("fleet: 10, observed: 10"),
 		take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive"))
 	assert.Equal(t, "≥ 1", figure.Value(s.recorded(2024).GetDeaths()))
-	assert.Contains(t, codes(s.GetNotes()), "no_mortality")
+	assert.Contains(t, noteCodes(s.GetNotes()), "no_mortality")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
 }
 
@@ -126,7 +126,7 @@ func TestAdultNesterEquivalents(t *testing.T) {
 func TestCumulativeTakeAndItsUpperBound(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(turtles, nests, nets, "fishery: {id: ships, stocks: [turtles]}", estimate(2024, 90, "unit: deaths, cv: 0.5"),
+	s := w.put(turtles, nests, nets, "fishery: {id: ships, stocks: [turtles]}", estimate2024(90, "unit: deaths, cv: 0.5"),
 		"estimate: {fishery: ships, species: loggerhead, year: 2024, amount: 30, unit: deaths, cv: 0.5}")
 	r := s.GetRulings()[0]
 	assert.InDelta(t, 0.6, r.GetDeciding().GetShare(), 1e-12)
@@ -142,7 +142,7 @@ func TestCumulativeTakeAndItsUpperBound(t *testing.T) {
 func TestTheTwoBases(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(turtles, nests, nets, estimate(2024, 10, "unit: deaths"), "limit: {fisheries: [nets], species: loggerhead, amount: 900, unit: deaths, window: rolling-sum, years: 3}")
+	s := w.put(turtles, nests, nets, estimate2024(10, "unit: deaths"), "limit: {fisheries: [nets], species: loggerhead, amount: 900, unit: deaths, window: rolling-sum, years: 3}")
 	assert.Equal(t, "10", figure.Value(s.recorded(2024).GetDeaths()))
 	assert.Equal(t, "300", figure.Value(s.account(2024, scutev1.Basis_BASIS_AUTHORIZED).GetTotal().GetDeaths()))
 	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
@@ -161,6 +161,6 @@ func TestStaleNestsAndTheWeakestStock(t *testing.T) {
 	w.setClock("2030-06-01")
 	s := w.turtles()
 	assert.Equal(t, "2030-06-01", s.GetAsOf())
-	assert.Contains(t, codes(s.GetNotes()), "stale_nests")
+	assert.Contains(t, noteCodes(s.GetNotes()), "stale_nests")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
 }
