@@ -17,7 +17,7 @@ var (
 	fenced = regexp.MustCompile("(?ms)^```(console|\\w+ [\\w./-]+)\n(.*?)^```$")
 	// varying is what differs from run to run: the present and ledger positions.
 	varying = regexp.MustCompile(`\b20(2[5-9]|[3-9]\d)(-\d\d-\d\d(T[\d:.]+Z)?)?\b|local\.\w{8}\.\d+`)
-	link    = regexp.MustCompile(`\]\(([^)#:]+)[^):]*\)`)
+	docLink = regexp.MustCompile(`\]\(([^)#:]+)[^):]*\)`)
 )
 
 func pages(t *testing.T) []string {
@@ -82,7 +82,7 @@ func TestLinksLeadSomewhere(t *testing.T) {
 	for _, page := range pages(t) {
 		text, err := os.ReadFile(page)
 		require.NoError(t, err)
-		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
+		for _, m := range docLink.FindAllStringSubmatch(string(text), -1) {
 			_, err := os.Stat(filepath.Join(filepath.Dir(page), m[1]))
 			assert.NoError(t, err, page)
 		}

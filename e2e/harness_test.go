@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -71,7 +72,7 @@ func launch(t *testing.T, env []string, argv ...string) *process {
 	t.Cleanup(func() {
 		if p.kill(); t.Failed() {
 			text := p.text()
-			t.Logf("%v said:\n%s", argv[1:], text[max(0, len(text)-4000):])
+			t.Logf("%v said:\n%s", argv[1:], text[max(0, len(text)-2500):])
 		}
 	})
 	p.start()
@@ -99,6 +100,11 @@ func (p *process) text() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.output.String()
+}
+
+func (p *process) lastLine() string {
+	text := strings.TrimSpace(p.text())
+	return text[strings.LastIndexByte(text, '\n')+1:]
 }
 
 // kill is kill -9.
@@ -175,9 +181,11 @@ func (s *service) ready() *service {
 }
 
 // connect returns a connection that is quick to find its server again after a restart.
-func connect(t *testing.T, address string) *grpc.ClientConn {
-	conn, err := grpc.NewClient(address, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32), grpc.WaitForReady(true)),
-		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.Config{BaseDelay: poll, Multiplier: 1, MaxDelay: poll}, MinConnectTimeout: 5 * time.Second}))
+func connect(t *testing.T, address string, options ...grpc.DialOption) *grpc.ClientConn {
+	conn, err := grpc.NewClient(address, append([]grpc.DialOption{
+		grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32), grpc.WaitForReady(true)),
+		grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.Config{BaseDelay: poll, Multiplier: 1, MaxDelay: poll}, MinConnectTimeout: 5 * time.Second}),
+	}, options...)...)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = conn.Close() })
 	return conn

@@ -70,3 +70,11 @@ func TestInstalledDemo(t *testing.T) {
 	require.NoError(t, err)
 	assert.Empty(t, left, "the demo leaves nothing in the folder that it ran in")
 }
+
+func TestTheDemoOfThreeRegions(t *testing.T) {
+	t.Parallel()
+	demo := launch(t, nil, scute, "demo", "--regions")
+	demo.says(`(?s)is cut off.*northeast +EXCEEDED +1545\.0 [^\n]* gulf\n.*gulf +EXCEEDED +1545\.5 [^\n]* northeast and southeast\n`)
+	demo.says(`The link is back.*\n.*\n( *\w+ +EXCEEDED +1545\.5 .* none\n){3}`)
+	assert.Zero(t, demo.stop())
+}

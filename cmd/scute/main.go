@@ -5,6 +5,8 @@ package main
 import (
 	"os"
 
+	_ "golang.org/x/crypto/x509roots/fallback" // the image has no authorities of its own
+
 	"github.com/scute-project/scute/internal/cli"
 )
 

@@ -26,15 +26,18 @@ const demoStudy = "atlantic-loggerhead"
 
 func demoCommand() *cobra.Command {
 	var c suite.Config
-	var withFeed bool
+	var withFeed, regions bool
 	var pause time.Duration
 	cmd := &cobra.Command{
 		Use:     "demo",
 		Short:   "Run everything on the example of 18 Atlantic fisheries",
-		Example: "  scute demo\n  scute demo --feed",
+		Example: "  scute demo\n  scute demo --feed\n  scute demo --regions",
 		GroupID: groupRun,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if regions {
+				return demoThreeRegions(cmd)
+			}
 			for flag, address := range map[string]*string{"grpc": &c.GRPC, "http": &c.HTTP} {
 				if !cmd.Flags().Changed(flag) && taken(*address) {
 					*address = anyPort
@@ -47,6 +50,10 @@ func demoCommand() *cobra.Command {
 	cmd.Flags().StringVar(&c.Bus.Data, "data", "", "keep the demo's ledger in this `DIR` (default: a temporary folder)")
 	cmd.Flags().BoolVar(&withFeed, "feed", false, "add a synthetic stock, and an observer feed that reports on it")
 	cmd.Flags().DurationVar(&pause, "feed-pause", 2*time.Second, "the time between two weeks of the synthetic season")
+	cmd.Flags().BoolVar(&regions, "regions", false, "run three regions on free ports, cut one off, and show them agree again")
+	for _, other := range []string{"grpc", "http", "data", "feed", "nats-listen", "webhook"} {
+		cmd.MarkFlagsMutuallyExclusive("regions", other)
+	}
 	return cmd
 }
 

@@ -1,6 +1,7 @@
 package suite_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -109,7 +110,7 @@ func TestEveryRoleOnEveryRPCAndRoute(t *testing.T) {
 			}
 		}
 		for route, who := range routes {
-			code, text := w.request(route, "{}")
+			code, text := w.request(route, cmp.Or(map[string]string{"POST /v1/records": `{"source":"boats"}`}[route], "{}"))
 			assert.Less(t, code, 500, "%s: %s", route, text)
 			expect(route, who, code == http.StatusUnauthorized, code == http.StatusForbidden)
 		}

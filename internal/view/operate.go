@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -82,4 +83,21 @@ func Reproduction(p *term.Page, r *scutev1.ReproduceAssessmentResponse) {
 	}
 	p.Linef("Stored by Scute %s, and computed again by %s.", r.GetStoredVersion(), r.GetVersion())
 	changes(p, r.GetChanges())
+}
+
+// Regions sets the first stock's status in several regions side by side.
+func Regions(p *term.Page, all []*scutev1.Status) {
+	rows := [][]string{{"Region", "Level", "Take", "Stale peers"}}
+	for _, s := range all {
+		var stale []string
+		for _, r := range s.GetRegions() {
+			if r.GetStale() {
+				stale = append(stale, r.GetRegion())
+			}
+		}
+		stock := s.GetStocks()[0]
+		take := stock.GetRulings()[0].GetDeciding().GetTake()
+		rows = append(rows, []string{s.GetRegions()[0].GetRegion(), level(stock.GetLevel()), fmt.Sprintf("%.1f %s", take.GetValue(), figure.Word(take.GetUnit())), cmp.Or(figure.List(stale), "none")})
+	}
+	p.Table(rows)
 }

@@ -15,52 +15,10 @@ import (
 	"github.com/scute-project/scute/internal/backup"
 	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/term"
 	"github.com/scute-project/scute/internal/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
-
-// region reaches a region's data: through its gateway or, with --data or --nats, directly.
-type region struct {
-	cmd *cobra.Command
-	bus bus.Config
-}
-
-const eitherWay = "It calls the gateway at --server. With --data or --nats it works on the stored data directly, with no gateway."
-
-func regionFlags(cmd *cobra.Command) *region {
-	r := &region{cmd: cmd}
-	serverFlag(cmd)
-	busFlags(cmd, &r.bus, "")
-	return r
-}
-
-func (r *region) reach(direct func(bus.Bus) error, remote func(scutev1.AdminServiceClient) error) error {
-	if r.bus.Data == "" && r.bus.URL == "" {
-		return withGateway(r.cmd, func(g gatewayClient) error { return remote(scutev1.NewAdminServiceClient(g.conn)) })
-	}
-	b, stop, err := bus.Connect(r.cmd.Context(), r.bus, logger(r.cmd.ErrOrStderr()))
-	if err != nil {
-		return err
-	}
-	defer stop()
-	return direct(b)
-}
-
-// reachLedger is reach for a command that must find a ledger there.
-func (r *region) reachLedger(direct func(bus.Bus) error, remote func(scutev1.AdminServiceClient) error) error {
-	if _, err := os.Stat(filepath.Join(r.bus.Data, "jetstream")); r.bus.Data != "" && r.bus.URL == "" && err != nil {
-		return fmt.Errorf("--data: there is no ledger in %s", r.bus.Data)
-	}
-	return r.reach(func(b bus.Bus) (err error) {
-		if b.Region, err = ledger.StoredRegion(r.cmd.Context(), b); b.Region == "" {
-			return cmp.Or(err, errors.New("there is no ledger there"))
-		}
-		return direct(b)
-	}, remote)
-}
 
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -185,38 +143,5 @@ A peer's backup holds this region's entries too: name it second, to get back tho
 	}
 	busFlags(cmd, &c, "scute-data")
 	cmd.Flags().StringVar(&c.Region, "region", "", "restore as the region with this `ID` (default: that of the first backup)")
-	return cmd
-}
-
-func grantCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "grant source|stock|fishery ID [REGION...]",
-		Short: "Name the other regions that may write for something that this region owns",
-		Long: `The region that first writes a source, or defines a stock or fishery, owns it. A grant replaces
-the one before, so one with no region withdraws it; what has already arrived here still counts.`,
-		Example:   "  scute grant source gulf-observers west\n  scute grant stock atlantic-loggerhead",
-		GroupID:   groupOperate,
-		Args:      cobra.MinimumNArgs(2),
-		ValidArgs: []string{"source", "stock", "fishery"},
-		RunE: func(cmd *cobra.Command, args []string) error {
-			grant := map[string]*scutev1.Grant{
-				"source": {Subject: &scutev1.Grant_Source{Source: args[1]}}, "stock": {Subject: &scutev1.Grant_Stock{Stock: args[1]}}, "fishery": {Subject: &scutev1.Grant_Fishery{Fishery: args[1]}},
-			}[args[0]]
-			if grant == nil {
-				return fmt.Errorf("%q is not source, stock or fishery", args[0])
-			}
-			grant.Regions = args[2:]
-			return withGateway(cmd, func(g gatewayClient) error {
-				res, err := scutev1.NewAdminServiceClient(g.conn).PutGrant(cmd.Context(), &scutev1.PutGrantRequest{Grant: grant})
-				if err != nil {
-					return err
-				}
-				return show(cmd, res, func(p *term.Page) {
-					p.Linef("Other regions that may write for the %s %s: %s.", args[0], args[1], cmp.Or(figure.List(args[2:]), "none"))
-				})
-			})
-		},
-	}
-	serverFlag(cmd)
 	return cmd
 }

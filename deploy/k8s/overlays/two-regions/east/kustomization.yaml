@@ -1,0 +1,10 @@
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: scute-east
+resources: [../../../base]
+components: [../../../components/linked]
+images: [{name: scute, newTag: v0.1.0}]
+configMapGenerator:
+  - name: scute
+    behavior: merge
+    literals: [SCUTE_REGION=east, SCUTE_PEER=west]
