@@ -3,6 +3,7 @@ package e2e
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"maps"
@@ -51,9 +52,8 @@ type pod struct {
 
 func startCluster(t *testing.T, overlay string) *cluster {
 	c := &cluster{manifests: render(t, overlay), t: t, tls: linktest.New(t), links: map[string]*relay.Relay{}}
-	config, err := c.tls.Client()
-	require.NoError(t, err)
-	c.web = &http.Client{Transport: &http.Transport{TLSClientConfig: config}, Timeout: 5 * time.Second}
+	// The kubelet's probes do not check certificates.
+	c.web = &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}, Timeout: 5 * time.Second}
 	local := pemFiles(t, c.tls)
 	c.secrets = map[string]map[string]string{
 		"scute-tls": local, "nats-tls": local, "link-tls": pemFiles(t, linktest.New(t)),

@@ -90,6 +90,10 @@ func (tr *trial) cause(rng *rand.Rand, kind, namespace string) (mend func()) {
 	switch kind {
 	case "link":
 		tr.links[namespace].Cut(true)
+		require.Eventually(tr.t, func() bool {
+			res, _ := tr.gateways[0].GetStatus(bounded(tr.t), &scutev1.GetStatusRequest{})
+			return slices.ContainsFunc(res.GetStatus().GetRegions(), (*scutev1.RegionHealth).GetStale)
+		}, patience, 10*poll, "east never marks west stale")
 		return func() { tr.links[namespace].Cut(false) }
 	case "hub":
 		victims = tr.find("scute-hub", "hub")

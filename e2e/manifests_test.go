@@ -73,7 +73,7 @@ func (m manifests) workloads() (all []workload) {
 		case *appsv1.StatefulSet:
 			w = workload{o.Spec.Template, *o.Spec.Replicas}
 			for _, claim := range o.Spec.VolumeClaimTemplates {
-				w.Spec.Volumes = append(w.Spec.Volumes, corev1.Volume{Name: claim.Name})
+				w.Spec.Volumes = append(w.Spec.Volumes, corev1.Volume{Name: claim.Name, VolumeSource: corev1.VolumeSource{PersistentVolumeClaim: &corev1.PersistentVolumeClaimVolumeSource{}}})
 			}
 		case *batchv1.CronJob:
 			w = workload{o.Spec.JobTemplate.Spec.Template, 0}

@@ -46,7 +46,7 @@ func take(s *scutev1.Status) float64 {
 	return s.GetStocks()[0].GetRulings()[0].GetDeciding().GetTake().GetValue()
 }
 
-// storedTakes counts the revisions of each take in the ledger.
+// storedTakes counts the revisions of each take in the ledger. Two regions may each store one that was sent to both, but no region twice.
 func storedTakes(t *testing.T, g scutev1.GatewayServiceClient) map[string]int {
 	stored := map[string]int{}
 	for req := (&scutev1.ListRecordsRequest{Kind: scutev1.RecordKind_RECORD_KIND_TAKE}); ; {
@@ -55,7 +55,13 @@ func storedTakes(t *testing.T, g scutev1.GatewayServiceClient) map[string]int {
 		for _, r := range page.GetRecords() {
 			history, err := g.GetHistory(bounded(t), &scutev1.GetHistoryRequest{Source: r.GetSource(), Id: r.GetId()})
 			require.NoError(t, err)
-			stored[r.GetId()] += len(history.GetRevisions())
+			regions := map[uint32][]string{}
+			for _, revision := range history.GetRevisions() {
+				n := revision.GetRecord().GetRevision()
+				require.NotContains(t, regions[n], revision.GetRegion(), "%s is stored twice", r.GetId())
+				regions[n] = append(regions[n], revision.GetRegion())
+			}
+			stored[r.GetId()] += len(regions)
 		}
 		if req.PageToken = page.GetNextPageToken(); req.GetPageToken() == "" {
 			return stored

@@ -28,18 +28,34 @@ type Bus struct {
 }
 
 // Ensure opens a stream, and creates it if it is new. It never changes one.
-func (b Bus) Ensure(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
-	stream, err := b.Stream(ctx, config.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		config.Storage, config.Replicas = jetstream.FileStorage, b.Replicas
-		if stream, err = b.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-			stream, err = b.Stream(ctx, config.Name)
+func (b Bus) Ensure(ctx context.Context, config jetstream.StreamConfig) (stream jetstream.Stream, err error) {
+	config.Storage, config.Replicas = jetstream.FileStorage, b.Replicas
+	err = b.throughElections(ctx, func(ctx context.Context) error {
+		if stream, err = b.Stream(ctx, config.Name); errors.Is(err, jetstream.ErrStreamNotFound) {
+			if stream, err = b.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+				stream, err = b.Stream(ctx, config.Name)
+			}
 		}
-	}
+		return err
+	})
 	if err != nil {
 		return nil, fmt.Errorf("opening the JetStream stream %s: %w", config.Name, err)
 	}
 	return stream, nil
+}
+
+// throughElections tries a request again for half a minute, since a cluster with no leader drops or refuses it.
+func (b Bus) throughElections(ctx context.Context, request func(context.Context) error) error {
+	if b.Conn().ConnectedClusterName() == "" {
+		return request(ctx)
+	}
+	for deadline := time.Now().Add(30 * time.Second); ; {
+		try, cancel := context.WithTimeout(ctx, 2*time.Second)
+		err := request(try)
+		if cancel(); err == nil || time.Now().After(deadline) || !Pause(ctx, 250*time.Millisecond) {
+			return err
+		}
+	}
 }
 
 // State asks the stream's leader how much it holds.

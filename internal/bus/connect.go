@@ -74,25 +74,11 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(
 	if err == nil {
 		js, err = jetstream.New(conn)
 	}
-	if err == nil && conn.ConnectedClusterName() != "" {
-		err = awaitLeader(ctx, js)
-	}
 	if err != nil {
 		stop()
 		return Bus{}, nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
 	return Bus{JetStream: js, Region: c.Region, Replicas: c.Replicas, Log: log, Tracer: notrace.Tracer{}, Meter: nometric.Meter{}}, stop, nil
-}
-
-// awaitLeader gives a cluster half a minute to hold an election.
-func awaitLeader(ctx context.Context, js jetstream.JetStream) (err error) {
-	for deadline := time.Now().Add(30 * time.Second); ; {
-		try, cancel := context.WithTimeout(ctx, time.Second)
-		_, err = js.AccountInfo(try)
-		if cancel(); err == nil || time.Now().After(deadline) || !Pause(ctx, 250*time.Millisecond) {
-			return err
-		}
-	}
 }
 
 func (c Config) secure() (options []nats.Option, err error) {

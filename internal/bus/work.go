@@ -38,7 +38,11 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 	if q.OnlyNew {
 		config.DeliverPolicy = jetstream.DeliverNewPolicy
 	}
-	consumer, err := stream.CreateOrUpdateConsumer(ctx, config)
+	var consumer jetstream.Consumer
+	err = b.throughElections(ctx, func(ctx context.Context) (err error) {
+		consumer, err = stream.CreateOrUpdateConsumer(ctx, config)
+		return err
+	})
 	if err == nil {
 		err = b.measureLag(stream.CachedInfo().Config.Name, q.Name)
 	}

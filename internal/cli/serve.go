@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"os"
+	"runtime/pprof"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -43,7 +45,7 @@ func busFlags(cmd *cobra.Command, c *bus.Config, data string) {
 
 func serveCommand() *cobra.Command {
 	var c suite.Config
-	var logFormat string
+	var logFormat, profile string
 	cmd := &cobra.Command{
 		Use:   "serve [all|gateway|popmodel|pva|controlrule]",
 		Short: "Run all the services in one process, or one of them",
@@ -68,6 +70,17 @@ func serveCommand() *cobra.Command {
 				return fmt.Errorf("%s on its own needs the NATS server that the services share; pass its address as --nats", target)
 			case external && c.Bus.Listen != "":
 				return fmt.Errorf("--nats-listen opens the embedded server, and --nats uses another; give one of them")
+			}
+			if profile != "" {
+				file, err := os.Create(profile)
+				if err != nil {
+					return fmt.Errorf("--cpu-profile: %w", err)
+				}
+				defer file.Close()
+				if err := pprof.StartCPUProfile(file); err != nil {
+					return err
+				}
+				defer pprof.StopCPUProfile()
 			}
 			s, err := suite.Start(cmd.Context(), c)
 			if err != nil {
@@ -102,5 +115,6 @@ func serveCommand() *cobra.Command {
 	f.StringVar(&oidc.PublicURL, "public-url", "", "the `URL` at which browsers reach the gateway")
 	f.StringVar(&c.OTLP, "otlp", "", "send traces and metrics to the OTLP/gRPC receiver at this `URL`")
 	f.StringVar(&logFormat, "log-format", "text", "text or json")
+	f.StringVar(&profile, "cpu-profile", "", "write a CPU profile of the whole run to this `FILE`, for \"go tool pprof\"")
 	return cmd
 }

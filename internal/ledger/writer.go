@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -262,7 +261,8 @@ func (w *Writer) publish(ctx context.Context, read uint64, e *scutev1.Entry) err
 		return errStale
 	}
 	if err != nil {
-		return fmt.Errorf("JetStream did not confirm the write: %w", err)
+		// The cause is not wrapped, since NATS's timeout is not the caller's deadline.
+		return errors.New("JetStream did not confirm the write (" + err.Error() + "); its disk may be full, or it has no leader. It is safe to send again")
 	}
 	entry.trace = bus.TraceOf(msg.Header)
 	return l.feed(l.own, ack.Sequence, func() (sealed, error) { return entry, nil })
