@@ -43,17 +43,36 @@ type book struct {
 
 type turtle struct {
 	*records.Turtle
-	labels  *records.Labels
-	period  civil.Period
-	weights weights
+	*class
+	period civil.Period
 	// stratum is nil if the turtle fits no effort record, or several.
 	stratum *stratum
+}
+
+// class is what the turtles of one fate, size and set of labels share, and so is weighed once.
+type class struct {
+	labels *records.Labels
+	// value, nester and mortality are what its own record says, before anything stands in.
+	value, nester, mortality weight
+	weights                  weights
+}
+
+type classKey struct {
+	curved, straight uint64
+	labels, fate     uint32
+}
+
+func keyOf(t *records.Turtle) classKey {
+	fate := uint32(t.Fate.Species())<<16 | uint32(t.Fate.Condition())<<8 | uint32(t.Fate.Sex())
+	return classKey{math.Float64bits(float64(t.Curved)), math.Float64bits(float64(t.Straight)), t.Labels, fate}
 }
 
 func (t *turtle) identified() bool { return t.Fate.Species() != scutev1.Species_SPECIES_UNIDENTIFIED }
 
 type stratum struct {
 	*scutev1.Effort
+	// index is its place in the book.
+	index   int
 	period  civil.Period
 	turtles []*turtle
 }
@@ -122,7 +141,7 @@ func (b *book) addEffort(all []*scutev1.Effort, begun func(civil.Period) (civil.
 		case slices.ContainsFunc(running, func(s *stratum) bool { return records.EffortsOverlap(s.Effort, e) }):
 			b.overlaps = append(b.overlaps, p)
 		default:
-			s := &stratum{Effort: e, period: p}
+			s := &stratum{Effort: e, index: len(b.strata), period: p}
 			running, b.strata, b.covered = append(running, s), append(b.strata, s), append(b.covered, p)
 		}
 	}
@@ -134,7 +153,9 @@ func (b *book) addTakes(f *scutev1.Fishery, file records.Reports, stock *scutev1
 	for _, s := range b.strata {
 		last = max(last, s.period.Last)
 	}
-	zone := records.Zone(f)
+	zone, classes := records.Zone(f), map[classKey]*class{}
+	var examples []turtle
+	b.weigher = newWeigher(s, stock, f)
 	b.turtles, b.sightings = make([]turtle, 0, len(file.Turtles)), make([]civil.Date, 0, len(file.Turtles))
 	for i := range file.Turtles {
 		t := &file.Turtles[i]
@@ -145,19 +166,27 @@ func (b *book) addTakes(f *scutev1.Fishery, file records.Reports, stock *scutev1
 		if p.First > b.today && records.Bears(t.Fate.Species(), stock.GetSpecies()) {
 			b.late++
 		}
-		if p.First <= last {
-			b.turtles, b.sightings = append(b.turtles, turtle{Turtle: t, labels: &file.Labels[t.Labels], period: p}), append(b.sightings, p.First)
+		if p.First > last {
+			continue
 		}
+		c := classes[keyOf(t)]
+		if c == nil {
+			labels := &file.Labels[t.Labels]
+			c = &class{labels: labels, value: b.value(t), nester: b.nesterValue(t), mortality: b.fate(t.Fate.Condition(), labels)}
+			classes[keyOf(t)], examples = c, append(examples, turtle{Turtle: t, class: c})
+		}
+		b.turtles, b.sightings = append(b.turtles, turtle{Turtle: t, class: c, period: p}), append(b.sightings, p.First)
 	}
-	b.weigher = newWeigher(s, stock, f, b.turtles)
+	b.average(b.turtles)
+	for _, t := range examples {
+		t.weights = b.turtle(&t)
+	}
 	all, inOrder := b.turtles, true
 	b.turtles = all[:0]
 	for i := range all {
-		if t := &all[i]; records.Bears(t.Fate.Species(), stock.GetSpecies()) {
-			if t.weights = b.turtle(t); t.weights[captures].value > 0 {
-				inOrder = inOrder && (len(b.turtles) == 0 || b.turtles[len(b.turtles)-1].period.First <= t.period.First)
-				b.turtles, b.longest = append(b.turtles, *t), max(b.longest, t.period.Days())
-			}
+		if t := &all[i]; records.Bears(t.Fate.Species(), stock.GetSpecies()) && t.weights[captures].value > 0 {
+			inOrder = inOrder && (len(b.turtles) == 0 || b.turtles[len(b.turtles)-1].period.First <= t.period.First)
+			b.turtles, b.longest = append(b.turtles, *t), max(b.longest, t.period.Days())
 		}
 	}
 	if !inOrder { // timed takes come in the order of their day in UTC
@@ -169,26 +198,42 @@ func (b *book) addTakes(f *scutev1.Fishery, file records.Reports, stock *scutev1
 func (b *book) placeTurtles() {
 	var running []*stratum
 	waiting := b.strata
+	counts, day := make([]int, len(b.strata)), never
 	for i := range b.turtles {
 		t := &b.turtles[i]
-		for ; len(waiting) > 0 && waiting[0].period.First <= t.period.First; waiting = waiting[1:] {
-			running = append(running, waiting[0])
+		if day != t.period.First {
+			for day = t.period.First; len(waiting) > 0 && waiting[0].period.First <= day; waiting = waiting[1:] {
+				running = append(running, waiting[0])
+			}
+			running = slices.DeleteFunc(running, func(s *stratum) bool { return s.period.Last < day })
 		}
-		running = slices.DeleteFunc(running, func(s *stratum) bool { return s.period.Last < t.period.First })
 		fits := 0
 		for _, s := range running {
-			if t.period.Last <= s.period.Last && records.SameStratum(s.GetArea(), t.labels.Area) && records.SameStratum(s.GetSeason(), t.labels.Season) &&
-				records.SameStratum(s.GetGear(), cmp.Or(t.labels.Gear, b.fishery.GetGear())) {
+			if t.period.Last <= s.period.Last && s.fits(t.labels, b.fishery) {
 				t.stratum = s
 				fits++
 			}
 		}
 		if fits == 1 {
-			t.stratum.turtles = append(t.stratum.turtles, t)
+			counts[t.stratum.index]++
 		} else {
 			t.stratum = nil
 		}
 	}
+	// One list is cut into each stratum's, since there may be thousands.
+	all := make([]*turtle, len(b.turtles))
+	for i, s := range b.strata {
+		s.turtles, all = all[:0:counts[i]], all[counts[i]:]
+	}
+	for i := range b.turtles {
+		if t := &b.turtles[i]; t.stratum != nil {
+			t.stratum.turtles = append(t.stratum.turtles, t)
+		}
+	}
+}
+
+func (s *stratum) fits(labels *records.Labels, f *scutev1.Fishery) bool {
+	return records.SameStratum(s.GetArea(), labels.Area) && records.SameStratum(s.GetSeason(), labels.Season) && records.SameStratum(s.GetGear(), cmp.Or(labels.Gear, f.GetGear()))
 }
 
 // dispersion is stated, or else comes from how the takes of all years cluster in trips.
@@ -196,23 +241,23 @@ func (b *book) dispersion() float64 {
 	if stated := b.fishery.GetExpansion().GetDispersion(); stated > 0 {
 		return stated
 	}
-	var all []bycatch.Trips
-	places := map[uint64]int{}
-	for _, s := range b.strata {
-		trips := bycatch.Trips{Observed: int(s.GetObservedTrips())}
+	all := make([]bycatch.Trips, len(b.strata))
+	takes, places := make([]float64, 0, len(b.turtles)), map[uint64]int{}
+	for i, s := range b.strata {
+		first := len(takes)
 		clear(places)
 		for _, t := range s.turtles {
 			key, n := t.Trip, float64(t.Count)
-			i, seen := places[key]
+			place, seen := places[key]
 			switch {
 			case t.Total && key == 0: // a total for a period is not one cluster
 			case seen && key != 0:
-				trips.Takes[i] += n
+				takes[place] += n
 			default:
-				places[key], trips.Takes = len(trips.Takes), append(trips.Takes, n)
+				places[key], takes = len(takes), append(takes, n)
 			}
 		}
-		all = append(all, trips)
+		all[i] = bycatch.Trips{Observed: int(s.GetObservedTrips()), Takes: takes[first:]}
 	}
 	return min(records.MaxDispersion, bycatch.Dispersion(all))
 }

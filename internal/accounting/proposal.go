@@ -38,7 +38,7 @@ func (all *Books) propose(index int, action *scutev1.ProposedAction) (c chain, t
 	if b := all.byID[action.GetFishery()]; slices.Contains(all.linked, b) && action.GetSpecies() == stock.GetSpecies() {
 		w = b.weigher
 	} else if action.GetStock() == stock.GetId() {
-		w = newWeigher(all.scale, stock, &scutev1.Fishery{Stocks: []*scutev1.StockShare{{Stock: stock.GetId()}}}, nil)
+		w = newWeigher(all.scale, stock, &scutev1.Fishery{Stocks: []*scutev1.StockShare{{Stock: stock.GetId()}}})
 	} else {
 		return c, nil
 	}

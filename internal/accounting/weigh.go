@@ -51,7 +51,7 @@ type weigher struct {
 	statedValue, measuredValue, measuredNesters, observedMortality weight
 }
 
-func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []turtle) weigher {
+func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery) weigher {
 	w := weigher{scale: s, fishery: f, species: stock.GetSpecies(), statedValue: weight{remarks: noValue}}
 	if link := records.ShareOf(f, stock.GetId()); link != nil {
 		w.share, w.female = weight{value: records.Share(link)}, stated(cmp.Or(link.FemaleShare, s.FemaleShare), 0, noSex)
@@ -59,6 +59,12 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []turtl
 			w.statedValue = s.stated(link.GetMatureShare(), link.GetJuvenileValue())
 		}
 	}
+	w.average(nil)
+	return w
+}
+
+// average works out what stands in for what a record does not say, from all the takes.
+func (w *weigher) average(takes []turtle) {
 	var mix, value, nester, mortality mean
 	for i := range takes {
 		t := &takes[i]
@@ -66,9 +72,9 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []turtl
 		case scutev1.Species_SPECIES_UNIDENTIFIED:
 		case w.species:
 			mix.add(n, one)
-			value.add(n, s.value(t.Turtle))
-			nester.add(n, s.nesterValue(t.Turtle))
-			mortality.add(n, w.fate(t.Fate.Condition(), t.labels))
+			value.add(n, t.value)
+			nester.add(n, t.nester)
+			mortality.add(n, t.mortality)
 		default:
 			mix.add(n, weight{})
 		}
@@ -79,15 +85,14 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery, takes []turtl
 		w.observedMortality = weight{remarks: noMortality}
 	}
 	w.unidentified = mix.weight(unidentifiedByMix, noValue).or(weight{1, unidentifiedWhole})
-	if len(f.GetUnidentified()) > 0 {
+	if len(w.fishery.GetUnidentified()) > 0 {
 		w.unidentified = weight{0, unidentifiedStated}
-		for _, share := range f.GetUnidentified() {
+		for _, share := range w.fishery.GetUnidentified() {
 			if share.GetSpecies() == w.species {
 				w.unidentified.value = share.GetShare()
 			}
 		}
 	}
-	return w
 }
 
 // fate is a turtle's chance of death by its condition and the fishery's rules.
@@ -134,7 +139,7 @@ func (w *weigher) chain(capture, mortality, value, nester, female weight) weight
 
 // turtle weighs an observed turtle.
 func (w *weigher) turtle(t *turtle) weights {
-	value := w.value(t.Turtle)
+	value := t.value
 	if !value.known() {
 		if value = value.or(w.statedValue, w.measuredValue, w.pattern); t.Straight != 0 && w.stageValues != nil {
 			value.remarks |= straightLength
@@ -147,7 +152,7 @@ func (w *weigher) turtle(t *turtle) weights {
 	case scutev1.Sex_SEX_FEMALE:
 		female = one
 	}
-	return w.chain(w.of(t.Fate.Species()), w.fate(t.Fate.Condition(), t.labels).or(w.lethalShare()), value, w.nesterValue(t.Turtle).or(w.measuredNesters), female)
+	return w.chain(w.of(t.Fate.Species()), t.mortality.or(w.lethalShare()), value, t.nester.or(w.measuredNesters), female)
 }
 
 // totalValue prefers what the user stated, so that a few measured turtles cannot swing a fleet's total.

@@ -8,6 +8,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/metric"
+	"golang.org/x/sync/errgroup"
 )
 
 // ackWait is how long a killed replica holds a message back from the others.
@@ -20,6 +21,8 @@ var ErrLater = errors.New("not yet")
 type Queue struct {
 	Name     string
 	Subjects []string
+	// Workers is how many messages this process works on at once. 0 is one.
+	Workers int
 	// InOrder holds each message back until the one before it is done.
 	InOrder bool
 	// OnlyNew skips the messages from before the queue was first made.
@@ -49,7 +52,7 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 	if err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context) error {
+	one := func(ctx context.Context) error {
 		// One at a time, so that what waits can still be coalesced or go to another replica.
 		messages, err := consumer.Messages(jetstream.PullMaxMessages(1), jetstream.PullExpiry(4*time.Second), jetstream.WithMessagesErrOnMissingHeartbeat(false))
 		if err != nil {
@@ -63,6 +66,13 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 			}
 			b.deliver(ctx, q, msg, handle)
 		}
+	}
+	return func(ctx context.Context) error {
+		group, ctx := errgroup.WithContext(ctx)
+		for range max(1, q.Workers) {
+			group.Go(func() error { return one(ctx) })
+		}
+		return group.Wait()
 	}, nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/debug"
 	"runtime/pprof"
 	"slices"
 
@@ -70,6 +71,10 @@ func serveCommand() *cobra.Command {
 				return fmt.Errorf("%s on its own needs the NATS server that the services share; pass its address as --nats", target)
 			case external && c.Bus.Listen != "":
 				return fmt.Errorf("--nats-listen opens the embedded server, and --nats uses another; give one of them")
+			}
+			// Most of the heap is the ledger, which has few pointers, so to collect often costs little and saves much.
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(35)
 			}
 			if profile != "" {
 				file, err := os.Create(profile)

@@ -34,7 +34,8 @@ func chain(t *testing.T, last string) (messages [][]byte) {
 func replay(messages ...[]byte) error {
 	l := &Ledger{State: NewState(), own: &feed{}}
 	for i, data := range messages {
-		if err := l.feed(l.own, uint64(i+1), func() (sealed, error) { return unseal(uint64(i+1), data) }); err != nil {
+		e, err := unseal(uint64(i+1), data)
+		if err := l.feed(l.own, uint64(i+1), e, err); err != nil {
 			return err
 		}
 	}

@@ -59,13 +59,13 @@ func (v view) version(all touches) int {
 	return n
 }
 
-// collect returns the records of some kinds that belong to a stock or fishery, and concern a species.
-func (v view) collect(owner string, species scutev1.Species, notes *figure.Notes, kinds ...scutev1.RecordKind) (all []*scutev1.Record) {
+// collect returns the records of some kinds, other than takes, that belong to a stock or fishery, and concern a species.
+func (v view) collect(owner string, species scutev1.Species, notes *figure.Notes, kinds ...scutev1.RecordKind) (all []keyed) {
 	for _, kind := range kinds {
 		sc := scope{kind: kind, owner: owner}
 		v.noteDisputes(sc, notes)
-		for r := range v.within(sc) {
-			if records.Concerns(r, species) {
+		for revision := range v.counting(sc) {
+			if r := *v.decoded.at(revision.decoded); records.Concerns(r.Record, species) {
 				all = append(all, r)
 			}
 		}

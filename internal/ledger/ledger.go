@@ -1,12 +1,14 @@
 package ledger
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
@@ -30,8 +32,9 @@ type Ledger struct {
 	// Changed is raised after each entry.
 	Changed bus.Signal
 
-	bus bus.Bus
-	own *feed
+	bus     bus.Bus
+	own     *feed
+	written atomic.Pointer[outgoing]
 
 	peersMu sync.Mutex
 	peers   map[string]*peer
@@ -44,21 +47,23 @@ type feed struct {
 	// base is the sequence before the stream's first. It is far above 0 in a restored ledger.
 	base uint64
 
-	mu sync.Mutex
-	// read is the last message applied.
-	read uint64
+	// mu is held while a message is applied, and read is the last that was.
+	mu   sync.Mutex
+	read atomic.Uint64
 }
 
 func newFeed(stream jetstream.Stream) *feed {
 	c := stream.CachedInfo().Config
 	base := max(1, c.FirstSeq) - 1
-	return &feed{Stream: stream, name: c.Name, base: base, read: base}
+	f := &feed{Stream: stream, name: c.Name, base: base}
+	f.read.Store(base)
+	return f
 }
 
 func (f *feed) lastRead() uint64 {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.read
+	return f.read.Load()
 }
 
 func ownConfig(region string) jetstream.StreamConfig {
@@ -114,20 +119,58 @@ func (l *Ledger) Follow(ctx context.Context) error {
 	return group.Wait()
 }
 
-// follow applies the entries of a stream that pass a test.
+// follow applies the entries of a stream that pass a test. One is decoded while the one before it is applied.
 func (l *Ledger) follow(ctx context.Context, f *feed, wanted func(sealed) (bool, error)) error {
-	return bus.Follow(ctx, f, func(m bus.Message) error {
-		return l.feed(f, m.Sequence, func() (sealed, error) {
-			e, err := unseal(m.Sequence-f.base, m.Data)
-			if e.trace = m.Trace; err != nil {
-				return e, err
+	type opened struct {
+		sealed
+		sequence uint64
+		err      error
+	}
+	queue := make(chan opened, 4)
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		defer close(queue)
+		return bus.Follow(ctx, f, func(m bus.Message) error {
+			if m.Sequence <= f.read.Load() {
+				return nil
 			}
-			if ok, err := wanted(e); !ok {
-				return sealed{}, err
+			e, err := l.unseal(m.Sequence-f.base, m.Data)
+			if e.trace = m.Trace; err == nil {
+				var ok bool
+				if ok, err = wanted(e); !ok {
+					e = sealed{}
+				}
 			}
-			return e, nil
+			select {
+			case queue <- opened{e, m.Sequence, err}:
+			case <-ctx.Done():
+			}
+			return nil
 		})
 	})
+	group.Go(func() error {
+		for o := range queue {
+			if err := l.feed(f, o.sequence, o.sealed, o.err); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return group.Wait()
+}
+
+// outgoing is an entry on its way to the stream.
+type outgoing struct {
+	sealed
+	data []byte
+}
+
+// unseal spares decoding the entry that this process has just written.
+func (l *Ledger) unseal(sequence uint64, data []byte) (sealed, error) {
+	if own := l.written.Load(); own != nil && bytes.Equal(own.data, data) {
+		return own.sealed, nil
+	}
+	return unseal(sequence, data)
 }
 
 // Load reads what the streams hold now, for a caller that does not go on to follow them.
@@ -143,22 +186,23 @@ func (l *Ledger) Load(ctx context.Context) error {
 	return cmp.Or(<-followed, err)
 }
 
-// feed applies a message once, whether the writer or the follower has it first. An empty entry is passed over.
-func (l *Ledger) feed(f *feed, sequence uint64, open func() (sealed, error)) error {
+// feed applies a message once, whether the writer or the follower has it first. An empty entry
+// is passed over. err is why the message could not be opened, which a gap before it outranks.
+func (l *Ledger) feed(f *feed, sequence uint64, e sealed, err error) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if sequence <= f.read {
+	read := f.read.Load()
+	if sequence <= read {
 		return nil
 	}
-	if sequence != f.read+1 {
-		return damagedf("message %d of the stream %s is missing", f.read+1-f.base, f.name)
+	if sequence != read+1 {
+		return damagedf("message %d of the stream %s is missing", read+1-f.base, f.name)
 	}
-	e, err := open()
 	if err == nil && e.Entry != nil {
 		err = l.apply(e)
 	}
 	if err == nil {
-		f.read = sequence
+		f.read.Store(sequence)
 		l.Changed.Raise()
 	}
 	return err

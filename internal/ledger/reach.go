@@ -164,6 +164,22 @@ func (s *State) touchAll(entry uint32) {
 	}
 }
 
+// Mark is how much a [State] had read at some moment. Its zero value is nothing.
+type Mark struct{ Entries, Revisions uint32 }
+
+// TouchedSince returns the stocks that entries after a mark bear on, in order of id, and the present mark.
+func (s *State) TouchedSince(m Mark) (stocks []string, now Mark) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	for id, ties := range s.stocks {
+		if n := len(ties.touches); n > 0 && ties.touches[n-1] > m.Entries {
+			stocks = append(stocks, id)
+		}
+	}
+	slices.Sort(stocks)
+	return stocks, Mark{s.links.length, s.revisions.length}
+}
+
 // Need is what a stock's results must have been computed from to be current.
 type Need struct {
 	// Position has the last entries that bore on the stock.

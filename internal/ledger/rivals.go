@@ -3,8 +3,8 @@ package ledger
 import (
 	"cmp"
 	"iter"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/records"
@@ -40,27 +40,34 @@ func winner(rivals iter.Seq[*scutev1.Record]) *scutev1.Record {
 	return best
 }
 
+// keyed is a record and its natural key.
+type keyed struct {
+	*scutev1.Record
+	key string
+}
+
 // settle keeps one record for each natural key, in the order of those keys,
 // and notes where the others disagree with it.
-func settle(all []*scutev1.Record, notes *figure.Notes) []*scutev1.Record {
-	rivals := map[string][]*scutev1.Record{}
-	for _, r := range all {
-		key := records.NaturalKey(r)
-		rivals[key] = append(rivals[key], r)
-	}
-	var kept []*scutev1.Record
-	for _, key := range slices.Sorted(maps.Keys(rivals)) {
-		slices.SortFunc(rivals[key], precedence)
-		best := rivals[key][0]
-		for _, other := range rivals[key][1:] {
-			if d, differ := records.Diff(best, other); differ && records.Confidential(records.Kind(best)) {
-				notes.Addf("disagreement", "Two records disagree on %s, in %s. That of source %q is used, and not that of %q. Correct or void one.", key, d.Field, best.GetSource(), other.GetSource())
-			} else if differ {
-				notes.Addf("disagreement", "Two records disagree on %s: %s is %s in source %q, which is used, and %s in source %q. Correct or void one.",
-					key, d.Field, d.A, best.GetSource(), d.B, other.GetSource())
-			}
+func settle(all []keyed, notes *figure.Notes) []*scutev1.Record {
+	slices.SortFunc(all, func(a, b keyed) int {
+		if a.key == b.key {
+			return precedence(a.Record, b.Record)
 		}
-		kept = append(kept, best)
+		return strings.Compare(a.key, b.key)
+	})
+	kept := make([]*scutev1.Record, 0, len(all))
+	for i, r := range all {
+		if i == 0 || r.key != all[i-1].key {
+			kept = append(kept, r.Record)
+			continue
+		}
+		key, best, other := r.key, kept[len(kept)-1], r.Record
+		if d, differ := records.Diff(best, other); differ && records.Confidential(records.Kind(best)) {
+			notes.Addf("disagreement", "Two records disagree on %s, in %s. That of source %q is used, and not that of %q. Correct or void one.", key, d.Field, best.GetSource(), other.GetSource())
+		} else if differ {
+			notes.Addf("disagreement", "Two records disagree on %s: %s is %s in source %q, which is used, and %s in source %q. Correct or void one.",
+				key, d.Field, d.A, best.GetSource(), d.B, other.GetSource())
+		}
 	}
 	return kept
 }

@@ -37,7 +37,7 @@ type shelf struct {
 	revisions column[revision]
 	histories column[history]
 	turtles   column[records.Turtle]
-	decoded   column[*scutev1.Record]
+	decoded   column[keyed]
 	labels    names[records.Labels]
 	sources   names[string]
 	authors   names[string]
@@ -104,7 +104,7 @@ func (s *shelf) record(r *revision) *scutev1.Record {
 	case r == nil:
 		return nil
 	case r.decoded != 0:
-		return *s.decoded.at(r.decoded)
+		return s.decoded.at(r.decoded).Record
 	}
 	record := &scutev1.Record{}
 	_ = proto.Unmarshal(s.encoded(r), record) // it was decoded when it was stored
@@ -161,7 +161,7 @@ func (s *shelf) add(record *scutev1.Record, r revision) uint32 {
 	if t := record.GetTake(); t != nil {
 		r.turtle, own = s.turtles.add(records.TurtleOf(t, s.labels.number(records.LabelsOf(t)))), []scope{{kind: kindTake, owner: t.GetFishery()}}
 	} else {
-		r.decoded, own = s.decoded.add(record), scopes(record)
+		r.decoded, own = s.decoded.add(keyed{record, records.NaturalKey(record)}), scopes(record)
 	}
 	var place uint64
 	if r.history, place = s.find(records.KeyOf(record)); r.history == 0 {

@@ -252,6 +252,7 @@ func (w *Writer) publish(ctx context.Context, read uint64, e *scutev1.Entry) err
 	if err != nil {
 		return err
 	}
+	l.written.Store(&outgoing{entry, data})
 	msg := bus.Traced(ctx, subjectPrefix+l.bus.Region, data)
 	ack, err := l.bus.PublishMsg(ctx, msg, jetstream.WithExpectLastSequence(read))
 	if bus.Lost(err) {
@@ -265,5 +266,5 @@ func (w *Writer) publish(ctx context.Context, read uint64, e *scutev1.Entry) err
 		return errors.New("JetStream did not confirm the write (" + err.Error() + "); its disk may be full, or it has no leader. It is safe to send again")
 	}
 	entry.trace = bus.TraceOf(msg.Header)
-	return l.feed(l.own, ack.Sequence, func() (sealed, error) { return entry, nil })
+	return l.feed(l.own, ack.Sequence, entry, nil)
 }

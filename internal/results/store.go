@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -46,12 +47,28 @@ func (s Step) Subject(stock string) string { return prefix + string(s) + "." + s
 type Store struct {
 	Bus    bus.Bus
 	Stream jetstream.Stream
+	// own has what this process last published on each subject, or found there in its way.
+	own *sync.Map
+}
+
+// stored is a result and its sequence in the stream.
+type stored struct {
+	result   *scutev1.Result
+	sequence uint64
+}
+
+// known is a step's last result for a stock as far as this process knows. Another replica's may have replaced it.
+func (s Store) known(step Step, stock string) (last stored) {
+	if found, ok := s.own.Load(step.Subject(stock)); ok {
+		last = found.(stored)
+	}
+	return last
 }
 
 // Open finds the stream, or creates it.
 func Open(ctx context.Context, b bus.Bus) (Store, error) {
 	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: streamName, Subjects: []string{prefix + "*.*"}, MaxMsgsPerSubject: 1})
-	return Store{b, stream}, err
+	return Store{b, stream, &sync.Map{}}, err
 }
 
 // Decode reads a message of the stream. The result is nil if there is no
@@ -128,12 +145,33 @@ func (s Store) Publish(ctx context.Context, step Step, r *scutev1.Result) error 
 
 // PublishIf stores a result if there is none, or if it covers the stored one's position and passes a test.
 func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, replaces func(old *scutev1.Result) bool) error {
-	return s.Bus.Update(ctx, s.Stream, step.Subject(r.GetStock()), func(last bus.Message) ([]byte, error) {
-		if _, old := Decode(last); old != nil && (!Position(r).Covers(Position(old)) || !replaces(old)) {
-			return nil, nil
+	subject := step.Subject(r.GetStock())
+	data, err := proto.Marshal(r)
+	if err != nil {
+		return err
+	}
+	// The stream refuses the write if its last result is not the one supposed, so that is read only then.
+	last := s.known(step, r.GetStock())
+	for read := false; ; read = true {
+		if old := last.result; old == nil || Position(r).Covers(Position(old)) && replaces(old) {
+			ack, err := s.Bus.PublishMsg(ctx, bus.Traced(ctx, subject, data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
+			if err == nil {
+				s.own.Store(subject, stored{r, ack.Sequence})
+			}
+			if !bus.Lost(err) {
+				return err
+			}
+		} else if read {
+			return nil
 		}
-		return proto.Marshal(r)
-	})
+		m, err := bus.Last(ctx, s.Stream, subject)
+		if err != nil {
+			return err
+		}
+		_, last.result = Decode(m)
+		last.sequence = m.Sequence
+		s.own.Store(subject, last)
+	}
 }
 
 // ErrDown means that no replica of a service is connected.

@@ -4,13 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
+	"golang.org/x/sync/errgroup"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/bus"
@@ -33,34 +34,44 @@ type Worker struct {
 // it otherwise, and returns a function that keeps it so until its context ends.
 // The service answers pings and replays until ctx ends.
 func (w Worker) Start(ctx context.Context, store Store) (run func(context.Context) error, err error) {
-	queue := bus.Queue{Name: string(w.Step), LongestWait: time.Second}
+	queue := bus.Queue{Name: string(w.Step), Workers: runtime.GOMAXPROCS(0), LongestWait: time.Second}
 	for _, input := range w.Inputs {
 		queue.Subjects = append(queue.Subjects, input.Subject("*"))
 	}
-	run, err = store.Bus.Join(ctx, store.Stream, queue, func(ctx context.Context, m bus.Message) error {
-		return w.update(ctx, store, m.Subject[strings.LastIndexByte(m.Subject, '.')+1:], false)
+	run, err = store.Bus.Join(ctx, store.Stream, queue, func(ctx context.Context, m bus.Message) (err error) {
+		step, r := Decode(m)
+		if own := store.known(w.Step, r.GetStock()).result; r == nil || own.GetRequest() >= r.GetRequest() && !own.GetPartial() {
+			return nil
+		}
+		if step != w.Inputs[0] {
+			if r, err = store.Last(ctx, w.Inputs[0], r.GetStock()); r == nil {
+				return err
+			}
+		}
+		return w.update(ctx, store, r)
 	})
 	if err != nil {
 		return nil, err
 	}
 	stocks, err := store.Stocks(ctx, w.Inputs[0])
+	var group errgroup.Group
+	group.SetLimit(queue.Workers)
 	for _, stock := range stocks {
-		if err := w.update(ctx, store, stock, true); err != nil && !errors.Is(err, bus.ErrLater) {
-			return nil, err
-		}
+		group.Go(func() error {
+			input, err := store.Last(ctx, w.Inputs[0], stock)
+			if input != nil {
+				err = w.update(ctx, store, input)
+			}
+			if errors.Is(err, bus.ErrLater) {
+				return nil
+			}
+			return err
+		})
 	}
-	return run, errors.Join(err, w.answer(ctx, store))
+	return run, errors.Join(err, group.Wait(), w.answer(ctx, store))
 }
 
-func (w Worker) update(ctx context.Context, store Store, stock string, again bool) error {
-	input, err := store.Last(ctx, w.Inputs[0], stock)
-	if input == nil {
-		return err
-	}
-	old, err := store.Last(ctx, w.Step, stock)
-	if err != nil || !again && old.GetRequest() >= input.GetRequest() && !old.GetPartial() {
-		return err
-	}
+func (w Worker) update(ctx context.Context, store Store, input *scutev1.Result) error {
 	var later error
 	if w.Choose != nil {
 		if input, later = w.Choose(ctx, store, input); input == nil {
@@ -69,7 +80,7 @@ func (w Worker) update(ctx context.Context, store Store, stock string, again boo
 	}
 	if trace.SpanContextFromContext(ctx).IsSampled() {
 		var span trace.Span
-		ctx, span = store.Bus.Tracer.Start(ctx, string(w.Step)+" compute", trace.WithSpanKind(trace.SpanKindConsumer), trace.WithAttributes(attribute.String("scute.stock", stock)))
+		ctx, span = store.Bus.Tracer.Start(ctx, string(w.Step)+" compute", trace.WithSpanKind(trace.SpanKindConsumer), trace.WithAttributes(attribute.String("scute.stock", input.GetStock())))
 		defer span.End()
 	}
 	output, err := w.compute(ctx, store, input)

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/scute-project/scute/pkg/bycatch"
@@ -106,4 +107,22 @@ func TestNesters(t *testing.T) {
 	leatherback := bycatch.Nesters{Linf: 142.7, K: 0.2262, T0: -0.17, Maturity: 16.1, JuvenileSurvival: 0.81, Remigration: 3.06}
 	atTen := units.StraightLength(142.7 * (1 - math.Exp(-0.2262*10.17)))
 	assert.InDelta(t, math.Pow(0.81, 6.1)/3.06, float64(leatherback.Value(atTen)), 1e-12)
+}
+
+func TestQuantilesAndExcessesAgreeWithTheDistribution(t *testing.T) {
+	for _, cv := range []float64{0.0011, 0.01, 0.1, 0.5, 0.99, 2} {
+		tally := bycatch.Certain(7).Plus(bycatch.Estimated(100, cv))
+		for _, p := range []float64{0.025, 0.5, 0.975, 1 - 1e-6} {
+			require.InDelta(t, 1-p, tally.Passes(tally.Quantile(p)), 1e-3*(1-p), "cv %v, p %v", cv, p)
+		}
+		floor, step := 107+50*cv, cv/10
+		var mean, square float64
+		for i := 0.5; i < 3e4; i++ {
+			p := tally.Passes(floor+i*step) * step
+			mean, square = mean+p, square+2*i*step*p
+		}
+		excess := tally.AtLeast(floor)
+		require.InEpsilon(t, mean, excess.UnseenMean, 2e-3, "cv %v", cv)
+		require.InEpsilon(t, square-mean*mean, excess.UnseenVariance, 2e-3, "cv %v", cv)
+	}
 }

@@ -55,9 +55,19 @@ func (t Tally) AtLeast(floor float64) Tally {
 	const steps = 400
 	step := (t.Quantile(1-1e-6) - floor) / steps
 	var mean, square float64
-	for i := 0.5; i < steps && step > 0; i++ {
-		p := t.Passes(floor+i*step) * step
-		mean, square = mean+p, square+2*i*step*p
+	switch shape, gamma := t.gamma(); {
+	case step <= 0:
+	case gamma && floor >= t.Seen:
+		// E[Xⁿ; X > c] is the nth moment times the tail of a gamma whose shape is n more.
+		c, mu := floor-t.Seen, t.UnseenMean
+		tail := func(n float64) float64 { return mathext.GammaIncRegComp(shape+n, c*shape/mu) }
+		mean = max(0, mu*tail(1)-c*tail(0))
+		square = (mu*mu+t.UnseenVariance)*tail(2) - 2*c*mu*tail(1) + c*c*tail(0)
+	default:
+		for i := 0.5; i < steps; i++ {
+			p := t.Passes(floor+i*step) * step
+			mean, square = mean+p, square+2*i*step*p
+		}
 	}
 	return Tally{Point: floor, Seen: floor, UnseenMean: mean, UnseenVariance: max(0, square-mean*mean)}
 }
@@ -71,6 +81,9 @@ func (t Tally) Interval() (lower, upper float64) {
 func (t Tally) Quantile(p float64) float64 {
 	if t.UnseenVariance == 0 {
 		return t.Seen + t.UnseenMean
+	}
+	if shape, ok := t.gamma(); ok {
+		return t.Seen + mathext.GammaIncRegInv(shape, p)*t.UnseenMean/shape
 	}
 	// Cantelli's inequality bounds the search.
 	low, high := 0.0, t.UnseenMean+math.Sqrt(t.UnseenVariance*p/(1-p))
@@ -113,6 +126,9 @@ func (t Tally) Reaches(x float64) float64 {
 	return t.Passes(x)
 }
 
+// normalShape is the shape from which a gamma distribution is taken as normal.
+const normalShape = 1e6
+
 // rounding is the relative error that sums of decimal weights may carry.
 const rounding = 1e-9
 
@@ -125,6 +141,12 @@ func near(a, b float64) bool { return math.Abs(a-b) <= rounding*math.Abs(b) }
 // countable reports whether whole turtles show in the distribution.
 func (t Tally) countable() bool {
 	return t.Grain > 0 && t.UnseenMean < 1e4*t.Grain && t.UnseenVariance > 0 && !Above(t.UnseenMean*t.Grain, t.UnseenVariance)
+}
+
+// gamma reports whether the unseen part is a gamma variable whose closed forms are well conditioned.
+func (t Tally) gamma() (shape float64, ok bool) {
+	shape = t.UnseenMean / t.UnseenVariance * t.UnseenMean
+	return shape, !t.countable() && shape >= 1 && shape <= normalShape
 }
 
 func (t Tally) grains(x float64) float64 { return math.Floor(x/t.Grain + rounding) }
@@ -142,7 +164,7 @@ func (t Tally) unseenAtMost(x float64) float64 {
 		return mathext.RegIncBeta(mean/t.Grain*p/(1-p), k+1, p)
 	}
 	shape := mean / variance * mean
-	if shape > 1e6 {
+	if shape > normalShape {
 		return distuv.Normal{Mu: mean, Sigma: math.Sqrt(variance)}.CDF(x)
 	}
 	if x <= 0 {

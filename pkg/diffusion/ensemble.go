@@ -41,18 +41,35 @@ func (e Ensemble) Risks(t units.Years) Sample {
 	return e.Sample(func(m Model) float64 { return m.Risk(t) })
 }
 
-// RiskBands is the band of the risk curve at each of several times.
-func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
+// RisksAt is [Ensemble.Risks] at each of several times.
+func (e Ensemble) RisksAt(times []units.Years) []Sample {
+	falls, samples := e.falls(), make([]Sample, len(times))
+	for j, t := range times {
+		samples[j] = make(Sample, len(e))
+		for i := range falls {
+			samples[j][i] = falls[i].by(t)
+		}
+	}
+	return samples
+}
+
+func (e Ensemble) falls() []passage {
 	falls := make([]passage, len(e))
 	for i, m := range e {
 		falls[i] = m.fall()
 	}
-	bands, risks := make([]Band[float64], len(times)), make(Sample, len(e))
+	return falls
+}
+
+// RiskBands is the band of the risk curve at each of several times.
+func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
+	falls, bands := e.falls(), make([]Band[float64], len(times))
+	lower, upper := newEdge(falls, 1), newEdge(falls, -1)
 	for j, t := range times {
-		for i := range falls {
-			risks[i] = falls[i].by(t)
-		}
-		bands[j] = risks.Band()
+		bands[j].Lower = lower.at(t)
+	}
+	for j, t := range slices.Backward(times) {
+		bands[j].Upper = upper.at(t)
 	}
 	return bands
 }

@@ -42,6 +42,26 @@ func TestBandsAreThoseOfASort(t *testing.T) {
 	require.Equal(t, diffusion.Band[float64]{Lower: 3, Upper: 3}, diffusion.Sample{3}.Band())
 }
 
+func TestRiskBandsAreThoseOfEveryReplicate(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 1))
+	for _, n := range []int{1, 2, 79, 1000} {
+		e := replicates(n)
+		for i := range e {
+			e[i].Start *= units.AdultFemales(logUniform(r, 0.005, 2))
+		}
+		var times []units.Years
+		for year := range 100 {
+			times = append(times, units.Years(year+1))
+		}
+		times = append(times, 7, 300, 0, 0, 40)
+		for i, band := range e.RiskBands(times) {
+			want := e.Risks(times[i]).Band()
+			require.InDelta(t, want.Lower, band.Lower, 1e-12*want.Lower, "%d replicates, year %v", n, times[i])
+			require.InDelta(t, want.Upper, band.Upper, 1e-12*want.Upper, "%d replicates, year %v", n, times[i])
+		}
+	}
+}
+
 func TestPairedDifferencesShowWhatOverlappingBandsHide(t *testing.T) {
 	e := replicates(1000)
 	with, without := e.Risks(100), e.WithTake(102, 0).Risks(100)

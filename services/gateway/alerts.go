@@ -24,6 +24,9 @@ import (
 type alerter struct {
 	*Server
 	stream jetstream.Stream
+	// levels has each topic's last level, for as long as the stream ends at the sequence read.
+	levels map[string]scutev1.Level
+	read   uint64
 }
 
 // startAlerts returns the loops that raise alerts and deliver them.
@@ -38,14 +41,21 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 		return nil, err
 	}
 	queue := bus.Queue{Name: "alerts", Subjects: []string{results.ControlRule.Subject("*")}, InOrder: true, LongestWait: time.Second}
-	raise, err := b.Join(ctx, s.store.Stream, queue, alerter{s, stream}.review)
+	raise, err := b.Join(ctx, s.store.Stream, queue, (&alerter{Server: s, stream: stream}).review)
 	return append(loops, raise), err
 }
 
-func (a alerter) review(ctx context.Context, m bus.Message) error {
+func (a *alerter) review(ctx context.Context, m bus.Message) error {
 	_, r := results.Decode(m)
 	if r == nil {
 		return nil
+	}
+	state, err := a.store.Bus.State(ctx, bus.Alerts.Name)
+	if err != nil {
+		return err
+	}
+	if a.levels == nil || state.LastSeq != a.read {
+		a.levels, a.read = map[string]scutev1.Level{}, state.LastSeq
 	}
 	stock := &scutev1.Alert{Stock: r.GetStock(), Level: cmp.Or(r.GetVerdict().GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA), Stamp: r.GetStamp()}
 	if err := a.raise(ctx, "stock."+r.GetStock(), r.GetStock(), stock); err != nil {
@@ -61,7 +71,10 @@ func (a alerter) review(ctx context.Context, m bus.Message) error {
 }
 
 // raise publishes an alert if its level is not the last one on its topic.
-func (a alerter) raise(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
+func (a *alerter) raise(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
+	if level, known := a.levels[topic]; known && level == alert.GetLevel() {
+		return nil
+	}
 	b := a.store.Bus
 	return b.Update(ctx, a.stream, bus.AlertPrefix+topic, func(last bus.Message) (data []byte, err error) {
 		if last.Sequence == 0 {
@@ -75,7 +88,11 @@ func (a alerter) raise(ctx context.Context, topic, name string, alert *scutev1.A
 				return nil, err
 			}
 		}
-		if alert.GetLevel() == before.GetLevel() || !position.Of(alert.GetStamp().GetPosition()).Covers(position.Of(before.GetStamp().GetPosition())) {
+		if alert.GetLevel() == before.GetLevel() {
+			a.levels[topic] = before.GetLevel()
+			return nil, nil
+		}
+		if !position.Of(alert.GetStamp().GetPosition()).Covers(position.Of(before.GetStamp().GetPosition())) {
 			return nil, nil
 		}
 		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), alert.GetLevel(), alert.GetStamp().GetPosition()))

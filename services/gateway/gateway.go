@@ -33,6 +33,8 @@ type Server struct {
 	tokens      access.Tokens
 	assessments jetstream.Stream
 	regions     atomic.Pointer[[]*scutev1.RegionHealth]
+	// readers counts the calls that wait for results.
+	readers atomic.Int64
 	metrics
 
 	// changed is raised when a result or a service's health changes.

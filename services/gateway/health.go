@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/scute-project/scute/internal/bus"
@@ -53,4 +54,10 @@ func (s *Server) healthNow() map[results.Step]health {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	return maps.Clone(s.health)
+}
+
+func (s *Server) allUp() bool {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return !slices.ContainsFunc(results.Models, func(step results.Step) bool { return !s.health[step].up })
 }

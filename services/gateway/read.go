@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"time"
 
@@ -87,6 +88,8 @@ func (s *Server) WatchStatus(req *scutev1.WatchStatusRequest, stream scutev1.Gat
 func (s *Server) settle(ctx context.Context, stock, token string) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
+	s.readers.Add(1)
+	defer s.readers.Add(-1)
 	promised := token != ""
 	if !promised {
 		ctx, cancel = context.WithTimeout(ctx, courtesyWait)
@@ -103,8 +106,12 @@ func (s *Server) settle(ctx context.Context, stock, token string) error {
 		id, began := definition.GetId(), s.now()
 		need := s.ledger.Need(id, nil, began)
 		var lagging []string
+		var seen stockResults
 		err := s.changed.Await(ctx, func() bool {
-			lagging = s.lagging(id, need, promised)
+			// Most changes are another stock's result, and with many readers it pays to see that quickly.
+			if all := s.resultsOf(id); lagging == nil || !maps.Equal(all, seen) || !s.allUp() {
+				lagging, seen = s.lagging(id, need, promised), all
+			}
 			return lagging == nil
 		})
 		if err != nil && promised {

@@ -14,17 +14,24 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// clockSkew is how far another gateway's clock may run ahead of this one's.
-const clockSkew = 10 * time.Minute
+const (
+	// clockSkew is how far another gateway's clock may run ahead of this one's.
+	clockSkew = 10 * time.Minute
+	// While burstRecords arrive in each burstStep, results wait for up to longestBurst, unless a read needs them.
+	burstRecords, burstStep, longestBurst = 100, 100 * time.Millisecond, overdue / 2
+)
 
 // keepRequesting compares what was last asked for with what the ledger and the
 // date need, so a request that a crash lost is simply made again.
 func (s *Server) keepRequesting(ctx context.Context) error {
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
+	// Between ticks, only the stocks with new entries are looked at.
+	var handled ledger.Mark
 	for {
 		next := s.ledger.Changed.Next()
-		for _, stock := range s.ledger.Stocks(nil) {
+		stocks, mark := s.ledger.TouchedSince(handled)
+		for _, stock := range s.ledger.StocksNamed(stocks, nil) {
 			if err := s.request(ctx, stock.GetId()); err != nil && ctx.Err() == nil {
 				s.store.Bus.Log.Warn("will ask again for a result", "stock", stock.GetId(), "error", err)
 				break
@@ -32,10 +39,24 @@ func (s *Server) keepRequesting(ctx context.Context) error {
 		}
 		select {
 		case <-next:
+			handled = mark
 		case <-tick.C:
+			handled = ledger.Mark{}
 		case <-ctx.Done():
 			return nil
 		}
+		s.outwaitBurst(ctx, mark)
+	}
+}
+
+// outwaitBurst leaves the machine to a bulk load, whose results would be out of date as soon as they came.
+func (s *Server) outwaitBurst(ctx context.Context, since ledger.Mark) {
+	for began := time.Now(); time.Since(began) < longestBurst && s.readers.Load() == 0; {
+		_, mark := s.ledger.TouchedSince(since)
+		if mark.Revisions-since.Revisions < burstRecords || !bus.Pause(ctx, burstStep) {
+			return
+		}
+		since = mark
 	}
 }
 

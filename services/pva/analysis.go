@@ -46,15 +46,20 @@ func withDefaults(given *scutev1.PvaSettings, estimator scutev1.Estimator) *scut
 	return s
 }
 
-// assess runs the whole analysis on a trend. The only error is a cancelled context.
-func (a analysis) assess(ctx context.Context, f fitted) (*scutev1.RiskAssessment, error) {
-	p, take := a.project(f), a.takes(f.trend)
+// groundwork is the part of an analysis that take has no bearing on. It is shared, and never changed.
+type groundwork struct {
+	fitted
+	projection projection
+	asFitted   outcome
+	// assessment has the fields that are known, and the notes that follow those on take.
+	assessment *scutev1.RiskAssessment
+	diagnosis  figure.Notes
+}
+
+func (a analysis) prepare(f fitted) groundwork {
+	p := a.project(f)
 	p.full = true
-	r := &scutev1.RiskAssessment{
-		Trend: f.detailed(), AdultFemales: figure.Adults(a.adults), Threshold: figure.Adults(p.model.Threshold),
-		BaselineTake: take.baseline, Explanation: a.explain(p, take),
-		Scenarios: p.scenarios(ctx, take.plans(a.settings, true)),
-	}
+	r := &scutev1.RiskAssessment{Trend: f.detailed(), AdultFemales: figure.Adults(a.adults), Threshold: figure.Adults(p.model.Threshold)}
 	if a.cv > 0 {
 		r.AdultFemales = census.Uncertain(a.adults, a.cv)
 	}
@@ -64,13 +69,24 @@ func (a analysis) assess(ctx context.Context, f fitted) (*scutev1.RiskAssessment
 	if p.replicates != nil {
 		r.Bootstrap, r.Susceptibility = a.settings.GetBootstrap(), a.susceptibility(p.replicates)
 	}
-	if a.tolerance != nil {
-		r.Allowance = a.allowance(f.trend, take.baseline)
-	}
-	notes := diagnose(f, a.settings)
-	notes.Add(take.notes...)
+	var notes figure.Notes
 	a.remark(p, &notes)
-	r.Estimators, r.Sensitivity, r.Runs = a.estimators(f), a.sensitivity(f, &notes), a.runs(ctx, f)
+	r.Estimators, r.Sensitivity = a.estimators(f), a.sensitivity(f, &notes)
+	r.Notes = notes
+	return groundwork{f, p, p.asFitted(), r, diagnose(f, a.settings)}
+}
+
+// assess adds the take to the groundwork. The only error is a cancelled context.
+func (a analysis) assess(ctx context.Context, g groundwork) (*scutev1.RiskAssessment, error) {
+	r, take := proto.CloneOf(g.assessment), a.takes(g.trend)
+	r.BaselineTake, r.Explanation = take.baseline, a.explain(g.projection, take)
+	r.Scenarios, r.Runs = g.projection.scenarios(ctx, g.asFitted, take.baseline, take.plans(a.settings, true)), a.runs(ctx, g.fitted)
+	if a.tolerance != nil {
+		r.Allowance = a.allowance(g.trend, take.baseline)
+	}
+	notes := slices.Clone(g.diagnosis)
+	notes.Add(take.notes...)
+	notes.Add(r.GetNotes()...)
 	r.Notes = notes
 	return r, ctx.Err()
 }

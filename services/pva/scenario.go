@@ -30,21 +30,27 @@ type outcome struct {
 	samples []diffusion.Sample
 }
 
-// scenarios stops short if the context ends.
-func (p projection) scenarios(ctx context.Context, plans []plan) []*scutev1.RiskScenario {
-	var all []*scutev1.RiskScenario
-	var reference outcome
+// scenarios follows the trend as fitted with the plans. It stops short if the context ends.
+func (p projection) scenarios(ctx context.Context, reference outcome, baseline *scutev1.Quantity, plans []plan) []*scutev1.RiskScenario {
+	all := []*scutev1.RiskScenario{proto.CloneOf(reference.RiskScenario)}
+	all[0].Take = baseline
 	for _, plan := range plans {
 		if ctx.Err() != nil {
 			break
 		}
 		o := p.scenario(plan, reference)
-		if o.GetKind() <= scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE {
+		if o.GetKind() == scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE {
 			reference = o
 		}
 		all = append(all, o.RiskScenario)
 	}
 	return all
+}
+
+const asFittedName = "as fitted"
+
+func (p projection) asFitted() outcome {
+	return p.scenario(plan{head: &scutev1.RiskScenario{Name: asFittedName, Kind: scutev1.ScenarioKind_SCENARIO_KIND_AS_FITTED}}, outcome{})
 }
 
 func (p projection) scenario(plan plan, reference outcome) outcome {
@@ -54,6 +60,13 @@ func (p projection) scenario(plan plan, reference outcome) outcome {
 		p.replicates = p.replicates.WithTake(plan.relief, 0)
 	}
 	o.Mu, o.MedianYears, o.UltimateRisk = p.model.Mu, finite(p.model.MedianTime()), p.model.UltimateRisk()
+	if p.replicates != nil {
+		var times []units.Years
+		for _, years := range p.years {
+			times = append(times, units.Years(years))
+		}
+		o.samples = p.replicates.RisksAt(times)
+	}
 	for i, years := range p.years {
 		at := &scutev1.RiskAtYear{Years: years, Probability: p.model.Risk(units.Years(years))}
 		o.Risks = append(o.Risks, at)
@@ -63,8 +76,7 @@ func (p projection) scenario(plan plan, reference outcome) outcome {
 		if p.replicates == nil {
 			continue
 		}
-		sample := p.replicates.Risks(units.Years(years))
-		o.samples = append(o.samples, sample)
+		sample := o.samples[i]
 		at.Interval95, at.Mean, at.ShareAboveLevel = interval(sample), proto.Float64(sample.Mean()), proto.Float64(sample.ShareAbove(p.level))
 		if reference.RiskScenario != nil {
 			at.ChangeInterval95 = interval(sample.Minus(reference.samples[i]))

@@ -68,7 +68,7 @@ func (a analysis) run(main fitted, run *scutev1.RunSettings, scenarios func(anal
 // brief is the trend as fitted, at the longest horizon.
 func (p projection) brief() []*scutev1.RiskScenario {
 	p.years, p.target = p.years[len(p.years)-1:], 0
-	return []*scutev1.RiskScenario{p.scenario(asFitted(nil), outcome{}).RiskScenario}
+	return []*scutev1.RiskScenario{p.asFitted().RiskScenario}
 }
 
 // runs does those that the settings ask for.
@@ -78,7 +78,8 @@ func (a analysis) runs(ctx context.Context, main fitted) (all []*scutev1.Sensiti
 			break
 		}
 		all = append(all, a.run(main, run, func(a analysis, f fitted) []*scutev1.RiskScenario {
-			return a.project(f).scenarios(ctx, a.takes(f.trend).plans(a.settings, false))
+			p, take := a.project(f), a.takes(f.trend)
+			return p.scenarios(ctx, p.asFitted(), take.baseline, take.plans(a.settings, false))
 		}))
 	}
 	return all

@@ -43,11 +43,12 @@ func (Server) AssessRisk(ctx context.Context, req *scutev1.AssessRiskRequest) (*
 	if c.Err() != nil {
 		return nil, c.Err()
 	}
-	r, err := analysis{
+	a := analysis{
 		index: req.GetBeaches(), settings: settings, nesting: req.GetNesting(),
 		adults: units.AdultFemales(abundance.GetAdultFemales().GetValue()), cv: nesting.CV(abundance.GetCv()),
 		takes: func(*scutev1.Trend) takes { return take }, tolerance: req.GetTolerance(), surface: req.GetSurface(),
-	}.assess(ctx, f)
+	}
+	r, err := a.assess(ctx, a.prepare(f))
 	if err != nil {
 		return nil, status.FromContextError(err).Err()
 	}

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
+
+	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/outlook"
@@ -12,10 +15,29 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// AssessStock gives a stock's risk from popmodel's result. What cannot be
+// Assessor remembers each stock's groundwork, since a take seldom comes with a new
+// nest count. Its zero value is ready, and it is safe for concurrent use.
+type Assessor struct{ stocks sync.Map }
+
+// prepared is groundwork, and all that it was made from.
+type prepared struct {
+	groundwork
+	from *scutev1.Result
+}
+
+// Assess gives a stock's risk from popmodel's result. What cannot be
 // worked out is left out, with a note; the only error is a cancelled context.
-func AssessStock(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Population) (*scutev1.RiskAssessment, error) {
+func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Population) (*scutev1.RiskAssessment, error) {
 	settings := withDefaults(stock.GetPva(), stateSpace)
+	a := analysis{
+		index: pop.GetIndex(), settings: settings, nesting: stock.GetNesting(), tolerance: stock.GetRules().GetRisk().GetTolerance(),
+		adults: units.AdultFemales(pop.GetAbundance().GetAdultFemales().GetValue()), cv: nesting.CV(pop.GetAbundance().GetCv()),
+		takes: func(t *scutev1.Trend) takes { return stockTakes(stock, pop, t) },
+	}
+	from := &scutev1.Result{Definition: stock, Population: &scutev1.Population{Index: pop.GetIndex(), Abundance: pop.GetAbundance()}}
+	if old, ok := s.stocks.Load(stock.GetId()); ok && proto.Equal(old.(prepared).from, from) {
+		return a.assess(ctx, old.(prepared).groundwork)
+	}
 	f, err := fit(pop.GetIndex(), settings)
 	notes := diagnose(f, settings)
 	switch {
@@ -28,11 +50,9 @@ func AssessStock(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Populat
 	case pop.GetAbundance() == nil:
 		notes.Addf("no_risk", "Risk is not assessed: abundance is unknown.")
 	default:
-		return analysis{
-			index: pop.GetIndex(), settings: settings, nesting: stock.GetNesting(), tolerance: stock.GetRules().GetRisk().GetTolerance(),
-			adults: units.AdultFemales(pop.GetAbundance().GetAdultFemales().GetValue()), cv: nesting.CV(pop.GetAbundance().GetCv()),
-			takes: func(t *scutev1.Trend) takes { return stockTakes(stock, pop, t) },
-		}.assess(ctx, f)
+		g := a.prepare(f)
+		s.stocks.Store(stock.GetId(), prepared{g, proto.CloneOf(from)})
+		return a.assess(ctx, g)
 	}
 	return &scutev1.RiskAssessment{Trend: f.detailed(), Notes: notes}, ctx.Err()
 }

@@ -46,7 +46,7 @@ func startingIn(fishery string, first int32, takes ...*scutev1.Quantity) *scutev
 func assessStock(t *testing.T, settings string, pop *scutev1.Population) *scutev1.RiskAssessment {
 	t.Helper()
 	stock := parse(t, &scutev1.Stock{}, `{"pva": {"threshold": 250, "years": [10], "bootstrap": {"replicates": 100}`+settings+`}}`)
-	r, err := AssessStock(t.Context(), stock, pop)
+	r, err := new(Assessor).Assess(t.Context(), stock, pop)
 	require.NoError(t, err)
 	require.Empty(t, notFinite(r.ProtoReflect()))
 	return r
@@ -112,7 +112,7 @@ func TestARunMayUseABeachThatIsSetAside(t *testing.T) {
 }
 
 func TestWhatIsMissingIsSaid(t *testing.T) {
-	r, err := AssessStock(t.Context(), &scutev1.Stock{}, population())
+	r, err := new(Assessor).Assess(t.Context(), &scutev1.Stock{}, population())
 	require.NoError(t, err)
 	require.Len(t, r.GetTrend().GetPoints(), 17)
 	require.Equal(t, []string{"no_risk"}, noteCodes(r.GetNotes()))
@@ -133,7 +133,7 @@ func BenchmarkAssessStock(b *testing.B) {
 	stock := parse(b, &scutev1.Stock{}, `{"pva": {"threshold": 250, "baselineTake": 100}, "rules": {"risk": {"tolerance": {"percent": 5}}}}`)
 	pop := population(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18)
 	for b.Loop() {
-		if _, err := AssessStock(b.Context(), stock, pop); err != nil {
+		if _, err := new(Assessor).Assess(b.Context(), stock, pop); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -29,15 +29,14 @@ type plan struct {
 	relief units.YearlyRemoval
 }
 
-// plans lists the scenarios. Each comes after the one that it is compared with.
-func (t takes) plans(s *scutev1.PvaSettings, byFishery bool) []plan {
-	plans := []plan{asFitted(t.baseline)}
+// plans lists the scenarios beside the trend as fitted. Each comes after the one that it is compared with.
+func (t takes) plans(s *scutev1.PvaSettings, byFishery bool) (plans []plan) {
 	baseline := units.YearlyRemoval(t.baseline.GetValue())
 	partBaseline := t.baseline == nil || t.baseline.GetLowerBound()
-	reference := plans[0].head
+	reference := asFittedName
 	add := func(kind scutev1.ScenarioKind, name string, take units.YearlyRemoval, partTake bool) *scutev1.RiskScenario {
 		head := &scutev1.RiskScenario{
-			Name: name, Kind: kind, ComparedWith: reference.GetName(), Take: figure.Yearly(take),
+			Name: name, Kind: kind, ComparedWith: reference, Take: figure.Yearly(take),
 			MayOverstateRisk: partBaseline, MayUnderstateRisk: partTake,
 		}
 		head.Take.LowerBound = partTake
@@ -48,7 +47,7 @@ func (t takes) plans(s *scutev1.PvaSettings, byFishery bool) []plan {
 	ongoing := cmp.Or(t.current, t.baseline)
 	now, partNow := units.YearlyRemoval(ongoing.GetValue()), ongoing.GetLowerBound()
 	if t.current != nil {
-		reference = add(scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE, t.currentName, now, partNow)
+		reference = add(scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE, t.currentName, now, partNow).GetName()
 	}
 	if ongoing != nil {
 		add(scutev1.ScenarioKind_SCENARIO_KIND_NO_TAKE, t.noneName, 0, false)
@@ -75,8 +74,4 @@ func (t takes) plans(s *scutev1.PvaSettings, byFishery bool) []plan {
 		}
 	}
 	return plans
-}
-
-func asFitted(baseline *scutev1.Quantity) plan {
-	return plan{head: &scutev1.RiskScenario{Name: "as fitted", Kind: scutev1.ScenarioKind_SCENARIO_KIND_AS_FITTED, Take: baseline}}
 }

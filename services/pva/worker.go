@@ -10,11 +10,12 @@ import (
 // Worker assesses each of popmodel's results. It passes that result on, so
 // that controlrule never pairs a risk with take from another ledger position.
 func Worker() results.Worker {
+	var assessor Assessor
 	return results.Worker{
 		Step: results.Pva, Inputs: []results.Step{results.PopModel},
 		Compute: func(ctx context.Context, in, out *scutev1.Result) (err error) {
 			out.Definition, out.Population, out.LimitUses = in.GetDefinition(), in.GetPopulation(), in.GetLimitUses()
-			out.Risk, err = AssessStock(ctx, in.GetDefinition(), in.GetPopulation())
+			out.Risk, err = assessor.Assess(ctx, in.GetDefinition(), in.GetPopulation())
 			return err
 		},
 	}

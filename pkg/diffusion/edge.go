@@ -1,0 +1,66 @@
+package diffusion
+
+import (
+	"math"
+
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// edge follows one end of a band of risk through time: the lower end forward (sign 1), or
+// the upper end backward (sign −1). Risk only grows with time, so a replicate's last value
+// bounds its next, and most are ruled out without being computed again.
+type edge struct {
+	falls []passage
+	sign  float64
+	// last is the time of the previous step.
+	last units.Years
+	// floors has a lower bound on sign × risk for each replicate.
+	floors []float64
+	// outer are the replicates that were beyond the edge or on it, from the outermost.
+	outer []ranked
+}
+
+type ranked struct {
+	value     float64
+	replicate int
+}
+
+func newEdge(falls []passage, sign float64) *edge {
+	e := &edge{falls: falls, sign: sign, last: units.Years(math.Inf(int(sign))), floors: make([]float64, len(falls))}
+	for i := range outside(len(falls)) + 1 {
+		e.outer = append(e.outer, ranked{replicate: i})
+	}
+	return e
+}
+
+func (e *edge) at(t units.Years) float64 {
+	if e.sign*float64(t-e.last) < 0 {
+		for i := range e.floors {
+			e.floors[i] = math.Inf(-1)
+		}
+	}
+	e.last = t
+	for n, r := range e.outer {
+		e.place(n, r.replicate, e.sign*e.falls[r.replicate].by(t))
+	}
+	n := len(e.outer) - 1
+	for i, floor := range e.floors {
+		if floor >= e.outer[n].value {
+			continue
+		}
+		e.floors[i] = e.sign * e.falls[i].by(t)
+		if inner := e.outer[n]; e.floors[i] < inner.value {
+			e.place(n, i, e.floors[i])
+			e.floors[inner.replicate] = inner.value
+		}
+	}
+	return e.sign * e.outer[n].value
+}
+
+// place puts a replicate in order among the first n of outer, over the one at n. Its floor marks it as taken.
+func (e *edge) place(n, replicate int, value float64) {
+	for ; n > 0 && e.outer[n-1].value > value; n-- {
+		e.outer[n] = e.outer[n-1]
+	}
+	e.outer[n], e.floors[replicate] = ranked{value, replicate}, math.Inf(1)
+}
