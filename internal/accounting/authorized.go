@@ -96,7 +96,7 @@ func (all *Books) authorize(year int, recorded map[*folio]chain) map[*folio]chai
 			case !ok:
 			case bycatch.Above(p.Point, c[m].Point) || c[m].unknown():
 				// A missing report could still pass the allowance, so its gaps stay.
-				p.Tally = c[m].AtLeast(p.Point)
+				p.Tally = atLeast(floored{c[m].Tally, p.Point})
 				for _, n := range c[m].allNotes() {
 					if n.GetGap() || n.GetCode() == "no_interval" {
 						p.notes.Add(n)

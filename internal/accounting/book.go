@@ -25,9 +25,14 @@ type book struct {
 	// active is the years in which the fishery operates.
 	active civil.Period
 	// turtles are in order of their first day, and longest is the most days that one spans.
-	turtles   []turtle
-	longest   int
-	strata    []*stratum
+	turtles []turtle
+	longest int
+	// strata are in that order too. units are theirs, folded.
+	strata         []*stratum
+	longestStratum int
+	units          []string
+	// strays is true if any turtle is one.
+	strays    bool
 	estimates []estimate
 	reports   []civil.Period
 	// covered has the period of each estimate, stratum and report.
@@ -69,12 +74,16 @@ func keyOf(t *records.Turtle) classKey {
 
 func (t *turtle) identified() bool { return t.Fate.Species() != scutev1.Species_SPECIES_UNIDENTIFIED }
 
+// stray reports whether there is no effort to raise the turtle by.
+func (t *turtle) stray() bool { return t.stratum == nil || t.stratum.Fleet == 0 }
+
 type stratum struct {
-	*scutev1.Effort
-	// index is its place in the book.
-	index   int
-	period  civil.Period
-	turtles []*turtle
+	*records.Fishing
+	labels *records.Labels
+	// index is its place in the book, and unit that of its unit.
+	index, unit int
+	period      civil.Period
+	turtles     []*turtle
 }
 
 type estimate struct {
@@ -103,7 +112,7 @@ func newBook(f *scutev1.Fishery, file records.Reports, stock *scutev1.Stock, s s
 		}
 		return p, p.First <= b.today
 	}
-	b.addEffort(file.Effort, begun)
+	b.addEffort(file, begun)
 	b.addTakes(f, file, stock, s)
 	for _, e := range file.Estimates {
 		if p, ok := begun(records.EstimatePeriod(e)); ok {
@@ -131,17 +140,25 @@ func newBook(f *scutev1.Fishery, file records.Reports, stock *scutev1.Stock, s s
 
 // addEffort keeps the first of two records that overlap. The gateway refuses
 // the second, but two regions can each accept one.
-func (b *book) addEffort(all []*scutev1.Effort, begun func(civil.Period) (civil.Period, bool)) {
+func (b *book) addEffort(file records.Reports, begun func(civil.Period) (civil.Period, bool)) {
 	var running []*stratum
-	for _, e := range slices.SortedStableFunc(slices.Values(all), func(x, y *scutev1.Effort) int { return cmp.Compare(x.GetStartDate(), y.GetStartDate()) }) {
-		p, ok := begun(records.Period(e.GetStartDate(), e.GetEndDate()))
+	b.strata, b.covered = make([]*stratum, 0, len(file.Effort)), make([]civil.Period, 0, len(file.Effort))
+	for i := range file.Effort {
+		e := &file.Effort[i]
+		labels := &file.Labels[e.Labels]
+		p, ok := begun(e.Period)
 		running = slices.DeleteFunc(running, func(s *stratum) bool { return s.period.Last < p.First })
 		switch {
 		case !ok:
-		case slices.ContainsFunc(running, func(s *stratum) bool { return records.EffortsOverlap(s.Effort, e) }):
+		case slices.ContainsFunc(running, func(s *stratum) bool { return s.labels.Meets(labels) }):
 			b.overlaps = append(b.overlaps, p)
 		default:
-			s := &stratum{Effort: e, index: len(b.strata), period: p}
+			unit := records.Fold(labels.Unit)
+			if !slices.Contains(b.units, unit) {
+				b.units = append(b.units, unit)
+			}
+			s := &stratum{Fishing: e, labels: labels, index: len(b.strata), unit: slices.Index(b.units, unit), period: p}
+			b.longestStratum = max(b.longestStratum, p.Days())
 			running, b.strata, b.covered = append(running, s), append(b.strata, s), append(b.covered, p)
 		}
 	}
@@ -219,6 +236,7 @@ func (b *book) placeTurtles() {
 		} else {
 			t.stratum = nil
 		}
+		b.strays = b.strays || t.stray()
 	}
 	// One list is cut into each stratum's, since there may be thousands.
 	all := make([]*turtle, len(b.turtles))
@@ -233,7 +251,7 @@ func (b *book) placeTurtles() {
 }
 
 func (s *stratum) fits(labels *records.Labels, f *scutev1.Fishery) bool {
-	return records.SameStratum(s.GetArea(), labels.Area) && records.SameStratum(s.GetSeason(), labels.Season) && records.SameStratum(s.GetGear(), cmp.Or(labels.Gear, f.GetGear()))
+	return records.SameStratum(s.labels.Area, labels.Area) && records.SameStratum(s.labels.Season, labels.Season) && records.SameStratum(s.labels.Gear, cmp.Or(labels.Gear, f.GetGear()))
 }
 
 // dispersion is stated, or else comes from how the takes of all years cluster in trips.
@@ -257,7 +275,7 @@ func (b *book) dispersion() float64 {
 				places[key], takes = len(takes), append(takes, n)
 			}
 		}
-		all[i] = bycatch.Trips{Observed: int(s.GetObservedTrips()), Takes: takes[first:]}
+		all[i] = bycatch.Trips{Observed: int(s.Trips), Takes: takes[first:]}
 	}
 	return min(records.MaxDispersion, bycatch.Dispersion(all))
 }

@@ -3,11 +3,11 @@ package accounting
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/scute-project/scute/internal/civil"
 	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
 	"github.com/scute-project/scute/pkg/units"
@@ -21,21 +21,29 @@ type portion struct {
 
 // addExpansion raises the turtles seen to the fleet, on the open days that have effort.
 func (r *reckoning) addExpansion(effortToCome float64) {
-	var portions []portion
-	rest := r.open
-	for _, s := range r.strata {
+	if len(r.open) == 0 {
+		return
+	}
+	near := r.strataNear(civil.Period{First: r.open[0].First, Last: r.open[len(r.open)-1].Last})
+	portions, rest := make([]portion, 0, len(near)), r.open
+	// run is the days of the latest strata, as long as they leave no gap.
+	run := civil.Period{First: never + 1, Last: never}
+	for _, s := range near {
 		if share := r.open.ShareOf(s.period); share > 0 {
-			portions, rest = append(portions, portion{s, share}), rest.Without(s.period)
-			r.observed, r.fleet = r.observed+share*s.GetObserved(), r.fleet+share*s.GetFleet()
+			if portions = append(portions, portion{s, share}); s.period.First > run.Last+1 {
+				rest, run = rest.Without(run), s.period
+			}
+			run.Last = max(run.Last, s.period.Last)
+			r.observed, r.fleet = r.observed+share*s.Observed, r.fleet+share*s.Fleet
 			if share < 1 {
 				r.notes.Addf("prorated", "The unobserved effort of %s counts for %s of its days.", s.period, figure.Percent(share))
 			}
 		}
 	}
-	if portions == nil {
+	if len(portions) == 0 {
 		return
 	}
-	days := r.open
+	days, rest := r.open, rest.Without(run)
 	for _, p := range rest {
 		days = days.Without(p)
 	}
@@ -47,14 +55,17 @@ func (r *reckoning) addExpansion(effortToCome float64) {
 	strata := r.sample(portions, effortToCome)
 	r.Tally, r.remarks = r.Plus(bycatch.Certain(seen.Sum)).Plus(model.Unseen(strata)), r.remarks|why
 	r.from(scutev1.Origin_ORIGIN_EXPANSION)
-	unit := cmp.Or(portions[0].GetUnit(), "units of effort")
-	if slices.ContainsFunc(portions, func(p portion) bool { return !p.sameUnit(portions[0]) }) {
+	unit := cmp.Or(portions[0].labels.Unit, "units of effort")
+	if slices.ContainsFunc(portions, func(p portion) bool { return p.unit != portions[0].unit }) {
 		unit = "mixed units of effort"
 	}
 	r.inputs = append(r.inputs, figure.Input("turtles seen", seen.Turtles, "captures"), figure.Input("observed effort", r.observed, unit),
 		figure.Input("fleet effort", r.fleet, unit), figure.Input("strata", float64(len(portions)), ""), figure.Input("dispersion", model.Dispersion, ""))
 
-	stray, _ := r.seen(days, func(t *turtle) bool { return r.counts(t) && (t.stratum == nil || t.stratum.GetFleet() == 0) })
+	var stray bycatch.Sample
+	if r.strays {
+		stray, _ = r.seen(days, func(t *turtle) bool { return r.counts(t) && t.stray() })
+	}
 	if stray.Turtles > 0 {
 		r.lacking = true
 		r.notes.Gapf("no_stratum", "Takes that fit no single stratum of effort are counted once, not raised to the fleet (%s in %s); check their area, season, gear and dates.",
@@ -68,27 +79,23 @@ func (r *reckoning) addExpansion(effortToCome float64) {
 	}
 }
 
-func (p portion) sameUnit(q portion) bool {
-	return records.Fold(p.GetUnit()) == records.Fold(q.GetUnit())
-}
-
 // sample returns the strata that have coverage, and pools or reports the others.
 func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.Stratum {
 	unobserved := func(p portion) float64 {
-		if p.GetFleet() == 0 {
+		if p.Fleet == 0 {
 			return 0
 		}
-		return p.share * (p.GetFleet() - p.GetObserved() + p.GetFleet()*effortToCome/r.fleet)
+		return p.share * (p.Fleet - p.Observed + p.Fleet*effortToCome/r.fleet)
 	}
 	// Effort can only be pooled with effort in the same unit.
-	watched, pooled := map[string]float64{}, map[string]float64{}
+	watched, pooled := make([]float64, len(r.units)), make([]float64, len(r.units))
 	for _, p := range portions {
-		watched[records.Fold(p.GetUnit())] += p.GetObserved()
+		watched[p.unit] += p.Observed
 	}
 	var lent, blind []string
 	for _, p := range portions {
-		switch unit := records.Fold(p.GetUnit()); {
-		case p.GetObserved() > 0 || p.GetFleet() == 0:
+		switch unit := p.unit; {
+		case p.Observed > 0 || p.Fleet == 0:
 		case r.fishery.GetExpansion().GetPoolUnobserved() && watched[unit] > 0:
 			pooled[unit], lent = pooled[unit]+unobserved(p), append(lent, p.String())
 		default:
@@ -102,10 +109,10 @@ func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.S
 		r.lacking = true
 		r.notes.Gapf("no_coverage", "Take is unknown where there is effort but no observer coverage: %s.", figure.List(blind))
 	}
-	var strata []bycatch.Stratum
+	strata := make([]bycatch.Stratum, 0, len(portions))
 	for _, p := range portions {
-		if unit := records.Fold(p.GetUnit()); p.GetObserved() > 0 {
-			s := bycatch.Stratum{Observed: units.Effort(p.GetObserved()), Unobserved: units.Effort(unobserved(p) + pooled[unit]*p.GetObserved()/watched[unit])}
+		if unit := p.unit; p.Observed > 0 {
+			s := bycatch.Stratum{Observed: units.Effort(p.Observed), Unobserved: units.Effort(unobserved(p) + pooled[unit]*p.Observed/watched[unit])}
 			for _, t := range p.turtles {
 				if r.counts(t) {
 					s.Takes.Add(float64(t.Count), t.weights[r.m].value)
@@ -119,8 +126,17 @@ func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.S
 }
 
 func (s *stratum) String() string {
-	labels := slices.DeleteFunc([]string{s.GetArea(), s.GetSeason(), s.GetGear()}, func(label string) bool { return label == "" })
+	labels := slices.DeleteFunc([]string{s.labels.Area, s.labels.Season, s.labels.Gear}, func(label string) bool { return label == "" })
 	return strings.TrimSpace(strings.Join(labels, "/") + " in " + s.period.String())
+}
+
+// strataNear returns the strata that may meet a period, and a few that end before it.
+func (b *book) strataNear(p civil.Period) []*stratum {
+	from := func(d civil.Date) int {
+		return sort.Search(len(b.strata), func(i int) bool { return b.strata[i].period.First >= d })
+	}
+	first := from(p.First - civil.Date(b.longestStratum))
+	return b.strata[first:max(first, from(p.Last+1))]
 }
 
 // effortIn is the fleet's effort in a period, and the days from its first record there to its last.
@@ -128,7 +144,7 @@ func (b *book) effortIn(p civil.Period) (fleet float64, span civil.Period) {
 	span = civil.Period{First: forever, Last: never}
 	for _, s := range b.strata {
 		if both := s.period.Overlap(p); both.Days() > 0 {
-			fleet += s.GetFleet() * civil.Days{p}.ShareOf(s.period)
+			fleet += s.Fleet * civil.Days{p}.ShareOf(s.period)
 			span = civil.Period{First: min(span.First, both.First), Last: max(span.Last, both.Last)}
 		}
 	}

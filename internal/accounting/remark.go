@@ -76,8 +76,8 @@ func (w weight) times(v weight) weight {
 
 // or returns the first weight that is known, or else w.
 func (w weight) or(others ...weight) weight {
-	for _, v := range append([]weight{w}, others...) {
-		if v.known() {
+	for _, v := range others {
+		if !w.known() && v.known() {
 			return v
 		}
 	}

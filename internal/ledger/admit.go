@@ -29,6 +29,27 @@ type Batch struct {
 	Author string
 	// Permit, if set, is asked of each record, and of the revision that it would replace. It names a field and why the writer may not.
 	Permit func(*scutev1.Record) (field, why string)
+
+	// sound is true if every record has its revision, and has passed the checks that need no ledger.
+	sound bool
+}
+
+// prepared does the work that needs no ledger, which callers can do side by side.
+func (b Batch) prepared() Batch {
+	b.Records = slices.Clone(b.Records)
+	c := check.New()
+	for i, r := range b.Records {
+		if records.Normalize(r); b.Replace == nil {
+			if r.GetRevision() == 0 {
+				b.Records[i] = firstRevision(r)
+			}
+			if len(c.Faults()) == 0 {
+				records.Check(c, b.Records[i])
+			}
+		}
+	}
+	b.sound = b.Replace == nil && len(c.Faults()) == 0
+	return b
 }
 
 // Refused says why a batch was not stored.
@@ -75,7 +96,7 @@ type addition struct {
 	earlier *addition
 }
 
-// admit decides on a batch that a region would write, and changes nothing.
+// admit decides on a prepared batch that a region would write, and changes nothing.
 func (s *State) admit(b Batch, region string, now time.Time) admission {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
@@ -89,9 +110,8 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 	}
 	all := slices.Clone(b.Records)
 	for i, r := range all {
-		records.Normalize(r)
 		if r.GetRevision() == 0 {
-			all[i] = d.numbered(r, b.Replace)
+			all[i] = d.numbered(r)
 		}
 	}
 	all = append(all, d.leftOut(all, b.Replace)...)
@@ -127,13 +147,15 @@ func (d *draft) storedRecord(key records.Key) *scutev1.Record {
 	return d.stored.record(d.stored.current(d.stored.history(key)))
 }
 
-// numbered returns a copy of a record that came without a revision, with the one that it gets.
-func (d *draft) numbered(r *scutev1.Record, replace *scutev1.Replacement) *scutev1.Record {
-	next := &scutev1.Record{Source: r.GetSource(), Id: r.GetId(), Revision: 1, Void: r.GetVoid(), Body: r.GetBody()}
-	next.ProtoReflect().SetUnknown(r.ProtoReflect().GetUnknown())
-	if replace == nil {
-		return next
-	}
+func firstRevision(r *scutev1.Record) *scutev1.Record {
+	first := &scutev1.Record{Source: r.GetSource(), Id: r.GetId(), Revision: 1, Void: r.GetVoid(), Body: r.GetBody()}
+	first.ProtoReflect().SetUnknown(r.ProtoReflect().GetUnknown())
+	return first
+}
+
+// numbered returns a copy of a replacement's record that came without a revision, with the one that it gets.
+func (d *draft) numbered(r *scutev1.Record) *scutev1.Record {
+	next := firstRevision(r)
 	if old := d.storedRecord(records.KeyOf(r)); old != nil {
 		next.Revision = old.GetRevision()
 		if _, differ := records.Diff(old, r); differ {
@@ -252,7 +274,9 @@ func (d *draft) add(c check.Checker, r *scutev1.Record) scutev1.Outcome {
 	if duplicate {
 		return scutev1.Outcome_OUTCOME_DUPLICATE
 	}
-	records.Check(c, r)
+	if !d.sound {
+		records.Check(c, r)
+	}
 	d.owned(c, "source", subject{"source", key.Source})
 	if about, ok := defines(r); ok {
 		d.owned(c, about.kind+".id", about)

@@ -59,7 +59,7 @@ func (v view) version(all touches) int {
 	return n
 }
 
-// collect returns the records of some kinds, other than takes, that belong to a stock or fishery, and concern a species.
+// collect returns the records of some kinds, other than takes and effort, that belong to a stock or fishery, and concern a species.
 func (v view) collect(owner string, species scutev1.Species, notes *figure.Notes, kinds ...scutev1.RecordKind) (all []keyed) {
 	for _, kind := range kinds {
 		sc := scope{kind: kind, owner: owner}
@@ -76,21 +76,23 @@ func (v view) collect(owner string, species scutev1.Species, notes *figure.Notes
 func (s *State) reports(fishery string, species scutev1.Species, at position.Position) (all records.Reports) {
 	s.mu.RLock()
 	v, takes := s.view(at), scope{kind: kindTake, owner: fishery}
-	all.Turtles, all.Labels = make([]records.Turtle, 0, len(s.byScope[takes])), s.labels.values
+	turtles := make([]*records.Turtle, 0, len(s.byScope[takes]))
 	for r := range v.counting(takes) {
-		all.Turtles = append(all.Turtles, *s.turtles.at(r.turtle))
+		turtles = append(turtles, s.turtles.at(r.turtle))
 	}
 	v.noteDisputes(takes, &all.Notes)
-	raw := v.collect(fishery, species, &all.Notes, kindEffort, kindEstimate, kindNoTake)
+	var disagreements figure.Notes
+	all.Labels, all.Effort = s.labels.values, v.effort(fishery, &disagreements)
+	v.noteDisputes(scope{kind: kindEffort, owner: fishery}, &all.Notes)
+	raw := v.collect(fishery, species, &all.Notes, kindEstimate, kindNoTake)
 	s.mu.RUnlock()
 
-	// Sorting is the slow part, and needs no lock.
-	records.SortTurtles(all.Turtles, all.Labels)
+	// Sorting is the slow part, and needs no lock, since a turtle on the shelf never changes.
+	all.Turtles = records.SortedTurtles(turtles, all.Labels)
 	sortNotes(all.Notes)
+	all.Notes.Add(disagreements...)
 	for _, r := range settle(raw, &all.Notes) {
 		switch body := r.GetBody().(type) {
-		case *scutev1.Record_Effort:
-			all.Effort = append(all.Effort, body.Effort)
 		case *scutev1.Record_Estimate:
 			all.Estimates = append(all.Estimates, body.Estimate)
 		case *scutev1.Record_NoTake:
@@ -98,6 +100,32 @@ func (s *State) reports(fishery string, species scutev1.Species, at position.Pos
 		}
 	}
 	return all
+}
+
+// effort is [settle] for a fishery's effort. Only rivals are decoded.
+func (v view) effort(fishery string, notes *figure.Notes) []records.Fishing {
+	sc := scope{kind: kindEffort, owner: fishery}
+	all := slices.AppendSeq(make([]*revision, 0, len(v.byScope[sc])), v.counting(sc))
+	compare := func(a, b *revision) int {
+		return v.fishing.at(a.fishing).Compare(v.fishing.at(b.fishing), v.labels.values)
+	}
+	slices.SortFunc(all, compare)
+	kept := make([]records.Fishing, 0, len(all))
+	for len(all) > 0 {
+		n, best := 1, all[0]
+		for n < len(all) && compare(best, all[n]) == 0 {
+			n++
+		}
+		if n > 1 {
+			var rivals []keyed
+			for _, r := range all[:n] {
+				rivals = append(rivals, keyed{v.record(r), records.NaturalKey(v.record(r))})
+			}
+			best = v.current(v.history(records.KeyOf(settle(rivals, notes)[0])))
+		}
+		kept, all = append(kept, *v.fishing.at(best.fishing)), all[n:]
+	}
+	return kept
 }
 
 // circle returns the fisheries that take from a stock, and those that share a limit with one, in order of id.

@@ -31,7 +31,8 @@ type sealed struct {
 }
 
 func seal(e *scutev1.Entry) (sealed, []byte, error) {
-	body, err := proto.Marshal(e)
+	// The writer has just sized the records, to fill the entry.
+	body, err := proto.MarshalOptions{UseCachedSize: true}.Marshal(e)
 	if err != nil {
 		return sealed{}, nil, err
 	}

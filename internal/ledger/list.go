@@ -41,7 +41,9 @@ func (v view) matcher(f Filter) func(*revision) bool {
 			return false
 		}
 		kind := kindTake
-		if r.turtle == 0 {
+		if r.fishing != 0 {
+			kind = kindEffort
+		} else if r.turtle == 0 {
 			kind = records.Kind(v.record(r))
 		}
 		if kind == 0 || f.Kind != 0 && kind != f.Kind || f.Totals && records.Confidential(kind) || f.Source != "" && v.source(r.history) != f.Source {

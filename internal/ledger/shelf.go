@@ -3,7 +3,6 @@ package ledger
 import (
 	"bytes"
 	"cmp"
-	"hash/maphash"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -29,22 +28,21 @@ var fisheryKinds = []scutev1.RecordKind{kindTake, kindNoTake, kindEffort, kindEs
 
 // shelf indexes revisions. It only grows, so it can answer for any past position.
 //
-// Takes are most of a ledger, so each is kept as its encoding and a
-// [records.Turtle], in columns with no pointers. Other records are kept decoded too.
+// Takes and effort are most of a ledger, so each is kept as its encoding and a [records.Turtle]
+// or [records.Fishing], in columns with no pointers. Other records are kept decoded too.
 type shelf struct {
 	// bodies are the encoded entries.
 	bodies    [][]byte
 	revisions column[revision]
 	histories column[history]
 	turtles   column[records.Turtle]
+	fishing   column[records.Fishing]
 	decoded   column[keyed]
 	labels    names[records.Labels]
 	sources   names[string]
 	authors   names[string]
 
-	// byKey finds a history by the hash of its key. If that is taken, the next number is tried.
-	byKey map[uint64]uint32
-	seed  maphash.Seed
+	byKey keyIndex
 	// byScope lists each history under every scope that any of its revisions had.
 	byScope  map[scope][]uint32
 	bySource map[uint32][]uint32
@@ -57,9 +55,9 @@ type revision struct {
 	link, history, author uint32
 	// weaker is the next revision in the history.
 	weaker uint32
-	// One of turtle and decoded is set.
-	turtle, decoded uint32
-	number          uint32
+	// One of turtle, fishing and decoded is set.
+	turtle, fishing, decoded uint32
+	number                   uint32
 }
 
 // history is one record's revisions, from the strongest. Two regions can each
@@ -93,7 +91,7 @@ func scopes(r *scutev1.Record) []scope {
 }
 
 func newShelf() shelf {
-	return shelf{byKey: map[uint64]uint32{}, seed: maphash.MakeSeed(), byScope: map[scope][]uint32{}, bySource: map[uint32][]uint32{}}
+	return shelf{byKey: newKeyIndex(), byScope: map[scope][]uint32{}, bySource: map[uint32][]uint32{}}
 }
 
 func (s *shelf) encoded(r *revision) []byte { return s.bodies[r.body][r.start:r.end] }
@@ -134,18 +132,9 @@ func (s *shelf) source(history uint32) string {
 	return s.sources.values[s.histories.at(history).source]
 }
 
-// find returns a key's history, or 0 and the place in byKey where it would go.
-func (s *shelf) find(k records.Key) (history uint32, place uint64) {
-	for place = maphash.Comparable(s.seed, k); ; place++ {
-		if history = s.byKey[place]; history == 0 || s.source(history) == k.Source && string(s.id(history)) == k.ID {
-			return history, place
-		}
-	}
-}
-
+// history returns a key's history, or 0.
 func (s *shelf) history(k records.Key) uint32 {
-	history, _ := s.find(k)
-	return history
+	return s.byKey.find(k, func(history uint32) bool { return s.source(history) == k.Source && string(s.id(history)) == k.ID })
 }
 
 func (s *shelf) inScope(r *revision, sc scope) bool {
@@ -160,14 +149,16 @@ func (s *shelf) add(record *scutev1.Record, r revision) uint32 {
 	var own []scope
 	if t := record.GetTake(); t != nil {
 		r.turtle, own = s.turtles.add(records.TurtleOf(t, s.labels.number(records.LabelsOf(t)))), []scope{{kind: kindTake, owner: t.GetFishery()}}
+	} else if e := record.GetEffort(); e != nil {
+		r.fishing, own = s.fishing.add(records.FishingOf(e, s.labels.number(records.EffortLabels(e)))), scopes(record)
 	} else {
 		r.decoded, own = s.decoded.add(keyed{record, records.NaturalKey(record)}), scopes(record)
 	}
-	var place uint64
-	if r.history, place = s.find(records.KeyOf(record)); r.history == 0 {
+	if r.history = s.history(records.KeyOf(record)); r.history == 0 {
 		source := s.sources.number(record.GetSource())
 		r.history = s.histories.add(history{source: source})
-		s.byKey[place], s.bySource[source] = r.history, append(s.bySource[source], r.history)
+		s.byKey.add(records.KeyOf(record), r.history)
+		s.bySource[source] = append(s.bySource[source], r.history)
 	}
 	r.number = record.GetRevision()
 	next := &s.histories.at(r.history).strongest

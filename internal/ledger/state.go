@@ -167,13 +167,17 @@ func (s *State) bearing(r *revision) bearing {
 		b.fishery, b.species, b.take = s.labels.values[t.Labels].Fishery, t.Fate.Species(), true
 		return b
 	}
+	if r.fishing != 0 {
+		b.fishery = s.labels.values[s.fishing.at(r.fishing).Labels].Fishery
+		return b
+	}
 	record := s.record(r)
 	b.stock, b.fishery, b.sharers, b.species = records.Stock(record), records.Fishery(record), record.GetLimit().GetFisheries(), records.Species(record)
 	return b
 }
 
 func (s *State) count(r *revision, n int) {
-	if r != nil && (r.turtle != 0 || s.record(r).GetEstimate().GetAmount() > 0) {
+	if r != nil && r.fishing == 0 && (r.turtle != 0 || s.record(r).GetEstimate().GetAmount() > 0) {
 		b := s.bearing(r)
 		s.takes[catch{b.fishery, b.species}] += n
 	}

@@ -115,17 +115,33 @@ func (d *draft) checkDates(c check.Checker, r *scutev1.Record, fieldsAndDates ..
 }
 
 func (d *draft) checkEffortOverlap(c check.Checker, r *scutev1.Record) {
-	overlaps := func(other *scutev1.Record) bool {
-		return other != r && records.EffortsOverlap(r.GetEffort(), other.GetEffort()) && records.NaturalKey(other) != records.NaturalKey(r)
+	period, labels := periodOf(r.GetEffort()), records.EffortLabels(r.GetEffort())
+	// Effort for the very same days and stratum is a rival, and only one of them counts.
+	overlaps := func(p civil.Period, l *records.Labels) bool {
+		return p.Meets(period) && labels.Meets(l) && (p != period || labels.CompareStrata(l) != 0)
 	}
+	var others []*scutev1.Record
 	for _, sc := range scopes(r)[1:] {
-		for other := range d.matching(sc, overlaps) {
-			e := other.GetEffort()
-			c.Failf("effort.start_date", "%s overlaps %s, which has this stratum's effort for %s, and both would count; correct or void that record",
-				records.Period(r.GetEffort().GetStartDate(), r.GetEffort().GetEndDate()), records.KeyOf(other), records.Period(e.GetStartDate(), e.GetEndDate()))
-			return
+		for old := range d.stored.counting(sc) {
+			if f := d.stored.fishing.at(old.fishing); overlaps(f.Period, &d.stored.labels.values[f.Labels]) {
+				others = append(others, d.stored.record(old))
+			}
+		}
+		for _, other := range d.scoped[sc] {
+			// Checked dates sort as text, which is quicker than to read them.
+			if e := other.GetEffort(); e.GetStartDate() <= r.GetEffort().GetEndDate() && r.GetEffort().GetStartDate() <= e.GetEndDate() && overlaps(periodOf(e), new(records.EffortLabels(e))) {
+				others = append(others, other)
+			}
 		}
 	}
+	if i := slices.IndexFunc(others, d.counts); i >= 0 {
+		c.Failf("effort.start_date", "%s overlaps %s, which has this stratum's effort for %s, and both would count; correct or void that record",
+			period, records.KeyOf(others[i]), periodOf(others[i].GetEffort()))
+	}
+}
+
+func periodOf(e *scutev1.Effort) civil.Period {
+	return records.Period(e.GetStartDate(), e.GetEndDate())
 }
 
 func (d *draft) checkEstimateOverlap(c check.Checker, r *scutev1.Record, field string) {

@@ -60,7 +60,7 @@ func NewWriter(l *Ledger, now func() time.Time) *Writer {
 // Write returns once a batch is synced to disk. If the error is [Refused],
 // nothing is stored. After any other, all or none of it is, and it is safe to send again.
 func (w *Writer) Write(ctx context.Context, b Batch) (Receipt, error) {
-	job := &write{Batch: b, span: trace.SpanContextFromContext(ctx), done: make(chan struct{})}
+	job := &write{Batch: b.prepared(), span: trace.SpanContextFromContext(ctx), done: make(chan struct{})}
 	select {
 	case w.queue <- job:
 	case <-w.stopped:

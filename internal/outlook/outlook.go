@@ -108,3 +108,9 @@ func OnBasis(stock *scutev1.StockStatus, basis scutev1.Basis) *scutev1.StockStat
 	}
 	return other
 }
+
+// NeedsRisk reports whether any of a stock's rules rests on its viability analysis.
+func NeedsRisk(stock *scutev1.Stock) bool {
+	recovery := stock.GetRules().GetPbr().GetRecovery()
+	return stock.GetRules().GetRisk() != nil || recovery != nil && recovery.Growth == nil
+}

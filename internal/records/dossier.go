@@ -34,9 +34,10 @@ type FisheryFile struct {
 type Reports struct {
 	// Turtles are of every species, since their mix divides the unidentified ones. They are in order of day.
 	Turtles []Turtle
-	// Labels has those of each turtle, at its index.
-	Labels    []Labels
-	Effort    []*scutev1.Effort
+	// Labels has those of each turtle and effort, at its index.
+	Labels []Labels
+	// Effort is in order of its first day.
+	Effort    []Fishing
 	Estimates []*scutev1.TakeEstimate
 	NoTakes   []*scutev1.NoTakeReport
 	// Notes tell of records that disagree, or are held.
@@ -75,10 +76,3 @@ func SameStratum(a, b string) bool { return a == "" || b == "" || SameLabel(a, b
 
 // SameLabel reports whether two labels differ at most in case.
 func SameLabel(a, b string) bool { return a == b || Fold(a) == Fold(b) }
-
-// EffortsOverlap reports whether two effort records count some of the same fishing.
-func EffortsOverlap(a, b *scutev1.Effort) bool {
-	// Checked dates sort as text.
-	return a.GetStartDate() <= b.GetEndDate() && b.GetStartDate() <= a.GetEndDate() &&
-		SameStratum(a.GetArea(), b.GetArea()) && SameStratum(a.GetSeason(), b.GetSeason()) && SameStratum(a.GetGear(), b.GetGear())
-}

@@ -42,10 +42,13 @@ func TestTurtlesSortTheSameFromAnyOrder(t *testing.T) {
 		take := &scutev1.Take{Date: []string{"1969-12-31", "2020-01-01", "2020-01-02"}[rng.IntN(3)], Trip: []string{"", "a"}[rng.IntN(2)], Sex: scutev1.Sex(rng.IntN(3))}
 		all = append(all, records.TurtleOf(take, rng.Uint32N(2)))
 	}
-	reversed := slices.Clone(all)
-	slices.Reverse(reversed)
-	records.SortTurtles(all, labels)
-	records.SortTurtles(reversed, labels)
-	require.Equal(t, all, reversed)
+	var shelved []*records.Turtle
+	for i := range all {
+		shelved = append(shelved, &all[i])
+	}
+	all = records.SortedTurtles(shelved, labels)
+	slices.Reverse(shelved)
+	require.Len(t, all, 500)
+	require.Equal(t, all, records.SortedTurtles(shelved, labels))
 	require.True(t, slices.IsSortedFunc(all, func(a, b records.Turtle) int { return a.Compare(&b, labels) }))
 }

@@ -1,24 +1,40 @@
 package records
 
-import "slices"
+import (
+	"math"
+	"slices"
 
-// SortTurtles puts turtles in the order of [Turtle.Compare]. It first sorts
-// plain numbers, each a day and an index, which is several times quicker.
-func SortTurtles(all []Turtle, labels []Labels) {
-	keys := make([]int64, len(all))
-	for i := range all {
-		keys[i] = int64(all[i].first)<<32 | int64(i)
+	"github.com/scute-project/scute/internal/civil"
+)
+
+// SortedTurtles copies turtles, in the order of [Turtle.Compare]. It first deals them out by day, which is several times quicker than a sort.
+func SortedTurtles(all []*Turtle, labels []Labels) []Turtle {
+	if len(all) == 0 {
+		return nil
 	}
-	slices.Sort(keys)
-	unsorted := slices.Clone(all)
-	for i, key := range keys {
-		all[i] = unsorted[uint32(key)]
+	first, last := civil.Date(math.MaxInt32), civil.Date(math.MinInt32)
+	for _, t := range all {
+		first, last = min(first, t.first), max(last, t.first)
 	}
-	for first, end := 0, 1; end <= len(all); end++ {
-		if end < len(all) && all[end].first == all[first].first {
-			continue
+	// next counts each day's turtles, and then has the place of its next one.
+	next := make([]uint32, last-first+2)
+	for _, t := range all {
+		next[t.first-first+1]++
+	}
+	for day := range last - first {
+		next[day+1] += next[day]
+	}
+	sorted := make([]Turtle, len(all))
+	for _, t := range all {
+		sorted[next[t.first-first]] = *t
+		next[t.first-first]++
+	}
+	start := uint32(0)
+	for _, end := range next[:last-first+1] {
+		if end > start+1 {
+			slices.SortFunc(sorted[start:end], func(a, b Turtle) int { return a.Compare(&b, labels) })
 		}
-		slices.SortFunc(all[first:end], func(a, b Turtle) int { return a.Compare(&b, labels) })
-		first = end
+		start = end
 	}
+	return sorted
 }

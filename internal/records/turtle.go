@@ -40,12 +40,12 @@ func (f Fate) Condition() scutev1.Condition { return scutev1.Condition(f.conditi
 // Sex is the turtle's.
 func (f Fate) Sex() scutev1.Sex { return scutev1.Sex(f.sex) }
 
-// Labels are the words that many takes share.
-type Labels struct{ Fishery, Area, Season, Gear, InjuryClass string }
+// Labels are the words that many records share.
+type Labels struct{ Fishery, Area, Season, Gear, InjuryClass, Unit string }
 
 // LabelsOf returns a take's labels.
 func LabelsOf(t *scutev1.Take) Labels {
-	return Labels{t.GetFishery(), t.GetArea(), t.GetSeason(), t.GetGear(), t.GetInjuryClass()}
+	return Labels{Fishery: t.GetFishery(), Area: t.GetArea(), Season: t.GetSeason(), Gear: t.GetGear(), InjuryClass: t.GetInjuryClass()}
 }
 
 // TurtleOf packs a checked take, with the index of its labels.
@@ -91,6 +91,9 @@ func (t *Turtle) Period(zone *time.Location) civil.Period {
 func (t *Turtle) Compare(u *Turtle, labels []Labels) int {
 	if t.first != u.first {
 		return int(t.first - u.first)
+	}
+	if t.last == u.last && t.Trip != u.Trip { // most ties end here
+		return cmp.Compare(t.Trip, u.Trip)
 	}
 	code := func(t *Turtle) uint32 {
 		c := uint32(t.Fate.species)<<24 | uint32(t.Fate.condition)<<16 | uint32(t.Fate.sex)<<8

@@ -6,9 +6,6 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// farTail is where Φ(−z) nears underflow, and its series is exact to 1e-14.
-const farTail = 30
-
 // passage is the first arrival of a Brownian motion at a barrier. A positive
 // drift leads away from it.
 type passage struct {
@@ -31,11 +28,15 @@ func (p passage) by(t units.Years) float64 {
 		return 0
 	}
 	a, b := (p.distance+moved)/spread, (p.distance-moved)/spread
-	if b < farTail {
-		return min(1, tail(a)+p.factor*tail(b))
+	// The factor can overflow as its tail underflows; together they are φ(a) times Mills's ratio at b.
+	density := math.Exp(-a*a/2) / math.Sqrt(2*math.Pi)
+	switch {
+	case a < 0:
+		return min(1, 1-density*(mills(-a)-mills(b)))
+	case b < 0:
+		return min(1, p.factor+density*(mills(a)-mills(-b)))
 	}
-	// The factor overflows as its tail underflows; together they are φ(a) times Mills's ratio at b.
-	return min(1, tail(a)+math.Exp(-a*a/2)/math.Sqrt(2*math.Pi)*mills(b))
+	return min(1, density*(mills(a)+mills(b)))
 }
 
 // logBy is the logarithm of by, which still tells risks apart after they underflow.
@@ -51,18 +52,6 @@ func (p passage) logBy(t units.Years) float64 {
 	}
 	// Φ(−b) is 1, and the first term is nothing beside the second.
 	return -2 * (p.distance / p.sigma) * (p.drift / p.sigma)
-}
-
-// tail is Φ(−z), accurate far from 0.
-func tail(z float64) float64 { return math.Erfc(z/math.Sqrt2) / 2 }
-
-// mills is Φ(−z)/φ(z), for z above −farTail.
-func mills(z float64) float64 {
-	if z < farTail {
-		return tail(z) * math.Exp(z*z/2) * math.Sqrt(2*math.Pi)
-	}
-	r := 1 / (z * z)
-	return (1 - r*(1-3*r*(1-5*r*(1-7*r*(1-9*r))))) / z
 }
 
 // chance is the probability that something has happened within a time.

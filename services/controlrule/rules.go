@@ -28,12 +28,6 @@ func rulings(in *scutev1.Result) (binding []*scutev1.Ruling) {
 	return slices.Concat(binding, advice)
 }
 
-// needsRisk reports whether one of a stock's rules takes pva's result.
-func needsRisk(stock *scutev1.Stock) bool {
-	recovery := stock.GetRules().GetPbr().GetRecovery()
-	return stock.GetRules().GetRisk() != nil || recovery != nil && recovery.Growth == nil
-}
-
 // draft is a ruling that has its limit, or a gap that names the missing input, and knows which take to hold against it.
 type draft struct {
 	*scutev1.Ruling

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/outlook"
 	"github.com/scute-project/scute/internal/results"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -13,7 +14,7 @@ func Worker() results.Worker {
 	return results.Worker{
 		Step: results.ControlRule, Inputs: []results.Step{results.PopModel, results.Pva}, Choose: choose,
 		Compute: func(ctx context.Context, in, out *scutev1.Result) (err error) {
-			out.Verdict, out.Partial = judge(in), needsRisk(in.GetDefinition()) && in.GetRisk() == nil
+			out.Verdict, out.Partial = judge(in), outlook.NeedsRisk(in.GetDefinition()) && in.GetRisk() == nil
 			if in.GetTune() {
 				out.Verdict.Tuning, err = Server{}.tuneStock(ctx, in)
 			}
@@ -24,7 +25,7 @@ func Worker() results.Worker {
 
 // choose waits for pva only while it is up: an exceeded limit must show even when pva is not.
 func choose(ctx context.Context, store results.Store, population *scutev1.Result) (*scutev1.Result, error) {
-	if !needsRisk(population.GetDefinition()) {
+	if !outlook.NeedsRisk(population.GetDefinition()) {
 		return population, nil
 	}
 	risk, err := store.Last(ctx, results.Pva, population.GetStock())

@@ -94,7 +94,7 @@ func (s *Server) runSteps(ctx context.Context, request *scutev1.Result) (stockRe
 		} else if err != nil {
 			return nil, transport(err)
 		}
-		if all[step] = output; step != results.Pva || output.GetFailure() == "" {
+		if all[step] = output; step != results.Pva || output.GetDefinition() != nil {
 			input = output
 		}
 	}
