@@ -1,6 +1,6 @@
 // Command bench measures a real "scute serve all" beside bare JetStream. docs/performance.md has its results.
 //
-//	go run ./e2e/bench [-millions 1,10] [-seed 1] [-span 30s] [-profiles DIR]
+//	go run ./e2e/bench [-millions 1,10] [-seed 1] [-span 30s] [-events 100] [-profiles DIR]
 package main
 
 import (
@@ -28,6 +28,7 @@ var (
 	sizes    = flag.String("millions", "1,10", "the sizes of the ledger, in millions of records")
 	seed     = flag.Uint64("seed", 1, "the seed of the records")
 	span     = flag.Duration("span", 30*time.Second, "how long to send events for")
+	pace     = flag.Int("events", 100, "how many events to send each second")
 	profiles = flag.String("profiles", "", "write the server's CPU profiles to this folder")
 )
 
@@ -52,14 +53,15 @@ func bench(ctx context.Context) error {
 		return fmt.Errorf("%w: %s", err, out)
 	}
 	var assess []time.Duration
-	for range 5 {
+	for range 9 {
 		began := time.Now()
 		if err := exec.CommandContext(ctx, binary, "assess", "scallop").Run(); err != nil {
 			return err
 		}
 		assess = append(assess, time.Since(began))
 	}
-	fmt.Printf("scute assess scallop, slowest of 5: %v\n", slices.Max(assess).Round(time.Millisecond))
+	slices.Sort(assess)
+	fmt.Printf("scute assess scallop, 9 times: median %v, slowest %v\n", assess[4].Round(time.Millisecond), assess[8].Round(time.Millisecond))
 	for size := range strings.SplitSeq(*sizes, ",") {
 		millions, err := strconv.Atoi(size)
 		if err != nil || millions < 1 {
@@ -123,7 +125,7 @@ func (r *run) measure(ctx context.Context) error {
 	r.stored = folderSize(filepath.Join(r.dir, "data"))
 	err = r.phase("events", func(s *server) error {
 		r.restart = s.toReady
-		r.delays, err = s.delays(ctx, r.workload, *span)
+		r.delays, err = s.delays(ctx, r.workload, *span, *pace)
 		return err
 	})
 	if err != nil {
@@ -179,7 +181,7 @@ func (r *run) print() {
 	fmt.Fprintf(w, "\n%d records, %d stocks, %d fisheries\n", r.areas*recordsPerArea, stocks, fisheries)
 	fmt.Fprintf(w, "Batches of %d\t%.0f records/s, %.3f of bare JetStream's %.0f\n", batchSize, r.batches*batchSize, r.batches/r.bareBatches, r.bareBatches*batchSize)
 	fmt.Fprintf(w, "Single records, %d clients\t%.0f/s, %.2f times one bare publisher's %.0f\n", singleClients, r.singles, r.singles/r.bareSingles, r.bareSingles)
-	fmt.Fprintf(w, "Ack to status, %d events/s\tp50 %v, p99 %v, worst %v\n", eventsPerSecond, delay(50), delay(99), delay(100))
+	fmt.Fprintf(w, "Ack to status, %d events/s\tp50 %v, p99 %v, worst %v\n", *pace, delay(50), delay(99), delay(100))
 	fmt.Fprintf(w, "Restart to ready\t%v\n", r.restart.Round(10*time.Millisecond))
 	fmt.Fprintf(w, "Peak memory\t%.0f MB (intake, events, singles: %.0f)\n", slices.Max(r.peaks), r.peaks)
 	fmt.Fprintf(w, "On disk\t%.0f MB\n", r.stored)

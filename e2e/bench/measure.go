@@ -17,10 +17,7 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-const (
-	batchClients, singleClients = 4, 64
-	eventsPerSecond             = 100
-)
+const batchClients, singleClients = 4, 64
 
 type perSecond float64
 
@@ -83,13 +80,13 @@ func (s *server) sender(ctx context.Context) sender {
 }
 
 // delays sends events on a schedule, however slow the answers are, and times each from its ack to a status that includes it.
-func (s *server) delays(ctx context.Context, w workload, span time.Duration) ([]time.Duration, error) {
-	all := make([]time.Duration, int(span.Seconds()*eventsPerSecond))
+func (s *server) delays(ctx context.Context, w workload, span time.Duration, eventsPerSecond int) ([]time.Duration, error) {
+	all := make([]time.Duration, int(span.Seconds()*float64(eventsPerSecond)))
 	group, ctx := errgroup.WithContext(ctx)
 	began := time.Now()
 	for i := range all {
 		record, stock := w.event(fmt.Sprint("event-", i))
-		bus.Pause(ctx, time.Until(began.Add(time.Duration(i)*time.Second/eventsPerSecond)))
+		bus.Pause(ctx, time.Until(began.Add(time.Duration(i)*time.Second/time.Duration(eventsPerSecond))))
 		group.Go(func() error {
 			put, err := s.PutRecord(ctx, &scutev1.PutRecordRequest{Record: record})
 			if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/scute-project/scute/internal/civil"
 	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/memo"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
 )
@@ -84,6 +85,13 @@ func (a allowances) part(b *folio, m measure) (p part, ok bool) {
 	}
 	return p, true
 }
+
+type floored struct {
+	bycatch.Tally
+	floor float64
+}
+
+var atLeast = memo.Of(1<<12, func(f floored) bycatch.Tally { return f.AtLeast(f.floor) })
 
 // authorize raises each recorded figure to its fishery's allowance.
 func (all *Books) authorize(year int, recorded map[*folio]chain) map[*folio]chain {

@@ -57,8 +57,7 @@ func (p part) quantity(m measure) *scutev1.Quantity {
 	}
 	q := &scutev1.Quantity{Value: p.Point, Unit: measureUnits[m], PerYear: true, LowerBound: p.lowerBound()}
 	if p.UnseenVariance > 0 || slices.Equal(p.origins, []scutev1.Origin{scutev1.Origin_ORIGIN_EXPANSION}) {
-		ends := interval(p.Tally)
-		q.Interval95 = &scutev1.Interval{Lower: ends[0], Upper: ends[1]}
+		q.Interval95 = figure.Interval(p.Tally)
 	}
 	return q
 }

@@ -74,7 +74,7 @@ func serveCommand() *cobra.Command {
 			}
 			// Most of the heap is the ledger, which has few pointers, so to collect often costs little and saves much.
 			if os.Getenv("GOGC") == "" {
-				debug.SetGCPercent(35)
+				debug.SetGCPercent(25)
 			}
 			if profile != "" {
 				file, err := os.Create(profile)

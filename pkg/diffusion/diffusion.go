@@ -29,7 +29,7 @@ func (m Model) UltimateRisk() float64 {
 	case m.Sigma2 == 0:
 		return 0
 	default:
-		return p.factor
+		return math.Exp(p.logFactor())
 	}
 }
 

@@ -1,7 +1,9 @@
 package diffusion
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/scute-project/scute/pkg/units"
 )
@@ -25,9 +27,9 @@ type ranked struct {
 	replicate int
 }
 
-func newEdge(falls []passage, sign float64) *edge {
+func newEdge(falls []passage, rank int, sign float64) *edge {
 	e := &edge{falls: falls, sign: sign, last: units.Years(math.Inf(int(sign))), floors: make([]float64, len(falls))}
-	for i := range outside(len(falls)) + 1 {
+	for i := range rank + 1 {
 		e.outer = append(e.outer, ranked{replicate: i})
 	}
 	return e
@@ -63,4 +65,32 @@ func (e *edge) place(n, replicate int, value float64) {
 		e.outer[n] = e.outer[n-1]
 	}
 	e.outer[n], e.floors[replicate] = ranked{value, replicate}, math.Inf(1)
+}
+
+// extremes returns the passages that can be among the rank+1 safest, and riskiest, at any time. One that is
+// both nearer and drifts away slower than another, in units of σ, is always the riskier of the two.
+func extremes(all []passage, rank int) (safest, riskiest []passage) {
+	type point struct {
+		distance, drift float64
+		index           int
+	}
+	points := make([]point, len(all))
+	for i, p := range all {
+		if points[i] = (point{p.distance / p.sigma, p.drift / p.sigma, i}); p.sigma == 0 || math.IsInf(p.distance, 0) {
+			return all, all
+		}
+	}
+	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(a.distance, b.distance) })
+	unbeaten := func(sign float64) (kept []passage) {
+		least := slices.Repeat([]float64{math.Inf(1)}, rank+1)
+		for _, p := range points {
+			if admit(least, sign*p.drift) {
+				kept = append(kept, all[p.index])
+			}
+		}
+		return kept
+	}
+	riskiest = unbeaten(1)
+	slices.Reverse(points)
+	return unbeaten(-1), riskiest
 }

@@ -64,7 +64,9 @@ func (e Ensemble) falls() []passage {
 // RiskBands is the band of the risk curve at each of several times.
 func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
 	falls, bands := e.falls(), make([]Band[float64], len(times))
-	lower, upper := newEdge(falls, 1), newEdge(falls, -1)
+	rank := outside(len(e))
+	safest, riskiest := extremes(falls, rank)
+	lower, upper := newEdge(safest, rank, 1), newEdge(riskiest, rank, -1)
 	for j, t := range times {
 		bands[j].Lower = lower.at(t)
 	}
@@ -76,18 +78,22 @@ func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
 
 // MedianTimeBand is the band of [Model.MedianTime]. Either end may be +Inf.
 func (e Ensemble) MedianTimeBand() Band[units.Years] {
-	return e.timeBand(func(m Model) chance { return m.fall().by })
+	rank := outside(len(e))
+	safest, riskiest := extremes(e.falls(), rank)
+	chances := func(falls []passage) (all []chance) {
+		for _, p := range falls {
+			all = append(all, p.by)
+		}
+		return all
+	}
+	return Band[units.Years]{rankedMedianTime(chances(riskiest), rank), rankedMedianTime(chances(safest), len(safest)-1-rank)}
 }
 
 // MedianRecoveryTimeBand is the band of [Model.MedianRecoveryTime]. Either end may be +Inf.
 func (e Ensemble) MedianRecoveryTimeBand(target units.AdultFemales) Band[units.Years] {
-	return e.timeBand(func(m Model) chance { return m.rise(target) })
-}
-
-func (e Ensemble) timeBand(of func(Model) chance) Band[units.Years] {
 	all := make([]chance, len(e))
 	for i, m := range e {
-		all[i] = of(m)
+		all[i] = m.rise(target)
 	}
 	rank := outside(len(e))
 	return Band[units.Years]{rankedMedianTime(all, rank), rankedMedianTime(all, len(e)-1-rank)}
@@ -117,19 +123,24 @@ func (s Sample) Band() Band[float64] {
 // extreme returns the lower end of the band of sign × s. It keeps only the
 // smallest few values in order, which is several times faster than a sort.
 func (s Sample) extreme(sign float64) float64 {
-	last := outside(len(s))
-	least := make([]float64, last+1)
-	for i := range least {
-		least[i] = math.Inf(1)
-	}
+	least := slices.Repeat([]float64{math.Inf(1)}, outside(len(s))+1)
 	for _, x := range s {
-		if x *= sign; x < least[last] {
-			at, _ := slices.BinarySearch(least, x)
-			copy(least[at+1:], least[at:])
-			least[at] = x
-		}
+		admit(least, sign*x)
 	}
-	return least[last]
+	return least[len(least)-1]
+}
+
+// admit puts x in order among the smallest values so far, and reports whether it is one of them.
+func admit(least []float64, x float64) bool {
+	n := len(least) - 1
+	if !(x < least[n]) {
+		return false
+	}
+	for ; n > 0 && least[n-1] > x; n-- {
+		least[n] = least[n-1]
+	}
+	least[n] = x
+	return true
 }
 
 // Mean is the mean over replicates. That of a risk is the risk with the

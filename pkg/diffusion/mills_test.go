@@ -16,6 +16,6 @@ func TestTheTableAgreesWithErfc(t *testing.T) {
 	for range 5000 {
 		p := newPassage(0.01+3*r.Float64(), 0.2*r.Float64()-0.1, 0.005+0.1*r.Float64())
 		moved, spread := 50*p.drift, p.sigma*math.Sqrt(50)
-		require.InEpsilon(t, tail((p.distance+moved)/spread)+p.factor*tail((p.distance-moved)/spread), p.by(50), 1e-11, "%+v", p)
+		require.InEpsilon(t, tail((p.distance+moved)/spread)+math.Exp(p.logFactor())*tail((p.distance-moved)/spread), p.by(50), 1e-11, "%+v", p)
 	}
 }

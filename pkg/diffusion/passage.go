@@ -10,12 +10,10 @@ import (
 // drift leads away from it.
 type passage struct {
 	distance, drift, sigma float64
-	// factor is exp(−2·drift·distance/σ²), which may overflow where it is not used.
-	factor float64
 }
 
 func newPassage(distance, drift, sigma2 float64) passage {
-	return passage{distance, drift, math.Sqrt(sigma2), math.Exp(-2 * distance * (drift / sigma2))}
+	return passage{distance, drift, math.Sqrt(sigma2)}
 }
 
 // by is the probability of arrival within t.
@@ -28,13 +26,13 @@ func (p passage) by(t units.Years) float64 {
 		return 0
 	}
 	a, b := (p.distance+moved)/spread, (p.distance-moved)/spread
-	// The factor can overflow as its tail underflows; together they are φ(a) times Mills's ratio at b.
-	density := math.Exp(-a*a/2) / math.Sqrt(2*math.Pi)
+	// It is Φ(−a) + factor·Φ(−b). The factor can overflow as its tail underflows; together they are φ(a) times Mills's ratio at b.
+	density := math.Exp(-a*a/2) * (1 / (math.Sqrt2 * math.SqrtPi))
 	switch {
 	case a < 0:
 		return min(1, 1-density*(mills(-a)-mills(b)))
 	case b < 0:
-		return min(1, p.factor+density*(mills(a)-mills(-b)))
+		return min(1, math.Exp(p.logFactor())+density*(mills(a)-mills(-b)))
 	}
 	return min(1, density*(mills(a)+mills(b)))
 }
@@ -51,8 +49,10 @@ func (p passage) logBy(t units.Years) float64 {
 		return logDensity + math.Log(mills(a)+mills(b))
 	}
 	// Φ(−b) is 1, and the first term is nothing beside the second.
-	return -2 * (p.distance / p.sigma) * (p.drift / p.sigma)
+	return p.logFactor()
 }
+
+func (p passage) logFactor() float64 { return -2 * (p.distance / p.sigma) * (p.drift / p.sigma) }
 
 // chance is the probability that something has happened within a time.
 type chance func(units.Years) float64

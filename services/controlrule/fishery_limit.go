@@ -58,8 +58,7 @@ func tally(t *scutev1.Tally) bycatch.Tally {
 func amount(l *scutev1.Limit, t *scutev1.Tally) *scutev1.Quantity {
 	q := &scutev1.Quantity{Value: t.GetPoint(), Unit: l.GetUnit(), PerYear: l.GetWindow() == scutev1.Window_WINDOW_ROLLING_MEAN, LowerBound: t.GetLowerBound()}
 	if t.GetUnseenVariance() > 0 {
-		q.Interval95 = &scutev1.Interval{}
-		q.Interval95.Lower, q.Interval95.Upper = tally(t).Interval()
+		q.Interval95 = figure.Interval(tally(t))
 	}
 	return q
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"golang.org/x/sync/errgroup"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/bus"
@@ -16,7 +17,8 @@ import (
 
 const (
 	// clockSkew is how far another gateway's clock may run ahead of this one's.
-	clockSkew = 10 * time.Minute
+	clockSkew          = 10 * time.Minute
+	concurrentRequests = 16
 	// While burstRecords arrive in each burstStep, results wait for up to longestBurst, unless a read needs them.
 	burstRecords, burstStep, longestBurst = 100, 100 * time.Millisecond, overdue / 2
 )
@@ -31,11 +33,13 @@ func (s *Server) keepRequesting(ctx context.Context) error {
 	for {
 		next := s.ledger.Changed.Next()
 		stocks, mark := s.ledger.TouchedSince(handled)
+		var group errgroup.Group
+		group.SetLimit(concurrentRequests)
 		for _, stock := range s.ledger.StocksNamed(stocks, nil) {
-			if err := s.request(ctx, stock.GetId()); err != nil && ctx.Err() == nil {
-				s.store.Bus.Log.Warn("will ask again for a result", "stock", stock.GetId(), "error", err)
-				break
-			}
+			group.Go(func() error { return s.request(ctx, stock.GetId()) })
+		}
+		if err := group.Wait(); err != nil && ctx.Err() == nil {
+			s.store.Bus.Log.Warn("will ask again for results", "error", err)
 		}
 		select {
 		case <-next:

@@ -8,10 +8,30 @@ import (
 	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/memo"
 	"github.com/scute-project/scute/internal/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/projection"
 	"github.com/scute-project/scute/pkg/units"
+)
+
+type stockModel struct {
+	lifespec.StockModel
+	lambda float64
+	fault  string
+}
+
+// These rely on the ledger's giving the same pointer for the same definition.
+var (
+	modelOf = memo.Of(256, func(stock *scutev1.Stock) stockModel {
+		c := check.New()
+		model, ok := lifespec.Stock(c.In("projection"), stock)
+		if !ok {
+			return stockModel{fault: c.Faults()[0].String()}
+		}
+		return stockModel{StockModel: model, lambda: model.Matrix().Lambda()}
+	})
+	summaryOf = memo.Of(256, func(life *scutev1.LifeHistory) *scutev1.ModelAnalysis { return lifespec.Summary(check.New(), life) })
 )
 
 // projectStock gives a stock's adult females with and without its current take.
@@ -32,12 +52,11 @@ func projectStock(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Popula
 	case adults == 0:
 		return none("the stock has no adult females")
 	}
-	c := check.New()
-	model, ok := lifespec.Stock(c.In("projection"), stock)
-	if !ok {
-		return none(c.Faults()[0].String())
+	model := modelOf(stock)
+	if model.fault != "" {
+		return none(model.fault)
 	}
-	result := &scutev1.StockProjection{Lambda: model.Matrix().Lambda(), Take: outlook.Current(stock, pop).GetTotal().GetAdultFemaleEquivalents()}
+	result := &scutev1.StockProjection{Lambda: model.lambda, Take: outlook.Current(stock, pop).GetTotal().GetAdultFemaleEquivalents()}
 	var take *units.YearlyRemoval
 	if result.Take != nil {
 		take = new(units.YearlyRemoval(result.GetTake().GetValue()))
@@ -61,7 +80,7 @@ func projectStock(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Popula
 		notes.Addf("projection_shortfall", "In the projection, the stock cannot supply the whole take from %d on.", result.GetYears()[i].GetYear())
 	}
 	result.BestCase = stock.GetProjection().GetLifeHistory() == nil && sim.Capacity == 0 && result.GetLambda() > 1 && !*model.IncludesFishing
-	result.Explanation = explainStockProjection(stock, model, sim, take, result)
+	result.Explanation = explainStockProjection(stock, model.StockModel, sim, take, result)
 	return result, notes, nil
 }
 

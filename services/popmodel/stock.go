@@ -6,11 +6,9 @@ import (
 
 	"github.com/scute-project/scute/internal/accounting"
 	"github.com/scute-project/scute/internal/census"
-	"github.com/scute-project/scute/internal/check"
 	"github.com/scute-project/scute/internal/civil"
 	"github.com/scute-project/scute/internal/figure"
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/lifespec"
 	"github.com/scute-project/scute/internal/records"
 	"github.com/scute-project/scute/internal/results"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -61,7 +59,7 @@ func describeStock(ctx context.Context, cache *accounting.Cache, d records.Dossi
 	var notes figure.Notes
 	pop.Index, pop.Abundance, notes = census.Take(d.Stock.GetNesting(), d.Nests, year)
 	if life := d.Stock.GetLifeHistory(); life != nil {
-		pop.Model = lifespec.Summary(check.New(), life)
+		pop.Model = summaryOf(life)
 	}
 	notes.Add(d.Notes...)
 	notes.Add(books.Notes()...)
