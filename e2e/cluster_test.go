@@ -275,6 +275,6 @@ func (c *cluster) connect(p *pod, files link.Files, token string) *grpc.ClientCo
 }
 
 // scute runs a command against a gateway, from outside the cluster.
-func (c *cluster) scute(gateway *pod, token string, args ...string) string {
-	return (&service{process: gateway.process, grpc: gateway.ports["grpc"]}).stdout(append(args, "--ca", c.tls.CA, "--token", token)...)
+func (c *cluster) scute(gateway *pod, token string, args ...string) {
+	(&service{process: gateway.process, grpc: gateway.ports["grpc"]}).run(append(args, "--ca", c.tls.CA, "--token", token)...)
 }

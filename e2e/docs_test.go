@@ -17,7 +17,7 @@ var (
 	fenced = regexp.MustCompile("(?ms)^```(console|\\w+ [\\w./-]+)\n(.*?)^```$")
 	// varying is what differs from run to run: the present and ledger positions.
 	varying = regexp.MustCompile(`\b20(2[5-9]|[3-9]\d)(-\d\d-\d\d(T[\d:.]+Z)?)?\b|local\.\w{8}\.\d+`)
-	docLink = regexp.MustCompile(`\]\(([^)#:]+)[^):]*\)`)
+	docLink = regexp.MustCompile(`\]\(([^)#:]*)#?([^):]*)\)`)
 )
 
 func pages(t *testing.T) []string {
@@ -83,8 +83,40 @@ func TestLinksLeadSomewhere(t *testing.T) {
 		text, err := os.ReadFile(page)
 		require.NoError(t, err)
 		for _, m := range docLink.FindAllStringSubmatch(string(text), -1) {
-			_, err := os.Stat(filepath.Join(filepath.Dir(page), m[1]))
-			assert.NoError(t, err, page)
+			target := page
+			if m[1] != "" {
+				target = filepath.Join(filepath.Dir(page), m[1])
+			}
+			if _, err := os.Stat(target); assert.NoError(t, err, page) && m[2] != "" {
+				assert.Contains(t, anchors(t, target), m[2], page)
+			}
 		}
+	}
+}
+
+func anchors(t *testing.T, page string) (all []string) {
+	text, err := os.ReadFile(page)
+	require.NoError(t, err)
+	for _, m := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(string(text), -1) {
+		all = append(all, strings.ReplaceAll(regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(m[1]), ""), " ", "-"))
+	}
+	return all
+}
+
+func TestEachGuaranteeNamesTestsThatExist(t *testing.T) {
+	text, err := os.ReadFile("../docs/guarantees.md")
+	require.NoError(t, err)
+	files, _ := filepath.Glob("../internal/*/*_test.go")
+	here, _ := filepath.Glob("*_test.go")
+	var source strings.Builder
+	for _, file := range append(files, here...) {
+		data, err := os.ReadFile(file)
+		require.NoError(t, err)
+		source.Write(data)
+	}
+	names := regexp.MustCompile(`Test[A-Z]\w+`).FindAllString(string(text), -1)
+	require.NotEmpty(t, names)
+	for _, name := range names {
+		assert.True(t, strings.Contains(source.String(), "func "+name+"("), name)
 	}
 }

@@ -43,6 +43,7 @@ type trial struct {
 }
 
 func TestNothingIsLostThroughFaults(t *testing.T) {
+	t.Setenv("SCUTE_RATE_LIMIT", "0") // the auditor asks after every record
 	tr := &trial{cluster: startCluster(t, "two-regions"), tokens: map[string]string{}}
 	for _, namespace := range namespaces {
 		tr.tokens[namespace] = tr.admin(namespace)

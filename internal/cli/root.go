@@ -52,6 +52,7 @@ func root() *cobra.Command {
 each stock is to its limit with all fisheries counted. Start with "scute demo".
 
 Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM.`,
+		Example:           "  scute demo\n  scute init my-stock\n  scute assess my-stock --report my-stock.html",
 		Version:           version.String(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,

@@ -17,7 +17,7 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"scute": func() { os.Exit(Main()) }})
 }
 
-// TestScripts runs one script for each user story. $EXAMPLES is the examples folder.
+// TestScripts runs one script for each user story. $EXAMPLES is the examples folder, and $RELEASED has the data of past releases.
 func TestScripts(t *testing.T) {
 	examples, err := filepath.Abs("../../examples")
 	if err != nil {
@@ -27,6 +27,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EXAMPLES", examples)
+			env.Setenv("RELEASED", filepath.Join(examples, "../internal/cli/testdata/released"))
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return nil
 		},

@@ -101,7 +101,7 @@ func (s *State) committed(p part, chain uint32) []part {
 	})
 	id, parts := transactionID{chain, p.GetTransaction()}, []part{p}
 	if t := s.open[id]; t != nil {
-		parts = append(t.parts, p)
+		parts = slices.Concat(t.parts, parts)
 	}
 	if id.id != "" && !p.GetCommit() {
 		s.open[id] = &transaction{now, parts}

@@ -3,6 +3,7 @@ package ledger
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -59,7 +60,7 @@ func TestRivalsAndForksSettleTheSameInAnyOrder(t *testing.T) {
 	assert.InDelta(t, 9, d.Fisheries[0].Read().Estimates[0].GetAmount(), 0)
 	assert.InDelta(t, 20, d.Limits[0].GetAmount(), 0)
 	assert.Len(t, d.Fisheries[0].Read().Turtles, 2)
-	notes := append(d.Fisheries[0].Read().Notes, d.Notes...)
+	notes := slices.Concat(d.Fisheries[0].Read().Notes, d.Notes)
 	assert.Len(t, notes, 4)
 	assert.True(t, notes.Has("conflict") && notes.Has("disagreement"))
 

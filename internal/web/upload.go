@@ -33,10 +33,10 @@ const (
 var modes = map[string]importer.Mode{"add": importer.Add, "replace": importer.Replace}
 
 // startUpload lays out the form. The server keeps nothing between steps: the browser sends the file again with each.
-func (s site) startUpload(ctx context.Context, v url.Values, p *page) (*form, error) {
+func (s site) startUpload(ctx context.Context, v url.Values, p *page) error {
 	now, err := s.gateway.GetStatus(ctx, &scutev1.GetStatusRequest{})
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var stocks, fisheries []string
 	for _, stock := range now.GetStatus().GetStocks() {
@@ -64,7 +64,7 @@ func (s site) startUpload(ctx context.Context, v url.Values, p *page) (*form, er
 	}}
 	p.Tab, p.Title, p.Lead = "upload", "Upload", "Choose a file, see how it was read, fix the mapping, and confirm. Nothing is stored until you do."
 	p.section("choose", "").Form = f
-	return f, nil
+	return nil
 }
 
 var errNoWriting = status.Error(codes.PermissionDenied, "a viewer cannot store records")
@@ -73,7 +73,7 @@ func (s site) uploadForm(ctx context.Context, _ *http.Request, p *page) error {
 	if !p.Caller.Writes() {
 		return errNoWriting
 	}
-	_, err := s.startUpload(ctx, url.Values{"kind": {string(importer.Takes)}}, p)
+	err := s.startUpload(ctx, url.Values{"kind": {string(importer.Takes)}}, p)
 	p.section("reading", "")
 	return err
 }
@@ -84,7 +84,7 @@ func (s site) upload(ctx context.Context, r *http.Request, p *page) error {
 	}
 	name, data, err := receive(r)
 	v := r.PostForm
-	if _, formErr := s.startUpload(ctx, v, p); formErr != nil {
+	if formErr := s.startUpload(ctx, v, p); formErr != nil {
 		return formErr
 	}
 	out := p.section("reading", "How it was read")

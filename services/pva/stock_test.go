@@ -52,6 +52,29 @@ func assessStock(t *testing.T, settings string, pop *scutev1.Population) *scutev
 	return r
 }
 
+func TestWhatIsRememberedNeverChangesAResult(t *testing.T) {
+	var warm Assessor
+	stock, pop := parse(t, &scutev1.Stock{}, `{"id": "a", "pva": {"threshold": 250, "bootstrap": {"replicates": 100}}}`), population(60, 40)
+	var last *scutev1.RiskAssessment
+	for i, change := range []func(){
+		func() {},
+		func() { pop.Accounts = population(90, 40).GetAccounts() },
+		func() { pop.History = []*scutev1.FisheryHistory{history("a", 2004, figure.Yearly(10))} },
+		func() { pop.Abundance.AdultFemales = figure.Adults(9000) },
+		func() { pop.Index = []*scutev1.BeachSeries{{Beach: "b", Counts: loggerheads.GetCounts()[1:]}} },
+		func() { stock.Pva.Threshold = proto.Float64(500) },
+	} {
+		change()
+		want, err := new(Assessor).Assess(t.Context(), stock, pop)
+		require.NoError(t, err)
+		got, err := warm.Assess(t.Context(), stock, pop)
+		require.NoError(t, err)
+		require.True(t, proto.Equal(want, got), "change %d", i)
+		require.False(t, proto.Equal(last, got), "change %d", i)
+		last = got
+	}
+}
+
 func TestTheBaselineIsTheMeanKnownTakeOfTheFittedYears(t *testing.T) {
 	y, atLeast := figure.Yearly, &scutev1.Quantity{Value: 20, LowerBound: true}
 	for name, c := range map[string]struct {
