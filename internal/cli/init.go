@@ -19,7 +19,7 @@ func initCommand() *cobra.Command {
 		Use:     "init DIR",
 		Short:   "Write a commented study to start from",
 		Long:    "Init writes a small synthetic study that runs as it is. Put your own figures and files in its place.",
-		Example: "  scute init my-stock && scute assess my-stock --report my-stock.html",
+		Example: "  scute init my-stock\n  scute assess my-stock --report my-stock.html",
 		GroupID: groupRun,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

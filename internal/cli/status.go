@@ -28,8 +28,8 @@ func statusCommand() *cobra.Command {
 		Short: "Show how close each stock is to its limit",
 		Example: `  scute status
   scute status atlantic-loggerhead --explain
-  scute status --at 2026-06-30       as it was known at the end of that day, UTC
-  scute status --since 2026-06-30    what has changed since`,
+  scute status --at 2026-06-30       # as it was known at the end of that day, UTC
+  scute status --since 2026-06-30    # what has changed since`,
 		GroupID: groupLedger,
 		Args:    cobra.MaximumNArgs(1),
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -81,6 +82,9 @@ func Start(ctx context.Context, c Config) (*Suite, error) {
 	err := s.open(work, c)
 	if err == nil {
 		err = s.start(work, c)
+	}
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		err = fmt.Errorf("NATS did not answer in time, perhaps for want of a leader; start again: %w", err)
 	}
 	if err != nil {
 		return nil, cmp.Or(s.Stop(), err)
