@@ -190,24 +190,24 @@ func (tr *trial) send(rng *rand.Rand, gateways []int, batch ...*scutev1.Record) 
 // converge returns each gateway's status, once it is current with all that both regions have stored.
 func (tr *trial) converge() (all []*scutev1.Status) {
 	rng := rand.New(rand.NewPCG(0, 0))
-	// A duplicate stores nothing, and its answer has the position of its region's whole ledger.
-	ends := []string{tr.send(rng, []int{0}, tr.acked[0]), tr.send(rng, []int{2}, tr.acked[0])}
-	for _, g := range tr.gateways {
-		var res *scutev1.GetStatusResponse
-		for _, end := range ends {
+	all = make([]*scutev1.Status, len(tr.gateways))
+	// East comes first, since west refuses takes until it has east's fisheries.
+	for _, first := range []int{0, 2} {
+		// A duplicate stores nothing, and its answer has the position of its region's whole ledger.
+		end := tr.send(rng, []int{first}, tr.acked[0])
+		for i, g := range tr.gateways {
 			// NATS waits up to two minutes between its tries to copy a stream.
 			require.EventuallyWithT(tr.t, func(t *assert.CollectT) {
 				tr.revive()
 				ctx, cancel := context.WithTimeout(tr.t.Context(), 5*time.Second)
 				defer cancel()
-				var err error
-				res, err = g.GetStatus(ctx, &scutev1.GetStatusRequest{Position: end})
+				res, err := g.GetStatus(ctx, &scutev1.GetStatusRequest{Position: end})
 				require.NoError(t, err)
 				require.Empty(t, res.GetStatus().GetNotes())
 				require.True(t, res.GetStatus().GetStocks()[0].GetCurrent())
+				all[i] = res.GetStatus()
 			}, patience+2*time.Minute, 10*poll)
 		}
-		all = append(all, res.GetStatus())
 	}
 	return all
 }

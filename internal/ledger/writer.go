@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -160,13 +161,21 @@ func (w *Writer) traced(ctx context.Context, group []*write) error {
 func (w *Writer) commit(ctx context.Context, group []*write) error {
 	var parts transfer
 	l := w.ledger
-	for {
+	for peersRead := len(l.knownPeers()) == 0; ; {
 		read := l.own.lastRead()
 		var fresh []*scutev1.Record
 		var authors []*scutev1.Authorship
 		for _, job := range group {
 			job.admission = l.admit(job.Batch, l.bus.Region, w.now())
 			fresh, authors = append(fresh, job.fresh...), append(authors, &scutev1.Authorship{Author: job.Author, Records: uint32(len(job.fresh))})
+		}
+		// Senders do not retry a refusal, so none may be for want of a peer's entry that is already here.
+		if !peersRead && slices.ContainsFunc(group, func(job *write) bool { return job.refused != nil }) {
+			if err := l.syncPeers(ctx); err != nil {
+				return fmt.Errorf("the copies of other regions' ledgers cannot be read (%s). It is safe to send again", err.Error())
+			}
+			peersRead = true
+			continue
 		}
 		var err error
 		if first := group[0]; first.Grant != nil && first.refused == nil {

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/proto"
@@ -98,6 +99,32 @@ func TestARefusedBatchStoresNothing(t *testing.T) {
 		assert.Equal(t, "not-stored refused", words(receipt.Outcomes))
 		assert.Equal(t, before, k.Position())
 	}
+}
+
+func TestNoRefusalRestsOnAPeersUnreadEntries(t *testing.T) {
+	b := newBus(t)
+	_, err := b.Ensure(t.Context(), jetstream.StreamConfig{Name: peerPrefix + "west"})
+	require.NoError(t, err)
+	definitions := &scutev1.Entry{Records: recordtest.Records(t, stock, fishery)}
+	NewState().chains.chainOn(definitions, "west", noon)
+	_, data, err := seal(definitions)
+	require.NoError(t, err)
+	_, err = b.Publish(t.Context(), peerPrefix+"west", data)
+	require.NoError(t, err)
+
+	l, err := Open(t.Context(), b)
+	require.NoError(t, err)
+	// The writer asks the time as it admits a batch, so the follower starts only after it has once refused this one.
+	admitted := make(chan struct{})
+	admitting := sync.OnceFunc(func() { close(admitted) })
+	writer := NewWriter(l, func() time.Time { admitting(); return noon })
+	var running sync.WaitGroup
+	t.Cleanup(running.Wait)
+	running.Go(func() { _ = writer.Run(t.Context()) })
+	running.Go(func() { <-admitted; _ = l.Follow(t.Context()) })
+	receipt, err := writer.Write(t.Context(), Batch{Records: recordtest.Records(t, "source: boats, id: a, "+turtle)})
+	require.NoError(t, err)
+	assert.Equal(t, "created", words(receipt.Outcomes))
 }
 
 // manyTakes needs several entries.
