@@ -2,6 +2,7 @@ package diffusion
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -67,30 +68,35 @@ func (e *edge) place(n, replicate int, value float64) {
 	e.outer[n], e.floors[replicate] = ranked{value, replicate}, math.Inf(1)
 }
 
-// extremes returns the passages that can be among the rank+1 safest, and riskiest, at any time. One that is
-// both nearer and drifts away slower than another, in units of σ, is always the riskier of the two.
-func extremes(all []passage, rank int) (safest, riskiest []passage) {
-	type point struct {
-		distance, drift float64
-		index           int
-	}
-	points := make([]point, len(all))
+// byDistance lists passages from the nearest to the furthest, in units of σ. It is nil if any has no such distance.
+func byDistance(all []passage) []int {
+	order := make([]int, len(all))
 	for i, p := range all {
-		if points[i] = (point{p.distance / p.sigma, p.drift / p.sigma, i}); p.sigma == 0 || math.IsInf(p.distance, 0) {
-			return all, all
+		if order[i] = i; p.sigma == 0 || math.IsInf(p.distance, 0) {
+			return nil
 		}
 	}
-	slices.SortFunc(points, func(a, b point) int { return cmp.Compare(a.distance, b.distance) })
-	unbeaten := func(sign float64) (kept []passage) {
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(all[a].distance/all[a].sigma, all[b].distance/all[b].sigma) })
+	return order
+}
+
+// extremes returns the passages that can be among the rank+1 safest, and riskiest, at any time. One that is
+// both nearer and drifts away slower than another, in units of σ, is always the riskier of the two.
+func (e *Ensemble) extremes(rank int) (safest, riskiest []passage) {
+	if e.nearest == nil {
+		for i := range e.models {
+			safest = append(safest, e.fall(i))
+		}
+		return safest, safest
+	}
+	unbeaten := func(order iter.Seq2[int, int], sign float64) (kept []passage) {
 		least := slices.Repeat([]float64{math.Inf(1)}, rank+1)
-		for _, p := range points {
-			if admit(least, sign*p.drift) {
-				kept = append(kept, all[p.index])
+		for _, i := range order {
+			if p := e.fall(i); admit(least, sign*p.drift/p.sigma) {
+				kept = append(kept, p)
 			}
 		}
 		return kept
 	}
-	riskiest = unbeaten(1)
-	slices.Reverse(points)
-	return unbeaten(-1), riskiest
+	return unbeaten(slices.Backward(e.nearest), -1), unbeaten(slices.All(e.nearest), 1)
 }

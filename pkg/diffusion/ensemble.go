@@ -8,8 +8,25 @@ import (
 )
 
 // Ensemble is the replicates of a bootstrap: at least one model, each with its
-// own draw of the parameters.
-type Ensemble []Model
+// own draw of the parameters. It never changes, and is safe for concurrent use.
+type Ensemble struct {
+	// models and their falls leave out relief, so that a change of take copies nothing.
+	models []Model
+	falls  []passage
+	relief units.YearlyRemoval
+	// nearest is the order of [byDistance], which take has no bearing on.
+	nearest []int
+}
+
+// NewEnsemble keeps the models, which must not be changed afterwards.
+func NewEnsemble(models []Model) *Ensemble {
+	e := &Ensemble{models: models, falls: make([]passage, len(models))}
+	for i, m := range models {
+		e.falls[i] = m.fall()
+	}
+	e.nearest = byDistance(e.falls)
+	return e
+}
 
 // Band is the range of the central 95% of replicates.
 type Band[T ~float64] struct{ Lower, Upper T }
@@ -19,53 +36,51 @@ type Sample []float64
 
 // WithTake applies [Model.WithTake] to each replicate. The order stays, so
 // that results under two takes are paired.
-func (e Ensemble) WithTake(baseline, take units.YearlyRemoval) Ensemble {
-	changed := make(Ensemble, len(e))
-	for i, m := range e {
-		changed[i] = m.WithTake(baseline, take)
-	}
-	return changed
+func (e *Ensemble) WithTake(baseline, take units.YearlyRemoval) *Ensemble {
+	changed := *e
+	changed.relief += baseline - take
+	return &changed
+}
+
+func (e *Ensemble) model(i int) Model { return e.models[i].WithTake(e.relief, 0) }
+
+func (e *Ensemble) fall(i int) passage {
+	p := e.falls[i]
+	p.drift = e.model(i).Mu
+	return p
 }
 
 // Sample takes a figure from each replicate.
-func (e Ensemble) Sample(figure func(Model) float64) Sample {
-	s := make(Sample, len(e))
-	for i, m := range e {
-		s[i] = figure(m)
+func (e *Ensemble) Sample(figure func(Model) float64) Sample {
+	s := make(Sample, len(e.models))
+	for i := range s {
+		s[i] = figure(e.model(i))
 	}
 	return s
 }
 
 // Risks is each replicate's risk within t years.
-func (e Ensemble) Risks(t units.Years) Sample {
-	return e.Sample(func(m Model) float64 { return m.Risk(t) })
-}
+func (e *Ensemble) Risks(t units.Years) Sample { return e.RisksAt([]units.Years{t})[0] }
 
 // RisksAt is [Ensemble.Risks] at each of several times.
-func (e Ensemble) RisksAt(times []units.Years) []Sample {
-	falls, samples := e.falls(), make([]Sample, len(times))
-	for j, t := range times {
-		samples[j] = make(Sample, len(e))
-		for i := range falls {
-			samples[j][i] = falls[i].by(t)
+func (e *Ensemble) RisksAt(times []units.Years) []Sample {
+	samples := make([]Sample, len(times))
+	for j := range samples {
+		samples[j] = make(Sample, len(e.models))
+	}
+	for i := range e.models {
+		fall := e.fall(i)
+		for j, t := range times {
+			samples[j][i] = fall.by(t)
 		}
 	}
 	return samples
 }
 
-func (e Ensemble) falls() []passage {
-	falls := make([]passage, len(e))
-	for i, m := range e {
-		falls[i] = m.fall()
-	}
-	return falls
-}
-
 // RiskBands is the band of the risk curve at each of several times.
-func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
-	falls, bands := e.falls(), make([]Band[float64], len(times))
-	rank := outside(len(e))
-	safest, riskiest := extremes(falls, rank)
+func (e *Ensemble) RiskBands(times []units.Years) []Band[float64] {
+	bands, rank := make([]Band[float64], len(times)), outside(len(e.models))
+	safest, riskiest := e.extremes(rank)
 	lower, upper := newEdge(safest, rank, 1), newEdge(riskiest, rank, -1)
 	for j, t := range times {
 		bands[j].Lower = lower.at(t)
@@ -77,9 +92,9 @@ func (e Ensemble) RiskBands(times []units.Years) []Band[float64] {
 }
 
 // MedianTimeBand is the band of [Model.MedianTime]. Either end may be +Inf.
-func (e Ensemble) MedianTimeBand() Band[units.Years] {
-	rank := outside(len(e))
-	safest, riskiest := extremes(e.falls(), rank)
+func (e *Ensemble) MedianTimeBand() Band[units.Years] {
+	rank := outside(len(e.models))
+	safest, riskiest := e.extremes(rank)
 	chances := func(falls []passage) (all []chance) {
 		for _, p := range falls {
 			all = append(all, p.by)
@@ -90,13 +105,13 @@ func (e Ensemble) MedianTimeBand() Band[units.Years] {
 }
 
 // MedianRecoveryTimeBand is the band of [Model.MedianRecoveryTime]. Either end may be +Inf.
-func (e Ensemble) MedianRecoveryTimeBand(target units.AdultFemales) Band[units.Years] {
-	all := make([]chance, len(e))
-	for i, m := range e {
-		all[i] = m.rise(target)
+func (e *Ensemble) MedianRecoveryTimeBand(target units.AdultFemales) Band[units.Years] {
+	all := make([]chance, len(e.models))
+	for i := range all {
+		all[i] = e.model(i).rise(target)
 	}
-	rank := outside(len(e))
-	return Band[units.Years]{rankedMedianTime(all, rank), rankedMedianTime(all, len(e)-1-rank)}
+	rank := outside(len(all))
+	return Band[units.Years]{rankedMedianTime(all, rank), rankedMedianTime(all, len(all)-1-rank)}
 }
 
 // CriticalSusceptibility is the index from which Snover & Heppell (2009) hold a population to be at risk.
@@ -104,7 +119,7 @@ const CriticalSusceptibility = 0.4
 
 // Susceptibility is Snover & Heppell's (2009) index: the share of replicates
 // whose risk of a decline, given as a share of Start, is at least 0.9 within t years.
-func (e Ensemble) Susceptibility(decline float64, t units.Years) float64 {
+func (e *Ensemble) Susceptibility(decline float64, t units.Years) float64 {
 	return e.Sample(func(m Model) float64 {
 		m.Start, m.Threshold = 1, units.AdultFemales(1-decline)
 		return m.Risk(t)

@@ -11,9 +11,9 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-func replicates(n int) diffusion.Ensemble {
+func replicates(n int) []diffusion.Model {
 	r := rand.New(rand.NewPCG(4, 1))
-	e := make(diffusion.Ensemble, n)
+	e := make([]diffusion.Model, n)
 	for i := range e {
 		e[i] = scallop
 		e[i].Mu += 0.0285 * r.NormFloat64()
@@ -23,7 +23,7 @@ func replicates(n int) diffusion.Ensemble {
 }
 
 func TestBandsAreThoseOfASort(t *testing.T) {
-	e := replicates(1000)
+	e := diffusion.NewEnsemble(replicates(1000))
 	sorted := func(figure func(diffusion.Model) float64) diffusion.Band[float64] {
 		s := e.Sample(figure)
 		slices.Sort(s)
@@ -45,17 +45,26 @@ func TestBandsAreThoseOfASort(t *testing.T) {
 func TestRiskBandsAreThoseOfEveryReplicate(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 1))
 	for _, n := range []int{1, 2, 79, 1000} {
-		e := replicates(n)
-		for i := range e {
-			e[i].Start *= units.AdultFemales(logUniform(r, 0.005, 2))
+		models := replicates(n)
+		for i := range models {
+			models[i].Start *= units.AdultFemales(logUniform(r, 0.005, 2))
 		}
+		if n == 79 {
+			models[3].Sigma2 = 0
+		}
+		e := diffusion.NewEnsemble(models).WithTake(30, 0).WithTake(0, 10)
 		var times []units.Years
 		for year := range 100 {
 			times = append(times, units.Years(year+1))
 		}
 		times = append(times, 7, 300, 0, 0, 40)
 		for i, band := range e.RiskBands(times) {
-			want := e.Risks(times[i]).Band()
+			var risks diffusion.Sample
+			for _, m := range models {
+				risks = append(risks, m.WithTake(30, 10).Risk(times[i]))
+			}
+			require.Equal(t, risks, e.Risks(times[i]))
+			want := risks.Band()
 			require.InDelta(t, want.Lower, band.Lower, 1e-12*want.Lower, "%d replicates, year %v", n, times[i])
 			require.InDelta(t, want.Upper, band.Upper, 1e-12*want.Upper, "%d replicates, year %v", n, times[i])
 		}
@@ -63,7 +72,7 @@ func TestRiskBandsAreThoseOfEveryReplicate(t *testing.T) {
 }
 
 func TestPairedDifferencesShowWhatOverlappingBandsHide(t *testing.T) {
-	e := replicates(1000)
+	e := diffusion.NewEnsemble(replicates(1000))
 	with, without := e.Risks(100), e.WithTake(102, 0).Risks(100)
 	require.Greater(t, without.Band().Upper, 0.9)
 	change := with.Minus(without).Band()
@@ -73,18 +82,18 @@ func TestPairedDifferencesShowWhatOverlappingBandsHide(t *testing.T) {
 
 func TestSusceptibilityCountsReplicatesOfHighRisk(t *testing.T) {
 	// Without variance, μ −0.01 loses 63% in 100 years, and μ −0.02 loses 86%.
-	e := diffusion.Ensemble{model(-0.01, 0, 900, 1), model(-0.02, 0, 900, 1), model(-0.03, 0, 900, 1), model(0.01, 0, 900, 1)}
+	e := diffusion.NewEnsemble([]diffusion.Model{model(-0.01, 0, 900, 1), model(-0.02, 0, 900, 1), model(-0.03, 0, 900, 1), model(0.01, 0, 900, 1)})
 	require.Equal(t, []float64{0.75, 0.5, 0.25}, []float64{e.Susceptibility(0.5, 100), e.Susceptibility(0.7, 100), e.Susceptibility(0.9, 100)})
 }
 
 // BenchmarkRiskBands is 1,000 bootstrap curves of 100 years, and their band.
 func BenchmarkRiskBands(b *testing.B) {
-	e := replicates(1000)
+	models := replicates(1000)
 	var times []units.Years
 	for year := range 100 {
 		times = append(times, units.Years(year+1))
 	}
 	for b.Loop() {
-		e.RiskBands(times)
+		diffusion.NewEnsemble(models).RiskBands(times)
 	}
 }

@@ -111,11 +111,12 @@ func (a analysis) project(f fitted) projection {
 	}
 	b := a.settings.GetBootstrap()
 	random := rand.New(rand.NewPCG(uint64(b.GetSeed()), 0))
-	p.replicates, p.level = make(diffusion.Ensemble, b.GetReplicates()), b.GetRiskLevel()
-	for i := range p.replicates {
+	models := make([]diffusion.Model, b.GetReplicates())
+	for i := range models {
 		mu, sigma2 := f.draw(b, random)
-		p.replicates[i] = a.model(mu, sigma2, a.adults*units.AdultFemales(math.Exp(a.cv.LogDeviation()*random.NormFloat64())))
+		models[i] = a.model(mu, sigma2, a.adults*units.AdultFemales(math.Exp(a.cv.LogDeviation()*random.NormFloat64())))
 	}
+	p.replicates, p.level = diffusion.NewEnsemble(models), b.GetRiskLevel()
 	return p
 }
 
@@ -147,7 +148,7 @@ func (f fitted) draw(b *scutev1.BootstrapSettings, random *rand.Rand) (mu, sigma
 	return min(upper, max(lower, normal.Quantile(min(1, from+(to-from)*random.Float64())))), sigma2
 }
 
-func (a analysis) susceptibility(replicates diffusion.Ensemble) *scutev1.Susceptibility {
+func (a analysis) susceptibility(replicates *diffusion.Ensemble) *scutev1.Susceptibility {
 	s := &scutev1.Susceptibility{Years: min(100, cmp.Or(3*a.settings.GetGenerationYears(), 100))}
 	for _, percent := range []float64{50, 70, 90} {
 		index := replicates.Susceptibility(percent/100, units.Years(s.GetYears()))

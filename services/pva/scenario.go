@@ -15,7 +15,7 @@ import (
 type projection struct {
 	model diffusion.Model
 	// replicates is nil if there are to be no intervals.
-	replicates diffusion.Ensemble
+	replicates *diffusion.Ensemble
 	level      float64
 	years      []uint32
 	// target is 0 if there is none.

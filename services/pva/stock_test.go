@@ -161,3 +161,14 @@ func BenchmarkAssessStock(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkANewTake is what each take costs a stock of five fisheries.
+func BenchmarkANewTake(b *testing.B) {
+	var warm Assessor
+	stock, pop := parse(b, &scutev1.Stock{}, `{"pva": {"declinePercent": 90, "baselineTake": 100}}`), population(10, 20, 30, 40, 50)
+	for b.Loop() {
+		if _, err := warm.Assess(b.Context(), stock, pop); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
