@@ -28,7 +28,8 @@ func (r *reckoning) addExpansion(effortToCome float64) {
 	portions, rest := make([]portion, 0, len(near)), r.open
 	// run is the days of the latest strata, as long as they leave no gap.
 	run := civil.Period{First: never + 1, Last: never}
-	for _, s := range near {
+	for i := range near {
+		s := &near[i]
 		if share := r.open.ShareOf(s.period); share > 0 {
 			if portions = append(portions, portion{s, share}); s.period.First > run.Last+1 {
 				rest, run = rest.Without(run), s.period
@@ -64,7 +65,7 @@ func (r *reckoning) addExpansion(effortToCome float64) {
 
 	var stray bycatch.Sample
 	if r.strays {
-		stray, _ = r.seen(days, func(t *turtle) bool { return r.counts(t) && t.stray() })
+		stray, _ = r.seen(days, func(t *turtle) bool { return r.counts(t) && t.stray })
 	}
 	if stray.Turtles > 0 {
 		r.lacking = true
@@ -113,10 +114,11 @@ func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.S
 	for _, p := range portions {
 		if unit := p.unit; p.Observed > 0 {
 			s := bycatch.Stratum{Observed: units.Effort(p.Observed), Unobserved: units.Effort(unobserved(p) + pooled[unit]*p.Observed/watched[unit])}
-			for _, t := range p.turtles {
-				if r.counts(t) {
-					s.Takes.Add(float64(t.Count), t.weights[r.m].value)
-					r.remarks |= t.weights[r.m].remarks
+			for _, i := range p.turtles {
+				if t := &r.turtles[i]; r.counts(t) {
+					w := r.weight(t, r.m)
+					s.Takes.Add(float64(t.count), w.value)
+					r.remarks |= w.remarks
 				}
 			}
 			strata = append(strata, s)
@@ -131,7 +133,7 @@ func (s *stratum) String() string {
 }
 
 // strataNear returns the strata that may meet a period, and a few that end before it.
-func (b *book) strataNear(p civil.Period) []*stratum {
+func (b *book) strataNear(p civil.Period) []stratum {
 	from := func(d civil.Date) int {
 		return sort.Search(len(b.strata), func(i int) bool { return b.strata[i].period.First >= d })
 	}
@@ -142,7 +144,8 @@ func (b *book) strataNear(p civil.Period) []*stratum {
 // effortIn is the fleet's effort in a period, and the days from its first record there to its last.
 func (b *book) effortIn(p civil.Period) (fleet float64, span civil.Period) {
 	span = civil.Period{First: forever, Last: never}
-	for _, s := range b.strata {
+	for i := range b.strata {
+		s := &b.strata[i]
 		if both := s.period.Overlap(p); both.Days() > 0 {
 			fleet += s.Fleet * civil.Days{p}.ShareOf(s.period)
 			span = civil.Period{First: min(span.First, both.First), Last: max(span.Last, both.Last)}

@@ -161,7 +161,7 @@ func (b *book) trips(window civil.Period, m measure) (p part, counts []float64) 
 	var voyages []*voyage
 	latest := map[uint64]*voyage{}
 	for _, t := range b.during(civil.Period{First: window.First - tripGap, Last: min(b.today, window.Last+tripGap)}) {
-		key, inside := t.Trip, t.period.Meets(window)
+		key, inside := t.trip, t.period.Meets(window)
 		if !t.identified() || key == 0 && !inside {
 			continue
 		}
@@ -171,8 +171,9 @@ func (b *book) trips(window civil.Period, m measure) (p part, counts []float64) 
 			latest[key], voyages = v, append(voyages, v)
 		}
 		v.last, v.inside = t.period.Last, v.inside || inside
-		if v.count += float64(t.Count) * t.weights[m].value; key == 0 {
-			v.count, p.lacking = t.weights[m].value, true
+		each := b.weight(&t, m).value
+		if v.count += float64(t.count) * each; key == 0 {
+			v.count, p.lacking = each, true
 			p.notes.Gapf("no_trip", "Some takes name no trip, so each counts as a trip of its own.")
 		}
 	}

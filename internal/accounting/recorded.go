@@ -51,8 +51,9 @@ func (r *reckoning) seen(days civil.Days, test func(*turtle) bool) (sample bycat
 	for i := range turtles {
 		t := &turtles[i]
 		if share := days.ShareOf(t.period); share > 0 && test(t) {
-			sample.Add(share*float64(t.Count), t.weights[r.m].value)
-			if why |= t.weights[r.m].remarks; share < 1 {
+			w := r.weight(t, r.m)
+			sample.Add(share*float64(t.count), w.value)
+			if why |= w.remarks; share < 1 {
 				r.notes.Addf("prorated", "The takes given as a total for %s are divided by days.", t.period)
 			}
 		}

@@ -64,11 +64,11 @@ func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery) weigher {
 }
 
 // average works out what stands in for what a record does not say, from all the takes.
-func (w *weigher) average(takes []turtle) {
+func (w *weigher) average(takes []class) {
 	var mix, value, nester, mortality mean
 	for i := range takes {
 		t := &takes[i]
-		switch n := float64(t.Count); t.Fate.Species() {
+		switch n := t.count; t.example.Fate.Species() {
 		case scutev1.Species_SPECIES_UNIDENTIFIED:
 		case w.species:
 			mix.add(n, one)
@@ -137,9 +137,9 @@ func (w *weigher) chain(capture, mortality, value, nester, female weight) weight
 	return weights{capture, dead, own, own.times(value), own.times(value).times(female), own.times(nester).times(female)}
 }
 
-// turtle weighs an observed turtle.
-func (w *weigher) turtle(t *turtle) weights {
-	value := t.value
+// weigh weighs one observed turtle of a class.
+func (w *weigher) weigh(c *class) weights {
+	t, value := c.example, c.value
 	if !value.known() {
 		if value = value.or(w.statedValue, w.measuredValue, w.pattern); t.Straight != 0 && w.stageValues != nil {
 			value.remarks |= straightLength
@@ -152,7 +152,7 @@ func (w *weigher) turtle(t *turtle) weights {
 	case scutev1.Sex_SEX_FEMALE:
 		female = one
 	}
-	return w.chain(w.of(t.Fate.Species()), t.mortality.or(w.lethalShare()), value, t.nester.or(w.measuredNesters), female)
+	return w.chain(w.of(t.Fate.Species()), c.mortality.or(w.lethalShare()), value, c.nester.or(w.measuredNesters), female)
 }
 
 // totalValue prefers what the user stated, so that a few measured turtles cannot swing a fleet's total.
