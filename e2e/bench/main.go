@@ -1,6 +1,6 @@
 // Command bench measures a real "scute serve all" beside bare JetStream. docs/performance.md has its results.
 //
-//	go run ./e2e/bench [-millions 1,10] [-seed 1] [-span 30s] [-events 100] [-profiles DIR]
+//	go run ./e2e/bench [-millions 1,10] [-seed 1] [-span 30s] [-events 10,50,100] [-profiles DIR]
 package main
 
 import (
@@ -28,7 +28,7 @@ var (
 	sizes    = flag.String("millions", "1,10", "the sizes of the ledger, in millions of records")
 	seed     = flag.Uint64("seed", 1, "the seed of the records")
 	span     = flag.Duration("span", 30*time.Second, "how long to send events for")
-	pace     = flag.Int("events", 100, "how many events to send each second")
+	paces    = flag.String("events", "10,50,100", "how many events to send each second, in each run")
 	profiles = flag.String("profiles", "", "write the server's CPU profiles to this folder")
 )
 
@@ -43,6 +43,11 @@ func main() {
 }
 
 func bench(ctx context.Context) error {
+	millions, err := numbers("-millions", *sizes)
+	rates, ratesErr := numbers("-events", *paces)
+	if err = cmp.Or(err, ratesErr); err != nil {
+		return err
+	}
 	dir, err := os.MkdirTemp("", "scute-bench-")
 	if err != nil {
 		return err
@@ -62,12 +67,8 @@ func bench(ctx context.Context) error {
 	}
 	slices.Sort(assess)
 	fmt.Printf("scute assess scallop, 9 times: median %v, slowest %v\n", assess[4].Round(time.Millisecond), assess[8].Round(time.Millisecond))
-	for size := range strings.SplitSeq(*sizes, ",") {
-		millions, err := strconv.Atoi(size)
-		if err != nil || millions < 1 {
-			return fmt.Errorf("-millions: %q is not a whole number above 0", size)
-		}
-		r := &run{binary: binary, dir: filepath.Join(dir, size), workload: workload{rand.New(rand.NewPCG(*seed, 0)), civil.At(time.Now(), time.UTC), millions}}
+	for _, size := range millions {
+		r := &run{binary: binary, dir: filepath.Join(dir, strconv.Itoa(size)), rates: rates, workload: workload{rand.New(rand.NewPCG(*seed, 0)), civil.At(time.Now(), time.UTC), size}}
 		if err := r.measure(ctx); err != nil {
 			return err
 		}
@@ -76,16 +77,30 @@ func bench(ctx context.Context) error {
 	return nil
 }
 
+func numbers(name, list string) (all []int, err error) {
+	for text := range strings.SplitSeq(list, ",") {
+		n, err := strconv.Atoi(text)
+		if err != nil || n < 1 {
+			return nil, fmt.Errorf("%s: %q is not a whole number above 0", name, text)
+		}
+		all = append(all, n)
+	}
+	return all, nil
+}
+
 // run is the measurements at one size.
 type run struct {
 	workload
 	binary, dir string
+	// rates are in events a second.
+	rates []int
 
 	batches, bareBatches, singles, bareSingles perSecond
-	restart                                    time.Duration
-	delays                                     []time.Duration
 	peaks                                      []megabytes
 	stored                                     megabytes
+	// restarts and delays have an element for each rate.
+	restarts []time.Duration
+	delays   [][]time.Duration
 }
 
 func (r *run) measure(ctx context.Context) error {
@@ -123,13 +138,15 @@ func (r *run) measure(ctx context.Context) error {
 	}
 	debug.FreeOSMemory()
 	r.stored = folderSize(filepath.Join(r.dir, "data"))
-	err = r.phase("events", func(s *server) error {
-		r.restart = s.toReady
-		r.delays, err = s.delays(ctx, r.workload, *span, *pace)
-		return err
-	})
-	if err != nil {
-		return err
+	for i, pace := range r.rates {
+		err = r.phase(fmt.Sprint("events-", pace), func(s *server) error {
+			delays, err := s.delays(ctx, r.workload, i, *span, pace)
+			r.restarts, r.delays = append(r.restarts, s.toReady), append(r.delays, delays)
+			return err
+		})
+		if err != nil {
+			return err
+		}
 	}
 	return r.phase("singles", func(s *server) error {
 		r.singles, err = rate(s.sender(ctx), singles, singleClients)
@@ -141,7 +158,7 @@ func (r *run) measure(ctx context.Context) error {
 func (r *run) phase(name string, work func(*server) error) error {
 	args := []string{"--data", filepath.Join(r.dir, "data")}
 	if *profiles != "" {
-		args = append(args, "--cpu-profile", filepath.Join(*profiles, fmt.Sprintf("%s-%d.prof", name, r.areas)))
+		args = append(args, "--cpu-profile", filepath.Join(*profiles, fmt.Sprintf("%dm-%s.prof", r.areas, name)))
 	}
 	s, err := serve(r.binary, args...)
 	if err != nil {
@@ -175,15 +192,17 @@ func folderSize(dir string) (size megabytes) {
 
 func (r *run) print() {
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	delay := func(percentile int) time.Duration {
-		return r.delays[(len(r.delays)-1)*percentile/100].Round(time.Millisecond)
-	}
 	fmt.Fprintf(w, "\n%d records, %d stocks, %d fisheries\n", r.areas*recordsPerArea, stocks, fisheries)
 	fmt.Fprintf(w, "Batches of %d\t%.0f records/s, %.3f of bare JetStream's %.0f\n", batchSize, r.batches*batchSize, r.batches/r.bareBatches, r.bareBatches*batchSize)
 	fmt.Fprintf(w, "Single records, %d clients\t%.0f/s, %.2f times one bare publisher's %.0f\n", singleClients, r.singles, r.singles/r.bareSingles, r.bareSingles)
-	fmt.Fprintf(w, "Ack to status, %d events/s\tp50 %v, p99 %v, worst %v\n", *pace, delay(50), delay(99), delay(100))
-	fmt.Fprintf(w, "Restart to ready\t%v\n", r.restart.Round(10*time.Millisecond))
-	fmt.Fprintf(w, "Peak memory\t%.0f MB (intake, events, singles: %.0f)\n", slices.Max(r.peaks), r.peaks)
+	for i, delays := range r.delays {
+		delay := func(percentile int) time.Duration {
+			return delays[(len(delays)-1)*percentile/100].Round(time.Millisecond)
+		}
+		fmt.Fprintf(w, "Ack to status, %d events/s\tp50 %v, p99 %v, worst %v\n", r.rates[i], delay(50), delay(99), delay(100))
+	}
+	fmt.Fprintf(w, "Restart to ready\t%v, the slowest of %d\n", slices.Max(r.restarts).Round(10*time.Millisecond), len(r.restarts))
+	fmt.Fprintf(w, "Peak memory\t%.0f MB (intake, each rate of events, singles: %.0f)\n", slices.Max(r.peaks), r.peaks)
 	fmt.Fprintf(w, "On disk\t%.0f MB\n", r.stored)
 	_ = w.Flush()
 }

@@ -80,12 +80,12 @@ func (s *server) sender(ctx context.Context) sender {
 }
 
 // delays sends events on a schedule, however slow the answers are, and times each from its ack to a status that includes it.
-func (s *server) delays(ctx context.Context, w workload, span time.Duration, eventsPerSecond int) ([]time.Duration, error) {
+func (s *server) delays(ctx context.Context, w workload, run int, span time.Duration, eventsPerSecond int) ([]time.Duration, error) {
 	all := make([]time.Duration, int(span.Seconds()*float64(eventsPerSecond)))
 	group, ctx := errgroup.WithContext(ctx)
 	began := time.Now()
 	for i := range all {
-		record, stock := w.event(fmt.Sprint("event-", i))
+		record, stock := w.event(fmt.Sprint("event-", run, "-", i))
 		bus.Pause(ctx, time.Until(began.Add(time.Duration(i)*time.Second/time.Duration(eventsPerSecond))))
 		group.Go(func() error {
 			put, err := s.PutRecord(ctx, &scutev1.PutRecordRequest{Record: record})

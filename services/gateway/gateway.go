@@ -41,6 +41,8 @@ type Server struct {
 	changed bus.Signal
 	mu      sync.RWMutex
 	latest  map[string]stockResults
+	// asked is when each stock's last request was seen.
+	asked map[string]time.Time
 	// read is how far the results stream has been read.
 	read   uint64
 	health map[results.Step]health
@@ -53,7 +55,7 @@ type stockResults map[results.Step]*scutev1.Result
 func New(l *ledger.Ledger, store results.Store, webhooks Webhooks, now func() time.Time) *Server {
 	return &Server{
 		ledger: l, writer: ledger.NewWriter(l, now), store: store, webhooks: webhooks, now: now,
-		latest: map[string]stockResults{}, health: map[results.Step]health{},
+		latest: map[string]stockResults{}, asked: map[string]time.Time{}, health: map[results.Step]health{},
 	}
 }
 
@@ -101,6 +103,9 @@ func (s *Server) remember(m bus.Message) error {
 		next := stockResults{}
 		maps.Copy(next, s.latest[r.GetStock()])
 		next[step], s.latest[r.GetStock()] = r, next
+		if step == results.Gateway {
+			s.asked[r.GetStock()] = s.now()
+		}
 	}
 	return nil
 }

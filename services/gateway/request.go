@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -21,6 +22,8 @@ const (
 	concurrentRequests = 16
 	// While burstRecords arrive in each burstStep, results wait for up to longestBurst, unless a read needs them.
 	burstRecords, burstStep, longestBurst = 100, 100 * time.Millisecond, overdue / 2
+	// longestHold bounds the wait for a stock's last request to be answered, before the next is made.
+	longestHold = overdue / 2
 )
 
 // keepRequesting compares what was last asked for with what the ledger and the
@@ -30,19 +33,17 @@ func (s *Server) keepRequesting(ctx context.Context) error {
 	defer tick.Stop()
 	// Between ticks, only the stocks with new entries are looked at.
 	var handled ledger.Mark
+	var held []string
 	for {
-		next := s.ledger.Changed.Next()
-		stocks, mark := s.ledger.TouchedSince(handled)
-		var group errgroup.Group
-		group.SetLimit(concurrentRequests)
-		for _, stock := range s.ledger.StocksNamed(stocks, nil) {
-			group.Go(func() error { return s.request(ctx, stock.GetId()) })
-		}
-		if err := group.Wait(); err != nil && ctx.Err() == nil {
-			s.store.Bus.Log.Warn("will ask again for results", "error", err)
+		written, answered := s.ledger.Changed.Next(), s.changed.Next()
+		touched, mark := s.ledger.TouchedSince(handled)
+		if held = s.requestAll(ctx, slices.Compact(slices.Sorted(slices.Values(append(touched, held...))))); held == nil {
+			answered = nil
 		}
 		select {
-		case <-next:
+		case <-written:
+			handled = mark
+		case <-answered:
 			handled = mark
 		case <-tick.C:
 			handled = ledger.Mark{}
@@ -51,6 +52,39 @@ func (s *Server) keepRequesting(ctx context.Context) error {
 		}
 		s.outwaitBurst(ctx, mark)
 	}
+}
+
+// requestAll returns the stocks that it held back.
+func (s *Server) requestAll(ctx context.Context, stocks []string) (held []string) {
+	var free []string
+	for _, stock := range stocks {
+		if s.inHand(stock) {
+			held = append(held, stock)
+		} else {
+			free = append(free, stock)
+		}
+	}
+	var group errgroup.Group
+	group.SetLimit(concurrentRequests)
+	for _, stock := range s.ledger.StocksNamed(free, nil) {
+		group.Go(func() error { return s.request(ctx, stock.GetId()) })
+	}
+	if err := group.Wait(); err != nil && ctx.Err() == nil {
+		s.store.Bus.Log.Warn("will ask again for results", "error", err)
+	}
+	return held
+}
+
+// inHand reports whether a service that is up has yet to answer a stock's last request. A new
+// request would take its place at the back of the queue, and so the busiest stock would never reach the front.
+func (s *Server) inHand(stock string) bool {
+	now := s.now()
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	all := s.latest[stock]
+	return s.health[results.PopModel].up && now.Sub(s.asked[stock]) < longestHold && slices.ContainsFunc(results.Models, func(step results.Step) bool {
+		return s.health[step].up && all[step].GetRequest() < all[results.Gateway].GetRequest()
+	})
 }
 
 // outwaitBurst leaves the machine to a bulk load, whose results would be out of date as soon as they came.
