@@ -26,7 +26,7 @@ func output(t *testing.T, env []string, argv ...string) string {
 func install(t *testing.T) string {
 	repo, bin := t.TempDir(), t.TempDir()
 	env := []string{
-		"GOBIN=" + bin, "GOWORK=off", "GONOPROXY=" + module, "GOSUMDB=off", "GOFLAGS=-modcacherw", "GIT_CONFIG_COUNT=3",
+		"GOBIN=" + bin, "GOWORK=off", "GONOPROXY=" + module, "GOSUMDB=off", "GOFLAGS=-modcacherw " + os.Getenv("GOFLAGS"), "GIT_CONFIG_COUNT=3",
 		"GIT_CONFIG_KEY_0=url.file://" + repo + ".insteadOf", "GIT_CONFIG_VALUE_0=https://" + module,
 		"GIT_CONFIG_KEY_1=user.name", "GIT_CONFIG_VALUE_1=test", "GIT_CONFIG_KEY_2=user.email", "GIT_CONFIG_VALUE_2=test@example.invalid",
 	}
