@@ -74,7 +74,7 @@ func (d threeRegions) cutAndHeal(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	fmt.Fprintln(out, "\nThe northeast has loaded the study, and the others copy it.")
-	if err := d.compare(ctx, out, slices.Repeat([]string{loaded.GetPosition()}, 3), false); err != nil {
+	if err := d.compare(ctx, out, slices.Repeat([]string{loaded.GetPosition()}, 3), ""); err != nil {
 		return err
 	}
 	fmt.Fprintln(out, "The gulf is cut off, and records a made-up dead loggerhead.")
@@ -83,28 +83,31 @@ func (d threeRegions) cutAndHeal(ctx context.Context, out io.Writer) error {
 		Fishery: "atlantic-herring", Date: civil.At(time.Now(), time.UTC).String(), Species: scutev1.Species_SPECIES_LOGGERHEAD, Condition: scutev1.Condition_CONDITION_DEAD, CclCm: proto.Float64(110),
 	}}}})
 	if err == nil {
-		err = d.compare(ctx, out, []string{"", "", put.GetPosition()}, true)
+		err = d.compare(ctx, out, []string{"", "", put.GetPosition()}, demoRegions[gulf])
 	}
 	if err != nil {
 		return err
 	}
 	fmt.Fprintln(out, "The link is back. NATS takes up to a minute to start copying again.")
-	if err := cmp.Or(d.links.Heal(ctx, demoRegions[gulf]), d.compare(ctx, out, slices.Repeat([]string{put.GetPosition()}, 3), false)); err != nil {
+	if err := cmp.Or(d.links.Heal(ctx, demoRegions[gulf]), d.compare(ctx, out, slices.Repeat([]string{put.GetPosition()}, 3), "")); err != nil {
 		return err
 	}
 	fmt.Fprintln(out, "All three go on serving. Ctrl-C stops them.")
 	return nil
 }
 
-// compare shows each region's status at a position, once it has noticed whether a peer is stale.
-func (d threeRegions) compare(ctx context.Context, out io.Writer, positions []string, stale bool) error {
+// compare shows each region's status at a position, once it has noticed of every peer whether the cut lies between them.
+func (d threeRegions) compare(ctx context.Context, out io.Writer, positions []string, cutOff string) error {
 	var all []*scutev1.Status
 	for len(all) < len(d.suites) {
 		status, err := d.gateway(len(all)).statusWith(ctx, positions[len(all)])
+		unnoticed := func(peer *scutev1.RegionHealth) bool {
+			return peer.GetStale() != ((peer.GetRegion() == cutOff) != (demoRegions[len(all)] == cutOff))
+		}
 		switch {
 		case err != nil:
 			return err
-		case slices.ContainsFunc(status.GetRegions(), (*scutev1.RegionHealth).GetStale) == stale:
+		case !slices.ContainsFunc(status.GetRegions(), unnoticed):
 			all = append(all, status)
 		default:
 			bus.Pause(ctx, 200*time.Millisecond)
