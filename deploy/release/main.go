@@ -33,7 +33,8 @@ func release(out string, platforms []string) error {
 		}
 		binary := filepath.Join(out, "scute-"+system+"-"+arch+map[string]string{"windows": ".exe"}[system])
 		build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", binary, "github.com/scute-project/scute/cmd/scute")
-		build.Env, build.Stderr = append(os.Environ(), "GOWORK=off", "GOFLAGS=", "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
+		// An empty GOFLAGS would let the user's "go env" file choose the flags, and so drop the tag's version.
+		build.Env, build.Stderr = append(os.Environ(), "GOWORK=off", "GOFLAGS=-buildvcs=auto", "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
 		if err := build.Run(); err != nil {
 			return fmt.Errorf("building for %s: %w", platform, err)
 		}
