@@ -35,7 +35,7 @@ func TestASweepSurvivesItsWorkers(t *testing.T) {
 	begun := func(s *scutev1.Sweep) bool { return s.GetDone() > 0 }
 
 	t.Log("a cancelled sweep gives up the queue")
-	endless := start(300_000)
+	endless := start(1_000_000)
 	assert.Contains(t, other.run("mse", "cancel", endless), "is cancelled")
 
 	id := start(3000)
