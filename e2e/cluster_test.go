@@ -23,9 +23,9 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	corev1 "k8s.io/api/core/v1"
 
-	"github.com/scute-project/scute/internal/link"
-	"github.com/scute-project/scute/internal/linktest"
-	"github.com/scute-project/scute/internal/relay"
+	"github.com/scute-project/scute/internal/demo/relay"
+	"github.com/scute-project/scute/internal/platform/link"
+	"github.com/scute-project/scute/internal/platform/linktest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -14,8 +14,8 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/link"
-	"github.com/scute-project/scute/internal/linktest"
+	"github.com/scute-project/scute/internal/platform/link"
+	"github.com/scute-project/scute/internal/platform/linktest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -107,9 +108,10 @@ func TestEachGuaranteeNamesTestsThatExist(t *testing.T) {
 	text, err := os.ReadFile("../docs/guarantees.md")
 	require.NoError(t, err)
 	files, _ := filepath.Glob("../internal/*/*_test.go")
+	deeper, _ := filepath.Glob("../internal/*/*/*_test.go")
 	here, _ := filepath.Glob("*_test.go")
 	var source strings.Builder
-	for _, file := range append(files, here...) {
+	for _, file := range slices.Concat(files, deeper, here) {
 		data, err := os.ReadFile(file)
 		require.NoError(t, err)
 		source.Write(data)

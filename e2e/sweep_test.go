@@ -8,7 +8,7 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/strategy"
+	"github.com/scute-project/scute/internal/domain/strategy"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -20,7 +20,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/scute-project/scute/internal/civil"
+	"github.com/scute-project/scute/internal/domain/civil"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

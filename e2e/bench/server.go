@@ -14,7 +14,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/scute-project/scute/internal/client"
+	"github.com/scute-project/scute/internal/present/client"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/study"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/files/study"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -12,11 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/backup"
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/ledger/backup"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

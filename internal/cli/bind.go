@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
-	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/domain/figure"
 )
 
 // binder fills a request from flags, and remembers which flag gave each field.

@@ -14,8 +14,8 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/client"
-	"github.com/scute-project/scute/internal/link"
+	"github.com/scute-project/scute/internal/platform/link"
+	"github.com/scute-project/scute/internal/present/client"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

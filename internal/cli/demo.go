@@ -11,14 +11,14 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/encoding/protojson"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/feed"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/study"
+	"github.com/scute-project/scute/internal/demo/feed"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/files/study"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	"github.com/scute-project/scute/internal/suite"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

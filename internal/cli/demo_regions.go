@@ -13,13 +13,13 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/client"
-	"github.com/scute-project/scute/internal/federation"
+	"github.com/scute-project/scute/internal/demo/federation"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/present/client"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	"github.com/scute-project/scute/internal/suite"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/importer"
+	"github.com/scute-project/scute/internal/files/importer"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

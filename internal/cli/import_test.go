@@ -12,8 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/civil"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/suite"
 )
 

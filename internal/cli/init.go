@@ -11,7 +11,7 @@ import (
 	"google.golang.org/protobuf/types/known/structpb"
 
 	"github.com/scute-project/scute/examples"
-	"github.com/scute-project/scute/internal/term"
+	"github.com/scute-project/scute/internal/present/term"
 )
 
 func initCommand() *cobra.Command {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/lifespec"
-	"github.com/scute-project/scute/internal/table"
+	"github.com/scute-project/scute/internal/domain/lifespec"
+	"github.com/scute-project/scute/internal/files/table"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

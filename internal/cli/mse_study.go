@@ -11,13 +11,13 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/chart"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/strategy"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/strategy"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/present/chart"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -11,8 +11,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/protoyaml"
-	"github.com/scute-project/scute/internal/table"
+	"github.com/scute-project/scute/internal/files/protoyaml"
+	"github.com/scute-project/scute/internal/files/table"
 )
 
 // places remembers where the user gave each field of a request, so that a

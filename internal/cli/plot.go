@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/chart"
+	"github.com/scute-project/scute/internal/present/chart"
 )
 
 // plotFile is the value of --plot. A wrong ending is refused before any work is done.

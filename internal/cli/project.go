@@ -3,9 +3,9 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/chart"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
+	"github.com/scute-project/scute/internal/present/chart"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/services/popmodel"
 )

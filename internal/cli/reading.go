@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/importer"
-	"github.com/scute-project/scute/internal/table"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
+	"github.com/scute-project/scute/internal/files/importer"
+	"github.com/scute-project/scute/internal/files/table"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

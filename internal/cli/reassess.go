@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
-	"github.com/scute-project/scute/internal/web"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
+	"github.com/scute-project/scute/internal/present/web"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -19,8 +19,8 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/version"
+	"github.com/scute-project/scute/internal/platform/version"
+	"github.com/scute-project/scute/internal/present/term"
 )
 
 // The headings of the command list.

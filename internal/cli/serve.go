@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/files/table"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/suite"
-	"github.com/scute-project/scute/internal/table"
 )
 
 const defaultHTTP = "127.0.0.1:7771"

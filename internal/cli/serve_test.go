@@ -6,7 +6,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/suite"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/domain/check"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/client"
-	"github.com/scute-project/scute/internal/study"
+	"github.com/scute-project/scute/internal/files/study"
+	"github.com/scute-project/scute/internal/present/client"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
+	"github.com/scute-project/scute/internal/present/web"
 	"github.com/scute-project/scute/internal/suite"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
-	"github.com/scute-project/scute/internal/web"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -7,11 +7,11 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/term"
-	"github.com/scute-project/scute/internal/view"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/platform/access"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/present/term"
+	"github.com/scute-project/scute/internal/present/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

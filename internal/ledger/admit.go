@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

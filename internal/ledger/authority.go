@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/ledger/position"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/ledger/position"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/records"
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/files/recordtest"
+	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -3,7 +3,7 @@ package ledger
 import (
 	"hash/maphash"
 
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/records"
 )
 
 // keyIndex finds a history by its key, which it does not keep. It is an open hash table, at half the size of a map of hashes.

@@ -13,8 +13,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/platform/bus"
 )
 
 // Every region's stream has one name, so that one permission lets peers copy it and nothing else. Its subject ends in the region.

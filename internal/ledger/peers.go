@@ -11,9 +11,9 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/platform/bus"
 )
 
 const (

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/ledger/position"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

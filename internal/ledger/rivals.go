@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/ledger/position"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

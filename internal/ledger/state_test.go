@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/scute-project/scute/internal/records"
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/files/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

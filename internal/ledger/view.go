@@ -3,7 +3,7 @@ package ledger
 import (
 	"iter"
 
-	"github.com/scute-project/scute/internal/position"
+	"github.com/scute-project/scute/internal/ledger/position"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -12,9 +12,9 @@ import (
 	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -14,9 +14,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/records"
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/files/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

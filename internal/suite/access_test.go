@@ -13,7 +13,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/files/recordtest"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )

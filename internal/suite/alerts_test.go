@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protojson"
 
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )

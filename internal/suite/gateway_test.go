@@ -12,8 +12,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/files/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

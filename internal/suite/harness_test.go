@@ -13,7 +13,7 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/files/recordtest"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"google.golang.org/grpc/metadata"

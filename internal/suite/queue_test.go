@@ -8,8 +8,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/stretchr/testify/require"
 
-	"github.com/scute-project/scute/internal/recordtest"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/files/recordtest"
+	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )

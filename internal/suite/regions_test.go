@@ -17,10 +17,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/scute-project/scute/internal/backup"
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/federation"
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/demo/federation"
+	"github.com/scute-project/scute/internal/files/recordtest"
+	"github.com/scute-project/scute/internal/ledger/backup"
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )

@@ -17,8 +17,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/types/known/emptypb"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/recordtest"
+	"github.com/scute-project/scute/internal/files/recordtest"
+	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/suite"
 	"github.com/scute-project/scute/pkg/api"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"

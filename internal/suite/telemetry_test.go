@@ -20,9 +20,9 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/metadata"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/recordtest"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/files/recordtest"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )

@@ -3,7 +3,7 @@ package controlrule
 import (
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/units"
 )

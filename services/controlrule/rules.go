@@ -3,8 +3,8 @@ package controlrule
 import (
 	"slices"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/lifespec"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/rule"
 	"github.com/scute-project/scute/pkg/units"

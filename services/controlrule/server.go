@@ -5,9 +5,9 @@ package controlrule
 import (
 	"context"
 
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/lifespec"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/lifespec"
+	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/units"
 )

@@ -8,9 +8,9 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/records"
-	"github.com/scute-project/scute/internal/strategy"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/domain/strategy"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/mse"
 )

@@ -14,9 +14,9 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/strategy"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/strategy"
+	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/scute-project/scute/internal/census"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/domain/census"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/lifespec"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/nesting"
 	"github.com/scute-project/scute/pkg/rule"

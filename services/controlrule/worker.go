@@ -3,9 +3,9 @@ package controlrule
 import (
 	"context"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/outlook"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/domain/outlook"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

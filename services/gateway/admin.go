@@ -4,10 +4,10 @@ import (
 	"bufio"
 	"context"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/backup"
-	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/ledger/backup"
+	"github.com/scute-project/scute/internal/platform/access"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

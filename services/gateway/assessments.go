@@ -15,11 +15,11 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/results"
-	"github.com/scute-project/scute/internal/version"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/access"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/platform/version"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -15,10 +15,10 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/access"
+	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

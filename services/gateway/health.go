@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/scute-project/scute/internal/bus"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/bus"
 )
 
 const (

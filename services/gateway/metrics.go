@@ -7,8 +7,8 @@ import (
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/metric"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/telemetry"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/platform/telemetry"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

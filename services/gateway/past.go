@@ -5,11 +5,11 @@ import (
 	"errors"
 	"time"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/access"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

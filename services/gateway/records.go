@@ -11,12 +11,12 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/platform/access"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -8,11 +8,11 @@ import (
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/scute-project/scute/internal/bus"
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/results"
-	"github.com/scute-project/scute/internal/version"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/platform/version"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

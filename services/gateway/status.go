@@ -7,11 +7,11 @@ import (
 
 	"google.golang.org/protobuf/types/known/timestamppb"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/outlook"
-	"github.com/scute-project/scute/internal/position"
-	"github.com/scute-project/scute/internal/records"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
+	"github.com/scute-project/scute/internal/domain/records"
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/ledger/results"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

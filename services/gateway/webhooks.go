@@ -17,7 +17,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/scute-project/scute/internal/bus"
+	"github.com/scute-project/scute/internal/platform/bus"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

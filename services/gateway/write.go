@@ -10,9 +10,9 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/access"
-	"github.com/scute-project/scute/internal/check"
+	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/platform/access"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"google.golang.org/grpc/status"
 
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/lifespec"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/lifehistory"
 )

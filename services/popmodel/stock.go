@@ -4,14 +4,14 @@ import (
 	"context"
 	"slices"
 
-	"github.com/scute-project/scute/internal/accounting"
-	"github.com/scute-project/scute/internal/census"
-	"github.com/scute-project/scute/internal/civil"
-	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/domain/census"
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/records"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/ledger/results"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/services/popmodel/internal/accounting"
 )
 
 // Worker answers the gateway's requests from the ledger.

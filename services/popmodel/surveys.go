@@ -3,9 +3,9 @@ package popmodel
 import (
 	"context"
 
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/lifespec"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/lifespec"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/monitor"
 )

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/census"
-	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/domain/census"
+	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/diffusion"
 	"github.com/scute-project/scute/pkg/nesting"

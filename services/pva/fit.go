@@ -9,8 +9,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/census"
-	"github.com/scute-project/scute/internal/figure"
+	"github.com/scute-project/scute/internal/domain/census"
+	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/nesting"
 	"github.com/scute-project/scute/pkg/trend"

@@ -3,10 +3,10 @@ package pva
 import (
 	"strings"
 
-	"github.com/scute-project/scute/internal/census"
-	"github.com/scute-project/scute/internal/check"
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/records"
+	"github.com/scute-project/scute/internal/domain/census"
+	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/units"
 )

@@ -8,8 +8,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/figure"
-	"github.com/scute-project/scute/internal/outlook"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/nesting"
 	"github.com/scute-project/scute/pkg/units"

@@ -3,8 +3,8 @@ package pva
 import (
 	"context"
 
-	"github.com/scute-project/scute/internal/outlook"
-	"github.com/scute-project/scute/internal/results"
+	"github.com/scute-project/scute/internal/domain/outlook"
+	"github.com/scute-project/scute/internal/ledger/results"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 

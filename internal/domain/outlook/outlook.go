@@ -1,0 +1,116 @@
+// Package outlook picks the figures that stand for a stock: its current take, and its deciding rule.
+package outlook
+
+import (
+	"cmp"
+	"slices"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/domain/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Basis returns the basis that sets a stock's level.
+func Basis(stock *scutev1.Stock) scutev1.Basis {
+	return cmp.Or(stock.GetRules().GetBasis(), scutev1.Basis_BASIS_RECORDED)
+}
+
+// Current returns the account that stands for a stock's current yearly take:
+// the larger of the last complete year and the year so far, on the stock's
+// basis. It is nil if neither has a figure.
+func Current(stock *scutev1.Stock, pop *scutev1.Population) *scutev1.TakeAccount {
+	var current *scutev1.TakeAccount
+	for _, a := range pop.GetAccounts() {
+		take := a.GetTotal().GetAdultFemaleEquivalents()
+		if a.GetBasis() == Basis(stock) && take != nil && (current == nil || take.GetValue() > current.GetTotal().GetAdultFemaleEquivalents().GetValue()) {
+			current = a
+		}
+	}
+	return current
+}
+
+// Decisive returns the binding ruling that sets a stock's level, or nil.
+func Decisive(s *scutev1.StockStatus) (worst *scutev1.Ruling) {
+	for _, r := range s.GetRulings() {
+		if r.GetBinding() && (r.GetLevel() > worst.GetLevel() || r.GetLevel() == worst.GetLevel() && r.GetDeciding().GetShare() > worst.GetDeciding().GetShare()) {
+			worst = r
+		}
+	}
+	return worst
+}
+
+// Shown returns the account that decides a ruling, or with no ruling the latest on the stock's basis.
+func Shown(s *scutev1.StockStatus, r *scutev1.Ruling) (shown *scutev1.TakeAccount) {
+	for _, a := range s.GetPopulation().GetAccounts() {
+		if a.GetBasis() == s.GetBasis() && (r == nil || a.GetYear() == r.GetDeciding().GetYear()) {
+			shown = a
+		}
+	}
+	return shown
+}
+
+// LargestFirst returns an account's fisheries in order of take.
+func LargestFirst(a *scutev1.TakeAccount) []*scutev1.FisheryTake {
+	return slices.SortedStableFunc(slices.Values(a.GetFisheries()), func(x, y *scutev1.FisheryTake) int {
+		return cmp.Compare(y.GetChain().GetAdultFemaleEquivalents().GetValue(), x.GetChain().GetAdultFemaleEquivalents().GetValue())
+	})
+}
+
+// ShareOf returns a fishery's part in a ruling, which is empty if it has none.
+func ShareOf(r *scutev1.Ruling, fishery string) *scutev1.FisheryShare {
+	for _, s := range r.GetFisheries() {
+		if s.GetFishery() == fishery {
+			return s
+		}
+	}
+	return &scutev1.FisheryShare{}
+}
+
+// WorstFirst orders stocks by level, and then by their share of a binding limit.
+func WorstFirst(a, b *scutev1.StockStatus) int {
+	share := func(stock *scutev1.StockStatus) (most float64) {
+		for _, r := range stock.GetRulings() {
+			if r.GetBinding() {
+				most = max(most, r.GetDeciding().GetShare())
+			}
+		}
+		return most
+	}
+	return cmp.Or(cmp.Compare(b.GetLevel(), a.GetLevel()), cmp.Compare(share(b), share(a)))
+}
+
+// OnBasis returns a stock's status as it would be if it were judged on a basis, or as it is if that is unspecified.
+func OnBasis(stock *scutev1.StockStatus, basis scutev1.Basis) *scutev1.StockStatus {
+	if basis == scutev1.Basis_BASIS_UNSPECIFIED || basis == stock.GetBasis() {
+		return stock
+	}
+	other := proto.CloneOf(stock)
+	other.Basis, other.Level = basis, scutev1.Level_LEVEL_UNSPECIFIED
+	for _, r := range other.GetRulings() {
+		r.Level, r.Deciding, r.Fisheries, r.Alternatives = scutev1.Level_LEVEL_UNSPECIFIED, nil, nil, nil
+		for _, j := range r.GetJudgements() {
+			if j.GetBasis() != basis {
+				continue
+			}
+			worse := cmp.Or(cmp.Compare(j.GetShare(), r.GetDeciding().GetShare()), cmp.Compare(j.GetTake().GetValue(), r.GetDeciding().GetTake().GetValue())) > 0
+			if r.Level = max(r.GetLevel(), j.GetLevel()); r.GetDeciding().GetTake() == nil && j.GetTake() != nil || r.GetDeciding() == nil || worse {
+				r.Deciding = j
+			}
+		}
+		if r.GetBinding() {
+			other.Level = max(other.GetLevel(), r.GetLevel())
+		}
+	}
+	// What the gateway adds to a level holds on any basis.
+	if gaps := figure.Notes(stock.GetNotes()).Gaps(); other.GetLevel() == scutev1.Level_LEVEL_UNSPECIFIED || gaps.Has("behind") || gaps.Has("stale_region") {
+		other.Level = max(other.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
+	}
+	return other
+}
+
+// NeedsRisk reports whether any of a stock's rules rests on its viability analysis.
+func NeedsRisk(stock *scutev1.Stock) bool {
+	recovery := stock.GetRules().GetPbr().GetRecovery()
+	return stock.GetRules().GetRisk() != nil || recovery != nil && recovery.Growth == nil
+}

@@ -1,0 +1,189 @@
+package importer
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/files/table"
+)
+
+func quote(cell string) string { return fmt.Sprintf("%.60q", cell) }
+
+// recoded returns what the user asked to be read in place of a cell.
+func (r *reader) recoded(f field, cell string) string {
+	if len(r.recodes) > 0 {
+		if other, ok := r.recodes[coded{f, fold(cell)}]; ok {
+			return other
+		}
+	}
+	return cell
+}
+
+// cell returns a field of the current row, or "" if it is missing.
+func (r *reader) cell(f field) string {
+	if column, ok := r.columns[f]; ok {
+		if cell := r.recoded(f, r.row.Cell(column)); !table.Missing(cell) {
+			return cell
+		}
+	}
+	return r.fixed[f]
+}
+
+func (r *reader) text(f field) string { return table.Text(r.cell(f)) }
+
+// numbersOf settles a column's decimal mark, unless that was done with its neighbours.
+func (r *reader) numbersOf(column int, scale table.Scale) table.Numbers {
+	n, ok := r.numbers[column]
+	if !ok {
+		r.settleNumbers(scale, column)
+		n = r.numbers[column]
+	}
+	return n
+}
+
+func (r *reader) settleNumbers(scale table.Scale, columns ...int) {
+	n := r.table.Numbers(r.body, scale, columns...)
+	for _, c := range columns {
+		r.numbers[c] = n
+	}
+	if mark := n.Settled(); mark != "" {
+		r.notes.Addf("decimal", "%s", mark)
+	}
+}
+
+// number returns nil for a missing value, and after a fault.
+func (r *reader) number(f field, scale table.Scale) *float64 {
+	return r.numberIn(f, r.column(f), r.cell(f), scale)
+}
+
+func (r *reader) numberIn(f field, column int, cell string, scale table.Scale) *float64 {
+	if table.Missing(cell) {
+		return nil
+	}
+	x, err := r.numbersOf(column, scale).Parse(cell)
+	if err != nil {
+		r.fail(f, column, err)
+		return nil
+	}
+	return &x
+}
+
+// whole returns a count, or 0 for a missing value.
+func (r *reader) whole(f field) uint32 {
+	switch x := r.number(f, table.Counts); {
+	case x == nil:
+	case *x < 0:
+		r.failf(f, "%v is negative", *x)
+	case *x != math.Trunc(*x):
+		r.failf(f, "%v is not a whole number", *x)
+	case *x > math.MaxUint32:
+		r.failf(f, "%v is above %d", *x, uint32(math.MaxUint32))
+	default:
+		return uint32(*x)
+	}
+	return 0
+}
+
+// span reads a date, month or year from one field.
+func (r *reader) span(f field) (civil.Period, bool) {
+	cell := r.cell(f)
+	if cell == "" {
+		return civil.Period{}, false
+	}
+	if r.dates == nil {
+		r.dates = r.table.Dates(r.body, r.column(fDate), r.column(fStart), r.column(fEnd), r.column(fFrom), r.column(fTo))
+	}
+	p, err := r.dates.Parse(cell)
+	if err != nil {
+		r.fail(f, r.column(f), err)
+	}
+	return p, err == nil
+}
+
+// year reads the year column. Only nests may have seasons, which have no known first day.
+func (r *reader) year() (int, bool) {
+	cell := r.cell(fYear)
+	if cell == "" {
+		r.failf(fYear, "missing; it is required")
+		return 0, false
+	}
+	year, isSeason, err := table.Year(cell)
+	switch {
+	case err != nil:
+		r.fail(fYear, r.column(fYear), err)
+	case isSeason && r.kind != Nests:
+		r.failf(fYear, "%q is a season, whose first and last day are not known; give them as dates", cell)
+	case isSeason && !r.asked["season"]:
+		r.asked["season"] = true
+		r.notes.Addf("seasons", "A season counts as the year that it starts in: %s is %d.", cell, year)
+		fallthrough
+	default:
+		return year, true
+	}
+	return 0, false
+}
+
+// needPeriod asks for a column that says when.
+func (r *reader) needPeriod() {
+	if !r.knows(fStart) && !r.knows(fDate) && !r.knows(fTime) && !r.knows(fYear) {
+		f := fDate
+		if !r.schema.has(f) {
+			f = fYear
+		}
+		r.askf(-1, "map", "no column gives the date or the year; name one with --map %s=COLUMN", f)
+	}
+}
+
+// period reads when a row happened from whichever columns it has: two ends, a
+// date, or a year with or without a month and a day.
+func (r *reader) period() (p civil.Period, ok bool) {
+	switch {
+	case r.cell(fStart) != "":
+		if p, ok = r.span(fStart); ok && p.Days() == 1 && r.cell(fEnd) == "" {
+			r.failf(fEnd, "missing; a period needs its last day")
+			return p, false
+		}
+	case r.cell(fDate) != "":
+		p, ok = r.span(fDate)
+	case r.knows(fYear):
+		p, ok = r.periodInParts()
+	case r.has(fStart):
+		r.failf(fStart, "missing; it is required")
+	default:
+		r.failf(fDate, "missing; it is required")
+	}
+	if end, given := r.span(fEnd); given {
+		p.Last = end.Last
+	}
+	return p, ok
+}
+
+func (r *reader) periodInParts() (civil.Period, bool) {
+	year, ok := r.year()
+	monthCell, dayCell := r.cell(fMonth), r.cell(fDay)
+	if monthCell == "" {
+		return civil.Year(year), ok
+	}
+	month, isMonth := table.Month(monthCell)
+	if !isMonth {
+		r.failf(fMonth, "%s is not a month", quote(monthCell))
+	}
+	if !ok || !isMonth || dayCell == "" {
+		return table.WholeMonth(year, month), ok && isMonth
+	}
+	n := r.whole(fDay)
+	day, ok := table.Day(year, month, int(min(n, 99)))
+	if !ok && !r.blamed(fDay) {
+		r.failf(fDay, "%s %d has no day %d", month, year, n)
+	}
+	return civil.Period{First: day, Last: day}, ok
+}
+
+// ends writes a period's first and last day, or nothing after a fault.
+func ends(p civil.Period, ok bool) (first, last string) {
+	if !ok {
+		return "", ""
+	}
+	return p.First.String(), p.Last.String()
+}

@@ -1,0 +1,202 @@
+// Package protoyaml reads YAML that people wrote into protobuf messages. It is
+// strict: a key that it does not know is an error, never a setting ignored.
+//
+// Keys are field names, and enum values are their short words. A message whose
+// first field is text may be written as that text alone.
+package protoyaml
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	"github.com/scute-project/scute/internal/domain/check"
+)
+
+// maxValues stops aliases from multiplying a small file without end.
+const maxValues = 1_000_000
+
+// File is a parsed YAML file. It collects the faults found while decoding.
+type File struct {
+	Root   *yaml.Node
+	name   string
+	lines  map[string]int
+	faults []error
+	values int
+}
+
+// Unmarshal reads a whole file into m.
+func Unmarshal(name string, data []byte, m proto.Message) error {
+	f, err := Parse(name, data)
+	if err != nil {
+		return err
+	}
+	f.Decode("", f.Root, m)
+	return f.Err()
+}
+
+// Parse reads the syntax of a file with one document.
+func Parse(name string, data []byte) (*File, error) {
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	var doc, second yaml.Node
+	switch err := decoder.Decode(&doc); {
+	case errors.Is(err, io.EOF):
+		return nil, fmt.Errorf("%s is empty", name)
+	case err != nil && !utf8.Valid(data) && strings.Contains(err.Error(), "UTF-8"):
+		return nil, fmt.Errorf("%s is not in UTF-8; save it in that encoding", name)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %s", name, strings.TrimPrefix(err.Error(), "yaml: "))
+	}
+	for {
+		err := decoder.Decode(&second)
+		if errors.Is(err, io.EOF) {
+			return &File{Root: doc.Content[0], name: name, lines: map[string]int{}}, nil
+		}
+		if err != nil || second.Content[0].Tag != "!!null" {
+			return nil, fmt.Errorf(`%s has a second document after "---"; put everything in one`, name)
+		}
+	}
+}
+
+// Err returns every fault so far, or nil.
+func (f *File) Err() error { return errors.Join(f.faults...) }
+
+// Sound reports whether there has been no fault so far.
+func (f *File) Sound() bool { return f.faults == nil }
+
+// Place names a path such as "stocks[0].id" by its line, or by that of the
+// nearest enclosing key if the file leaves it out.
+func (f *File) Place(path string) string {
+	for p := path; p != ""; p = p[:max(0, strings.LastIndexAny(p, ".["))] {
+		if line, ok := f.lines[p]; ok {
+			return fmt.Sprintf("%s line %d, %s", f.name, line, path)
+		}
+	}
+	return strings.TrimSuffix(f.name+", "+path, ", ")
+}
+
+// Failf adds a fault at a path.
+func (f *File) Failf(path, format string, args ...any) {
+	f.faults = append(f.faults, fmt.Errorf("%s: %s", f.Place(path), fmt.Sprintf(format, args...)))
+}
+
+// Keys calls visit for each key of a mapping that has a value. Any key outside known is a fault.
+func (f *File) Keys(path string, node *yaml.Node, known []string, visit func(key, path string, value *yaml.Node)) {
+	if node = resolve(node); node.Kind != yaml.MappingNode {
+		f.Failf(path, "%s is not a set of keys; expected some of: %s", describe(node), strings.Join(known, ", "))
+		return
+	}
+	seen := map[string]bool{}
+	for i := 0; i < len(node.Content) && f.spend(); i += 2 {
+		written, value := node.Content[i], resolve(node.Content[i+1])
+		key, hint := match(written.Value, known)
+		at := strings.TrimPrefix(path+"."+key, ".")
+		f.lines[at] = written.Line
+		switch {
+		case hint != "":
+			f.Failf(at, "unknown key %q, with the value %s; %s", key, describe(value), hint)
+		case seen[key]:
+			f.Failf(at, "the key %q is given twice", key)
+		case value.Tag != "!!null":
+			visit(key, at, value)
+		}
+		seen[key] = true
+	}
+}
+
+// Items calls visit for each item of a list. A single value is a list of one.
+func (f *File) Items(path string, node *yaml.Node, visit func(path string, item *yaml.Node)) {
+	items := []*yaml.Node{node}
+	if node = resolve(node); node.Kind == yaml.SequenceNode {
+		items = node.Content
+	}
+	for i := 0; i < len(items) && f.spend(); i++ {
+		at := check.Index(path, i)
+		f.lines[at] = items[i].Line
+		visit(at, resolve(items[i]))
+	}
+}
+
+// Decode reads a node into m. The path says where the node is in the file.
+func (f *File) Decode(path string, node *yaml.Node, m proto.Message) {
+	f.message(path, resolve(node), m.ProtoReflect())
+}
+
+func (f *File) message(path string, node *yaml.Node, m protoreflect.Message) {
+	fields := m.Descriptor().Fields()
+	if node.Kind == yaml.ScalarNode && path != "" && fields.Len() > 0 && fields.Get(0).Kind() == protoreflect.StringKind {
+		f.field(path, node, m, fields.Get(0))
+		return
+	}
+	var names []string
+	for i := range fields.Len() {
+		names = append(names, string(fields.Get(i).Name()))
+	}
+	f.Keys(path, node, names, func(key, path string, value *yaml.Node) {
+		field := fields.ByName(protoreflect.Name(key))
+		if group := field.ContainingOneof(); group != nil && m.WhichOneof(group) != nil {
+			f.Failf(path, "given together with %s; give one of them", m.WhichOneof(group).Name())
+			return
+		}
+		f.field(path, value, m, field)
+	})
+}
+
+func (f *File) field(path string, node *yaml.Node, m protoreflect.Message, field protoreflect.FieldDescriptor) {
+	switch {
+	case field.IsMap():
+		f.Failf(path, "cannot be set from a file")
+	case field.IsList():
+		list := m.Mutable(field).List()
+		f.Items(path, node, func(path string, item *yaml.Node) {
+			list.Append(f.value(path, item, field, list.NewElement()))
+		})
+	default:
+		m.Set(field, f.value(path, node, field, m.NewField(field)))
+	}
+}
+
+// value fills blank from a node, or adds a fault and returns it as it is.
+func (f *File) value(path string, node *yaml.Node, field protoreflect.FieldDescriptor, blank protoreflect.Value) protoreflect.Value {
+	if field.Message() != nil {
+		if stamp, ok := blank.Message().Interface().(*timestamppb.Timestamp); ok {
+			t, err := time.Parse(time.RFC3339, node.Value)
+			if err != nil {
+				f.Failf(path, "%s is not a time such as 2026-06-30T12:00:00Z", describe(node))
+			}
+			stamp.Seconds, stamp.Nanos = t.Unix(), int32(t.Nanosecond())
+			return blank
+		}
+		f.message(path, node, blank.Message())
+		return blank
+	}
+	v, err := scalar(node, field)
+	if err != nil {
+		f.Failf(path, "%v", err)
+		return blank
+	}
+	return v
+}
+
+func (f *File) spend() bool {
+	if f.values++; f.values == maxValues {
+		f.faults = []error{fmt.Errorf("%s has more than a million values once its aliases are expanded", f.name)}
+	}
+	return f.values < maxValues
+}
+
+func resolve(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}

@@ -1,0 +1,213 @@
+// Package results carries each stock's results from service to service.
+//
+// One stream keeps the latest result of each step for each stock, so a burst of
+// changes is coalesced, and a service that was down finds only what is current.
+package results
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/ledger/position"
+	"github.com/scute-project/scute/internal/platform/bus"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Step is a service's place in the pipeline.
+type Step string
+
+// The steps. The gateway's result is only a request for the others'.
+const (
+	Gateway     Step = "gateway"
+	PopModel    Step = "popmodel"
+	Pva         Step = "pva"
+	ControlRule Step = "controlrule"
+)
+
+// Models are the steps that compute, in order.
+var Models = []Step{PopModel, Pva, ControlRule}
+
+const (
+	streamName = "RESULTS"
+	prefix     = "scute.results."
+)
+
+// Subject is where a step's result for a stock is kept. The stock may be "*".
+func (s Step) Subject(stock string) string { return prefix + string(s) + "." + stock }
+
+// Store is the results stream.
+type Store struct {
+	Bus    bus.Bus
+	Stream jetstream.Stream
+	// own has what this process last published on each subject, or found there in its way.
+	own *sync.Map
+}
+
+// stored is a result and its sequence in the stream.
+type stored struct {
+	result   *scutev1.Result
+	sequence uint64
+}
+
+// known is a step's last result for a stock as far as this process knows. Another replica's may have replaced it.
+func (s Store) known(step Step, stock string) (last stored) {
+	if found, ok := s.own.Load(step.Subject(stock)); ok {
+		last = found.(stored)
+	}
+	return last
+}
+
+// Open finds the stream, or creates it.
+func Open(ctx context.Context, b bus.Bus) (Store, error) {
+	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: streamName, Subjects: []string{prefix + "*.*"}, MaxMsgsPerSubject: 1})
+	return Store{b, stream, &sync.Map{}}, err
+}
+
+// Decode reads a message of the stream. The result is nil if there is no
+// message or it is unreadable: results can always be computed again.
+func Decode(m bus.Message) (Step, *scutev1.Result) {
+	step, _, _ := strings.Cut(strings.TrimPrefix(m.Subject, prefix), ".")
+	r := &scutev1.Result{}
+	if m.Sequence == 0 || proto.Unmarshal(m.Data, r) != nil {
+		return Step(step), nil
+	}
+	if Step(step) == Gateway {
+		r.Request = m.Sequence
+	}
+	return Step(step), r
+}
+
+// Last returns a step's result for a stock, or nil.
+func (s Store) Last(ctx context.Context, step Step, stock string) (*scutev1.Result, error) {
+	m, err := bus.Last(ctx, s.Stream, step.Subject(stock))
+	_, r := Decode(m)
+	return r, err
+}
+
+// Stocks lists the stocks for which a step has a result.
+func (s Store) Stocks(ctx context.Context, step Step) ([]string, error) {
+	stocks, err := s.Bus.Subjects(ctx, streamName, step.Subject("*"))
+	for i, subject := range stocks {
+		stocks[i] = strings.TrimPrefix(subject, step.Subject(""))
+	}
+	return stocks, err
+}
+
+// Witnessed returns the furthest entries that any result was asked of.
+func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
+	furthest := position.Position{}
+	stocks, err := s.Stocks(ctx, Gateway)
+	for _, stock := range stocks {
+		request, err := s.Last(ctx, Gateway, stock)
+		if err != nil {
+			return nil, err
+		}
+		for chain, sequence := range Position(request) {
+			furthest[chain] = max(furthest[chain], sequence)
+		}
+	}
+	return furthest, err
+}
+
+// LastSequence is how far a reader must get to have every result stored so far.
+func (s Store) LastSequence(ctx context.Context) (uint64, error) {
+	state, err := s.Bus.State(ctx, streamName)
+	if state.Msgs == 0 {
+		return 0, err
+	}
+	return state.LastSeq, err
+}
+
+// Position is the ledger position that a result was computed from.
+func Position(r *scutev1.Result) position.Position { return position.Of(r.GetStamp().GetPosition()) }
+
+// Publish stores a result, unless it is late or a repeat.
+func (s Store) Publish(ctx context.Context, step Step, r *scutev1.Result) error {
+	if size := int64(proto.Size(r)); size > s.Bus.Conn().MaxPayload()-1024 {
+		r = failed(r, fmt.Errorf("its result of %d bytes is more than NATS allows; raise max_payload", size))
+	}
+	return s.PublishIf(ctx, step, r, func(old *scutev1.Result) bool {
+		if r.GetRequest() != old.GetRequest() {
+			return r.GetRequest() > old.GetRequest()
+		}
+		// Another build may answer the same request differently.
+		return (old.GetPartial() || !r.GetPartial()) && !proto.Equal(r, old)
+	})
+}
+
+// PublishIf stores a result if there is none, or if it covers the stored one's position and passes a test.
+func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, replaces func(old *scutev1.Result) bool) error {
+	subject := step.Subject(r.GetStock())
+	data, err := proto.Marshal(r)
+	if err != nil {
+		return err
+	}
+	// The stream refuses the write if its last result is not the one supposed, so that is read only then.
+	last := s.known(step, r.GetStock())
+	for read := false; ; read = true {
+		if old := last.result; old == nil || Position(r).Covers(Position(old)) && replaces(old) {
+			ack, err := s.Bus.PublishMsg(ctx, bus.Traced(ctx, subject, data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
+			if err == nil {
+				s.own.Store(subject, stored{r, ack.Sequence})
+			}
+			if !bus.Lost(err) {
+				return err
+			}
+		} else if read {
+			return nil
+		}
+		m, err := bus.Last(ctx, s.Stream, subject)
+		if err != nil {
+			return err
+		}
+		_, last.result = Decode(m)
+		last.sequence = m.Sequence
+		s.own.Store(subject, last)
+	}
+}
+
+// ErrDown means that no replica of a service is connected.
+var ErrDown = errors.New("is not running")
+
+func (s Store) ask(ctx context.Context, subject string, data []byte) ([]byte, error) {
+	reply, err := s.Bus.Conn().RequestWithContext(ctx, subject, data)
+	if errors.Is(err, nats.ErrNoResponders) {
+		return nil, ErrDown
+	}
+	if err != nil {
+		return nil, err
+	}
+	return reply.Data, nil
+}
+
+// Ping asks whether a replica of a service answers within a second.
+func (s Store) Ping(ctx context.Context, step Step) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	_, err := s.ask(ctx, step.pingSubject(), nil)
+	return err
+}
+
+// Replay has a service compute its result from an input, and stores nothing.
+func (s Store) Replay(ctx context.Context, step Step, input *scutev1.Result) (*scutev1.Result, error) {
+	data, err := proto.Marshal(input)
+	if err == nil {
+		data, err = s.ask(ctx, step.replaySubject(), data)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s %w", step, err)
+	}
+	r := &scutev1.Result{}
+	return r, proto.Unmarshal(data, r)
+}
+
+func (s Step) pingSubject() string   { return "scute.ping." + string(s) }
+func (s Step) replaySubject() string { return "scute.replay." + string(s) }

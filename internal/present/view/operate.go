@@ -1,0 +1,103 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/present/term"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Chains shows the hash chains of a ledger or backup.
+func Chains(p *term.Page, headline string, res *scutev1.VerifyResponse) {
+	p.Linef("%s", headline)
+	rows := [][]string{{"Region", "Epoch", ">Entries", ">Records", "Last hash"}}
+	for _, c := range res.GetChains() {
+		rows = append(rows, []string{c.GetRegion(), c.GetEpoch(), figure.Number(float64(c.GetEntries())), figure.Number(float64(c.GetRecords())), c.GetHash()})
+	}
+	p.Table(rows)
+}
+
+// Tokens shows tokens, without their secrets.
+func Tokens(p *term.Page, tokens ...*scutev1.Token) {
+	rows := [][]string{{"Name", "Role", "Source", "Fisheries", "Created", "Ends"}}
+	for _, t := range tokens {
+		ends := "never"
+		if t.GetRevoked() != nil {
+			ends = "revoked " + t.GetRevoked().AsTime().Format(time.DateOnly)
+		} else if t.GetExpires() != nil {
+			ends = t.GetExpires().AsTime().Format(time.DateOnly)
+		}
+		rows = append(rows, []string{t.GetName(), figure.Word(t.GetRole()), t.GetSource(), strings.Join(t.GetFisheries(), ", "), t.GetCreated().AsTime().Format(time.DateOnly), ends})
+	}
+	p.Table(rows)
+}
+
+// Assessment shows each stock's level, and how its RVLL did in simulation.
+func Assessment(p *term.Page, a *scutev1.Assessment) {
+	p.Headingf("Assessment %s, of %s, at ledger position %s", a.GetName(), figure.Clock(a.GetTime().AsTime()), a.GetPosition())
+	rows := [][]string{{"Stock", "Level", "RVLL in simulation"}}
+	for _, s := range a.GetStocks() {
+		verdict := "not tested"
+		if s.GetMissedGoals() != nil {
+			verdict = "MISSES ITS GOALS"
+		} else if s.GetTuning().GetCurrent() != nil {
+			verdict = "meets its goals"
+		}
+		rows = append(rows, []string{s.GetStock(), level(s.GetLevel()), verdict})
+	}
+	p.Table(rows)
+	for _, s := range a.GetStocks() {
+		if len(s.GetTuning().GetNotes()) > 0 {
+			p.Headingf("%s: no setting was changed", s.GetStock())
+			Tuning(p, s.GetTuning())
+		}
+	}
+}
+
+// Assessments lists stored assessments.
+func Assessments(p *term.Page, all []*scutev1.Assessment) {
+	rows := [][]string{{"Name", "Stored", ">Stocks", ">Exceeded", ">Goals missed", "Position"}}
+	for _, a := range all {
+		exceeded, missed := 0, 0
+		for _, s := range a.GetStocks() {
+			if missed += min(1, len(s.GetMissedGoals())); s.GetLevel() == scutev1.Level_LEVEL_EXCEEDED {
+				exceeded++
+			}
+		}
+		rows = append(rows, []string{a.GetName(), figure.Clock(a.GetTime().AsTime()), fmt.Sprint(len(a.GetStocks())), fmt.Sprint(exceeded), fmt.Sprint(missed), a.GetPosition()})
+	}
+	p.Table(rows)
+}
+
+// Reproduction tells whether an assessment came out the same.
+func Reproduction(p *term.Page, r *scutev1.ReproduceAssessmentResponse) {
+	switch {
+	case r.GetIdentical():
+		p.Linef("Identical: every figure and note comes out the same.")
+	case len(r.GetChanges()) == 0:
+		p.Linef("No headline figure differs as shown, but some detail or later digit does.")
+	}
+	p.Linef("Stored by Scute %s, and computed again by %s.", r.GetStoredVersion(), r.GetVersion())
+	changes(p, r.GetChanges())
+}
+
+// Regions sets the first stock's status in several regions side by side.
+func Regions(p *term.Page, all []*scutev1.Status) {
+	rows := [][]string{{"Region", "Level", "Take", "Stale peers"}}
+	for _, s := range all {
+		var stale []string
+		for _, r := range s.GetRegions() {
+			if r.GetStale() {
+				stale = append(stale, r.GetRegion())
+			}
+		}
+		stock := s.GetStocks()[0]
+		take := stock.GetRulings()[0].GetDeciding().GetTake()
+		rows = append(rows, []string{s.GetRegions()[0].GetRegion(), level(stock.GetLevel()), fmt.Sprintf("%.1f %s", take.GetValue(), figure.Word(take.GetUnit())), cmp.Or(figure.List(stale), "none")})
+	}
+	p.Table(rows)
+}

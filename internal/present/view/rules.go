@@ -1,0 +1,87 @@
+package view
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/present/term"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+func ruleName(r *scutev1.Ruling) string {
+	return figure.Ruling(r) + map[bool]string{true: " (binding)", false: " (advice)"}[r.GetBinding()]
+}
+
+// Rules shows a stock's rulings, with one table for each unit.
+func Rules(p *term.Page, rulings []*scutev1.Ruling) {
+	var units []scutev1.Unit
+	rows := map[scutev1.Unit][][]string{}
+	for _, r := range rulings {
+		take := r.GetDeciding().GetTake()
+		unit := cmp.Or(r.GetLimit().GetUnit(), take.GetUnit(), scutev1.Unit_UNIT_ADULT_FEMALE_EQUIVALENTS)
+		if rows[unit] == nil {
+			units, rows[unit] = append(units, unit), [][]string{{"Rule", ">Limit", ">Take", ">Share", "Level"}}
+		}
+		rows[unit] = append(rows[unit], []string{ruleName(r), figure.Value(r.GetLimit()), figure.Value(take), figure.Judged(r.GetDeciding()), level(r.GetLevel())})
+		for _, a := range r.GetAlternatives() {
+			rows[unit] = append(rows[unit], []string{"  at " + a.GetSetting(), figure.Value(a.GetLimit()), "", figure.Share(a.Share, take), ""})
+		}
+	}
+	for _, unit := range units {
+		p.Headingf("Limits on all take together, in %s a year", figure.Word(unit))
+		p.Table(rows[unit])
+	}
+}
+
+func allocations(p *term.Page, r *scutev1.Ruling) {
+	if !slices.ContainsFunc(r.GetFisheries(), func(f *scutev1.FisheryShare) bool { return f.GetAllocation() != nil }) {
+		return
+	}
+	p.Headingf("Allocation of %s, in %s a year", figure.Ruling(r), figure.Word(r.GetLimit().GetUnit()))
+	rows := [][]string{{"Fishery", ">Allocation", ">Take", "Level"}}
+	for _, f := range r.GetFisheries() {
+		rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetAllocation()), figure.Value(f.GetTake()), level(f.GetLevel())})
+	}
+	p.Table(rows)
+}
+
+// Calculated shows rulings on stated figures, each with its working.
+func Calculated(p *term.Page, rulings []*scutev1.Ruling) {
+	var notes figure.Notes
+	for _, r := range rulings {
+		p.Headingf("%s: %s", figure.Ruling(r), figure.Amount(r.GetLimit()))
+		if j := r.GetDeciding(); j.GetTake() != nil {
+			p.Linef("Take is %s, %s of it: %s.", figure.Value(j.GetTake()), figure.Judged(j), level(r.GetLevel()))
+			rows := [][]string{{"Fishery", ">Take", ">Of limit", "Band"}}
+			for _, f := range r.GetFisheries() {
+				rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetTake()), figure.Share(f.ShareOfLimit, nil), figure.Band(f.GetBand())})
+			}
+			p.Table(rows)
+		}
+		allocations(p, r)
+		p.Explain("How it was reached", r.GetExplanation())
+		notes.Add(r.GetNotes()...)
+	}
+	p.Notes(notes)
+}
+
+// WhatIf shows each rule before and after a proposal.
+func WhatIf(p *term.Page, res *scutev1.WhatIfResponse) {
+	p.Wrap("", figure.Tipping(res.GetChanges()))
+	for _, stock := range res.GetAfter().GetStocks() {
+		p.Headingf("%s (%s), as of %s", stock.GetName(), stock.GetStock(), stock.GetAsOf())
+		rows := [][]string{{"Rule", ">Limit", ">Before", ">After", ">Share", "Level after", "Unit, a year"}}
+		for _, c := range res.GetChanges() {
+			if after := c.GetAfter(); c.GetStock() == stock.GetStock() {
+				rows = append(rows, []string{
+					ruleName(after), figure.Value(after.GetLimit()), figure.Value(c.GetBefore().GetDeciding().GetTake()), figure.Value(after.GetDeciding().GetTake()),
+					figure.Judged(after.GetDeciding()), level(after.GetLevel()), figure.Word(after.GetLimit().GetUnit()),
+				})
+			}
+		}
+		p.Table(rows)
+		p.Notes(figure.Notes(stock.GetNotes()).Gaps())
+	}
+	p.Headingf("Nothing was stored. Ledger position %s", res.GetAfter().GetPosition())
+}

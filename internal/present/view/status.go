@@ -1,0 +1,107 @@
+package view
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
+	"github.com/scute-project/scute/internal/present/term"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// Status shows every stock of a status. With explain it adds how each figure was reached.
+func Status(p *term.Page, s *scutev1.Status, explain bool) {
+	if len(s.GetStocks()) == 0 {
+		p.Linef(`The ledger has no stocks yet. Load a study with "scute load STUDY"; "scute load scallop" loads an example.`)
+	}
+	if len(s.GetStocks()) > 1 {
+		Overview(p, s)
+	}
+	for _, stock := range s.GetStocks() {
+		Stock(p, stock, explain)
+	}
+	if len(s.GetNotes()) > 0 {
+		p.Headingf("Also")
+	}
+	for _, n := range s.GetNotes() {
+		p.Wrap("  - ", n.GetText())
+	}
+	if len(s.GetStocks()) > 0 {
+		p.Headingf("This is evidence; a finding of jeopardy is the agency's to make.")
+	}
+}
+
+// Overview shows one line for each stock, worst first.
+func Overview(p *term.Page, s *scutev1.Status) {
+	p.Headingf("Stocks, worst first")
+	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share", "Unit, a year"}}
+	for _, stock := range s.GetStocks() {
+		r := outlook.Decisive(stock)
+		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), figure.Judged(r.GetDeciding()), figure.Word(r.GetLimit().GetUnit())})
+	}
+	p.Table(rows)
+}
+
+// level makes the worst one stand out with no colour.
+func level(l scutev1.Level) string {
+	if l == scutev1.Level_LEVEL_EXCEEDED {
+		return strings.ToUpper(figure.Word(l))
+	}
+	return figure.Word(l)
+}
+
+func withRange(q *scutev1.Quantity) string {
+	if interval := figure.Range(q); interval != "" {
+		return fmt.Sprintf("%s (95%%: %s)", figure.Value(q), interval)
+	}
+	return figure.Value(q)
+}
+
+// Stock shows one stock: its level first, then who takes what, then what is missing.
+func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
+	p.Headingf("%s (%s), as of %s", s.GetName(), s.GetStock(), s.GetAsOf())
+	r := outlook.Decisive(s)
+	headline := strings.ToUpper(figure.Word(s.GetLevel()))
+	if finding := figure.Finding(r); finding != "" {
+		headline += ": " + finding
+	}
+	p.Wrap("", headline+".")
+	Rules(p, s.GetRulings())
+	accounts(p, s)
+	account := outlook.Shown(s, r)
+	fisheries(p, account, r)
+	Limits(p, s.GetLimits())
+	if a := s.GetPopulation().GetAbundance(); a != nil {
+		p.Headingf("Abundance: %s in %d", figure.Amount(a.GetAdultFemales()), a.GetYear())
+	}
+	notes := figure.Notes(slices.Clone(s.GetNotes()))
+	if explain {
+		RiskDetail(p, s.GetRisk())
+		explainStock(p, s, account)
+		notes.Add(s.GetRisk().GetNotes()...)
+	} else {
+		Risk(p, s.GetRisk())
+		notes.Add(riskWarnings(s.GetRisk())...)
+	}
+	if Projection(p, s.GetPopulation().GetProjection()); explain {
+		p.Explain("How the projection was made", s.GetPopulation().GetProjection().GetExplanation())
+	}
+	notes.Add(limitNotes(s.GetLimits(), s.GetNotes())...)
+	p.Notes(notes)
+}
+
+func accounts(p *term.Page, s *scutev1.StockStatus) {
+	var rows [][]string
+	for _, a := range s.GetPopulation().GetAccounts() {
+		if a.GetBasis() == scutev1.Basis_BASIS_RECORDED {
+			rows = append(rows, []string{figure.Year(a.GetYear(), a.GetRunning())})
+		}
+		rows[len(rows)-1] = append(rows[len(rows)-1], withRange(a.GetTotal().GetAdultFemaleEquivalents()))
+	}
+	if rows != nil {
+		p.Headingf("Take, in adult female equivalents; the %s basis sets the level", figure.Word(s.GetBasis()))
+		p.Table(append([][]string{{"Year", ">Recorded", ">Authorized"}}, rows...))
+	}
+}
