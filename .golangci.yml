@@ -22,21 +22,90 @@ linters:
       require-specific: true
     depguard:
       rules:
-        imports-run-one-way:
+        # Each layer imports only those below it; docs/architecture.md lists them. A test may read files.
+        pkg:
           files: ["**/pkg/**"]
           deny:
-            - {pkg: github.com/scute-project/scute/services, desc: "imports run cmd -> services -> pkg"}
-            - {pkg: github.com/scute-project/scute/internal, desc: "imports run cmd -> services -> pkg"}
-        services-stand-alone:
-          files: ["**/services/**"]
+            - {pkg: github.com/scute-project/scute/services, desc: pkg is the lowest layer}
+            - {pkg: github.com/scute-project/scute/internal, desc: pkg is the lowest layer}
+        domain:
+          files: ["**/internal/domain/**", "!$test"]
           deny:
-            - {pkg: github.com/scute-project/scute/services, desc: a service never imports another}
-            - {pkg: github.com/scute-project/scute/internal/cli, desc: "imports run cmd -> services -> pkg"}
-            - {pkg: github.com/scute-project/scute/internal/suite, desc: "imports run cmd -> services -> pkg"}
-        only-the-wiring-imports-services:
-          files: ["**/internal/**", "!**/internal/cli/**", "!**/internal/suite/**"]
+            - {pkg: github.com/scute-project/scute/internal/cli, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/internal/suite, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/internal/demo, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/services, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/internal/present, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/internal/files, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/internal/ledger, desc: domain imports only pkg}
+            - {pkg: github.com/scute-project/scute/internal/platform, desc: domain imports only pkg}
+        platform:
+          files: ["**/internal/platform/**", "!$test"]
           deny:
-            - {pkg: github.com/scute-project/scute/services, desc: a service could reach another through this package}
+            - {pkg: github.com/scute-project/scute/internal/cli, desc: it is above platform}
+            - {pkg: github.com/scute-project/scute/internal/suite, desc: it is above platform}
+            - {pkg: github.com/scute-project/scute/internal/demo, desc: it is above platform}
+            - {pkg: github.com/scute-project/scute/services, desc: it is above platform}
+            - {pkg: github.com/scute-project/scute/internal/present, desc: it is above platform}
+            - {pkg: github.com/scute-project/scute/internal/files, desc: it is above platform}
+            - {pkg: github.com/scute-project/scute/internal/ledger, desc: it is above platform}
+        ledger:
+          files: ["**/internal/ledger/**", "!$test"]
+          deny:
+            - {pkg: github.com/scute-project/scute/internal/cli, desc: it is above the ledger}
+            - {pkg: github.com/scute-project/scute/internal/suite, desc: it is above the ledger}
+            - {pkg: github.com/scute-project/scute/internal/demo, desc: it is above the ledger}
+            - {pkg: github.com/scute-project/scute/services, desc: it is above the ledger}
+            - {pkg: github.com/scute-project/scute/internal/present, desc: it is above the ledger}
+            - {pkg: github.com/scute-project/scute/internal/files, desc: it is above the ledger}
+        files:
+          files: ["**/internal/files/**"]
+          deny:
+            - {pkg: github.com/scute-project/scute/internal/cli, desc: it is above files}
+            - {pkg: github.com/scute-project/scute/internal/suite, desc: it is above files}
+            - {pkg: github.com/scute-project/scute/internal/demo, desc: it is above files}
+            - {pkg: github.com/scute-project/scute/services, desc: it is above files}
+            - {pkg: github.com/scute-project/scute/internal/present, desc: it is above files}
+        present:
+          files: ["**/internal/present/**"]
+          deny:
+            - {pkg: github.com/scute-project/scute/internal/cli, desc: present reads only through the API}
+            - {pkg: github.com/scute-project/scute/internal/suite, desc: present reads only through the API}
+            - {pkg: github.com/scute-project/scute/internal/demo, desc: present reads only through the API}
+            - {pkg: github.com/scute-project/scute/services, desc: present reads only through the API}
+            - {pkg: github.com/scute-project/scute/internal/ledger, desc: present reads only through the API}
+        services:
+          files: ["**/services/**", "!$test"]
+          deny:
+            - {pkg: github.com/scute-project/scute/internal/cli, desc: a service has no pages or files}
+            - {pkg: github.com/scute-project/scute/internal/suite, desc: a service has no pages or files}
+            - {pkg: github.com/scute-project/scute/internal/demo, desc: a service has no pages or files}
+            - {pkg: github.com/scute-project/scute/internal/present, desc: a service has no pages or files}
+            - {pkg: github.com/scute-project/scute/internal/files, desc: a service has no pages or files}
+        controlrule:
+          files: ["**/services/controlrule/**"]
+          deny:
+            - {pkg: github.com/scute-project/scute/services/gateway, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/popmodel, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/pva, desc: a service never imports another}
+        gateway:
+          files: ["**/services/gateway/**"]
+          deny:
+            - {pkg: github.com/scute-project/scute/services/controlrule, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/popmodel, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/pva, desc: a service never imports another}
+        popmodel:
+          files: ["**/services/popmodel/**"]
+          deny:
+            - {pkg: github.com/scute-project/scute/services/controlrule, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/gateway, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/pva, desc: a service never imports another}
+        pva:
+          files: ["**/services/pva/**"]
+          deny:
+            - {pkg: github.com/scute-project/scute/services/controlrule, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/gateway, desc: a service never imports another}
+            - {pkg: github.com/scute-project/scute/services/popmodel, desc: a service never imports another}
         science-is-pure:
           files: ["**/pkg/**", "!**/pkg/api/**"]
           deny:

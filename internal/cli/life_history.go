@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/scute-project/scute/internal/domain/lifespec"
+	"github.com/scute-project/scute/internal/files/matrixfile"
 	"github.com/scute-project/scute/internal/files/table"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -114,5 +114,5 @@ func (l *lifeFlags) matrix(path string) (*scutev1.RawMatrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lifespec.ReadMatrix(t)
+	return matrixfile.Read(t)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/strategy"
+	"github.com/scute-project/scute/internal/files/strategyfile"
 	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/present/chart"
 	"github.com/scute-project/scute/internal/present/term"
@@ -42,7 +43,7 @@ func mseStudyCommand() *cobra.Command {
 	serverFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if *printFile {
-			_, err := io.WriteString(cmd.OutOrStdout(), strategy.PaperYAML)
+			_, err := io.WriteString(cmd.OutOrStdout(), strategyfile.Paper)
 			return err
 		}
 		study := strategy.Paper()

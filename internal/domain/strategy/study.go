@@ -6,27 +6,27 @@ import (
 	"iter"
 	"slices"
 
+	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/domain/records"
-	"github.com/scute-project/scute/internal/files/protoyaml"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/mse"
 )
 
 const mostRuns = 5000
 
-// PaperYAML is the study of Curtis & Moore (2013), as a file that a user can edit.
+// paper is the study as a message. A test holds it equal to the file that users edit.
 //
-//go:embed curtis-moore.yaml
-var PaperYAML string
+//go:embed curtis-moore.json
+var paper []byte
 
-// Paper returns that study.
+// Paper returns the study of Curtis & Moore (2013).
 func Paper() *scutev1.StrategyStudy {
 	study := &scutev1.StrategyStudy{}
-	if err := protoyaml.Unmarshal("curtis-moore.yaml", []byte(PaperYAML), study); err != nil {
+	if err := protojson.Unmarshal(paper, study); err != nil {
 		panic(err)
 	}
 	return study

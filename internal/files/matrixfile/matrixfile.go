@@ -1,4 +1,5 @@
-package lifespec
+// Package matrixfile reads a projection matrix from a table.
+package matrixfile
 
 import (
 	"errors"
@@ -12,9 +13,9 @@ import (
 	"github.com/scute-project/scute/pkg/matrix"
 )
 
-// ReadMatrix reads a square table of numbers. It may have class names above
+// Read reads a square table of numbers. It may have class names above
 // it, to its left or both, and titles and footnotes of one cell.
-func ReadMatrix(t *table.Table) (*scutev1.RawMatrix, error) {
+func Read(t *table.Table) (*scutev1.RawMatrix, error) {
 	rows := withoutMargins(t.Rows)
 	var header []string
 	if len(rows) > 1 && isHeader(rows) {
