@@ -114,3 +114,22 @@ func NeedsRisk(stock *scutev1.Stock) bool {
 	recovery := stock.GetRules().GetPbr().GetRecovery()
 	return stock.GetRules().GetRisk() != nil || recovery != nil && recovery.Growth == nil
 }
+
+// defaultLookBackYears is how long an exceeded limit stays a warning sign, unless a stock says otherwise.
+const defaultLookBackYears = 5
+
+// LookBackYears is the number of years before the one assessed in which an exceeded limit is a warning sign.
+func LookBackYears(stock *scutev1.Stock) int {
+	if rules := stock.GetRules(); rules != nil && rules.LookBackYears != nil {
+		return int(rules.GetLookBackYears())
+	}
+	return defaultLookBackYears
+}
+
+// DefaultMonitorShare is the share of a limit from which take is near it, unless a stock says otherwise.
+const DefaultMonitorShare = 0.75
+
+// MonitorShare is the share of a stock's limit from which take is near it.
+func MonitorShare(stock *scutev1.Stock) float64 {
+	return cmp.Or(stock.GetRules().GetMonitorShare(), DefaultMonitorShare)
+}

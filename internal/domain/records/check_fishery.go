@@ -27,12 +27,26 @@ func checkFishery(c check.Checker, f *scutev1.Fishery) {
 		c.Between("last_year", float64(f.GetLastYear()), float64(max(FirstYear, f.GetFirstYear())), lastYear)
 	}
 	c.Optional("lethal_share", f.LethalShare, 0, 1)
+	checkRateCV(c, "lethal_share_cv", f.LethalShareCv, "lethal_share", f.LethalShare != nil)
 	checkStockShares(c, f.GetStocks())
 	checkMortality(c, f.GetMortality())
 	checkUnidentified(c, f.GetUnidentified())
 	if e := f.GetExpansion(); e != nil {
 		c.In("expansion").Optional("dispersion", e.Dispersion, 1, MaxDispersion)
 		c.In("expansion").Optional("expected_yearly_effort", e.ExpectedYearlyEffort, 0, check.Largest)
+		c.In("expansion").Between("reporting_interval_days", float64(e.GetReportingIntervalDays()), 0, LongestWaitDays)
+		c.In("expansion").Between("pool_years", float64(e.GetPoolYears()), 0, 100)
+	}
+}
+
+// LongestWaitDays bounds a fishery's reporting interval, and its reporting lag.
+const LongestWaitDays = 3660
+
+// checkRateCV tests the coefficient of variation of a share, which means nothing without that share.
+func checkRateCV(c check.Checker, field string, cv *float64, rate string, rateIsStated bool) {
+	c.Optional(field, cv, 0, 5)
+	if cv != nil && !rateIsStated {
+		c.Failf(field, "given without %s", rate)
 	}
 }
 
@@ -49,6 +63,9 @@ func checkStockShares(c check.Checker, shares []*scutev1.StockShare) {
 		seen[s.GetStock()] = true
 		c.Optional("share", s.Share, 0, 1)
 		c.Optional("female_share", s.FemaleShare, 0, 1)
+		checkRateCV(c, "share_cv", s.ShareCv, "share", s.Share != nil)
+		checkRateCV(c, "female_share_cv", s.FemaleShareCv, "female_share", s.FemaleShare != nil)
+		checkRateCV(c, "mature_share_cv", s.MatureShareCv, "mature_share", s.MatureShare != nil)
 		if s.MatureShare != nil || s.JuvenileValue != nil {
 			c.Required("mature_share", s.MatureShare, 0, 1)
 			c.Required("juvenile_value", s.JuvenileValue, 0, 1)
@@ -67,6 +84,7 @@ func checkMortality(c check.Checker, rules []*scutev1.MortalityRule) {
 		c.Text("gear", r.GetGear(), maxLabel)
 		c.Text("injury_class", r.GetInjuryClass(), maxLabel)
 		c.Required("mortality", r.Mortality, 0, 1)
+		checkRateCV(c, "cv", r.Cv, "mortality", r.Mortality != nil)
 		if r.GetCondition() == scutev1.Condition_CONDITION_DEAD {
 			c.Failf("condition", "dead needs no rule; a dead turtle always counts as one death")
 		}
@@ -89,6 +107,7 @@ func checkUnidentified(c check.Checker, shares []*scutev1.SpeciesShare) {
 		}
 		seen[s.GetSpecies()] = true
 		c.Between("share", s.GetShare(), 0, 1)
+		checkRateCV(c, "cv", s.Cv, "share", true)
 		sum += s.GetShare()
 	}
 	if len(shares) > 0 && math.Abs(sum-1) > ShareRounding {

@@ -44,6 +44,10 @@ func checkStock(c check.Checker, s *scutev1.Stock) {
 func CheckWeighting(c check.Checker, w *scutev1.TakeWeighting, life *scutev1.LifeHistory) {
 	c.Text("source", w.GetSource(), maxProse)
 	c.Optional("female_share", w.FemaleShare, 0, 1)
+	checkRateCV(c, "female_share_cv", w.FemaleShareCv, "female_share", w.FemaleShare != nil)
+	if w.PatternTurtles != nil && w.GetUnmeasuredAges() == scutev1.AgePattern_AGE_PATTERN_UNSPECIFIED {
+		c.Failf("pattern_turtles", "given without unmeasured_ages")
+	}
 	if len(w.GetLengthStages()) > 0 || w.GetUnmeasuredAges() == scutev1.AgePattern_AGE_PATTERN_RISING {
 		if values, err := lifespec.Values(life); err != nil {
 			c.Failf("", "length_stages and rising ages need a life_history by age (%v)", err)

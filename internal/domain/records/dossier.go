@@ -15,6 +15,8 @@ type Dossier struct {
 	Nests []*scutev1.NestCount
 	// Fisheries take from the stock, or share a limit with one that does. They are in order of id.
 	Fisheries []*FisheryFile
+	// Unlinked have take of the stock's species on record, but no stock of that species. They are in order of id.
+	Unlinked []*FisheryFile
 	// Limits are those on the stock's species.
 	Limits []*scutev1.Limit
 	// Notes tell of records that disagree.
@@ -28,6 +30,17 @@ type FisheryFile struct {
 	Version int
 	// Read gathers the reports, which is most of the work of a dossier.
 	Read func() Reports
+	// TakesSince gives what has changed since an earlier Version that is not 0. It is nil, or ok is
+	// false, if anything but takes has changed, or the change cannot be told; the file must then be read again.
+	TakesSince func(version int) (change TakeChange, ok bool)
+}
+
+// TakeChange is how a fishery's takes, of every species, differ between two versions of its file.
+// A corrected take is in both lists.
+type TakeChange struct {
+	Added, Removed []Turtle
+	// Labels has those of each turtle, at its index. It extends the table of any earlier [Reports].
+	Labels []Labels
 }
 
 // Reports is what a fishery has reported.

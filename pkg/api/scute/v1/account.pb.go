@@ -34,7 +34,7 @@ const (
 	Origin_ORIGIN_REPORT Origin = 4
 	// The fishery's Incidental Take Statement.
 	Origin_ORIGIN_LIMIT Origin = 5
-	// The fishery's last figure, in a running year with no report yet.
+	// The fishery's last known rate, on days that it has not reported yet.
 	Origin_ORIGIN_STAND_IN Origin = 6
 	// A what-if question; not in the ledger.
 	Origin_ORIGIN_PROPOSAL Origin = 7
@@ -109,8 +109,16 @@ type Population struct {
 	Notes           []*Note          `protobuf:"bytes,8,rep,name=notes,proto3" json:"notes,omitempty"`
 	// The years before those of accounts. Only as far back as a running average needs.
 	EarlierAccounts []*TakeAccount `protobuf:"bytes,9,rep,name=earlier_accounts,json=earlierAccounts,proto3" json:"earlier_accounts,omitempty"`
-	// Adult females as the counts up to each year give them. Only as far back as a running average needs.
+	// Adult females as the counts up to each year give them. Only as far back as a running average or the years looked back on need.
 	AbundanceHistory []*YearCount `protobuf:"bytes,10,rep,name=abundance_history,json=abundanceHistory,proto3" json:"abundance_history,omitempty"`
+	// Total take on the stock's basis in the years looked back on, before those of accounts, oldest first.
+	// These have best estimates only, and list fisheries only if a rule has regions.
+	PastAccounts []*TakeAccount `protobuf:"bytes,11,rep,name=past_accounts,json=pastAccounts,proto3" json:"past_accounts,omitempty"`
+	// The warning signs in the nest counts.
+	Warnings []*Note `protobuf:"bytes,12,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// The records left out because they are dated after the day assessed.
+	RecordsAfterAsOf uint32       `protobuf:"varint,13,opt,name=records_after_as_of,json=recordsAfterAsOf,proto3" json:"records_after_as_of,omitempty"`
+	Turtles          *TurtleAudit `protobuf:"bytes,14,opt,name=turtles,proto3" json:"turtles,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache
 }
@@ -215,6 +223,34 @@ func (x *Population) GetAbundanceHistory() []*YearCount {
 	return nil
 }
 
+func (x *Population) GetPastAccounts() []*TakeAccount {
+	if x != nil {
+		return x.PastAccounts
+	}
+	return nil
+}
+
+func (x *Population) GetWarnings() []*Note {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *Population) GetRecordsAfterAsOf() uint32 {
+	if x != nil {
+		return x.RecordsAfterAsOf
+	}
+	return 0
+}
+
+func (x *Population) GetTurtles() *TurtleAudit {
+	if x != nil {
+		return x.Turtles
+	}
+	return nil
+}
+
 type Abundance struct {
 	state        protoimpl.MessageState `protogen:"open.v1"`
 	AdultFemales *Quantity              `protobuf:"bytes,1,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
@@ -223,7 +259,11 @@ type Abundance struct {
 	Stale       bool         `protobuf:"varint,3,opt,name=stale,proto3" json:"stale,omitempty"`
 	Explanation *Explanation `protobuf:"bytes,4,opt,name=explanation,proto3" json:"explanation,omitempty"`
 	// The coefficient of variation, from the sources of error that are known. Absent if none is.
-	Cv            *float64 `protobuf:"fixed64,5,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
+	Cv *float64 `protobuf:"fixed64,5,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
+	// The seasons whose mean it is.
+	Seasons []int32 `protobuf:"varint,6,rep,packed,name=seasons,proto3" json:"seasons,omitempty"`
+	// The year of the last count of every beach.
+	CensusYear    int32 `protobuf:"varint,7,opt,name=census_year,json=censusYear,proto3" json:"census_year,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -293,16 +333,34 @@ func (x *Abundance) GetCv() float64 {
 	return 0
 }
 
+func (x *Abundance) GetSeasons() []int32 {
+	if x != nil {
+		return x.Seasons
+	}
+	return nil
+}
+
+func (x *Abundance) GetCensusYear() int32 {
+	if x != nil {
+		return x.CensusYear
+	}
+	return 0
+}
+
 // All fisheries' take in one calendar year, on one basis.
 type TakeAccount struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Year  int32                  `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
 	// True for the year so far.
-	Running       bool           `protobuf:"varint,2,opt,name=running,proto3" json:"running,omitempty"`
-	Basis         Basis          `protobuf:"varint,3,opt,name=basis,proto3,enum=scute.v1.Basis" json:"basis,omitempty"`
-	Total         *TakeChain     `protobuf:"bytes,4,opt,name=total,proto3" json:"total,omitempty"`
-	Fisheries     []*FisheryTake `protobuf:"bytes,5,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
-	Notes         []*Note        `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
+	Running   bool           `protobuf:"varint,2,opt,name=running,proto3" json:"running,omitempty"`
+	Basis     Basis          `protobuf:"varint,3,opt,name=basis,proto3,enum=scute.v1.Basis" json:"basis,omitempty"`
+	Total     *TakeChain     `protobuf:"bytes,4,opt,name=total,proto3" json:"total,omitempty"`
+	Fisheries []*FisheryTake `protobuf:"bytes,5,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
+	Notes     []*Note        `protobuf:"bytes,6,rep,name=notes,proto3" json:"notes,omitempty"`
+	// Of the adult female equivalents, the share that is raised from observers' samples.
+	ExpandedShare float64 `protobuf:"fixed64,7,opt,name=expanded_share,json=expandedShare,proto3" json:"expanded_share,omitempty"`
+	// Turtles seen over turtles estimated, in that share: the coverage that it rests on. Absent if it is 0.
+	Coverage      *float64 `protobuf:"fixed64,8,opt,name=coverage,proto3,oneof" json:"coverage,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -377,6 +435,20 @@ func (x *TakeAccount) GetNotes() []*Note {
 		return x.Notes
 	}
 	return nil
+}
+
+func (x *TakeAccount) GetExpandedShare() float64 {
+	if x != nil {
+		return x.ExpandedShare
+	}
+	return 0
+}
+
+func (x *TakeAccount) GetCoverage() float64 {
+	if x != nil && x.Coverage != nil {
+		return *x.Coverage
+	}
+	return 0
 }
 
 // The steps from captures to equivalents. A step that cannot be worked out is absent.
@@ -547,9 +619,11 @@ type FisheryTake struct {
 	// Identified turtles on record in the year.
 	Observed uint32 `protobuf:"varint,5,opt,name=observed,proto3" json:"observed,omitempty"`
 	// Observed over fleet effort, where the figure is an expansion.
-	Coverage      *float64     `protobuf:"fixed64,6,opt,name=coverage,proto3,oneof" json:"coverage,omitempty"`
-	Explanation   *Explanation `protobuf:"bytes,7,opt,name=explanation,proto3" json:"explanation,omitempty"`
-	Notes         []*Note      `protobuf:"bytes,8,rep,name=notes,proto3" json:"notes,omitempty"`
+	Coverage    *float64     `protobuf:"fixed64,6,opt,name=coverage,proto3,oneof" json:"coverage,omitempty"`
+	Explanation *Explanation `protobuf:"bytes,7,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	Notes       []*Note      `protobuf:"bytes,8,rep,name=notes,proto3" json:"notes,omitempty"`
+	// Identified turtles of the year whose length was used.
+	Measured      uint32 `protobuf:"varint,9,opt,name=measured,proto3" json:"measured,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -638,6 +712,13 @@ func (x *FisheryTake) GetNotes() []*Note {
 		return x.Notes
 	}
 	return nil
+}
+
+func (x *FisheryTake) GetMeasured() uint32 {
+	if x != nil {
+		return x.Measured
+	}
+	return 0
 }
 
 type FisheryHistory struct {
@@ -762,8 +843,10 @@ type Tally struct {
 	UnseenVariance float64                `protobuf:"fixed64,4,opt,name=unseen_variance,json=unseenVariance,proto3" json:"unseen_variance,omitempty"`
 	Grain          float64                `protobuf:"fixed64,5,opt,name=grain,proto3" json:"grain,omitempty"`
 	LowerBound     bool                   `protobuf:"varint,6,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// The whole doubt. The fields above hold its central distribution.
+	Distribution  *TakeDistribution `protobuf:"bytes,7,opt,name=distribution,proto3" json:"distribution,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Tally) Reset() {
@@ -836,6 +919,13 @@ func (x *Tally) GetLowerBound() bool {
 		return x.LowerBound
 	}
 	return false
+}
+
+func (x *Tally) GetDistribution() *TakeDistribution {
+	if x != nil {
+		return x.Distribution
+	}
+	return nil
 }
 
 // The take in one period of a limit, before it is judged.
@@ -957,11 +1047,214 @@ func (x *LimitUse) GetPath() []*UseToDate {
 	return nil
 }
 
+// Where each turtle on record has gone: those of the stock's species and the unidentified ones, in all years.
+type TurtleAudit struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	OnRecord float64                `protobuf:"fixed64,1,opt,name=on_record,json=onRecord,proto3" json:"on_record,omitempty"`
+	// on_record less those left out. A turtle that is shared with other stocks counts in part.
+	Counted       float64           `protobuf:"fixed64,2,opt,name=counted,proto3" json:"counted,omitempty"`
+	LeftOut       []*TurtlesLeftOut `protobuf:"bytes,3,rep,name=left_out,json=leftOut,proto3" json:"left_out,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TurtleAudit) Reset() {
+	*x = TurtleAudit{}
+	mi := &file_scute_v1_account_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TurtleAudit) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TurtleAudit) ProtoMessage() {}
+
+func (x *TurtleAudit) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_account_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TurtleAudit.ProtoReflect.Descriptor instead.
+func (*TurtleAudit) Descriptor() ([]byte, []int) {
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *TurtleAudit) GetOnRecord() float64 {
+	if x != nil {
+		return x.OnRecord
+	}
+	return 0
+}
+
+func (x *TurtleAudit) GetCounted() float64 {
+	if x != nil {
+		return x.Counted
+	}
+	return 0
+}
+
+func (x *TurtleAudit) GetLeftOut() []*TurtlesLeftOut {
+	if x != nil {
+		return x.LeftOut
+	}
+	return nil
+}
+
+type TurtlesLeftOut struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Fishery string                 `protobuf:"bytes,1,opt,name=fishery,proto3" json:"fishery,omitempty"`
+	// "after_as_of", "other_species", "other_stocks" or "no_stock".
+	Code          string  `protobuf:"bytes,2,opt,name=code,proto3" json:"code,omitempty"`
+	Reason        string  `protobuf:"bytes,3,opt,name=reason,proto3" json:"reason,omitempty"`
+	Turtles       float64 `protobuf:"fixed64,4,opt,name=turtles,proto3" json:"turtles,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TurtlesLeftOut) Reset() {
+	*x = TurtlesLeftOut{}
+	mi := &file_scute_v1_account_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TurtlesLeftOut) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TurtlesLeftOut) ProtoMessage() {}
+
+func (x *TurtlesLeftOut) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_account_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TurtlesLeftOut.ProtoReflect.Descriptor instead.
+func (*TurtlesLeftOut) Descriptor() ([]byte, []int) {
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *TurtlesLeftOut) GetFishery() string {
+	if x != nil {
+		return x.Fishery
+	}
+	return ""
+}
+
+func (x *TurtlesLeftOut) GetCode() string {
+	if x != nil {
+		return x.Code
+	}
+	return ""
+}
+
+func (x *TurtlesLeftOut) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *TurtlesLeftOut) GetTurtles() float64 {
+	if x != nil {
+		return x.Turtles
+	}
+	return 0
+}
+
+// A year's total take as it would be known with more evidence, if that bore out the best estimate.
+type BetterEvidence struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Year  int32                  `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
+	// The least coverage of any stratum. 0 leaves it as it is.
+	Coverage float64 `protobuf:"fixed64,2,opt,name=coverage,proto3" json:"coverage,omitempty"`
+	// The least number of turtles measured in each fishery. 0 leaves it as it is.
+	Measured uint32 `protobuf:"varint,3,opt,name=measured,proto3" json:"measured,omitempty"`
+	// On the stock's basis.
+	AdultFemaleEquivalents *Quantity `protobuf:"bytes,4,opt,name=adult_female_equivalents,json=adultFemaleEquivalents,proto3" json:"adult_female_equivalents,omitempty"`
+	unknownFields          protoimpl.UnknownFields
+	sizeCache              protoimpl.SizeCache
+}
+
+func (x *BetterEvidence) Reset() {
+	*x = BetterEvidence{}
+	mi := &file_scute_v1_account_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BetterEvidence) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BetterEvidence) ProtoMessage() {}
+
+func (x *BetterEvidence) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_account_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BetterEvidence.ProtoReflect.Descriptor instead.
+func (*BetterEvidence) Descriptor() ([]byte, []int) {
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *BetterEvidence) GetYear() int32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *BetterEvidence) GetCoverage() float64 {
+	if x != nil {
+		return x.Coverage
+	}
+	return 0
+}
+
+func (x *BetterEvidence) GetMeasured() uint32 {
+	if x != nil {
+		return x.Measured
+	}
+	return 0
+}
+
+func (x *BetterEvidence) GetAdultFemaleEquivalents() *Quantity {
+	if x != nil {
+		return x.AdultFemaleEquivalents
+	}
+	return nil
+}
+
 var File_scute_v1_account_proto protoreflect.FileDescriptor
 
 const file_scute_v1_account_proto_rawDesc = "" +
 	"\n" +
-	"\x16scute/v1/account.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x14scute/v1/limit.proto\x1a\x19scute/v1/projection.proto\x1a\x13scute/v1/risk.proto\"\xa6\x04\n" +
+	"\x16scute/v1/account.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x14scute/v1/limit.proto\x1a\x19scute/v1/projection.proto\x1a\x13scute/v1/risk.proto\"\xee\x05\n" +
 	"\n" +
 	"Population\x121\n" +
 	"\tabundance\x18\x01 \x01(\v2\x13.scute.v1.AbundanceR\tabundance\x12-\n" +
@@ -976,21 +1269,31 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12@\n" +
 	"\x10earlier_accounts\x18\t \x03(\v2\x15.scute.v1.TakeAccountR\x0fearlierAccounts\x12@\n" +
 	"\x11abundance_history\x18\n" +
-	" \x03(\v2\x13.scute.v1.YearCountR\x10abundanceHistory\"\xc3\x01\n" +
+	" \x03(\v2\x13.scute.v1.YearCountR\x10abundanceHistory\x12:\n" +
+	"\rpast_accounts\x18\v \x03(\v2\x15.scute.v1.TakeAccountR\fpastAccounts\x12*\n" +
+	"\bwarnings\x18\f \x03(\v2\x0e.scute.v1.NoteR\bwarnings\x12-\n" +
+	"\x13records_after_as_of\x18\r \x01(\rR\x10recordsAfterAsOf\x12/\n" +
+	"\aturtles\x18\x0e \x01(\v2\x15.scute.v1.TurtleAuditR\aturtles\"\xfe\x01\n" +
 	"\tAbundance\x127\n" +
 	"\radult_females\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\fadultFemales\x12\x12\n" +
 	"\x04year\x18\x02 \x01(\x05R\x04year\x12\x14\n" +
 	"\x05stale\x18\x03 \x01(\bR\x05stale\x127\n" +
 	"\vexplanation\x18\x04 \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12\x13\n" +
-	"\x02cv\x18\x05 \x01(\x01H\x00R\x02cv\x88\x01\x01B\x05\n" +
-	"\x03_cv\"\xe8\x01\n" +
+	"\x02cv\x18\x05 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x18\n" +
+	"\aseasons\x18\x06 \x03(\x05R\aseasons\x12\x1f\n" +
+	"\vcensus_year\x18\a \x01(\x05R\n" +
+	"censusYearB\x05\n" +
+	"\x03_cv\"\xbd\x02\n" +
 	"\vTakeAccount\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x18\n" +
 	"\arunning\x18\x02 \x01(\bR\arunning\x12%\n" +
 	"\x05basis\x18\x03 \x01(\x0e2\x0f.scute.v1.BasisR\x05basis\x12)\n" +
 	"\x05total\x18\x04 \x01(\v2\x13.scute.v1.TakeChainR\x05total\x123\n" +
 	"\tfisheries\x18\x05 \x03(\v2\x15.scute.v1.FisheryTakeR\tfisheries\x12$\n" +
-	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xe1\x03\n" +
+	"\x05notes\x18\x06 \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12%\n" +
+	"\x0eexpanded_share\x18\a \x01(\x01R\rexpandedShare\x12\x1f\n" +
+	"\bcoverage\x18\b \x01(\x01H\x00R\bcoverage\x88\x01\x01B\v\n" +
+	"\t_coverage\"\xe1\x03\n" +
 	"\tTakeChain\x12.\n" +
 	"\bcaptures\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\bcaptures\x12*\n" +
 	"\x06deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x06deaths\x125\n" +
@@ -1002,7 +1305,7 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x06stages\x18\b \x03(\v2\x13.scute.v1.StageTakeR\x06stages\"Z\n" +
 	"\tStageTake\x12\x14\n" +
 	"\x05stage\x18\x01 \x01(\tR\x05stage\x127\n" +
-	"\rfemale_deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\ffemaleDeaths\"\xbb\x02\n" +
+	"\rfemale_deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\ffemaleDeaths\"\xd7\x02\n" +
 	"\vFisheryTake\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12*\n" +
@@ -1011,7 +1314,8 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\bobserved\x18\x05 \x01(\rR\bobserved\x12\x1f\n" +
 	"\bcoverage\x18\x06 \x01(\x01H\x00R\bcoverage\x88\x01\x01\x127\n" +
 	"\vexplanation\x18\a \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
-	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notesB\v\n" +
+	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12\x1a\n" +
+	"\bmeasured\x18\t \x01(\rR\bmeasuredB\v\n" +
 	"\t_coverage\"T\n" +
 	"\x0eFisheryHistory\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12(\n" +
@@ -1019,7 +1323,7 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\bYearTake\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12L\n" +
 	"\x18adult_female_equivalents\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x16adultFemaleEquivalents\x12\x12\n" +
-	"\x04idle\x18\x03 \x01(\bR\x04idle\"\xb2\x01\n" +
+	"\x04idle\x18\x03 \x01(\bR\x04idle\"\xf2\x01\n" +
 	"\x05Tally\x12\x14\n" +
 	"\x05point\x18\x01 \x01(\x01R\x05point\x12\x12\n" +
 	"\x04seen\x18\x02 \x01(\x01R\x04seen\x12\x1f\n" +
@@ -1028,7 +1332,8 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x0funseen_variance\x18\x04 \x01(\x01R\x0eunseenVariance\x12\x14\n" +
 	"\x05grain\x18\x05 \x01(\x01R\x05grain\x12\x1f\n" +
 	"\vlower_bound\x18\x06 \x01(\bR\n" +
-	"lowerBound\"\xce\x02\n" +
+	"lowerBound\x12>\n" +
+	"\fdistribution\x18\a \x01(\v2\x1a.scute.v1.TakeDistributionR\fdistribution\"\xce\x02\n" +
 	"\bLimitUse\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12%\n" +
 	"\x05limit\x18\x02 \x01(\v2\x0f.scute.v1.LimitR\x05limit\x12\x1d\n" +
@@ -1041,7 +1346,21 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x05trips\x18\b \x03(\x01R\x05trips\x12$\n" +
 	"\x05notes\x18\t \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12'\n" +
 	"\x04path\x18\n" +
-	" \x03(\v2\x13.scute.v1.UseToDateR\x04path*\xaf\x01\n" +
+	" \x03(\v2\x13.scute.v1.UseToDateR\x04path\"y\n" +
+	"\vTurtleAudit\x12\x1b\n" +
+	"\ton_record\x18\x01 \x01(\x01R\bonRecord\x12\x18\n" +
+	"\acounted\x18\x02 \x01(\x01R\acounted\x123\n" +
+	"\bleft_out\x18\x03 \x03(\v2\x18.scute.v1.TurtlesLeftOutR\aleftOut\"p\n" +
+	"\x0eTurtlesLeftOut\x12\x18\n" +
+	"\afishery\x18\x01 \x01(\tR\afishery\x12\x12\n" +
+	"\x04code\x18\x02 \x01(\tR\x04code\x12\x16\n" +
+	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x18\n" +
+	"\aturtles\x18\x04 \x01(\x01R\aturtles\"\xaa\x01\n" +
+	"\x0eBetterEvidence\x12\x12\n" +
+	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x1a\n" +
+	"\bcoverage\x18\x02 \x01(\x01R\bcoverage\x12\x1a\n" +
+	"\bmeasured\x18\x03 \x01(\rR\bmeasured\x12L\n" +
+	"\x18adult_female_equivalents\x18\x04 \x01(\v2\x12.scute.v1.QuantityR\x16adultFemaleEquivalents*\xaf\x01\n" +
 	"\x06Origin\x12\x16\n" +
 	"\x12ORIGIN_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fORIGIN_ESTIMATE\x10\x01\x12\x14\n" +
@@ -1066,72 +1385,82 @@ func file_scute_v1_account_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_account_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_scute_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_scute_v1_account_proto_goTypes = []any{
-	(Origin)(0),             // 0: scute.v1.Origin
-	(*Population)(nil),      // 1: scute.v1.Population
-	(*Abundance)(nil),       // 2: scute.v1.Abundance
-	(*TakeAccount)(nil),     // 3: scute.v1.TakeAccount
-	(*TakeChain)(nil),       // 4: scute.v1.TakeChain
-	(*StageTake)(nil),       // 5: scute.v1.StageTake
-	(*FisheryTake)(nil),     // 6: scute.v1.FisheryTake
-	(*FisheryHistory)(nil),  // 7: scute.v1.FisheryHistory
-	(*YearTake)(nil),        // 8: scute.v1.YearTake
-	(*Tally)(nil),           // 9: scute.v1.Tally
-	(*LimitUse)(nil),        // 10: scute.v1.LimitUse
-	(*ModelAnalysis)(nil),   // 11: scute.v1.ModelAnalysis
-	(*BeachSeries)(nil),     // 12: scute.v1.BeachSeries
-	(*Quantity)(nil),        // 13: scute.v1.Quantity
-	(*StockProjection)(nil), // 14: scute.v1.StockProjection
-	(*Note)(nil),            // 15: scute.v1.Note
-	(*YearCount)(nil),       // 16: scute.v1.YearCount
-	(*Explanation)(nil),     // 17: scute.v1.Explanation
-	(Basis)(0),              // 18: scute.v1.Basis
-	(*Limit)(nil),           // 19: scute.v1.Limit
-	(*UseToDate)(nil),       // 20: scute.v1.UseToDate
+	(Origin)(0),              // 0: scute.v1.Origin
+	(*Population)(nil),       // 1: scute.v1.Population
+	(*Abundance)(nil),        // 2: scute.v1.Abundance
+	(*TakeAccount)(nil),      // 3: scute.v1.TakeAccount
+	(*TakeChain)(nil),        // 4: scute.v1.TakeChain
+	(*StageTake)(nil),        // 5: scute.v1.StageTake
+	(*FisheryTake)(nil),      // 6: scute.v1.FisheryTake
+	(*FisheryHistory)(nil),   // 7: scute.v1.FisheryHistory
+	(*YearTake)(nil),         // 8: scute.v1.YearTake
+	(*Tally)(nil),            // 9: scute.v1.Tally
+	(*LimitUse)(nil),         // 10: scute.v1.LimitUse
+	(*TurtleAudit)(nil),      // 11: scute.v1.TurtleAudit
+	(*TurtlesLeftOut)(nil),   // 12: scute.v1.TurtlesLeftOut
+	(*BetterEvidence)(nil),   // 13: scute.v1.BetterEvidence
+	(*ModelAnalysis)(nil),    // 14: scute.v1.ModelAnalysis
+	(*BeachSeries)(nil),      // 15: scute.v1.BeachSeries
+	(*Quantity)(nil),         // 16: scute.v1.Quantity
+	(*StockProjection)(nil),  // 17: scute.v1.StockProjection
+	(*Note)(nil),             // 18: scute.v1.Note
+	(*YearCount)(nil),        // 19: scute.v1.YearCount
+	(*Explanation)(nil),      // 20: scute.v1.Explanation
+	(Basis)(0),               // 21: scute.v1.Basis
+	(*TakeDistribution)(nil), // 22: scute.v1.TakeDistribution
+	(*Limit)(nil),            // 23: scute.v1.Limit
+	(*UseToDate)(nil),        // 24: scute.v1.UseToDate
 }
 var file_scute_v1_account_proto_depIdxs = []int32{
 	2,  // 0: scute.v1.Population.abundance:type_name -> scute.v1.Abundance
-	11, // 1: scute.v1.Population.model:type_name -> scute.v1.ModelAnalysis
-	12, // 2: scute.v1.Population.index:type_name -> scute.v1.BeachSeries
+	14, // 1: scute.v1.Population.model:type_name -> scute.v1.ModelAnalysis
+	15, // 2: scute.v1.Population.index:type_name -> scute.v1.BeachSeries
 	3,  // 3: scute.v1.Population.accounts:type_name -> scute.v1.TakeAccount
 	7,  // 4: scute.v1.Population.history:type_name -> scute.v1.FisheryHistory
-	13, // 5: scute.v1.Population.authorized_total:type_name -> scute.v1.Quantity
-	14, // 6: scute.v1.Population.projection:type_name -> scute.v1.StockProjection
-	15, // 7: scute.v1.Population.notes:type_name -> scute.v1.Note
+	16, // 5: scute.v1.Population.authorized_total:type_name -> scute.v1.Quantity
+	17, // 6: scute.v1.Population.projection:type_name -> scute.v1.StockProjection
+	18, // 7: scute.v1.Population.notes:type_name -> scute.v1.Note
 	3,  // 8: scute.v1.Population.earlier_accounts:type_name -> scute.v1.TakeAccount
-	16, // 9: scute.v1.Population.abundance_history:type_name -> scute.v1.YearCount
-	13, // 10: scute.v1.Abundance.adult_females:type_name -> scute.v1.Quantity
-	17, // 11: scute.v1.Abundance.explanation:type_name -> scute.v1.Explanation
-	18, // 12: scute.v1.TakeAccount.basis:type_name -> scute.v1.Basis
-	4,  // 13: scute.v1.TakeAccount.total:type_name -> scute.v1.TakeChain
-	6,  // 14: scute.v1.TakeAccount.fisheries:type_name -> scute.v1.FisheryTake
-	15, // 15: scute.v1.TakeAccount.notes:type_name -> scute.v1.Note
-	13, // 16: scute.v1.TakeChain.captures:type_name -> scute.v1.Quantity
-	13, // 17: scute.v1.TakeChain.deaths:type_name -> scute.v1.Quantity
-	13, // 18: scute.v1.TakeChain.stock_deaths:type_name -> scute.v1.Quantity
-	13, // 19: scute.v1.TakeChain.adult_equivalents:type_name -> scute.v1.Quantity
-	13, // 20: scute.v1.TakeChain.adult_female_equivalents:type_name -> scute.v1.Quantity
-	13, // 21: scute.v1.TakeChain.adult_nester_equivalents:type_name -> scute.v1.Quantity
-	13, // 22: scute.v1.TakeChain.female_deaths:type_name -> scute.v1.Quantity
-	5,  // 23: scute.v1.TakeChain.stages:type_name -> scute.v1.StageTake
-	13, // 24: scute.v1.StageTake.female_deaths:type_name -> scute.v1.Quantity
-	0,  // 25: scute.v1.FisheryTake.origins:type_name -> scute.v1.Origin
-	4,  // 26: scute.v1.FisheryTake.chain:type_name -> scute.v1.TakeChain
-	17, // 27: scute.v1.FisheryTake.explanation:type_name -> scute.v1.Explanation
-	15, // 28: scute.v1.FisheryTake.notes:type_name -> scute.v1.Note
-	8,  // 29: scute.v1.FisheryHistory.years:type_name -> scute.v1.YearTake
-	13, // 30: scute.v1.YearTake.adult_female_equivalents:type_name -> scute.v1.Quantity
-	19, // 31: scute.v1.LimitUse.limit:type_name -> scute.v1.Limit
-	9,  // 32: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
-	9,  // 33: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
-	15, // 34: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
-	20, // 35: scute.v1.LimitUse.path:type_name -> scute.v1.UseToDate
-	36, // [36:36] is the sub-list for method output_type
-	36, // [36:36] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	19, // 9: scute.v1.Population.abundance_history:type_name -> scute.v1.YearCount
+	3,  // 10: scute.v1.Population.past_accounts:type_name -> scute.v1.TakeAccount
+	18, // 11: scute.v1.Population.warnings:type_name -> scute.v1.Note
+	11, // 12: scute.v1.Population.turtles:type_name -> scute.v1.TurtleAudit
+	16, // 13: scute.v1.Abundance.adult_females:type_name -> scute.v1.Quantity
+	20, // 14: scute.v1.Abundance.explanation:type_name -> scute.v1.Explanation
+	21, // 15: scute.v1.TakeAccount.basis:type_name -> scute.v1.Basis
+	4,  // 16: scute.v1.TakeAccount.total:type_name -> scute.v1.TakeChain
+	6,  // 17: scute.v1.TakeAccount.fisheries:type_name -> scute.v1.FisheryTake
+	18, // 18: scute.v1.TakeAccount.notes:type_name -> scute.v1.Note
+	16, // 19: scute.v1.TakeChain.captures:type_name -> scute.v1.Quantity
+	16, // 20: scute.v1.TakeChain.deaths:type_name -> scute.v1.Quantity
+	16, // 21: scute.v1.TakeChain.stock_deaths:type_name -> scute.v1.Quantity
+	16, // 22: scute.v1.TakeChain.adult_equivalents:type_name -> scute.v1.Quantity
+	16, // 23: scute.v1.TakeChain.adult_female_equivalents:type_name -> scute.v1.Quantity
+	16, // 24: scute.v1.TakeChain.adult_nester_equivalents:type_name -> scute.v1.Quantity
+	16, // 25: scute.v1.TakeChain.female_deaths:type_name -> scute.v1.Quantity
+	5,  // 26: scute.v1.TakeChain.stages:type_name -> scute.v1.StageTake
+	16, // 27: scute.v1.StageTake.female_deaths:type_name -> scute.v1.Quantity
+	0,  // 28: scute.v1.FisheryTake.origins:type_name -> scute.v1.Origin
+	4,  // 29: scute.v1.FisheryTake.chain:type_name -> scute.v1.TakeChain
+	20, // 30: scute.v1.FisheryTake.explanation:type_name -> scute.v1.Explanation
+	18, // 31: scute.v1.FisheryTake.notes:type_name -> scute.v1.Note
+	8,  // 32: scute.v1.FisheryHistory.years:type_name -> scute.v1.YearTake
+	16, // 33: scute.v1.YearTake.adult_female_equivalents:type_name -> scute.v1.Quantity
+	22, // 34: scute.v1.Tally.distribution:type_name -> scute.v1.TakeDistribution
+	23, // 35: scute.v1.LimitUse.limit:type_name -> scute.v1.Limit
+	9,  // 36: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
+	9,  // 37: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
+	18, // 38: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
+	24, // 39: scute.v1.LimitUse.path:type_name -> scute.v1.UseToDate
+	12, // 40: scute.v1.TurtleAudit.left_out:type_name -> scute.v1.TurtlesLeftOut
+	16, // 41: scute.v1.BetterEvidence.adult_female_equivalents:type_name -> scute.v1.Quantity
+	42, // [42:42] is the sub-list for method output_type
+	42, // [42:42] is the sub-list for method input_type
+	42, // [42:42] is the sub-list for extension type_name
+	42, // [42:42] is the sub-list for extension extendee
+	0,  // [0:42] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_account_proto_init() }
@@ -1145,6 +1474,7 @@ func file_scute_v1_account_proto_init() {
 	file_scute_v1_projection_proto_init()
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_account_proto_msgTypes[1].OneofWrappers = []any{}
+	file_scute_v1_account_proto_msgTypes[2].OneofWrappers = []any{}
 	file_scute_v1_account_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1152,7 +1482,7 @@ func file_scute_v1_account_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_account_proto_rawDesc), len(file_scute_v1_account_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   10,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -31,8 +31,10 @@ type Assessment struct {
 	Version string `protobuf:"bytes,4,opt,name=version,proto3" json:"version,omitempty"`
 	Author  string `protobuf:"bytes,5,opt,name=author,proto3" json:"author,omitempty"`
 	// Worst first.
-	Stocks        []*AssessedStock `protobuf:"bytes,6,rep,name=stocks,proto3" json:"stocks,omitempty"`
-	Status        *Status          `protobuf:"bytes,7,opt,name=status,proto3" json:"status,omitempty"`
+	Stocks []*AssessedStock `protobuf:"bytes,6,rep,name=stocks,proto3" json:"stocks,omitempty"`
+	Status *Status          `protobuf:"bytes,7,opt,name=status,proto3" json:"status,omitempty"`
+	// The edition of the method of judging. 0 is the first, which went by the best estimate alone.
+	Method        uint32 `protobuf:"varint,8,opt,name=method,proto3" json:"method,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -114,6 +116,13 @@ func (x *Assessment) GetStatus() *Status {
 		return x.Status
 	}
 	return nil
+}
+
+func (x *Assessment) GetMethod() uint32 {
+	if x != nil {
+		return x.Method
+	}
+	return 0
 }
 
 type AssessedStock struct {
@@ -617,6 +626,9 @@ type ReproduceAssessmentResponse struct {
 	// The builds that stored it, and that computed it again.
 	StoredVersion string `protobuf:"bytes,3,opt,name=stored_version,json=storedVersion,proto3" json:"stored_version,omitempty"`
 	Version       string `protobuf:"bytes,4,opt,name=version,proto3" json:"version,omitempty"`
+	// The editions of the method, as in Assessment.
+	StoredMethod  uint32 `protobuf:"varint,5,opt,name=stored_method,json=storedMethod,proto3" json:"stored_method,omitempty"`
+	Method        uint32 `protobuf:"varint,6,opt,name=method,proto3" json:"method,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -679,11 +691,25 @@ func (x *ReproduceAssessmentResponse) GetVersion() string {
 	return ""
 }
 
+func (x *ReproduceAssessmentResponse) GetStoredMethod() uint32 {
+	if x != nil {
+		return x.StoredMethod
+	}
+	return 0
+}
+
+func (x *ReproduceAssessmentResponse) GetMethod() uint32 {
+	if x != nil {
+		return x.Method
+	}
+	return 0
+}
+
 var File_scute_v1_assessment_proto protoreflect.FileDescriptor
 
 const file_scute_v1_assessment_proto_rawDesc = "" +
 	"\n" +
-	"\x19scute/v1/assessment.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15scute/v1/common.proto\x1a\x15scute/v1/status.proto\x1a\x17scute/v1/strategy.proto\"\xf9\x01\n" +
+	"\x19scute/v1/assessment.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15scute/v1/common.proto\x1a\x15scute/v1/status.proto\x1a\x17scute/v1/strategy.proto\"\x91\x02\n" +
 	"\n" +
 	"Assessment\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12.\n" +
@@ -692,7 +718,8 @@ const file_scute_v1_assessment_proto_rawDesc = "" +
 	"\aversion\x18\x04 \x01(\tR\aversion\x12\x16\n" +
 	"\x06author\x18\x05 \x01(\tR\x06author\x12/\n" +
 	"\x06stocks\x18\x06 \x03(\v2\x17.scute.v1.AssessedStockR\x06stocks\x12(\n" +
-	"\x06status\x18\a \x01(\v2\x10.scute.v1.StatusR\x06status\"\x99\x01\n" +
+	"\x06status\x18\a \x01(\v2\x10.scute.v1.StatusR\x06status\x12\x16\n" +
+	"\x06method\x18\b \x01(\rR\x06method\"\x99\x01\n" +
 	"\rAssessedStock\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12%\n" +
 	"\x05level\x18\x02 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12!\n" +
@@ -723,12 +750,14 @@ const file_scute_v1_assessment_proto_rawDesc = "" +
 	"toPosition\x120\n" +
 	"\achanges\x18\x03 \x03(\v2\x16.scute.v1.StatusChangeR\achanges\"0\n" +
 	"\x1aReproduceAssessmentRequest\x12\x12\n" +
-	"\x04name\x18\x01 \x01(\tR\x04name\"\xae\x01\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\"\xeb\x01\n" +
 	"\x1bReproduceAssessmentResponse\x12\x1c\n" +
 	"\tidentical\x18\x01 \x01(\bR\tidentical\x120\n" +
 	"\achanges\x18\x02 \x03(\v2\x16.scute.v1.StatusChangeR\achanges\x12%\n" +
 	"\x0estored_version\x18\x03 \x01(\tR\rstoredVersion\x12\x18\n" +
-	"\aversion\x18\x04 \x01(\tR\aversion2\xc5\x03\n" +
+	"\aversion\x18\x04 \x01(\tR\aversion\x12#\n" +
+	"\rstored_method\x18\x05 \x01(\rR\fstoredMethod\x12\x16\n" +
+	"\x06method\x18\x06 \x01(\rR\x06method2\xc5\x03\n" +
 	"\x11AssessmentService\x12A\n" +
 	"\bReassess\x12\x19.scute.v1.ReassessRequest\x1a\x1a.scute.v1.ReassessResponse\x12V\n" +
 	"\x0fListAssessments\x12 .scute.v1.ListAssessmentsRequest\x1a!.scute.v1.ListAssessmentsResponse\x12P\n" +

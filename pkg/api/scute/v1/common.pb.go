@@ -286,7 +286,9 @@ type Quantity struct {
 	// Absent if no uncertainty is known.
 	Interval95 *Interval `protobuf:"bytes,4,opt,name=interval95,proto3" json:"interval95,omitempty"`
 	// True if something is left out, so that the real figure may be any amount higher.
-	LowerBound    bool `protobuf:"varint,5,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
+	LowerBound bool `protobuf:"varint,5,opt,name=lower_bound,json=lowerBound,proto3" json:"lower_bound,omitempty"`
+	// The doubt about a take. Only totals that are held against a limit have it.
+	Distribution  *TakeDistribution `protobuf:"bytes,6,opt,name=distribution,proto3" json:"distribution,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -356,6 +358,155 @@ func (x *Quantity) GetLowerBound() bool {
 	return false
 }
 
+func (x *Quantity) GetDistribution() *TakeDistribution {
+	if x != nil {
+		return x.Distribution
+	}
+	return nil
+}
+
+// The doubt about a take, as three gamma distributions. docs/take.md says how they give its interval and chances.
+type TakeDistribution struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// With one more turtle of the lightest class. It gives the lower end.
+	Low     *TakeMoments `protobuf:"bytes,1,opt,name=low,proto3" json:"low,omitempty"`
+	Central *TakeMoments `protobuf:"bytes,2,opt,name=central,proto3" json:"central,omitempty"`
+	// With one more turtle of the heaviest class. It gives the upper end.
+	High *TakeMoments `protobuf:"bytes,3,opt,name=high,proto3" json:"high,omitempty"`
+	// The most that the take can be. Absent if it has no bound.
+	Most *float64 `protobuf:"fixed64,4,opt,name=most,proto3,oneof" json:"most,omitempty"`
+	// True if what is in doubt is a count of whole turtles, and so negative binomial.
+	Whole         bool `protobuf:"varint,5,opt,name=whole,proto3" json:"whole,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TakeDistribution) Reset() {
+	*x = TakeDistribution{}
+	mi := &file_scute_v1_common_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TakeDistribution) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TakeDistribution) ProtoMessage() {}
+
+func (x *TakeDistribution) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_common_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TakeDistribution.ProtoReflect.Descriptor instead.
+func (*TakeDistribution) Descriptor() ([]byte, []int) {
+	return file_scute_v1_common_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *TakeDistribution) GetLow() *TakeMoments {
+	if x != nil {
+		return x.Low
+	}
+	return nil
+}
+
+func (x *TakeDistribution) GetCentral() *TakeMoments {
+	if x != nil {
+		return x.Central
+	}
+	return nil
+}
+
+func (x *TakeDistribution) GetHigh() *TakeMoments {
+	if x != nil {
+		return x.High
+	}
+	return nil
+}
+
+func (x *TakeDistribution) GetMost() float64 {
+	if x != nil && x.Most != nil {
+		return *x.Most
+	}
+	return 0
+}
+
+func (x *TakeDistribution) GetWhole() bool {
+	if x != nil {
+		return x.Whole
+	}
+	return false
+}
+
+type TakeMoments struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The part that is certain.
+	Least         float64 `protobuf:"fixed64,1,opt,name=least,proto3" json:"least,omitempty"`
+	Mean          float64 `protobuf:"fixed64,2,opt,name=mean,proto3" json:"mean,omitempty"`
+	Variance      float64 `protobuf:"fixed64,3,opt,name=variance,proto3" json:"variance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TakeMoments) Reset() {
+	*x = TakeMoments{}
+	mi := &file_scute_v1_common_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TakeMoments) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TakeMoments) ProtoMessage() {}
+
+func (x *TakeMoments) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_common_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TakeMoments.ProtoReflect.Descriptor instead.
+func (*TakeMoments) Descriptor() ([]byte, []int) {
+	return file_scute_v1_common_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *TakeMoments) GetLeast() float64 {
+	if x != nil {
+		return x.Least
+	}
+	return 0
+}
+
+func (x *TakeMoments) GetMean() float64 {
+	if x != nil {
+		return x.Mean
+	}
+	return 0
+}
+
+func (x *TakeMoments) GetVariance() float64 {
+	if x != nil {
+		return x.Variance
+	}
+	return 0
+}
+
 // A two-sided interval.
 type Interval struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -367,7 +518,7 @@ type Interval struct {
 
 func (x *Interval) Reset() {
 	*x = Interval{}
-	mi := &file_scute_v1_common_proto_msgTypes[1]
+	mi := &file_scute_v1_common_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -379,7 +530,7 @@ func (x *Interval) String() string {
 func (*Interval) ProtoMessage() {}
 
 func (x *Interval) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_common_proto_msgTypes[1]
+	mi := &file_scute_v1_common_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -392,7 +543,7 @@ func (x *Interval) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Interval.ProtoReflect.Descriptor instead.
 func (*Interval) Descriptor() ([]byte, []int) {
-	return file_scute_v1_common_proto_rawDescGZIP(), []int{1}
+	return file_scute_v1_common_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Interval) GetLower() float64 {
@@ -422,7 +573,7 @@ type Explanation struct {
 
 func (x *Explanation) Reset() {
 	*x = Explanation{}
-	mi := &file_scute_v1_common_proto_msgTypes[2]
+	mi := &file_scute_v1_common_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -434,7 +585,7 @@ func (x *Explanation) String() string {
 func (*Explanation) ProtoMessage() {}
 
 func (x *Explanation) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_common_proto_msgTypes[2]
+	mi := &file_scute_v1_common_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -447,7 +598,7 @@ func (x *Explanation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Explanation.ProtoReflect.Descriptor instead.
 func (*Explanation) Descriptor() ([]byte, []int) {
-	return file_scute_v1_common_proto_rawDescGZIP(), []int{2}
+	return file_scute_v1_common_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Explanation) GetFormula() string {
@@ -491,7 +642,7 @@ type Input struct {
 
 func (x *Input) Reset() {
 	*x = Input{}
-	mi := &file_scute_v1_common_proto_msgTypes[3]
+	mi := &file_scute_v1_common_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -503,7 +654,7 @@ func (x *Input) String() string {
 func (*Input) ProtoMessage() {}
 
 func (x *Input) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_common_proto_msgTypes[3]
+	mi := &file_scute_v1_common_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -516,7 +667,7 @@ func (x *Input) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Input.ProtoReflect.Descriptor instead.
 func (*Input) Descriptor() ([]byte, []int) {
-	return file_scute_v1_common_proto_rawDescGZIP(), []int{3}
+	return file_scute_v1_common_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Input) GetName() string {
@@ -554,7 +705,7 @@ type Note struct {
 
 func (x *Note) Reset() {
 	*x = Note{}
-	mi := &file_scute_v1_common_proto_msgTypes[4]
+	mi := &file_scute_v1_common_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -566,7 +717,7 @@ func (x *Note) String() string {
 func (*Note) ProtoMessage() {}
 
 func (x *Note) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_common_proto_msgTypes[4]
+	mi := &file_scute_v1_common_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -579,7 +730,7 @@ func (x *Note) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Note.ProtoReflect.Descriptor instead.
 func (*Note) Descriptor() ([]byte, []int) {
-	return file_scute_v1_common_proto_rawDescGZIP(), []int{4}
+	return file_scute_v1_common_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Note) GetCode() string {
@@ -607,7 +758,7 @@ var File_scute_v1_common_proto protoreflect.FileDescriptor
 
 const file_scute_v1_common_proto_rawDesc = "" +
 	"\n" +
-	"\x15scute/v1/common.proto\x12\bscute.v1\"\xb4\x01\n" +
+	"\x15scute/v1/common.proto\x12\bscute.v1\"\xf4\x01\n" +
 	"\bQuantity\x12\x14\n" +
 	"\x05value\x18\x01 \x01(\x01R\x05value\x12\"\n" +
 	"\x04unit\x18\x02 \x01(\x0e2\x0e.scute.v1.UnitR\x04unit\x12\x19\n" +
@@ -616,7 +767,19 @@ const file_scute_v1_common_proto_rawDesc = "" +
 	"interval95\x18\x04 \x01(\v2\x12.scute.v1.IntervalR\n" +
 	"interval95\x12\x1f\n" +
 	"\vlower_bound\x18\x05 \x01(\bR\n" +
-	"lowerBound\"6\n" +
+	"lowerBound\x12>\n" +
+	"\fdistribution\x18\x06 \x01(\v2\x1a.scute.v1.TakeDistributionR\fdistribution\"\xcf\x01\n" +
+	"\x10TakeDistribution\x12'\n" +
+	"\x03low\x18\x01 \x01(\v2\x15.scute.v1.TakeMomentsR\x03low\x12/\n" +
+	"\acentral\x18\x02 \x01(\v2\x15.scute.v1.TakeMomentsR\acentral\x12)\n" +
+	"\x04high\x18\x03 \x01(\v2\x15.scute.v1.TakeMomentsR\x04high\x12\x17\n" +
+	"\x04most\x18\x04 \x01(\x01H\x00R\x04most\x88\x01\x01\x12\x14\n" +
+	"\x05whole\x18\x05 \x01(\bR\x05wholeB\a\n" +
+	"\x05_most\"S\n" +
+	"\vTakeMoments\x12\x14\n" +
+	"\x05least\x18\x01 \x01(\x01R\x05least\x12\x12\n" +
+	"\x04mean\x18\x02 \x01(\x01R\x04mean\x12\x1a\n" +
+	"\bvariance\x18\x03 \x01(\x01R\bvariance\"6\n" +
 	"\bInterval\x12\x14\n" +
 	"\x05lower\x18\x01 \x01(\x01R\x05lower\x12\x14\n" +
 	"\x05upper\x18\x02 \x01(\x01R\x05upper\"\x8a\x01\n" +
@@ -680,27 +843,33 @@ func file_scute_v1_common_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_common_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_scute_v1_common_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_scute_v1_common_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_scute_v1_common_proto_goTypes = []any{
-	(Unit)(0),           // 0: scute.v1.Unit
-	(Level)(0),          // 1: scute.v1.Level
-	(Basis)(0),          // 2: scute.v1.Basis
-	(Species)(0),        // 3: scute.v1.Species
-	(*Quantity)(nil),    // 4: scute.v1.Quantity
-	(*Interval)(nil),    // 5: scute.v1.Interval
-	(*Explanation)(nil), // 6: scute.v1.Explanation
-	(*Input)(nil),       // 7: scute.v1.Input
-	(*Note)(nil),        // 8: scute.v1.Note
+	(Unit)(0),                // 0: scute.v1.Unit
+	(Level)(0),               // 1: scute.v1.Level
+	(Basis)(0),               // 2: scute.v1.Basis
+	(Species)(0),             // 3: scute.v1.Species
+	(*Quantity)(nil),         // 4: scute.v1.Quantity
+	(*TakeDistribution)(nil), // 5: scute.v1.TakeDistribution
+	(*TakeMoments)(nil),      // 6: scute.v1.TakeMoments
+	(*Interval)(nil),         // 7: scute.v1.Interval
+	(*Explanation)(nil),      // 8: scute.v1.Explanation
+	(*Input)(nil),            // 9: scute.v1.Input
+	(*Note)(nil),             // 10: scute.v1.Note
 }
 var file_scute_v1_common_proto_depIdxs = []int32{
 	0, // 0: scute.v1.Quantity.unit:type_name -> scute.v1.Unit
-	5, // 1: scute.v1.Quantity.interval95:type_name -> scute.v1.Interval
-	7, // 2: scute.v1.Explanation.inputs:type_name -> scute.v1.Input
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	7, // 1: scute.v1.Quantity.interval95:type_name -> scute.v1.Interval
+	5, // 2: scute.v1.Quantity.distribution:type_name -> scute.v1.TakeDistribution
+	6, // 3: scute.v1.TakeDistribution.low:type_name -> scute.v1.TakeMoments
+	6, // 4: scute.v1.TakeDistribution.central:type_name -> scute.v1.TakeMoments
+	6, // 5: scute.v1.TakeDistribution.high:type_name -> scute.v1.TakeMoments
+	9, // 6: scute.v1.Explanation.inputs:type_name -> scute.v1.Input
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_common_proto_init() }
@@ -708,13 +877,14 @@ func file_scute_v1_common_proto_init() {
 	if File_scute_v1_common_proto != nil {
 		return
 	}
+	file_scute_v1_common_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_common_proto_rawDesc), len(file_scute_v1_common_proto_rawDesc)),
 			NumEnums:      4,
-			NumMessages:   5,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

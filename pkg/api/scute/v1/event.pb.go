@@ -368,9 +368,12 @@ type Result struct {
 	// Asks popmodel to count take that is not in the ledger. Such a result is never stored.
 	Proposal *Proposal `protobuf:"bytes,11,opt,name=proposal,proto3" json:"proposal,omitempty"`
 	// Asks controlrule to tune RVLL too. Such a result is never stored.
-	Tune          bool `protobuf:"varint,12,opt,name=tune,proto3" json:"tune,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Tune bool `protobuf:"varint,12,opt,name=tune,proto3" json:"tune,omitempty"`
+	// From popmodel, for the years whose take is in much doubt. In each, coverage alone comes first,
+	// then turtles measured alone, then both; each from the least to the most.
+	BetterEvidence []*BetterEvidence `protobuf:"bytes,13,rep,name=better_evidence,json=betterEvidence,proto3" json:"better_evidence,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Result) Reset() {
@@ -487,6 +490,13 @@ func (x *Result) GetTune() bool {
 	return false
 }
 
+func (x *Result) GetBetterEvidence() []*BetterEvidence {
+	if x != nil {
+		return x.BetterEvidence
+	}
+	return nil
+}
+
 type Verdict struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Level   Level                  `protobuf:"varint,1,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
@@ -494,9 +504,14 @@ type Verdict struct {
 	Limits  []*LimitStatus         `protobuf:"bytes,3,rep,name=limits,proto3" json:"limits,omitempty"`
 	Notes   []*Note                `protobuf:"bytes,4,rep,name=notes,proto3" json:"notes,omitempty"`
 	// Only if it was asked for, and the stock uses RVLL.
-	Tuning        *Tuning `protobuf:"bytes,5,opt,name=tuning,proto3" json:"tuning,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Tuning *Tuning `protobuf:"bytes,5,opt,name=tuning,proto3" json:"tuning,omitempty"`
+	// These are as in StockStatus.
+	Reason              string   `protobuf:"bytes,6,opt,name=reason,proto3" json:"reason,omitempty"`
+	ProbabilityExceeded *float64 `protobuf:"fixed64,7,opt,name=probability_exceeded,json=probabilityExceeded,proto3,oneof" json:"probability_exceeded,omitempty"`
+	NearLimit           bool     `protobuf:"varint,8,opt,name=near_limit,json=nearLimit,proto3" json:"near_limit,omitempty"`
+	Warnings            []*Note  `protobuf:"bytes,9,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	unknownFields       protoimpl.UnknownFields
+	sizeCache           protoimpl.SizeCache
 }
 
 func (x *Verdict) Reset() {
@@ -564,6 +579,34 @@ func (x *Verdict) GetTuning() *Tuning {
 	return nil
 }
 
+func (x *Verdict) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *Verdict) GetProbabilityExceeded() float64 {
+	if x != nil && x.ProbabilityExceeded != nil {
+		return *x.ProbabilityExceeded
+	}
+	return 0
+}
+
+func (x *Verdict) GetNearLimit() bool {
+	if x != nil {
+		return x.NearLimit
+	}
+	return false
+}
+
+func (x *Verdict) GetWarnings() []*Note {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
 // A change of level, as JSON on scute.alerts.stock.STOCK or
 // scute.alerts.limit.KEY.START_DATE, and in the body of a webhook.
 type Alert struct {
@@ -579,6 +622,12 @@ type Alert struct {
 	Text          string                 `protobuf:"bytes,6,opt,name=text,proto3" json:"text,omitempty"`
 	Stamp         *Stamp                 `protobuf:"bytes,7,opt,name=stamp,proto3" json:"stamp,omitempty"`
 	Time          *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=time,proto3" json:"time,omitempty"`
+	// True if take is near the limit.
+	NearLimit bool `protobuf:"varint,9,opt,name=near_limit,json=nearLimit,proto3" json:"near_limit,omitempty"`
+	// True if the alert tells of a change in near_limit, and not in the level.
+	AboutNearness bool `protobuf:"varint,10,opt,name=about_nearness,json=aboutNearness,proto3" json:"about_nearness,omitempty"`
+	// Why the level is what it is.
+	Reason        string `protobuf:"bytes,11,opt,name=reason,proto3" json:"reason,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -669,6 +718,27 @@ func (x *Alert) GetTime() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Alert) GetNearLimit() bool {
+	if x != nil {
+		return x.NearLimit
+	}
+	return false
+}
+
+func (x *Alert) GetAboutNearness() bool {
+	if x != nil {
+		return x.AboutNearness
+	}
+	return false
+}
+
+func (x *Alert) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 var File_scute_v1_event_proto protoreflect.FileDescriptor
 
 const file_scute_v1_event_proto_rawDesc = "" +
@@ -699,7 +769,7 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\bposition\x18\x01 \x01(\tR\bposition\x12\x13\n" +
 	"\x05as_of\x18\x02 \x01(\tR\x04asOf\x127\n" +
 	"\tday_start\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bdayStart\x12\x18\n" +
-	"\aversion\x18\x04 \x01(\tR\aversion\"\xcc\x03\n" +
+	"\aversion\x18\x04 \x01(\tR\aversion\"\x8f\x04\n" +
 	"\x06Result\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12%\n" +
 	"\x05stamp\x18\x02 \x01(\v2\x0f.scute.v1.StampR\x05stamp\x12\x18\n" +
@@ -718,13 +788,20 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\apartial\x18\n" +
 	" \x01(\bR\apartial\x12.\n" +
 	"\bproposal\x18\v \x01(\v2\x12.scute.v1.ProposalR\bproposal\x12\x12\n" +
-	"\x04tune\x18\f \x01(\bR\x04tune\"\xdb\x01\n" +
+	"\x04tune\x18\f \x01(\bR\x04tune\x12A\n" +
+	"\x0fbetter_evidence\x18\r \x03(\v2\x18.scute.v1.BetterEvidenceR\x0ebetterEvidence\"\x8f\x03\n" +
 	"\aVerdict\x12%\n" +
 	"\x05level\x18\x01 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12*\n" +
 	"\arulings\x18\x02 \x03(\v2\x10.scute.v1.RulingR\arulings\x12-\n" +
 	"\x06limits\x18\x03 \x03(\v2\x15.scute.v1.LimitStatusR\x06limits\x12$\n" +
 	"\x05notes\x18\x04 \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12(\n" +
-	"\x06tuning\x18\x05 \x01(\v2\x10.scute.v1.TuningR\x06tuning\"\xa4\x02\n" +
+	"\x06tuning\x18\x05 \x01(\v2\x10.scute.v1.TuningR\x06tuning\x12\x16\n" +
+	"\x06reason\x18\x06 \x01(\tR\x06reason\x126\n" +
+	"\x14probability_exceeded\x18\a \x01(\x01H\x00R\x13probabilityExceeded\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"near_limit\x18\b \x01(\bR\tnearLimit\x12*\n" +
+	"\bwarnings\x18\t \x03(\v2\x0e.scute.v1.NoteR\bwarningsB\x17\n" +
+	"\x15_probability_exceeded\"\x82\x03\n" +
 	"\x05Alert\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n" +
 	"\x05stock\x18\x02 \x01(\tR\x05stock\x12+\n" +
@@ -733,7 +810,12 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\x05level\x18\x05 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12\x12\n" +
 	"\x04text\x18\x06 \x01(\tR\x04text\x12%\n" +
 	"\x05stamp\x18\a \x01(\v2\x0f.scute.v1.StampR\x05stamp\x12.\n" +
-	"\x04time\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\x04timeB\x94\x01\n" +
+	"\x04time\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x1d\n" +
+	"\n" +
+	"near_limit\x18\t \x01(\bR\tnearLimit\x12%\n" +
+	"\x0eabout_nearness\x18\n" +
+	" \x01(\bR\raboutNearness\x12\x16\n" +
+	"\x06reason\x18\v \x01(\tR\x06reasonB\x94\x01\n" +
 	"\fcom.scute.v1B\n" +
 	"EventProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
@@ -766,11 +848,12 @@ var file_scute_v1_event_proto_goTypes = []any{
 	(*LimitUse)(nil),              // 12: scute.v1.LimitUse
 	(*RiskAssessment)(nil),        // 13: scute.v1.RiskAssessment
 	(*Proposal)(nil),              // 14: scute.v1.Proposal
-	(Level)(0),                    // 15: scute.v1.Level
-	(*Ruling)(nil),                // 16: scute.v1.Ruling
-	(*LimitStatus)(nil),           // 17: scute.v1.LimitStatus
-	(*Note)(nil),                  // 18: scute.v1.Note
-	(*Tuning)(nil),                // 19: scute.v1.Tuning
+	(*BetterEvidence)(nil),        // 15: scute.v1.BetterEvidence
+	(Level)(0),                    // 16: scute.v1.Level
+	(*Ruling)(nil),                // 17: scute.v1.Ruling
+	(*LimitStatus)(nil),           // 18: scute.v1.LimitStatus
+	(*Note)(nil),                  // 19: scute.v1.Note
+	(*Tuning)(nil),                // 20: scute.v1.Tuning
 }
 var file_scute_v1_event_proto_depIdxs = []int32{
 	7,  // 0: scute.v1.Entry.time:type_name -> google.protobuf.Timestamp
@@ -785,21 +868,23 @@ var file_scute_v1_event_proto_depIdxs = []int32{
 	13, // 9: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
 	5,  // 10: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
 	14, // 11: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
-	15, // 12: scute.v1.Verdict.level:type_name -> scute.v1.Level
-	16, // 13: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
-	17, // 14: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
-	18, // 15: scute.v1.Verdict.notes:type_name -> scute.v1.Note
-	19, // 16: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
-	17, // 17: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
-	15, // 18: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
-	15, // 19: scute.v1.Alert.level:type_name -> scute.v1.Level
-	3,  // 20: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
-	7,  // 21: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	15, // 12: scute.v1.Result.better_evidence:type_name -> scute.v1.BetterEvidence
+	16, // 13: scute.v1.Verdict.level:type_name -> scute.v1.Level
+	17, // 14: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
+	18, // 15: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
+	19, // 16: scute.v1.Verdict.notes:type_name -> scute.v1.Note
+	20, // 17: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
+	19, // 18: scute.v1.Verdict.warnings:type_name -> scute.v1.Note
+	18, // 19: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
+	16, // 20: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
+	16, // 21: scute.v1.Alert.level:type_name -> scute.v1.Level
+	3,  // 22: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
+	7,  // 23: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
+	24, // [24:24] is the sub-list for method output_type
+	24, // [24:24] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_event_proto_init() }
@@ -816,6 +901,7 @@ func file_scute_v1_event_proto_init() {
 	file_scute_v1_rule_proto_init()
 	file_scute_v1_stock_proto_init()
 	file_scute_v1_strategy_proto_init()
+	file_scute_v1_event_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -80,7 +80,7 @@ const (
 	ExpansionMethod_EXPANSION_METHOD_UNSPECIFIED ExpansionMethod = 0
 	// A gamma-Poisson count model with overdispersion. The default.
 	ExpansionMethod_EXPANSION_METHOD_BAYES ExpansionMethod = 1
-	// The stratified ratio estimator with its sampling variance.
+	// The stratified ratio estimator. Captures get its own sampling variance, which is less cautious.
 	ExpansionMethod_EXPANSION_METHOD_RATIO ExpansionMethod = 2
 )
 
@@ -148,7 +148,9 @@ type Fishery struct {
 	Unidentified []*SpeciesShare `protobuf:"bytes,10,rep,name=unidentified,proto3" json:"unidentified,omitempty"`
 	Expansion    *Expansion      `protobuf:"bytes,11,opt,name=expansion,proto3" json:"expansion,omitempty"`
 	// Where the parameters come from.
-	Source        string `protobuf:"bytes,12,opt,name=source,proto3" json:"source,omitempty"`
+	Source string `protobuf:"bytes,12,opt,name=source,proto3" json:"source,omitempty"`
+	// The coefficient of variation of lethal_share.
+	LethalShareCv *float64 `protobuf:"fixed64,13,opt,name=lethal_share_cv,json=lethalShareCv,proto3,oneof" json:"lethal_share_cv,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -267,6 +269,13 @@ func (x *Fishery) GetSource() string {
 	return ""
 }
 
+func (x *Fishery) GetLethalShareCv() float64 {
+	if x != nil && x.LethalShareCv != nil {
+		return *x.LethalShareCv
+	}
+	return 0
+}
+
 // A fishery's link to one stock.
 type StockShare struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -278,6 +287,10 @@ type StockShare struct {
 	// Stated in place of the life history's reproductive values, as in Merrick & Haas 2008. Give both or neither.
 	MatureShare   *float64 `protobuf:"fixed64,4,opt,name=mature_share,json=matureShare,proto3,oneof" json:"mature_share,omitempty"`
 	JuvenileValue *float64 `protobuf:"fixed64,5,opt,name=juvenile_value,json=juvenileValue,proto3,oneof" json:"juvenile_value,omitempty"`
+	// Coefficients of variation of share, female_share and mature_share.
+	ShareCv       *float64 `protobuf:"fixed64,6,opt,name=share_cv,json=shareCv,proto3,oneof" json:"share_cv,omitempty"`
+	FemaleShareCv *float64 `protobuf:"fixed64,7,opt,name=female_share_cv,json=femaleShareCv,proto3,oneof" json:"female_share_cv,omitempty"`
+	MatureShareCv *float64 `protobuf:"fixed64,8,opt,name=mature_share_cv,json=matureShareCv,proto3,oneof" json:"mature_share_cv,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -347,6 +360,27 @@ func (x *StockShare) GetJuvenileValue() float64 {
 	return 0
 }
 
+func (x *StockShare) GetShareCv() float64 {
+	if x != nil && x.ShareCv != nil {
+		return *x.ShareCv
+	}
+	return 0
+}
+
+func (x *StockShare) GetFemaleShareCv() float64 {
+	if x != nil && x.FemaleShareCv != nil {
+		return *x.FemaleShareCv
+	}
+	return 0
+}
+
+func (x *StockShare) GetMatureShareCv() float64 {
+	if x != nil && x.MatureShareCv != nil {
+		return *x.MatureShareCv
+	}
+	return 0
+}
+
 // Post-interaction mortality. An empty field matches anything.
 type MortalityRule struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
@@ -354,7 +388,9 @@ type MortalityRule struct {
 	Condition   Condition              `protobuf:"varint,2,opt,name=condition,proto3,enum=scute.v1.Condition" json:"condition,omitempty"`
 	InjuryClass string                 `protobuf:"bytes,3,opt,name=injury_class,json=injuryClass,proto3" json:"injury_class,omitempty"`
 	// Required, 0 to 1.
-	Mortality     *float64 `protobuf:"fixed64,4,opt,name=mortality,proto3,oneof" json:"mortality,omitempty"`
+	Mortality *float64 `protobuf:"fixed64,4,opt,name=mortality,proto3,oneof" json:"mortality,omitempty"`
+	// The coefficient of variation of mortality.
+	Cv            *float64 `protobuf:"fixed64,5,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -417,10 +453,19 @@ func (x *MortalityRule) GetMortality() float64 {
 	return 0
 }
 
+func (x *MortalityRule) GetCv() float64 {
+	if x != nil && x.Cv != nil {
+		return *x.Cv
+	}
+	return 0
+}
+
 type SpeciesShare struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Species       Species                `protobuf:"varint,1,opt,name=species,proto3,enum=scute.v1.Species" json:"species,omitempty"`
-	Share         float64                `protobuf:"fixed64,2,opt,name=share,proto3" json:"share,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Species Species                `protobuf:"varint,1,opt,name=species,proto3,enum=scute.v1.Species" json:"species,omitempty"`
+	Share   float64                `protobuf:"fixed64,2,opt,name=share,proto3" json:"share,omitempty"`
+	// The coefficient of variation of share.
+	Cv            *float64 `protobuf:"fixed64,3,opt,name=cv,proto3,oneof" json:"cv,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -469,6 +514,13 @@ func (x *SpeciesShare) GetShare() float64 {
 	return 0
 }
 
+func (x *SpeciesShare) GetCv() float64 {
+	if x != nil && x.Cv != nil {
+		return *x.Cv
+	}
+	return 0
+}
+
 // How observed takes are raised to the fleet.
 type Expansion struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
@@ -481,8 +533,13 @@ type Expansion struct {
 	ExpectedYearlyEffort *float64 `protobuf:"fixed64,4,opt,name=expected_yearly_effort,json=expectedYearlyEffort,proto3,oneof" json:"expected_yearly_effort,omitempty"`
 	// How many days reports may trail the calendar before they count as missing. Default 90.
 	ReportingLagDays *uint32 `protobuf:"varint,5,opt,name=reporting_lag_days,json=reportingLagDays,proto3,oneof" json:"reporting_lag_days,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// The days that one report spans, such as 365 for a fishery that reports once a year.
+	// The next is overdue after this and reporting_lag_days. Default 0: it reports as it goes.
+	ReportingIntervalDays uint32 `protobuf:"varint,6,opt,name=reporting_interval_days,json=reportingIntervalDays,proto3" json:"reporting_interval_days,omitempty"`
+	// Gives a year the rate of take of all years fewer than this many from it. Default 1: each year alone.
+	PoolYears     uint32 `protobuf:"varint,7,opt,name=pool_years,json=poolYears,proto3" json:"pool_years,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Expansion) Reset() {
@@ -550,11 +607,25 @@ func (x *Expansion) GetReportingLagDays() uint32 {
 	return 0
 }
 
+func (x *Expansion) GetReportingIntervalDays() uint32 {
+	if x != nil {
+		return x.ReportingIntervalDays
+	}
+	return 0
+}
+
+func (x *Expansion) GetPoolYears() uint32 {
+	if x != nil {
+		return x.PoolYears
+	}
+	return 0
+}
+
 var File_scute_v1_fishery_proto protoreflect.FileDescriptor
 
 const file_scute_v1_fishery_proto_rawDesc = "" +
 	"\n" +
-	"\x16scute/v1/fishery.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\"\xbf\x03\n" +
+	"\x16scute/v1/fishery.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\"\x80\x04\n" +
 	"\aFishery\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12,\n" +
@@ -569,29 +640,41 @@ const file_scute_v1_fishery_proto_rawDesc = "" +
 	"\funidentified\x18\n" +
 	" \x03(\v2\x16.scute.v1.SpeciesShareR\funidentified\x121\n" +
 	"\texpansion\x18\v \x01(\v2\x13.scute.v1.ExpansionR\texpansion\x12\x16\n" +
-	"\x06source\x18\f \x01(\tR\x06sourceB\x0f\n" +
-	"\r_lethal_share\"\xf8\x01\n" +
+	"\x06source\x18\f \x01(\tR\x06source\x12+\n" +
+	"\x0flethal_share_cv\x18\r \x01(\x01H\x01R\rlethalShareCv\x88\x01\x01B\x0f\n" +
+	"\r_lethal_shareB\x12\n" +
+	"\x10_lethal_share_cv\"\xa7\x03\n" +
 	"\n" +
 	"StockShare\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12\x19\n" +
 	"\x05share\x18\x02 \x01(\x01H\x00R\x05share\x88\x01\x01\x12&\n" +
 	"\ffemale_share\x18\x03 \x01(\x01H\x01R\vfemaleShare\x88\x01\x01\x12&\n" +
 	"\fmature_share\x18\x04 \x01(\x01H\x02R\vmatureShare\x88\x01\x01\x12*\n" +
-	"\x0ejuvenile_value\x18\x05 \x01(\x01H\x03R\rjuvenileValue\x88\x01\x01B\b\n" +
+	"\x0ejuvenile_value\x18\x05 \x01(\x01H\x03R\rjuvenileValue\x88\x01\x01\x12\x1e\n" +
+	"\bshare_cv\x18\x06 \x01(\x01H\x04R\ashareCv\x88\x01\x01\x12+\n" +
+	"\x0ffemale_share_cv\x18\a \x01(\x01H\x05R\rfemaleShareCv\x88\x01\x01\x12+\n" +
+	"\x0fmature_share_cv\x18\b \x01(\x01H\x06R\rmatureShareCv\x88\x01\x01B\b\n" +
 	"\x06_shareB\x0f\n" +
 	"\r_female_shareB\x0f\n" +
 	"\r_mature_shareB\x11\n" +
-	"\x0f_juvenile_value\"\xaa\x01\n" +
+	"\x0f_juvenile_valueB\v\n" +
+	"\t_share_cvB\x12\n" +
+	"\x10_female_share_cvB\x12\n" +
+	"\x10_mature_share_cv\"\xc6\x01\n" +
 	"\rMortalityRule\x12\x12\n" +
 	"\x04gear\x18\x01 \x01(\tR\x04gear\x121\n" +
 	"\tcondition\x18\x02 \x01(\x0e2\x13.scute.v1.ConditionR\tcondition\x12!\n" +
 	"\finjury_class\x18\x03 \x01(\tR\vinjuryClass\x12!\n" +
-	"\tmortality\x18\x04 \x01(\x01H\x00R\tmortality\x88\x01\x01B\f\n" +
+	"\tmortality\x18\x04 \x01(\x01H\x00R\tmortality\x88\x01\x01\x12\x13\n" +
+	"\x02cv\x18\x05 \x01(\x01H\x01R\x02cv\x88\x01\x01B\f\n" +
 	"\n" +
-	"_mortality\"Q\n" +
+	"_mortalityB\x05\n" +
+	"\x03_cv\"m\n" +
 	"\fSpeciesShare\x12+\n" +
 	"\aspecies\x18\x01 \x01(\x0e2\x11.scute.v1.SpeciesR\aspecies\x12\x14\n" +
-	"\x05share\x18\x02 \x01(\x01R\x05share\"\xbb\x02\n" +
+	"\x05share\x18\x02 \x01(\x01R\x05share\x12\x13\n" +
+	"\x02cv\x18\x03 \x01(\x01H\x00R\x02cv\x88\x01\x01B\x05\n" +
+	"\x03_cv\"\x92\x03\n" +
 	"\tExpansion\x121\n" +
 	"\x06method\x18\x01 \x01(\x0e2\x19.scute.v1.ExpansionMethodR\x06method\x12#\n" +
 	"\n" +
@@ -599,7 +682,10 @@ const file_scute_v1_fishery_proto_rawDesc = "" +
 	"dispersion\x88\x01\x01\x12'\n" +
 	"\x0fpool_unobserved\x18\x03 \x01(\bR\x0epoolUnobserved\x129\n" +
 	"\x16expected_yearly_effort\x18\x04 \x01(\x01H\x01R\x14expectedYearlyEffort\x88\x01\x01\x121\n" +
-	"\x12reporting_lag_days\x18\x05 \x01(\rH\x02R\x10reportingLagDays\x88\x01\x01B\r\n" +
+	"\x12reporting_lag_days\x18\x05 \x01(\rH\x02R\x10reportingLagDays\x88\x01\x01\x126\n" +
+	"\x17reporting_interval_days\x18\x06 \x01(\rR\x15reportingIntervalDays\x12\x1d\n" +
+	"\n" +
+	"pool_years\x18\a \x01(\rR\tpoolYearsB\r\n" +
 	"\v_dispersionB\x19\n" +
 	"\x17_expected_yearly_effortB\x15\n" +
 	"\x13_reporting_lag_days*f\n" +
@@ -662,6 +748,7 @@ func file_scute_v1_fishery_proto_init() {
 	file_scute_v1_fishery_proto_msgTypes[0].OneofWrappers = []any{}
 	file_scute_v1_fishery_proto_msgTypes[1].OneofWrappers = []any{}
 	file_scute_v1_fishery_proto_msgTypes[2].OneofWrappers = []any{}
+	file_scute_v1_fishery_proto_msgTypes[3].OneofWrappers = []any{}
 	file_scute_v1_fishery_proto_msgTypes[4].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

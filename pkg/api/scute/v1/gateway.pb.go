@@ -1650,7 +1650,9 @@ type WhatIfResponse struct {
 	Before *Status `protobuf:"bytes,1,opt,name=before,proto3" json:"before,omitempty"`
 	After  *Status `protobuf:"bytes,2,opt,name=after,proto3" json:"after,omitempty"`
 	// Each rule of each stock, the weakest stock first.
-	Changes       []*RuleChange `protobuf:"bytes,3,rep,name=changes,proto3" json:"changes,omitempty"`
+	Changes []*RuleChange `protobuf:"bytes,3,rep,name=changes,proto3" json:"changes,omitempty"`
+	// Each of the fisheries' own limits whose use the proposal changes.
+	LimitChanges  []*LimitChange `protobuf:"bytes,4,rep,name=limit_changes,json=limitChanges,proto3" json:"limit_changes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1702,6 +1704,13 @@ func (x *WhatIfResponse) GetAfter() *Status {
 func (x *WhatIfResponse) GetChanges() []*RuleChange {
 	if x != nil {
 		return x.Changes
+	}
+	return nil
+}
+
+func (x *WhatIfResponse) GetLimitChanges() []*LimitChange {
+	if x != nil {
+		return x.LimitChanges
 	}
 	return nil
 }
@@ -1811,11 +1820,12 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\rWhatIfRequest\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12.\n" +
 	"\bproposal\x18\x02 \x01(\v2\x12.scute.v1.ProposalR\bproposal\x12+\n" +
-	"\bknown_at\x18\x03 \x01(\v2\x10.scute.v1.MomentR\aknownAt\"\x92\x01\n" +
+	"\bknown_at\x18\x03 \x01(\v2\x10.scute.v1.MomentR\aknownAt\"\xce\x01\n" +
 	"\x0eWhatIfResponse\x12(\n" +
 	"\x06before\x18\x01 \x01(\v2\x10.scute.v1.StatusR\x06before\x12&\n" +
 	"\x05after\x18\x02 \x01(\v2\x10.scute.v1.StatusR\x05after\x12.\n" +
-	"\achanges\x18\x03 \x03(\v2\x14.scute.v1.RuleChangeR\achanges*\xbe\x01\n" +
+	"\achanges\x18\x03 \x03(\v2\x14.scute.v1.RuleChangeR\achanges\x12:\n" +
+	"\rlimit_changes\x18\x04 \x03(\v2\x15.scute.v1.LimitChangeR\flimitChanges*\xbe\x01\n" +
 	"\aOutcome\x12\x17\n" +
 	"\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fOUTCOME_CREATED\x10\x01\x12\x15\n" +
@@ -1891,6 +1901,7 @@ var file_scute_v1_gateway_proto_goTypes = []any{
 	(*StatusChange)(nil),          // 32: scute.v1.StatusChange
 	(*Proposal)(nil),              // 33: scute.v1.Proposal
 	(*RuleChange)(nil),            // 34: scute.v1.RuleChange
+	(*LimitChange)(nil),           // 35: scute.v1.LimitChange
 }
 var file_scute_v1_gateway_proto_depIdxs = []int32{
 	1,  // 0: scute.v1.Refusal.faults:type_name -> scute.v1.Fault
@@ -1924,33 +1935,34 @@ var file_scute_v1_gateway_proto_depIdxs = []int32{
 	31, // 28: scute.v1.WhatIfResponse.before:type_name -> scute.v1.Status
 	31, // 29: scute.v1.WhatIfResponse.after:type_name -> scute.v1.Status
 	34, // 30: scute.v1.WhatIfResponse.changes:type_name -> scute.v1.RuleChange
-	3,  // 31: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
-	5,  // 32: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
-	7,  // 33: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
-	9,  // 34: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
-	12, // 35: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
-	14, // 36: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
-	17, // 37: scute.v1.GatewayService.ListRevisions:input_type -> scute.v1.ListRevisionsRequest
-	20, // 38: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
-	22, // 39: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
-	24, // 40: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
-	26, // 41: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
-	4,  // 42: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
-	6,  // 43: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
-	8,  // 44: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
-	11, // 45: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
-	13, // 46: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
-	15, // 47: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
-	18, // 48: scute.v1.GatewayService.ListRevisions:output_type -> scute.v1.ListRevisionsResponse
-	21, // 49: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
-	23, // 50: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
-	25, // 51: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
-	27, // 52: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
-	42, // [42:53] is the sub-list for method output_type
-	31, // [31:42] is the sub-list for method input_type
-	31, // [31:31] is the sub-list for extension type_name
-	31, // [31:31] is the sub-list for extension extendee
-	0,  // [0:31] is the sub-list for field type_name
+	35, // 31: scute.v1.WhatIfResponse.limit_changes:type_name -> scute.v1.LimitChange
+	3,  // 32: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
+	5,  // 33: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
+	7,  // 34: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
+	9,  // 35: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
+	12, // 36: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
+	14, // 37: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
+	17, // 38: scute.v1.GatewayService.ListRevisions:input_type -> scute.v1.ListRevisionsRequest
+	20, // 39: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
+	22, // 40: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
+	24, // 41: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
+	26, // 42: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
+	4,  // 43: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
+	6,  // 44: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
+	8,  // 45: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
+	11, // 46: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
+	13, // 47: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
+	15, // 48: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
+	18, // 49: scute.v1.GatewayService.ListRevisions:output_type -> scute.v1.ListRevisionsResponse
+	21, // 50: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
+	23, // 51: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
+	25, // 52: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
+	27, // 53: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
+	43, // [43:54] is the sub-list for method output_type
+	32, // [32:43] is the sub-list for method input_type
+	32, // [32:32] is the sub-list for extension type_name
+	32, // [32:32] is the sub-list for extension extendee
+	0,  // [0:32] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_gateway_proto_init() }

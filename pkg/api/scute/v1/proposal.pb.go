@@ -22,7 +22,7 @@ const (
 )
 
 // A change to yearly take that is only asked about. It applies to each year
-// judged, on both bases. Past take and the fisheries' own limits stay as they are.
+// judged, on both bases. It counts against the fisheries' own limits too. Earlier take stays as it is.
 type Proposal struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Actions       []*ProposedAction      `protobuf:"bytes,1,rep,name=actions,proto3" json:"actions,omitempty"`
@@ -305,6 +305,68 @@ func (x *RuleChange) GetTipsOver() bool {
 	return false
 }
 
+// One period of a fishery's own limit, before and after a proposal.
+type LimitChange struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Before *LimitStatus           `protobuf:"bytes,1,opt,name=before,proto3" json:"before,omitempty"`
+	After  *LimitStatus           `protobuf:"bytes,2,opt,name=after,proto3" json:"after,omitempty"`
+	// True if the limit is exceeded with the proposal and not without it.
+	TipsOver      bool `protobuf:"varint,3,opt,name=tips_over,json=tipsOver,proto3" json:"tips_over,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LimitChange) Reset() {
+	*x = LimitChange{}
+	mi := &file_scute_v1_proposal_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LimitChange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LimitChange) ProtoMessage() {}
+
+func (x *LimitChange) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_proposal_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LimitChange.ProtoReflect.Descriptor instead.
+func (*LimitChange) Descriptor() ([]byte, []int) {
+	return file_scute_v1_proposal_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *LimitChange) GetBefore() *LimitStatus {
+	if x != nil {
+		return x.Before
+	}
+	return nil
+}
+
+func (x *LimitChange) GetAfter() *LimitStatus {
+	if x != nil {
+		return x.After
+	}
+	return nil
+}
+
+func (x *LimitChange) GetTipsOver() bool {
+	if x != nil {
+		return x.TipsOver
+	}
+	return false
+}
+
 var File_scute_v1_proposal_proto protoreflect.FileDescriptor
 
 const file_scute_v1_proposal_proto_rawDesc = "" +
@@ -333,7 +395,11 @@ const file_scute_v1_proposal_proto_rawDesc = "" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12(\n" +
 	"\x06before\x18\x02 \x01(\v2\x10.scute.v1.RulingR\x06before\x12&\n" +
 	"\x05after\x18\x03 \x01(\v2\x10.scute.v1.RulingR\x05after\x12\x1b\n" +
-	"\ttips_over\x18\x04 \x01(\bR\btipsOverB\x97\x01\n" +
+	"\ttips_over\x18\x04 \x01(\bR\btipsOver\"\x86\x01\n" +
+	"\vLimitChange\x12-\n" +
+	"\x06before\x18\x01 \x01(\v2\x15.scute.v1.LimitStatusR\x06before\x12+\n" +
+	"\x05after\x18\x02 \x01(\v2\x15.scute.v1.LimitStatusR\x05after\x12\x1b\n" +
+	"\ttips_over\x18\x03 \x01(\bR\btipsOverB\x97\x01\n" +
 	"\fcom.scute.v1B\rProposalProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -348,28 +414,32 @@ func file_scute_v1_proposal_proto_rawDescGZIP() []byte {
 	return file_scute_v1_proposal_proto_rawDescData
 }
 
-var file_scute_v1_proposal_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_scute_v1_proposal_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_scute_v1_proposal_proto_goTypes = []any{
 	(*Proposal)(nil),       // 0: scute.v1.Proposal
 	(*ProposedAction)(nil), // 1: scute.v1.ProposedAction
 	(*FisheryScaling)(nil), // 2: scute.v1.FisheryScaling
 	(*RuleChange)(nil),     // 3: scute.v1.RuleChange
-	(Species)(0),           // 4: scute.v1.Species
-	(Unit)(0),              // 5: scute.v1.Unit
-	(*Ruling)(nil),         // 6: scute.v1.Ruling
+	(*LimitChange)(nil),    // 4: scute.v1.LimitChange
+	(Species)(0),           // 5: scute.v1.Species
+	(Unit)(0),              // 6: scute.v1.Unit
+	(*Ruling)(nil),         // 7: scute.v1.Ruling
+	(*LimitStatus)(nil),    // 8: scute.v1.LimitStatus
 }
 var file_scute_v1_proposal_proto_depIdxs = []int32{
 	1, // 0: scute.v1.Proposal.actions:type_name -> scute.v1.ProposedAction
 	2, // 1: scute.v1.Proposal.scalings:type_name -> scute.v1.FisheryScaling
-	4, // 2: scute.v1.ProposedAction.species:type_name -> scute.v1.Species
-	5, // 3: scute.v1.ProposedAction.unit:type_name -> scute.v1.Unit
-	6, // 4: scute.v1.RuleChange.before:type_name -> scute.v1.Ruling
-	6, // 5: scute.v1.RuleChange.after:type_name -> scute.v1.Ruling
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	5, // 2: scute.v1.ProposedAction.species:type_name -> scute.v1.Species
+	6, // 3: scute.v1.ProposedAction.unit:type_name -> scute.v1.Unit
+	7, // 4: scute.v1.RuleChange.before:type_name -> scute.v1.Ruling
+	7, // 5: scute.v1.RuleChange.after:type_name -> scute.v1.Ruling
+	8, // 6: scute.v1.LimitChange.before:type_name -> scute.v1.LimitStatus
+	8, // 7: scute.v1.LimitChange.after:type_name -> scute.v1.LimitStatus
+	8, // [8:8] is the sub-list for method output_type
+	8, // [8:8] is the sub-list for method input_type
+	8, // [8:8] is the sub-list for extension type_name
+	8, // [8:8] is the sub-list for extension extendee
+	0, // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_proposal_proto_init() }
@@ -387,7 +457,7 @@ func file_scute_v1_proposal_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_proposal_proto_rawDesc), len(file_scute_v1_proposal_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   4,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -147,7 +147,11 @@ type Rules struct {
 	// Divides each limit among the fisheries.
 	Allocation *Allocation `protobuf:"bytes,11,opt,name=allocation,proto3" json:"allocation,omitempty"`
 	// What a reassessment tests RVLL's settings against. Default: those of Curtis & Moore 2013.
-	Goals         *Goals `protobuf:"bytes,12,opt,name=goals,proto3" json:"goals,omitempty"`
+	Goals *Goals `protobuf:"bytes,12,opt,name=goals,proto3" json:"goals,omitempty"`
+	// The chance of being over a limit above which the level is "monitor". Default 0.05.
+	MonitorChance *float64 `protobuf:"fixed64,13,opt,name=monitor_chance,json=monitorChance,proto3,oneof" json:"monitor_chance,omitempty"`
+	// A limit exceeded in this many years before the one assessed is a warning sign. Default 5.
+	LookBackYears *uint32 `protobuf:"varint,14,opt,name=look_back_years,json=lookBackYears,proto3,oneof" json:"look_back_years,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -264,6 +268,20 @@ func (x *Rules) GetGoals() *Goals {
 		return x.Goals
 	}
 	return nil
+}
+
+func (x *Rules) GetMonitorChance() float64 {
+	if x != nil && x.MonitorChance != nil {
+		return *x.MonitorChance
+	}
+	return 0
+}
+
+func (x *Rules) GetLookBackYears() uint32 {
+	if x != nil && x.LookBackYears != nil {
+		return *x.LookBackYears
+	}
+	return 0
 }
 
 // The reproductive value loss limit of Curtis & Moore 2013.
@@ -1332,11 +1350,17 @@ type Ruling struct {
 	// The deciding take by fishery, largest first.
 	Fisheries []*FisheryShare `protobuf:"bytes,7,rep,name=fisheries,proto3" json:"fisheries,omitempty"`
 	// The deciding take against the limit under other settings.
-	Alternatives  []*Alternative `protobuf:"bytes,8,rep,name=alternatives,proto3" json:"alternatives,omitempty"`
-	Explanation   *Explanation   `protobuf:"bytes,9,opt,name=explanation,proto3" json:"explanation,omitempty"`
-	Notes         []*Note        `protobuf:"bytes,10,rep,name=notes,proto3" json:"notes,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Alternatives []*Alternative `protobuf:"bytes,8,rep,name=alternatives,proto3" json:"alternatives,omitempty"`
+	Explanation  *Explanation   `protobuf:"bytes,9,opt,name=explanation,proto3" json:"explanation,omitempty"`
+	Notes        []*Note        `protobuf:"bytes,10,rep,name=notes,proto3" json:"notes,omitempty"`
+	// Why the level is what it is, in one sentence.
+	Reason string `protobuf:"bytes,12,opt,name=reason,proto3" json:"reason,omitempty"`
+	// What would change the level, nearest first.
+	BreakEvens []*BreakEven `protobuf:"bytes,13,rep,name=break_evens,json=breakEvens,proto3" json:"break_evens,omitempty"`
+	// Absent unless doubt alone rules out "within limits".
+	EvidenceNeeded *EvidenceNeeded `protobuf:"bytes,14,opt,name=evidence_needed,json=evidenceNeeded,proto3" json:"evidence_needed,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Ruling) Reset() {
@@ -1446,6 +1470,27 @@ func (x *Ruling) GetNotes() []*Note {
 	return nil
 }
 
+func (x *Ruling) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *Ruling) GetBreakEvens() []*BreakEven {
+	if x != nil {
+		return x.BreakEvens
+	}
+	return nil
+}
+
+func (x *Ruling) GetEvidenceNeeded() *EvidenceNeeded {
+	if x != nil {
+		return x.EvidenceNeeded
+	}
+	return nil
+}
+
 // A year's cumulative take against a limit.
 type Judgement struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1456,9 +1501,15 @@ type Judgement struct {
 	// Absent if no fishery has a figure.
 	Take *Quantity `protobuf:"bytes,4,opt,name=take,proto3" json:"take,omitempty"`
 	// Take, or its upper bound if the stock is judged by that, over the limit. Absent if the limit is 0 or unknown.
-	Share         *float64  `protobuf:"fixed64,5,opt,name=share,proto3,oneof" json:"share,omitempty"`
-	Level         Level     `protobuf:"varint,6,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
-	Limit         *Quantity `protobuf:"bytes,7,opt,name=limit,proto3" json:"limit,omitempty"`
+	Share *float64  `protobuf:"fixed64,5,opt,name=share,proto3,oneof" json:"share,omitempty"`
+	Level Level     `protobuf:"varint,6,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
+	Limit *Quantity `protobuf:"bytes,7,opt,name=limit,proto3" json:"limit,omitempty"`
+	// The chance that take is over the limit. Absent if it cannot be told. A lower bound if take is one.
+	ProbabilityExceeded *float64 `protobuf:"fixed64,8,opt,name=probability_exceeded,json=probabilityExceeded,proto3,oneof" json:"probability_exceeded,omitempty"`
+	// True if take is at least the stock's monitor_share of the limit, and not over it.
+	NearLimit bool `protobuf:"varint,9,opt,name=near_limit,json=nearLimit,proto3" json:"near_limit,omitempty"`
+	// Why the level is what it is, in one sentence.
+	Reason        string `protobuf:"bytes,10,opt,name=reason,proto3" json:"reason,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1540,6 +1591,27 @@ func (x *Judgement) GetLimit() *Quantity {
 		return x.Limit
 	}
 	return nil
+}
+
+func (x *Judgement) GetProbabilityExceeded() float64 {
+	if x != nil && x.ProbabilityExceeded != nil {
+		return *x.ProbabilityExceeded
+	}
+	return 0
+}
+
+func (x *Judgement) GetNearLimit() bool {
+	if x != nil {
+		return x.NearLimit
+	}
+	return false
+}
+
+func (x *Judgement) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
 }
 
 type FisheryShare struct {
@@ -1637,6 +1709,159 @@ func (x *FisheryShare) GetLevel() Level {
 	return Level_LEVEL_UNSPECIFIED
 }
 
+// The value of one input at which a ruling's level changes, with all else as it is.
+type BreakEven struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// "max_growth", "nests_per_female", "remigration_years", "fu", "recovery_factor", "mortality", "sizes" or "coverage".
+	Input string `protobuf:"bytes,1,opt,name=input,proto3" json:"input,omitempty"`
+	// In words.
+	Name      string  `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	Value     float64 `protobuf:"fixed64,3,opt,name=value,proto3" json:"value,omitempty"`
+	BreakEven float64 `protobuf:"fixed64,4,opt,name=break_even,json=breakEven,proto3" json:"break_even,omitempty"`
+	// The level just beyond break_even.
+	Level         Level `protobuf:"varint,5,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BreakEven) Reset() {
+	*x = BreakEven{}
+	mi := &file_scute_v1_rule_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BreakEven) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BreakEven) ProtoMessage() {}
+
+func (x *BreakEven) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BreakEven.ProtoReflect.Descriptor instead.
+func (*BreakEven) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *BreakEven) GetInput() string {
+	if x != nil {
+		return x.Input
+	}
+	return ""
+}
+
+func (x *BreakEven) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *BreakEven) GetValue() float64 {
+	if x != nil {
+		return x.Value
+	}
+	return 0
+}
+
+func (x *BreakEven) GetBreakEven() float64 {
+	if x != nil {
+		return x.BreakEven
+	}
+	return 0
+}
+
+func (x *BreakEven) GetLevel() Level {
+	if x != nil {
+		return x.Level
+	}
+	return Level_LEVEL_UNSPECIFIED
+}
+
+// What would settle a level, if it bore out the best estimate.
+type EvidenceNeeded struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The least observer coverage of any stratum. Absent if more would not settle it.
+	Coverage *float64 `protobuf:"fixed64,1,opt,name=coverage,proto3,oneof" json:"coverage,omitempty"`
+	// The least number of turtles measured in each fishery. Absent if more would not settle it.
+	Measured *uint32 `protobuf:"varint,2,opt,name=measured,proto3,oneof" json:"measured,omitempty"`
+	// True if it takes both; otherwise either will do.
+	Both bool `protobuf:"varint,3,opt,name=both,proto3" json:"both,omitempty"`
+	// The same in a sentence.
+	Text          string `protobuf:"bytes,4,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *EvidenceNeeded) Reset() {
+	*x = EvidenceNeeded{}
+	mi := &file_scute_v1_rule_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *EvidenceNeeded) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*EvidenceNeeded) ProtoMessage() {}
+
+func (x *EvidenceNeeded) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_rule_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use EvidenceNeeded.ProtoReflect.Descriptor instead.
+func (*EvidenceNeeded) Descriptor() ([]byte, []int) {
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *EvidenceNeeded) GetCoverage() float64 {
+	if x != nil && x.Coverage != nil {
+		return *x.Coverage
+	}
+	return 0
+}
+
+func (x *EvidenceNeeded) GetMeasured() uint32 {
+	if x != nil && x.Measured != nil {
+		return *x.Measured
+	}
+	return 0
+}
+
+func (x *EvidenceNeeded) GetBoth() bool {
+	if x != nil {
+		return x.Both
+	}
+	return false
+}
+
+func (x *EvidenceNeeded) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
 type Alternative struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Such as "fu 1".
@@ -1649,7 +1874,7 @@ type Alternative struct {
 
 func (x *Alternative) Reset() {
 	*x = Alternative{}
-	mi := &file_scute_v1_rule_proto_msgTypes[19]
+	mi := &file_scute_v1_rule_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1661,7 +1886,7 @@ func (x *Alternative) String() string {
 func (*Alternative) ProtoMessage() {}
 
 func (x *Alternative) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[19]
+	mi := &file_scute_v1_rule_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1674,7 +1899,7 @@ func (x *Alternative) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Alternative.ProtoReflect.Descriptor instead.
 func (*Alternative) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{19}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Alternative) GetSetting() string {
@@ -1724,14 +1949,18 @@ type LimitStatus struct {
 	TripsOver                uint32    `protobuf:"varint,13,opt,name=trips_over,json=tripsOver,proto3" json:"trips_over,omitempty"`
 	Notes                    []*Note   `protobuf:"bytes,14,rep,name=notes,proto3" json:"notes,omitempty"`
 	// The use up to each of as many as 12 days of the running period. Empty for a per-trip limit.
-	Path          []*UseToDate `protobuf:"bytes,15,rep,name=path,proto3" json:"path,omitempty"`
+	Path []*UseToDate `protobuf:"bytes,15,rep,name=path,proto3" json:"path,omitempty"`
+	// True if at least 75% is used, and the limit is not exceeded.
+	NearLimit bool `protobuf:"varint,16,opt,name=near_limit,json=nearLimit,proto3" json:"near_limit,omitempty"`
+	// Why the level is what it is, in one sentence.
+	Reason        string `protobuf:"bytes,17,opt,name=reason,proto3" json:"reason,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LimitStatus) Reset() {
 	*x = LimitStatus{}
-	mi := &file_scute_v1_rule_proto_msgTypes[20]
+	mi := &file_scute_v1_rule_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1743,7 +1972,7 @@ func (x *LimitStatus) String() string {
 func (*LimitStatus) ProtoMessage() {}
 
 func (x *LimitStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_rule_proto_msgTypes[20]
+	mi := &file_scute_v1_rule_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1756,7 +1985,7 @@ func (x *LimitStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LimitStatus.ProtoReflect.Descriptor instead.
 func (*LimitStatus) Descriptor() ([]byte, []int) {
-	return file_scute_v1_rule_proto_rawDescGZIP(), []int{20}
+	return file_scute_v1_rule_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *LimitStatus) GetKey() string {
@@ -1864,11 +2093,25 @@ func (x *LimitStatus) GetPath() []*UseToDate {
 	return nil
 }
 
+func (x *LimitStatus) GetNearLimit() bool {
+	if x != nil {
+		return x.NearLimit
+	}
+	return false
+}
+
+func (x *LimitStatus) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
 var File_scute_v1_rule_proto protoreflect.FileDescriptor
 
 const file_scute_v1_rule_proto_rawDesc = "" +
 	"\n" +
-	"\x13scute/v1/rule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/limit.proto\x1a\x13scute/v1/risk.proto\x1a\x17scute/v1/strategy.proto\"\xd3\x04\n" +
+	"\x13scute/v1/rule.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x14scute/v1/limit.proto\x1a\x13scute/v1/risk.proto\x1a\x17scute/v1/strategy.proto\"\xd3\x05\n" +
 	"\x05Rules\x12&\n" +
 	"\x04rvll\x18\x01 \x01(\v2\x12.scute.v1.RvllRuleR\x04rvll\x12#\n" +
 	"\x03pbr\x18\x02 \x01(\v2\x11.scute.v1.PbrRuleR\x03pbr\x12%\n" +
@@ -1884,8 +2127,12 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\n" +
 	"allocation\x18\v \x01(\v2\x14.scute.v1.AllocationR\n" +
 	"allocation\x12%\n" +
-	"\x05goals\x18\f \x01(\v2\x0f.scute.v1.GoalsR\x05goalsB\x10\n" +
-	"\x0e_monitor_share\"\x95\x01\n" +
+	"\x05goals\x18\f \x01(\v2\x0f.scute.v1.GoalsR\x05goals\x12*\n" +
+	"\x0emonitor_chance\x18\r \x01(\x01H\x01R\rmonitorChance\x88\x01\x01\x12+\n" +
+	"\x0flook_back_years\x18\x0e \x01(\rH\x02R\rlookBackYears\x88\x01\x01B\x10\n" +
+	"\x0e_monitor_shareB\x11\n" +
+	"\x0f_monitor_chanceB\x12\n" +
+	"\x10_look_back_years\"\x95\x01\n" +
 	"\bRvllRule\x12\x18\n" +
 	"\abinding\x18\x01 \x01(\bR\abinding\x12\x13\n" +
 	"\x02cv\x18\x02 \x01(\x01H\x00R\x02cv\x88\x01\x01\x12\x1e\n" +
@@ -1985,7 +2232,7 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\bRiskRule\x12\x18\n" +
 	"\abinding\x18\x01 \x01(\bR\abinding\x121\n" +
 	"\ttolerance\x18\x02 \x01(\v2\x13.scute.v1.ToleranceR\ttolerance\x12%\n" +
-	"\x0eabove_baseline\x18\x03 \x01(\bR\raboveBaseline\"\xd3\x03\n" +
+	"\x0eabove_baseline\x18\x03 \x01(\bR\raboveBaseline\"\xe4\x04\n" +
 	"\x06Ruling\x12\x12\n" +
 	"\x04rule\x18\x01 \x01(\tR\x04rule\x12\x14\n" +
 	"\x05scope\x18\v \x01(\tR\x05scope\x12\x18\n" +
@@ -2000,7 +2247,11 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\falternatives\x18\b \x03(\v2\x15.scute.v1.AlternativeR\falternatives\x127\n" +
 	"\vexplanation\x18\t \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
 	"\x05notes\x18\n" +
-	" \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xfe\x01\n" +
+	" \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12\x16\n" +
+	"\x06reason\x18\f \x01(\tR\x06reason\x124\n" +
+	"\vbreak_evens\x18\r \x03(\v2\x13.scute.v1.BreakEvenR\n" +
+	"breakEvens\x12A\n" +
+	"\x0fevidence_needed\x18\x0e \x01(\v2\x18.scute.v1.EvidenceNeededR\x0eevidenceNeeded\"\x86\x03\n" +
 	"\tJudgement\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12\x18\n" +
 	"\arunning\x18\x02 \x01(\bR\arunning\x12%\n" +
@@ -2008,8 +2259,14 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\x04take\x18\x04 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12\x19\n" +
 	"\x05share\x18\x05 \x01(\x01H\x00R\x05share\x88\x01\x01\x12%\n" +
 	"\x05level\x18\x06 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x12(\n" +
-	"\x05limit\x18\a \x01(\v2\x12.scute.v1.QuantityR\x05limitB\b\n" +
-	"\x06_share\"\xc8\x02\n" +
+	"\x05limit\x18\a \x01(\v2\x12.scute.v1.QuantityR\x05limit\x126\n" +
+	"\x14probability_exceeded\x18\b \x01(\x01H\x01R\x13probabilityExceeded\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"near_limit\x18\t \x01(\bR\tnearLimit\x12\x16\n" +
+	"\x06reason\x18\n" +
+	" \x01(\tR\x06reasonB\b\n" +
+	"\x06_shareB\x17\n" +
+	"\x15_probability_exceeded\"\xc8\x02\n" +
 	"\fFisheryShare\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12&\n" +
 	"\x04take\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12)\n" +
@@ -2021,12 +2278,26 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"allocation\x12%\n" +
 	"\x05level\x18\a \x01(\x0e2\x0f.scute.v1.LevelR\x05levelB\x11\n" +
 	"\x0f_share_of_limitB\x10\n" +
-	"\x0e_share_of_take\"v\n" +
+	"\x0e_share_of_take\"\x91\x01\n" +
+	"\tBreakEven\x12\x14\n" +
+	"\x05input\x18\x01 \x01(\tR\x05input\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
+	"\x05value\x18\x03 \x01(\x01R\x05value\x12\x1d\n" +
+	"\n" +
+	"break_even\x18\x04 \x01(\x01R\tbreakEven\x12%\n" +
+	"\x05level\x18\x05 \x01(\x0e2\x0f.scute.v1.LevelR\x05level\"\x94\x01\n" +
+	"\x0eEvidenceNeeded\x12\x1f\n" +
+	"\bcoverage\x18\x01 \x01(\x01H\x00R\bcoverage\x88\x01\x01\x12\x1f\n" +
+	"\bmeasured\x18\x02 \x01(\rH\x01R\bmeasured\x88\x01\x01\x12\x12\n" +
+	"\x04both\x18\x03 \x01(\bR\x04both\x12\x12\n" +
+	"\x04text\x18\x04 \x01(\tR\x04textB\v\n" +
+	"\t_coverageB\v\n" +
+	"\t_measured\"v\n" +
 	"\vAlternative\x12\x18\n" +
 	"\asetting\x18\x01 \x01(\tR\asetting\x12(\n" +
 	"\x05limit\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x05limit\x12\x19\n" +
 	"\x05share\x18\x03 \x01(\x01H\x00R\x05share\x88\x01\x01B\b\n" +
-	"\x06_share\"\x89\x05\n" +
+	"\x06_share\"\xc0\x05\n" +
 	"\vLimitStatus\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12%\n" +
 	"\x05limit\x18\x02 \x01(\v2\x0f.scute.v1.LimitR\x05limit\x12\x1d\n" +
@@ -2045,7 +2316,10 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\n" +
 	"trips_over\x18\r \x01(\rR\ttripsOver\x12$\n" +
 	"\x05notes\x18\x0e \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12'\n" +
-	"\x04path\x18\x0f \x03(\v2\x13.scute.v1.UseToDateR\x04pathB\b\n" +
+	"\x04path\x18\x0f \x03(\v2\x13.scute.v1.UseToDateR\x04path\x12\x1d\n" +
+	"\n" +
+	"near_limit\x18\x10 \x01(\bR\tnearLimit\x12\x16\n" +
+	"\x06reason\x18\x11 \x01(\tR\x06reasonB\b\n" +
 	"\x06_shareB\x17\n" +
 	"\x15_probability_exceededB\x1e\n" +
 	"\x1c_probability_exceeded_by_end*\x8c\x01\n" +
@@ -2074,7 +2348,7 @@ func file_scute_v1_rule_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_rule_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_scute_v1_rule_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
+var file_scute_v1_rule_proto_msgTypes = make([]protoimpl.MessageInfo, 23)
 var file_scute_v1_rule_proto_goTypes = []any{
 	(AllocationMethod)(0),    // 0: scute.v1.AllocationMethod
 	(Band)(0),                // 1: scute.v1.Band
@@ -2097,29 +2371,31 @@ var file_scute_v1_rule_proto_goTypes = []any{
 	(*Ruling)(nil),           // 18: scute.v1.Ruling
 	(*Judgement)(nil),        // 19: scute.v1.Judgement
 	(*FisheryShare)(nil),     // 20: scute.v1.FisheryShare
-	(*Alternative)(nil),      // 21: scute.v1.Alternative
-	(*LimitStatus)(nil),      // 22: scute.v1.LimitStatus
-	(Basis)(0),               // 23: scute.v1.Basis
-	(*Goals)(nil),            // 24: scute.v1.Goals
-	(*Tolerance)(nil),        // 25: scute.v1.Tolerance
-	(*Quantity)(nil),         // 26: scute.v1.Quantity
-	(Level)(0),               // 27: scute.v1.Level
-	(*Explanation)(nil),      // 28: scute.v1.Explanation
-	(*Note)(nil),             // 29: scute.v1.Note
-	(*Limit)(nil),            // 30: scute.v1.Limit
-	(*UseToDate)(nil),        // 31: scute.v1.UseToDate
+	(*BreakEven)(nil),        // 21: scute.v1.BreakEven
+	(*EvidenceNeeded)(nil),   // 22: scute.v1.EvidenceNeeded
+	(*Alternative)(nil),      // 23: scute.v1.Alternative
+	(*LimitStatus)(nil),      // 24: scute.v1.LimitStatus
+	(Basis)(0),               // 25: scute.v1.Basis
+	(*Goals)(nil),            // 26: scute.v1.Goals
+	(*Tolerance)(nil),        // 27: scute.v1.Tolerance
+	(*Quantity)(nil),         // 28: scute.v1.Quantity
+	(Level)(0),               // 29: scute.v1.Level
+	(*Explanation)(nil),      // 30: scute.v1.Explanation
+	(*Note)(nil),             // 31: scute.v1.Note
+	(*Limit)(nil),            // 32: scute.v1.Limit
+	(*UseToDate)(nil),        // 33: scute.v1.UseToDate
 }
 var file_scute_v1_rule_proto_depIdxs = []int32{
 	3,  // 0: scute.v1.Rules.rvll:type_name -> scute.v1.RvllRule
 	4,  // 1: scute.v1.Rules.pbr:type_name -> scute.v1.PbrRule
-	23, // 2: scute.v1.Rules.basis:type_name -> scute.v1.Basis
+	25, // 2: scute.v1.Rules.basis:type_name -> scute.v1.Basis
 	10, // 3: scute.v1.Rules.recruitment:type_name -> scute.v1.RecruitmentRule
 	11, // 4: scute.v1.Rules.stage_balance:type_name -> scute.v1.StageBalanceRule
 	13, // 5: scute.v1.Rules.replacement:type_name -> scute.v1.ReplacementRule
 	14, // 6: scute.v1.Rules.trend:type_name -> scute.v1.TrendRule
 	17, // 7: scute.v1.Rules.risk:type_name -> scute.v1.RiskRule
 	15, // 8: scute.v1.Rules.allocation:type_name -> scute.v1.Allocation
-	24, // 9: scute.v1.Rules.goals:type_name -> scute.v1.Goals
+	26, // 9: scute.v1.Rules.goals:type_name -> scute.v1.Goals
 	5,  // 10: scute.v1.PbrRule.by_stage:type_name -> scute.v1.PbrByStage
 	6,  // 11: scute.v1.PbrRule.undiscounted:type_name -> scute.v1.PbrUndiscounted
 	7,  // 12: scute.v1.PbrRule.recovery:type_name -> scute.v1.PbrRecovery
@@ -2128,36 +2404,39 @@ var file_scute_v1_rule_proto_depIdxs = []int32{
 	12, // 15: scute.v1.StageBalanceRule.stages:type_name -> scute.v1.StageFlows
 	0,  // 16: scute.v1.Allocation.method:type_name -> scute.v1.AllocationMethod
 	16, // 17: scute.v1.Allocation.shares:type_name -> scute.v1.AllocatedShare
-	25, // 18: scute.v1.RiskRule.tolerance:type_name -> scute.v1.Tolerance
-	26, // 19: scute.v1.Ruling.limit:type_name -> scute.v1.Quantity
-	27, // 20: scute.v1.Ruling.level:type_name -> scute.v1.Level
+	27, // 18: scute.v1.RiskRule.tolerance:type_name -> scute.v1.Tolerance
+	28, // 19: scute.v1.Ruling.limit:type_name -> scute.v1.Quantity
+	29, // 20: scute.v1.Ruling.level:type_name -> scute.v1.Level
 	19, // 21: scute.v1.Ruling.deciding:type_name -> scute.v1.Judgement
 	19, // 22: scute.v1.Ruling.judgements:type_name -> scute.v1.Judgement
 	20, // 23: scute.v1.Ruling.fisheries:type_name -> scute.v1.FisheryShare
-	21, // 24: scute.v1.Ruling.alternatives:type_name -> scute.v1.Alternative
-	28, // 25: scute.v1.Ruling.explanation:type_name -> scute.v1.Explanation
-	29, // 26: scute.v1.Ruling.notes:type_name -> scute.v1.Note
-	23, // 27: scute.v1.Judgement.basis:type_name -> scute.v1.Basis
-	26, // 28: scute.v1.Judgement.take:type_name -> scute.v1.Quantity
-	27, // 29: scute.v1.Judgement.level:type_name -> scute.v1.Level
-	26, // 30: scute.v1.Judgement.limit:type_name -> scute.v1.Quantity
-	26, // 31: scute.v1.FisheryShare.take:type_name -> scute.v1.Quantity
-	1,  // 32: scute.v1.FisheryShare.band:type_name -> scute.v1.Band
-	26, // 33: scute.v1.FisheryShare.allocation:type_name -> scute.v1.Quantity
-	27, // 34: scute.v1.FisheryShare.level:type_name -> scute.v1.Level
-	26, // 35: scute.v1.Alternative.limit:type_name -> scute.v1.Quantity
-	30, // 36: scute.v1.LimitStatus.limit:type_name -> scute.v1.Limit
-	26, // 37: scute.v1.LimitStatus.used:type_name -> scute.v1.Quantity
-	26, // 38: scute.v1.LimitStatus.left:type_name -> scute.v1.Quantity
-	27, // 39: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
-	26, // 40: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
-	29, // 41: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
-	31, // 42: scute.v1.LimitStatus.path:type_name -> scute.v1.UseToDate
-	43, // [43:43] is the sub-list for method output_type
-	43, // [43:43] is the sub-list for method input_type
-	43, // [43:43] is the sub-list for extension type_name
-	43, // [43:43] is the sub-list for extension extendee
-	0,  // [0:43] is the sub-list for field type_name
+	23, // 24: scute.v1.Ruling.alternatives:type_name -> scute.v1.Alternative
+	30, // 25: scute.v1.Ruling.explanation:type_name -> scute.v1.Explanation
+	31, // 26: scute.v1.Ruling.notes:type_name -> scute.v1.Note
+	21, // 27: scute.v1.Ruling.break_evens:type_name -> scute.v1.BreakEven
+	22, // 28: scute.v1.Ruling.evidence_needed:type_name -> scute.v1.EvidenceNeeded
+	25, // 29: scute.v1.Judgement.basis:type_name -> scute.v1.Basis
+	28, // 30: scute.v1.Judgement.take:type_name -> scute.v1.Quantity
+	29, // 31: scute.v1.Judgement.level:type_name -> scute.v1.Level
+	28, // 32: scute.v1.Judgement.limit:type_name -> scute.v1.Quantity
+	28, // 33: scute.v1.FisheryShare.take:type_name -> scute.v1.Quantity
+	1,  // 34: scute.v1.FisheryShare.band:type_name -> scute.v1.Band
+	28, // 35: scute.v1.FisheryShare.allocation:type_name -> scute.v1.Quantity
+	29, // 36: scute.v1.FisheryShare.level:type_name -> scute.v1.Level
+	29, // 37: scute.v1.BreakEven.level:type_name -> scute.v1.Level
+	28, // 38: scute.v1.Alternative.limit:type_name -> scute.v1.Quantity
+	32, // 39: scute.v1.LimitStatus.limit:type_name -> scute.v1.Limit
+	28, // 40: scute.v1.LimitStatus.used:type_name -> scute.v1.Quantity
+	28, // 41: scute.v1.LimitStatus.left:type_name -> scute.v1.Quantity
+	29, // 42: scute.v1.LimitStatus.level:type_name -> scute.v1.Level
+	28, // 43: scute.v1.LimitStatus.forecast:type_name -> scute.v1.Quantity
+	31, // 44: scute.v1.LimitStatus.notes:type_name -> scute.v1.Note
+	33, // 45: scute.v1.LimitStatus.path:type_name -> scute.v1.UseToDate
+	46, // [46:46] is the sub-list for method output_type
+	46, // [46:46] is the sub-list for method input_type
+	46, // [46:46] is the sub-list for extension type_name
+	46, // [46:46] is the sub-list for extension extendee
+	0,  // [0:46] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_rule_proto_init() }
@@ -2181,15 +2460,16 @@ func file_scute_v1_rule_proto_init() {
 	file_scute_v1_rule_proto_msgTypes[12].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[17].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[18].OneofWrappers = []any{}
-	file_scute_v1_rule_proto_msgTypes[19].OneofWrappers = []any{}
 	file_scute_v1_rule_proto_msgTypes[20].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[21].OneofWrappers = []any{}
+	file_scute_v1_rule_proto_msgTypes[22].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_rule_proto_rawDesc), len(file_scute_v1_rule_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   21,
+			NumMessages:   23,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

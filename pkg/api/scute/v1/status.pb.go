@@ -128,8 +128,16 @@ type StockStatus struct {
 	Population *Population     `protobuf:"bytes,10,opt,name=population,proto3" json:"population,omitempty"`
 	Risk       *RiskAssessment `protobuf:"bytes,11,opt,name=risk,proto3" json:"risk,omitempty"`
 	// What each service's part was computed from.
-	Parts         []*Part `protobuf:"bytes,12,rep,name=parts,proto3" json:"parts,omitempty"`
-	Notes         []*Note `protobuf:"bytes,13,rep,name=notes,proto3" json:"notes,omitempty"`
+	Parts []*Part `protobuf:"bytes,12,rep,name=parts,proto3" json:"parts,omitempty"`
+	Notes []*Note `protobuf:"bytes,13,rep,name=notes,proto3" json:"notes,omitempty"`
+	// Why the level is what it is, in one sentence.
+	Reason string `protobuf:"bytes,14,opt,name=reason,proto3" json:"reason,omitempty"`
+	// The chance that take is over a binding limit: the largest of any rule and year. Absent if it cannot be told.
+	ProbabilityExceeded *float64 `protobuf:"fixed64,15,opt,name=probability_exceeded,json=probabilityExceeded,proto3,oneof" json:"probability_exceeded,omitempty"`
+	// True if take is at least the stock's monitor_share of a binding limit, and over none. It holds whatever data is missing.
+	NearLimit bool `protobuf:"varint,16,opt,name=near_limit,json=nearLimit,proto3" json:"near_limit,omitempty"`
+	// Signs of trouble that rule out "within limits": "declining", "below_threshold" or "recently_exceeded".
+	Warnings      []*Note `protobuf:"bytes,17,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -255,6 +263,34 @@ func (x *StockStatus) GetNotes() []*Note {
 	return nil
 }
 
+func (x *StockStatus) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+func (x *StockStatus) GetProbabilityExceeded() float64 {
+	if x != nil && x.ProbabilityExceeded != nil {
+		return *x.ProbabilityExceeded
+	}
+	return 0
+}
+
+func (x *StockStatus) GetNearLimit() bool {
+	if x != nil {
+		return x.NearLimit
+	}
+	return false
+}
+
+func (x *StockStatus) GetWarnings() []*Note {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
 type Part struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Service string                 `protobuf:"bytes,1,opt,name=service,proto3" json:"service,omitempty"`
@@ -333,7 +369,7 @@ type FisheryStatus struct {
 	// The level of the weakest stock that it takes from.
 	Level        Level  `protobuf:"varint,3,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
 	WeakestStock string `protobuf:"bytes,4,opt,name=weakest_stock,json=weakestStock,proto3" json:"weakest_stock,omitempty"`
-	// The worst level of its own limits in their running periods; unspecified if it has none.
+	// The worst level of its own limits in their running periods, or exceeded if one was in the period just ended; unspecified if it has none.
 	LimitLevel Level `protobuf:"varint,5,opt,name=limit_level,json=limitLevel,proto3,enum=scute.v1.Level" json:"limit_level,omitempty"`
 	// The stocks that it takes from, weakest first.
 	Stocks        []string `protobuf:"bytes,6,rep,name=stocks,proto3" json:"stocks,omitempty"`
@@ -556,7 +592,7 @@ const file_scute_v1_status_proto_rawDesc = "" +
 	"\tfisheries\x18\x03 \x03(\v2\x17.scute.v1.FisheryStatusR\tfisheries\x123\n" +
 	"\bservices\x18\x04 \x03(\v2\x17.scute.v1.ServiceHealthR\bservices\x12$\n" +
 	"\x05notes\x18\x05 \x03(\v2\x0e.scute.v1.NoteR\x05notes\x120\n" +
-	"\aregions\x18\x06 \x03(\v2\x16.scute.v1.RegionHealthR\aregions\"\xec\x03\n" +
+	"\aregions\x18\x06 \x03(\v2\x16.scute.v1.RegionHealthR\aregions\"\xa0\x05\n" +
 	"\vStockStatus\x12\x14\n" +
 	"\x05stock\x18\x01 \x01(\tR\x05stock\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12+\n" +
@@ -573,7 +609,13 @@ const file_scute_v1_status_proto_rawDesc = "" +
 	"population\x12,\n" +
 	"\x04risk\x18\v \x01(\v2\x18.scute.v1.RiskAssessmentR\x04risk\x12$\n" +
 	"\x05parts\x18\f \x03(\v2\x0e.scute.v1.PartR\x05parts\x12$\n" +
-	"\x05notes\x18\r \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xa0\x01\n" +
+	"\x05notes\x18\r \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12\x16\n" +
+	"\x06reason\x18\x0e \x01(\tR\x06reason\x126\n" +
+	"\x14probability_exceeded\x18\x0f \x01(\x01H\x00R\x13probabilityExceeded\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"near_limit\x18\x10 \x01(\bR\tnearLimit\x12*\n" +
+	"\bwarnings\x18\x11 \x03(\v2\x0e.scute.v1.NoteR\bwarningsB\x17\n" +
+	"\x15_probability_exceeded\"\xa0\x01\n" +
 	"\x04Part\x12\x18\n" +
 	"\aservice\x18\x01 \x01(\tR\aservice\x12%\n" +
 	"\x05stamp\x18\x02 \x01(\v2\x0f.scute.v1.StampR\x05stamp\x12=\n" +
@@ -646,16 +688,17 @@ var file_scute_v1_status_proto_depIdxs = []int32{
 	14, // 11: scute.v1.StockStatus.risk:type_name -> scute.v1.RiskAssessment
 	2,  // 12: scute.v1.StockStatus.parts:type_name -> scute.v1.Part
 	6,  // 13: scute.v1.StockStatus.notes:type_name -> scute.v1.Note
-	15, // 14: scute.v1.Part.stamp:type_name -> scute.v1.Stamp
-	16, // 15: scute.v1.Part.behind_since:type_name -> google.protobuf.Timestamp
-	9,  // 16: scute.v1.FisheryStatus.level:type_name -> scute.v1.Level
-	9,  // 17: scute.v1.FisheryStatus.limit_level:type_name -> scute.v1.Level
-	16, // 18: scute.v1.ServiceHealth.down_since:type_name -> google.protobuf.Timestamp
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	6,  // 14: scute.v1.StockStatus.warnings:type_name -> scute.v1.Note
+	15, // 15: scute.v1.Part.stamp:type_name -> scute.v1.Stamp
+	16, // 16: scute.v1.Part.behind_since:type_name -> google.protobuf.Timestamp
+	9,  // 17: scute.v1.FisheryStatus.level:type_name -> scute.v1.Level
+	9,  // 18: scute.v1.FisheryStatus.limit_level:type_name -> scute.v1.Level
+	16, // 19: scute.v1.ServiceHealth.down_since:type_name -> google.protobuf.Timestamp
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_status_proto_init() }
@@ -669,6 +712,7 @@ func file_scute_v1_status_proto_init() {
 	file_scute_v1_region_proto_init()
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_rule_proto_init()
+	file_scute_v1_status_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -21,6 +21,58 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// Which seasons give a stock's abundance.
+type AbundanceMethod int32
+
+const (
+	AbundanceMethod_ABUNDANCE_METHOD_UNSPECIFIED AbundanceMethod = 0
+	// The mean over the last remigration interval.
+	AbundanceMethod_ABUNDANCE_METHOD_SMOOTHED AbundanceMethod = 1
+	// The latest season alone.
+	AbundanceMethod_ABUNDANCE_METHOD_LAST_SEASON AbundanceMethod = 2
+)
+
+// Enum value maps for AbundanceMethod.
+var (
+	AbundanceMethod_name = map[int32]string{
+		0: "ABUNDANCE_METHOD_UNSPECIFIED",
+		1: "ABUNDANCE_METHOD_SMOOTHED",
+		2: "ABUNDANCE_METHOD_LAST_SEASON",
+	}
+	AbundanceMethod_value = map[string]int32{
+		"ABUNDANCE_METHOD_UNSPECIFIED": 0,
+		"ABUNDANCE_METHOD_SMOOTHED":    1,
+		"ABUNDANCE_METHOD_LAST_SEASON": 2,
+	}
+)
+
+func (x AbundanceMethod) Enum() *AbundanceMethod {
+	p := new(AbundanceMethod)
+	*p = x
+	return p
+}
+
+func (x AbundanceMethod) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (AbundanceMethod) Descriptor() protoreflect.EnumDescriptor {
+	return file_scute_v1_stock_proto_enumTypes[0].Descriptor()
+}
+
+func (AbundanceMethod) Type() protoreflect.EnumType {
+	return &file_scute_v1_stock_proto_enumTypes[0]
+}
+
+func (x AbundanceMethod) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use AbundanceMethod.Descriptor instead.
+func (AbundanceMethod) EnumDescriptor() ([]byte, []int) {
+	return file_scute_v1_stock_proto_rawDescGZIP(), []int{0}
+}
+
 type AgePattern int32
 
 const (
@@ -57,11 +109,11 @@ func (x AgePattern) String() string {
 }
 
 func (AgePattern) Descriptor() protoreflect.EnumDescriptor {
-	return file_scute_v1_stock_proto_enumTypes[0].Descriptor()
+	return file_scute_v1_stock_proto_enumTypes[1].Descriptor()
 }
 
 func (AgePattern) Type() protoreflect.EnumType {
-	return &file_scute_v1_stock_proto_enumTypes[0]
+	return &file_scute_v1_stock_proto_enumTypes[1]
 }
 
 func (x AgePattern) Number() protoreflect.EnumNumber {
@@ -70,7 +122,7 @@ func (x AgePattern) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use AgePattern.Descriptor instead.
 func (AgePattern) EnumDescriptor() ([]byte, []int) {
-	return file_scute_v1_stock_proto_rawDescGZIP(), []int{0}
+	return file_scute_v1_stock_proto_rawDescGZIP(), []int{1}
 }
 
 // A population and how to judge take from it. Natural key: id.
@@ -223,7 +275,9 @@ type Nesting struct {
 	// Of one season's count, as a measure of an average season.
 	CountCv *float64 `protobuf:"fixed64,9,opt,name=count_cv,json=countCv,proto3,oneof" json:"count_cv,omitempty"`
 	// Of the step from the index to all beaches. Default: estimated, if 3 years have both counts.
-	ScalingCv     *float64 `protobuf:"fixed64,10,opt,name=scaling_cv,json=scalingCv,proto3,oneof" json:"scaling_cv,omitempty"`
+	ScalingCv *float64 `protobuf:"fixed64,10,opt,name=scaling_cv,json=scalingCv,proto3,oneof" json:"scaling_cv,omitempty"`
+	// Default: smoothed.
+	Abundance     AbundanceMethod `protobuf:"varint,11,opt,name=abundance,proto3,enum=scute.v1.AbundanceMethod" json:"abundance,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -328,6 +382,13 @@ func (x *Nesting) GetScalingCv() float64 {
 	return 0
 }
 
+func (x *Nesting) GetAbundance() AbundanceMethod {
+	if x != nil {
+		return x.Abundance
+	}
+	return AbundanceMethod_ABUNDANCE_METHOD_UNSPECIFIED
+}
+
 // From deaths to adult equivalents.
 type TakeWeighting struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -340,8 +401,12 @@ type TakeWeighting struct {
 	LengthConversion *LengthConversion `protobuf:"bytes,4,opt,name=length_conversion,json=lengthConversion,proto3" json:"length_conversion,omitempty"`
 	NesterModel      *NesterModel      `protobuf:"bytes,5,opt,name=nester_model,json=nesterModel,proto3" json:"nester_model,omitempty"`
 	Source           string            `protobuf:"bytes,6,opt,name=source,proto3" json:"source,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// The coefficient of variation of female_share.
+	FemaleShareCv *float64 `protobuf:"fixed64,7,opt,name=female_share_cv,json=femaleShareCv,proto3,oneof" json:"female_share_cv,omitempty"`
+	// How many measured turtles unmeasured_ages rests on. Without it, the pattern guides the best estimate but not the interval.
+	PatternTurtles *uint32 `protobuf:"varint,8,opt,name=pattern_turtles,json=patternTurtles,proto3,oneof" json:"pattern_turtles,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *TakeWeighting) Reset() {
@@ -414,6 +479,20 @@ func (x *TakeWeighting) GetSource() string {
 		return x.Source
 	}
 	return ""
+}
+
+func (x *TakeWeighting) GetFemaleShareCv() float64 {
+	if x != nil && x.FemaleShareCv != nil {
+		return *x.FemaleShareCv
+	}
+	return 0
+}
+
+func (x *TakeWeighting) GetPatternTurtles() uint32 {
+	if x != nil && x.PatternTurtles != nil {
+		return *x.PatternTurtles
+	}
+	return 0
 }
 
 type LengthStage struct {
@@ -630,7 +709,7 @@ const file_scute_v1_stock_proto_rawDesc = "" +
 	" \x01(\v2\x0f.scute.v1.RulesR\x05rules\x12<\n" +
 	"\n" +
 	"projection\x18\v \x01(\v2\x1c.scute.v1.ProjectionSettingsR\n" +
-	"projection\"\xba\x04\n" +
+	"projection\"\xf3\x04\n" +
 	"\aNesting\x12-\n" +
 	"\x10nests_per_female\x18\x01 \x01(\x01H\x00R\x0enestsPerFemale\x88\x01\x01\x120\n" +
 	"\x11remigration_years\x18\x02 \x01(\x01H\x01R\x10remigrationYears\x88\x01\x01\x12#\n" +
@@ -644,7 +723,8 @@ const file_scute_v1_stock_proto_rawDesc = "" +
 	"\bcount_cv\x18\t \x01(\x01H\x06R\acountCv\x88\x01\x01\x12\"\n" +
 	"\n" +
 	"scaling_cv\x18\n" +
-	" \x01(\x01H\aR\tscalingCv\x88\x01\x01B\x13\n" +
+	" \x01(\x01H\aR\tscalingCv\x88\x01\x01\x127\n" +
+	"\tabundance\x18\v \x01(\x0e2\x19.scute.v1.AbundanceMethodR\tabundanceB\x13\n" +
 	"\x11_nests_per_femaleB\x14\n" +
 	"\x12_remigration_yearsB\x14\n" +
 	"\x12_stale_after_yearsB\x0e\n" +
@@ -652,15 +732,19 @@ const file_scute_v1_stock_proto_rawDesc = "" +
 	"\x14_nests_per_female_cvB\x11\n" +
 	"\x0f_remigration_cvB\v\n" +
 	"\t_count_cvB\r\n" +
-	"\v_scaling_cv\"\xde\x02\n" +
+	"\v_scaling_cv\"\xe1\x03\n" +
 	"\rTakeWeighting\x12&\n" +
 	"\ffemale_share\x18\x01 \x01(\x01H\x00R\vfemaleShare\x88\x01\x01\x12:\n" +
 	"\rlength_stages\x18\x02 \x03(\v2\x15.scute.v1.LengthStageR\flengthStages\x12=\n" +
 	"\x0funmeasured_ages\x18\x03 \x01(\x0e2\x14.scute.v1.AgePatternR\x0eunmeasuredAges\x12G\n" +
 	"\x11length_conversion\x18\x04 \x01(\v2\x1a.scute.v1.LengthConversionR\x10lengthConversion\x128\n" +
 	"\fnester_model\x18\x05 \x01(\v2\x15.scute.v1.NesterModelR\vnesterModel\x12\x16\n" +
-	"\x06source\x18\x06 \x01(\tR\x06sourceB\x0f\n" +
-	"\r_female_share\"F\n" +
+	"\x06source\x18\x06 \x01(\tR\x06source\x12+\n" +
+	"\x0ffemale_share_cv\x18\a \x01(\x01H\x01R\rfemaleShareCv\x88\x01\x01\x12,\n" +
+	"\x0fpattern_turtles\x18\b \x01(\rH\x02R\x0epatternTurtles\x88\x01\x01B\x0f\n" +
+	"\r_female_shareB\x12\n" +
+	"\x10_female_share_cvB\x12\n" +
+	"\x10_pattern_turtles\"F\n" +
 	"\vLengthStage\x12\x1c\n" +
 	"\n" +
 	"max_ccl_cm\x18\x01 \x01(\x01R\bmaxCclCm\x12\x19\n" +
@@ -677,7 +761,11 @@ const file_scute_v1_stock_proto_rawDesc = "" +
 	"\x11juvenile_survival\x18\x06 \x01(\x01R\x10juvenileSurvivalB\v\n" +
 	"\t_t0_yearsB\f\n" +
 	"\n" +
-	"_l0_scl_cm*X\n" +
+	"_l0_scl_cm*t\n" +
+	"\x0fAbundanceMethod\x12 \n" +
+	"\x1cABUNDANCE_METHOD_UNSPECIFIED\x10\x00\x12\x1d\n" +
+	"\x19ABUNDANCE_METHOD_SMOOTHED\x10\x01\x12 \n" +
+	"\x1cABUNDANCE_METHOD_LAST_SEASON\x10\x02*X\n" +
 	"\n" +
 	"AgePattern\x12\x1b\n" +
 	"\x17AGE_PATTERN_UNSPECIFIED\x10\x00\x12\x16\n" +
@@ -698,39 +786,41 @@ func file_scute_v1_stock_proto_rawDescGZIP() []byte {
 	return file_scute_v1_stock_proto_rawDescData
 }
 
-var file_scute_v1_stock_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_scute_v1_stock_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_scute_v1_stock_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_scute_v1_stock_proto_goTypes = []any{
-	(AgePattern)(0),            // 0: scute.v1.AgePattern
-	(*Stock)(nil),              // 1: scute.v1.Stock
-	(*Nesting)(nil),            // 2: scute.v1.Nesting
-	(*TakeWeighting)(nil),      // 3: scute.v1.TakeWeighting
-	(*LengthStage)(nil),        // 4: scute.v1.LengthStage
-	(*LengthConversion)(nil),   // 5: scute.v1.LengthConversion
-	(*NesterModel)(nil),        // 6: scute.v1.NesterModel
-	(Species)(0),               // 7: scute.v1.Species
-	(*LifeHistory)(nil),        // 8: scute.v1.LifeHistory
-	(*PvaSettings)(nil),        // 9: scute.v1.PvaSettings
-	(*Rules)(nil),              // 10: scute.v1.Rules
-	(*ProjectionSettings)(nil), // 11: scute.v1.ProjectionSettings
+	(AbundanceMethod)(0),       // 0: scute.v1.AbundanceMethod
+	(AgePattern)(0),            // 1: scute.v1.AgePattern
+	(*Stock)(nil),              // 2: scute.v1.Stock
+	(*Nesting)(nil),            // 3: scute.v1.Nesting
+	(*TakeWeighting)(nil),      // 4: scute.v1.TakeWeighting
+	(*LengthStage)(nil),        // 5: scute.v1.LengthStage
+	(*LengthConversion)(nil),   // 6: scute.v1.LengthConversion
+	(*NesterModel)(nil),        // 7: scute.v1.NesterModel
+	(Species)(0),               // 8: scute.v1.Species
+	(*LifeHistory)(nil),        // 9: scute.v1.LifeHistory
+	(*PvaSettings)(nil),        // 10: scute.v1.PvaSettings
+	(*Rules)(nil),              // 11: scute.v1.Rules
+	(*ProjectionSettings)(nil), // 12: scute.v1.ProjectionSettings
 }
 var file_scute_v1_stock_proto_depIdxs = []int32{
-	7,  // 0: scute.v1.Stock.species:type_name -> scute.v1.Species
-	2,  // 1: scute.v1.Stock.nesting:type_name -> scute.v1.Nesting
-	8,  // 2: scute.v1.Stock.life_history:type_name -> scute.v1.LifeHistory
-	3,  // 3: scute.v1.Stock.take:type_name -> scute.v1.TakeWeighting
-	9,  // 4: scute.v1.Stock.pva:type_name -> scute.v1.PvaSettings
-	10, // 5: scute.v1.Stock.rules:type_name -> scute.v1.Rules
-	11, // 6: scute.v1.Stock.projection:type_name -> scute.v1.ProjectionSettings
-	4,  // 7: scute.v1.TakeWeighting.length_stages:type_name -> scute.v1.LengthStage
-	0,  // 8: scute.v1.TakeWeighting.unmeasured_ages:type_name -> scute.v1.AgePattern
-	5,  // 9: scute.v1.TakeWeighting.length_conversion:type_name -> scute.v1.LengthConversion
-	6,  // 10: scute.v1.TakeWeighting.nester_model:type_name -> scute.v1.NesterModel
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	8,  // 0: scute.v1.Stock.species:type_name -> scute.v1.Species
+	3,  // 1: scute.v1.Stock.nesting:type_name -> scute.v1.Nesting
+	9,  // 2: scute.v1.Stock.life_history:type_name -> scute.v1.LifeHistory
+	4,  // 3: scute.v1.Stock.take:type_name -> scute.v1.TakeWeighting
+	10, // 4: scute.v1.Stock.pva:type_name -> scute.v1.PvaSettings
+	11, // 5: scute.v1.Stock.rules:type_name -> scute.v1.Rules
+	12, // 6: scute.v1.Stock.projection:type_name -> scute.v1.ProjectionSettings
+	0,  // 7: scute.v1.Nesting.abundance:type_name -> scute.v1.AbundanceMethod
+	5,  // 8: scute.v1.TakeWeighting.length_stages:type_name -> scute.v1.LengthStage
+	1,  // 9: scute.v1.TakeWeighting.unmeasured_ages:type_name -> scute.v1.AgePattern
+	6,  // 10: scute.v1.TakeWeighting.length_conversion:type_name -> scute.v1.LengthConversion
+	7,  // 11: scute.v1.TakeWeighting.nester_model:type_name -> scute.v1.NesterModel
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_stock_proto_init() }
@@ -751,7 +841,7 @@ func file_scute_v1_stock_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_stock_proto_rawDesc), len(file_scute_v1_stock_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      2,
 			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
