@@ -12,6 +12,7 @@ import (
 
 	"github.com/scute-project/scute/internal/domain/census"
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/nesttrend"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/diffusion"
 	"github.com/scute-project/scute/pkg/nesting"
@@ -35,10 +36,8 @@ type analysis struct {
 
 // withDefaults returns a copy of the settings with nothing left to default but the running sum.
 func withDefaults(given *scutev1.PvaSettings, estimator scutev1.Estimator) *scutev1.PvaSettings {
-	s := &scutev1.PvaSettings{Bootstrap: &scutev1.BootstrapSettings{Replicates: 1000, RiskLevel: proto.Float64(0.05)}, Estimator: estimator}
-	if given.GetRunningSum() > 1 {
-		s.Estimator = dennis
-	}
+	s := &scutev1.PvaSettings{Bootstrap: &scutev1.BootstrapSettings{Replicates: 1000, RiskLevel: proto.Float64(0.05)}}
+	s.Estimator = nesttrend.Estimator(given, estimator)
 	proto.Merge(s, given)
 	if s.Years = slices.Compact(slices.Sorted(slices.Values(s.GetYears()))); len(s.GetYears()) == 0 {
 		s.Years = []uint32{25, 50, 75, 100}

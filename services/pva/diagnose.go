@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/nesttrend"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/trend"
 )
@@ -38,7 +39,7 @@ func diagnose(f fitted, s *scutev1.PvaSettings) figure.Notes {
 	case estimator == stateSpace && f.fit.Observation == 0:
 		notes.Addf("zero_observation_variance", "The observation variance is estimated at 0: all the scatter is put down to real change. If the counts do have error, σ² is too high.")
 	}
-	handling := zeros(s)
+	handling := nesttrend.Zeros(s)
 	if handling == trend.ZerosRefused {
 		// A running sum may have bridged them.
 		handling = trend.ZerosHalved
@@ -54,7 +55,7 @@ func noteZeros(f fitted, s *scutev1.PvaSettings, notes *figure.Notes) {
 	}
 	switch {
 	case years == nil:
-	case zeros(s) == trend.ZerosSkipped:
+	case nesttrend.Zeros(s) == trend.ZerosSkipped:
 		notes.Addf("zeros", "The total is 0 in %s, and is skipped as if not surveyed. That hides the worst years.", figure.List(years))
 	default:
 		notes.Addf("zeros", "The total is 0 in %s, which has no logarithm. It is counted as half the least that could be seen: 0.5, for whole counts.", figure.List(years))

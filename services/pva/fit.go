@@ -2,15 +2,11 @@ package pva
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"math"
-	"slices"
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/domain/census"
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/nesttrend"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/nesting"
 	"github.com/scute-project/scute/pkg/trend"
@@ -21,10 +17,9 @@ const (
 	holmes     = scutev1.Estimator_ESTIMATOR_HOLMES
 	stateSpace = scutev1.Estimator_ESTIMATOR_STATE_SPACE
 
-	// holmesSum is the running sum of Heppell's (2005) example, near the remigration interval.
-	holmesSum = 3
-	// No population has a trend beyond these, and λ would overflow.
-	largestMu, largestSigma2 = 10, 100
+	holmesSum     = nesttrend.HolmesSum
+	largestMu     = nesttrend.LargestMu
+	largestSigma2 = nesttrend.LargestSigma2
 )
 
 // fitted is a trend with what is needed to draw from it and to judge it.
@@ -47,96 +42,9 @@ func stated(mu, sigma2 float64, b *scutev1.BootstrapSettings) fitted {
 }
 
 // fit estimates the trend as the settings say. They name an estimator. Its notes hold even if it fails.
-func fit(series []*scutev1.BeachSeries, s *scutev1.PvaSettings) (f fitted, err error) {
-	beaches, unit, err := census.Beaches(series)
-	if err != nil {
-		return f, err
-	}
-	if beaches = window(beaches, s); len(beaches) == 0 {
-		return f, errors.New("no count falls in the years to fit")
-	}
-	var result trend.Fit
-	length := 1
-	if s.GetEstimator() == stateSpace {
-		result, err = trend.StateSpace(link(beaches, &f.notes), zeros(s))
-		f.yearly = result.Series
-	} else {
-		estimate, usual := trend.Dennis, 1
-		if s.GetEstimator() == holmes {
-			estimate, usual = trend.Holmes, holmesSum
-		}
-		f.yearly, length = census.Sum("index", beaches, &f.notes), cmp.Or(int(s.GetRunningSum()), usual)
-		result, err = estimate(f.yearly, length, zeros(s))
-		if err != nil && length > 1 {
-			err = fmt.Errorf("in sums of %d years, %w", length, err)
-		}
-		if years := len(nesting.Years(beaches)); len(f.yearly) < years {
-			advice := fmt.Sprintf("%d of the %d years have every beach, and only the state-space estimator can use the rest", len(f.yearly), years)
-			if f.notes.Addf("use_state_space", "%s.", advice); err != nil {
-				err = fmt.Errorf("%w; %s", err, advice)
-			}
-		}
-	}
-	if err != nil {
-		return f, err
-	}
-	if !(math.Abs(result.Mu) <= largestMu && result.Sigma2+result.Observation <= largestSigma2) {
-		return f, fmt.Errorf("the counts change more than any population does (μ %.3g, variance %.3g); look for a wrong count", result.Mu, result.Sigma2+result.Observation)
-	}
-	f.fit, f.trend = &result, describe(result, s.GetEstimator(), length)
-	f.trend.Unit = unit
-	return f, nil
-}
-
-// window cuts the beaches to the years to fit, and drops those with no count in them.
-func window(beaches []nesting.Beach, s *scutev1.PvaSettings) []nesting.Beach {
-	first, last := int(s.GetFirstYear()), cmp.Or(int(s.GetLastYear()), math.MaxInt)
-	for i, b := range beaches {
-		beaches[i].Counts = slices.DeleteFunc(b.Counts, func(c nesting.Count) bool { return c.Year < first || c.Year > last })
-	}
-	return slices.DeleteFunc(beaches, func(b nesting.Beach) bool { return len(b.Counts) == 0 })
-}
-
-// link returns the beaches that the state-space model can join, and notes how.
-func link(beaches []nesting.Beach, notes *figure.Notes) []nesting.Beach {
-	linked, apart := nesting.Linked(beaches)
-	var names []string
-	for _, b := range apart {
-		names = append(names, b.Name)
-	}
-	if names != nil {
-		notes.Addf("beaches_apart", "Left out of the trend, for want of a year in common with the other beaches: %s.", census.Names(names))
-	}
-	if total, partial := nesting.Sum(linked); partial != nil {
-		notes.Addf("beaches_joined", "Some beaches were not counted in %d of the %d years. Those years' totals are raised by the missing beaches' usual share, and weigh less.",
-			len(partial), len(partial)+len(total))
-	}
-	return linked
-}
-
-func zeros(s *scutev1.PvaSettings) trend.Zeros {
-	switch s.GetZeros() {
-	case scutev1.ZeroCounts_ZERO_COUNTS_SKIP:
-		return trend.ZerosSkipped
-	case scutev1.ZeroCounts_ZERO_COUNTS_REFUSE:
-		return trend.ZerosRefused
-	}
-	return trend.ZerosHalved
-}
-
-func describe(f trend.Fit, e scutev1.Estimator, length int) *scutev1.Trend {
-	t := &scutev1.Trend{
-		Mu: f.Mu, Sigma2: f.Sigma2, Lambda: f.Lambda(), MuInterval: &scutev1.Interval{Lower: f.MuLower, Upper: f.MuUpper},
-		Estimator: e, MuStandardError: proto.Float64(f.StandardError), RunningSum: uint32(length),
-		FirstYear: int32(f.Series[0].Year - length + 1), LastYear: int32(f.Series[len(f.Series)-1].Year),
-	}
-	if f.RiskSigma2() != f.Sigma2 {
-		t.RiskSigma2 = proto.Float64(f.RiskSigma2())
-	}
-	if e == stateSpace {
-		t.ObservationVariance = proto.Float64(f.Observation)
-	}
-	return t
+func fit(series []*scutev1.BeachSeries, s *scutev1.PvaSettings) (fitted, error) {
+	f, err := nesttrend.Fit(series, s)
+	return fitted{trend: f.Trend, fit: f.Fit, yearly: f.Yearly, notes: f.Notes}, err
 }
 
 // riskSigma2 is the variance to work out risk with.

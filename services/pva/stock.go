@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/nesttrend"
 	"github.com/scute-project/scute/internal/domain/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/nesting"
@@ -28,7 +29,7 @@ type prepared struct {
 // Assess gives a stock's risk from popmodel's result. What cannot be
 // worked out is left out, with a note; the only error is a cancelled context.
 func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Population) (*scutev1.RiskAssessment, error) {
-	settings := withDefaults(stock.GetPva(), stateSpace)
+	settings := withDefaults(stock.GetPva(), nesttrend.StockEstimator)
 	a := analysis{
 		index: pop.GetIndex(), settings: settings, nesting: stock.GetNesting(), tolerance: stock.GetRules().GetRisk().GetTolerance(),
 		adults: units.AdultFemales(pop.GetAbundance().GetAdultFemales().GetValue()), cv: nesting.CV(pop.GetAbundance().GetCv()),
