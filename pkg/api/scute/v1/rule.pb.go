@@ -1343,7 +1343,7 @@ type Ruling struct {
 	// That of the deciding year. Absent if an input is missing; the notes say which.
 	Limit *Quantity `protobuf:"bytes,3,opt,name=limit,proto3" json:"limit,omitempty"`
 	Level Level     `protobuf:"varint,4,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
-	// The worse of the two years on the stock's basis, which sets the level.
+	// Of the two years on the stock's basis, the one that sets the level.
 	Deciding *Judgement `protobuf:"bytes,5,opt,name=deciding,proto3" json:"deciding,omitempty"`
 	// Both years on both bases.
 	Judgements []*Judgement `protobuf:"bytes,6,rep,name=judgements,proto3" json:"judgements,omitempty"`
@@ -1625,9 +1625,13 @@ type FisheryShare struct {
 	// Its part of the limit. Absent without an allocation.
 	Allocation *Quantity `protobuf:"bytes,6,opt,name=allocation,proto3" json:"allocation,omitempty"`
 	// Its take against that part.
-	Level         Level `protobuf:"varint,7,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Level Level `protobuf:"varint,7,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
+	// These are as in Judgement, for that part.
+	ProbabilityExceeded *float64 `protobuf:"fixed64,8,opt,name=probability_exceeded,json=probabilityExceeded,proto3,oneof" json:"probability_exceeded,omitempty"`
+	NearLimit           bool     `protobuf:"varint,9,opt,name=near_limit,json=nearLimit,proto3" json:"near_limit,omitempty"`
+	Reason              string   `protobuf:"bytes,10,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields       protoimpl.UnknownFields
+	sizeCache           protoimpl.SizeCache
 }
 
 func (x *FisheryShare) Reset() {
@@ -1707,6 +1711,27 @@ func (x *FisheryShare) GetLevel() Level {
 		return x.Level
 	}
 	return Level_LEVEL_UNSPECIFIED
+}
+
+func (x *FisheryShare) GetProbabilityExceeded() float64 {
+	if x != nil && x.ProbabilityExceeded != nil {
+		return *x.ProbabilityExceeded
+	}
+	return 0
+}
+
+func (x *FisheryShare) GetNearLimit() bool {
+	if x != nil {
+		return x.NearLimit
+	}
+	return false
+}
+
+func (x *FisheryShare) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
 }
 
 // The value of one input at which a ruling's level changes, with all else as it is.
@@ -2266,7 +2291,7 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\x06reason\x18\n" +
 	" \x01(\tR\x06reasonB\b\n" +
 	"\x06_shareB\x17\n" +
-	"\x15_probability_exceeded\"\xc8\x02\n" +
+	"\x15_probability_exceeded\"\xd0\x03\n" +
 	"\fFisheryShare\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12&\n" +
 	"\x04take\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\x04take\x12)\n" +
@@ -2276,9 +2301,15 @@ const file_scute_v1_rule_proto_rawDesc = "" +
 	"\n" +
 	"allocation\x18\x06 \x01(\v2\x12.scute.v1.QuantityR\n" +
 	"allocation\x12%\n" +
-	"\x05level\x18\a \x01(\x0e2\x0f.scute.v1.LevelR\x05levelB\x11\n" +
+	"\x05level\x18\a \x01(\x0e2\x0f.scute.v1.LevelR\x05level\x126\n" +
+	"\x14probability_exceeded\x18\b \x01(\x01H\x02R\x13probabilityExceeded\x88\x01\x01\x12\x1d\n" +
+	"\n" +
+	"near_limit\x18\t \x01(\bR\tnearLimit\x12\x16\n" +
+	"\x06reason\x18\n" +
+	" \x01(\tR\x06reasonB\x11\n" +
 	"\x0f_share_of_limitB\x10\n" +
-	"\x0e_share_of_take\"\x91\x01\n" +
+	"\x0e_share_of_takeB\x17\n" +
+	"\x15_probability_exceeded\"\x91\x01\n" +
 	"\tBreakEven\x12\x14\n" +
 	"\x05input\x18\x01 \x01(\tR\x05input\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
