@@ -4,9 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/scute-project/scute/internal/domain/census"
 	"github.com/scute-project/scute/internal/domain/civil"
-	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/results"
@@ -51,13 +49,8 @@ func describeStock(ctx context.Context, cache *accounting.Cache, d records.Dossi
 	}
 	judged := slices.IndexFunc(accounts, func(a *scutev1.TakeAccount) bool { return int(a.GetYear()) == year-1 })
 	pop := &scutev1.Population{Accounts: accounts[judged:], EarlierAccounts: accounts[:judged], History: books.History(), AuthorizedTotal: books.Authorized()}
-	for past := first; judged > 0 && past <= year; past++ {
-		if _, a, _ := census.Take(d.Stock.GetNesting(), d.Nests, past); a != nil {
-			pop.AbundanceHistory = append(pop.AbundanceHistory, &scutev1.YearCount{Year: int32(past), Count: a.GetAdultFemales().GetValue()})
-		}
-	}
-	var notes figure.Notes
-	pop.Index, pop.Abundance, notes = census.Take(d.Stock.GetNesting(), d.Nests, year)
+	notes, laterCounts := describeNests(d.Stock, d.Nests, year, pop)
+	pop.RecordsAfterAsOf += uint32(laterCounts)
 	if life := d.Stock.GetLifeHistory(); life != nil {
 		pop.Model = summaryOf(life)
 	}

@@ -15,14 +15,23 @@ import (
 
 const defaultStaleYears = 5
 
+// LeastShare is the share of a survey's nests that beaches must hold to speak for the stock.
+const LeastShare = 0.5
+
+// StaleAfterYears is the age beyond which a stock's counts are stale.
+func StaleAfterYears(settings *scutev1.Nesting) int {
+	if settings != nil && settings.StaleAfterYears != nil {
+		return int(settings.GetStaleAfterYears())
+	}
+	return defaultStaleYears
+}
+
 // Take works out a stock's index series and abundance from its counts up to a
 // year. The counts have one record for each survey, beach and year. Index
 // beaches that the settings leave out are returned too, marked as set aside.
 func Take(settings *scutev1.Nesting, counts []*scutev1.NestCount, year int) (index []*scutev1.BeachSeries, abundance *scutev1.Abundance, notes figure.Notes) {
 	chosen := settings.GetIndexBeaches()
-	index = beaches(counts, func(c *scutev1.NestCount) bool {
-		return int(c.GetYear()) <= year && c.GetSurvey() == scutev1.Survey_SURVEY_INDEX
-	})
+	index = Series(counts, scutev1.Survey_SURVEY_INDEX, year)
 	for _, b := range index {
 		b.SetAside = len(chosen) > 0 && !slices.Contains(chosen, b.GetBeach())
 	}
@@ -31,14 +40,9 @@ func Take(settings *scutev1.Nesting, counts []*scutev1.NestCount, year int) (ind
 			notes.Gapf("no_index_beach", "The index beach %q has no counts.", name)
 		}
 	}
-	all := beaches(counts, func(c *scutev1.NestCount) bool {
-		return int(c.GetYear()) <= year && c.GetSurvey() == scutev1.Survey_SURVEY_ALL_BEACH
-	})
+	all := Series(counts, scutev1.Survey_SURVEY_ALL_BEACH, year)
 	abundance = Adults(settings, all, index, &notes)
-	staleAfter := defaultStaleYears
-	if settings != nil && settings.StaleAfterYears != nil {
-		staleAfter = int(settings.GetStaleAfterYears())
-	}
+	staleAfter := StaleAfterYears(settings)
 	if abundance != nil && year-int(abundance.GetYear()) > staleAfter {
 		abundance.Stale = true
 		notes.Gapf("stale_nests", "Nest counts are stale: they end in %d, more than %d years ago.", abundance.GetYear(), staleAfter)
@@ -46,15 +50,15 @@ func Take(settings *scutev1.Nesting, counts []*scutev1.NestCount, year int) (ind
 	return index, abundance, notes
 }
 
-// beaches groups counts by beach and unit.
-func beaches(counts []*scutev1.NestCount, keep func(*scutev1.NestCount) bool) []*scutev1.BeachSeries {
+// Series groups one survey's counts up to a year by beach and unit.
+func Series(counts []*scutev1.NestCount, survey scutev1.Survey, year int) []*scutev1.BeachSeries {
 	counts = slices.SortedFunc(slices.Values(counts), func(a, b *scutev1.NestCount) int {
 		return cmp.Or(cmp.Compare(a.GetBeach(), b.GetBeach()), cmp.Compare(a.GetUnit(), b.GetUnit()), cmp.Compare(a.GetYear(), b.GetYear()))
 	})
 	var all []*scutev1.BeachSeries
 	var last *scutev1.BeachSeries
 	for _, c := range counts {
-		if !keep(c) {
+		if c.GetSurvey() != survey || int(c.GetYear()) > year {
 			continue
 		}
 		if last == nil || last.GetBeach() != c.GetBeach() || last.GetUnit() != c.GetUnit() {
