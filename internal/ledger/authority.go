@@ -70,11 +70,13 @@ func (s *State) claim(about subject, entry uint32) *title {
 			return t
 		}
 	}
-	if t.claims = append(t.claims, entry); s.regionOf(t.claims[0]) != s.regionOf(entry) {
+	rival := len(t.claims) > 0 && s.regionOf(t.claims[0]) != s.regionOf(entry)
+	t.claims = append(t.claims, entry)
+	slices.SortFunc(t.claims, s.earlier)
+	if rival {
 		s.contested = true
 		s.touchAll(entry) // the owner may have changed
 	}
-	slices.SortFunc(t.claims, s.earlier)
 	return t
 }
 

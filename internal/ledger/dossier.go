@@ -26,11 +26,23 @@ func (s *State) Dossier(stock string, at position.Position) (d records.Dossier) 
 	}
 	species := d.Stock.GetSpecies()
 	raw := v.collect(stock, species, &d.Notes, kindStock, kindNests)
+	firstExcluded := v.firstExcluded()
+	fileOf := func(f *scutev1.Fishery) *records.FisheryFile {
+		id := f.GetId()
+		version := v.version(s.fisheries[id].touches, firstExcluded)
+		return &records.FisheryFile{
+			Fishery:    f,
+			Version:    version,
+			Read:       func() records.Reports { return s.reports(id, species, at) },
+			TakesSince: func(earlier int) (records.TakeChange, bool) { return s.takesBetween(id, earlier, version) },
+		}
+	}
 	for _, f := range v.circle(stock) {
 		raw = append(raw, v.collect(f.GetId(), species, &d.Notes, kindFishery, kindLimit)...)
-		d.Fisheries = append(d.Fisheries, &records.FisheryFile{
-			Fishery: f, Version: v.version(s.fisheries[f.GetId()].touches), Read: func() records.Reports { return s.reports(f.GetId(), species, at) },
-		})
+		d.Fisheries = append(d.Fisheries, fileOf(f))
+	}
+	for _, f := range v.unlinked(species) {
+		d.Unlinked = append(d.Unlinked, fileOf(f))
 	}
 	sortNotes(d.Notes)
 	for _, r := range settle(raw, &d.Notes) {
@@ -45,18 +57,6 @@ func (s *State) Dossier(stock string, at position.Position) (d records.Dossier) 
 
 func sortNotes(notes figure.Notes) {
 	slices.SortFunc(notes, func(a, b *scutev1.Note) int { return strings.Compare(a.GetText(), b.GetText()) })
-}
-
-// version is the number of entries included, if those are the first ones read, and else 0.
-func (v view) version(all touches) int {
-	n := len(all)
-	for n > 0 && !v.includes(all[n-1]) {
-		n--
-	}
-	if len(v.upTo) > 1 && slices.ContainsFunc(all[:n], func(entry uint32) bool { return !v.includes(entry) }) {
-		return 0
-	}
-	return n
 }
 
 // collect returns the records of some kinds, other than takes and effort, that belong to a stock or fishery, and concern a species.
@@ -160,6 +160,9 @@ func (v view) noteDisputes(sc scope, notes *figure.Notes) {
 		for r := v.strongest(history); r != nil && (used == nil || r.number >= used.number); r = v.weaker(r) {
 			if r == used || !v.includes(r.link) || used != nil && bytes.Equal(v.encoded(r), v.encoded(used)) {
 				continue
+			}
+			if !v.everInScope(history, sc) {
+				break
 			}
 			if about, barred := v.bar(r); barred {
 				notes.Gapf("held", "Region %s wrote records for %s, which region %s owns. They are held, and not counted, unless the owner names it with \"scute grant\".",

@@ -17,6 +17,8 @@ type reach struct {
 	fisheries map[string]*fisheryTies
 	// trace is the trace context of the entry that is being read.
 	trace string
+	// lastRelinked is the last entry that could have changed which fisheries are unlinked.
+	lastRelinked uint32
 }
 
 // touches is the entries that bore on something, in the order read.
@@ -32,7 +34,7 @@ func (t *touches) add(entry uint32) bool {
 }
 
 type stockTies struct {
-	species   map[scutev1.Species]bool
+	species   speciesSet
 	fisheries map[string]bool
 	touches
 	// last has the latest of those entries in each chain, and trace the latest traced one's context.
@@ -50,6 +52,10 @@ type fisheryTies struct {
 	touches
 	// spread has, for each species, the last entry whose takes have been passed on to the stocks.
 	spread map[scutev1.Species]uint32
+	// taken has the species of every take, and estimate above 0, that it has ever had.
+	taken speciesSet
+	// unlinked has those for which it now links to no stock.
+	unlinked speciesSet
 	// unidentified turtles are divided by the mix of all species, so then each bears on the others.
 	unidentified bool
 	// observedLimit is true if a take of any species shows that its observers are reporting.
@@ -62,7 +68,7 @@ func newReach() reach {
 
 func (r *reach) stock(id string) *stockTies {
 	if r.stocks[id] == nil {
-		r.stocks[id] = &stockTies{species: map[scutev1.Species]bool{}, fisheries: map[string]bool{}, last: map[uint32]uint64{}, regions: map[string]uint32{}}
+		r.stocks[id] = &stockTies{fisheries: map[string]bool{}, last: map[uint32]uint64{}, regions: map[string]uint32{}}
 	}
 	return r.stocks[id]
 }
@@ -78,7 +84,7 @@ func (r *reach) fishery(id string) *fisheryTies {
 
 func (r *reach) learn(record *scutev1.Record) {
 	if s := record.GetStock(); s != nil {
-		r.stock(s.GetId()).species[s.GetSpecies()] = true
+		r.stock(s.GetId()).species |= setOf(s.GetSpecies())
 	}
 	for _, share := range record.GetFishery().GetStocks() {
 		r.stock(share.GetStock()).fisheries[records.Fishery(record)] = true
@@ -104,10 +110,20 @@ type bearing struct {
 	sharers []string
 	species scutev1.Species
 	take    bool
-	source  uint32
+	// definition is true if it defines its stock or fishery.
+	definition bool
+	source     uint32
 }
 
 func (s *State) touch(b bearing, entry uint32) {
+	if b.definition && b.fishery != "" {
+		s.relink(b.fishery, entry)
+	}
+	if b.definition && b.stock != "" {
+		for id := range s.stock(b.stock).fisheries {
+			s.relink(id, entry)
+		}
+	}
 	if b.stock != "" {
 		s.touchStock(s.stock(b.stock), entry)
 	}
@@ -129,10 +145,15 @@ func (s *State) touchFishery(f *fisheryTies, b bearing, entry uint32) {
 		}
 		f.spread[b.species] = entry
 	}
-	everyStock := f.unidentified || b.take && f.observedLimit || b.species == scutev1.Species_SPECIES_UNSPECIFIED
+	species := setOf(b.species)
+	if f.unidentified || b.take && f.observedLimit || b.species == scutev1.Species_SPECIES_UNSPECIFIED {
+		species = everySpecies
+	}
+	s.markSpecies(f.unlinked&species, entry)
 	for partner := range f.partners {
 		for id := range s.fishery(partner).stocks {
-			if stock := s.stock(id); everyStock || stock.species[b.species] {
+			stock := s.stock(id)
+			if species == everySpecies || stock.species&species != 0 {
 				s.touchStock(stock, entry)
 			}
 		}
@@ -159,8 +180,9 @@ func (s *State) touchAll(entry uint32) {
 	for _, stock := range s.stocks {
 		s.mark(stock, entry)
 	}
-	for _, f := range s.fisheries {
+	for id, f := range s.fisheries {
 		f.add(entry)
+		s.relink(id, entry)
 	}
 }
 

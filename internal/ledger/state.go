@@ -146,10 +146,11 @@ func (s *State) store(record *scutev1.Record, r revision) {
 	}
 	history := s.add(record, r)
 	s.learn(record)
+	s.noteTaken(record, r.link)
 	added, strongest := s.revisions.at(s.revisions.length), s.strongest(history)
-	// Once regions contest, which revision it displaces depends on who may write.
+	// With several chains, which revision it displaces depends on the position, and on who may write.
 	for old := strongest; old != nil; old = s.weaker(old) {
-		if s.contested || old == added || old == s.weaker(added) {
+		if len(s.chains.heads) > 1 || old == added || old == s.weaker(added) {
 			s.touch(s.bearing(old), r.link)
 		}
 	}
@@ -173,6 +174,7 @@ func (s *State) bearing(r *revision) bearing {
 	}
 	record := s.record(r)
 	b.stock, b.fishery, b.sharers, b.species = records.Stock(record), records.Fishery(record), record.GetLimit().GetFisheries(), records.Species(record)
+	_, b.definition = defines(record)
 	return b
 }
 

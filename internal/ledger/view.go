@@ -50,6 +50,16 @@ func (v view) current(history uint32) *revision {
 	return r
 }
 
+// everInScope reports whether the view includes a revision of a record that is in a scope.
+func (v view) everInScope(history uint32, sc scope) bool {
+	for r := v.strongest(history); r != nil; r = v.weaker(r) {
+		if v.includes(r.link) && v.inScope(r, sc) {
+			return true
+		}
+	}
+	return false
+}
+
 // counting yields the revisions that count in a scope.
 func (v view) counting(sc scope) iter.Seq[*revision] {
 	return func(yield func(*revision) bool) {

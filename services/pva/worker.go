@@ -17,6 +17,7 @@ func Worker() results.Worker {
 		Compute: func(ctx context.Context, in, out *scutev1.Result) (err error) {
 			if outlook.NeedsRisk(in.GetDefinition()) {
 				out.Definition, out.Population, out.LimitUses = in.GetDefinition(), in.GetPopulation(), in.GetLimitUses()
+				out.BetterEvidence = in.GetBetterEvidence()
 			}
 			out.Risk, err = assessor.Assess(ctx, in.GetDefinition(), in.GetPopulation())
 			return err

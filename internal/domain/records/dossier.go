@@ -16,6 +16,7 @@ type Dossier struct {
 	// Fisheries take from the stock, or share a limit with one that does. They are in order of id.
 	Fisheries []*FisheryFile
 	// Unlinked have take of the stock's species on record, but no stock of that species. They are in order of id.
+	// One may be listed whose take is all void, or came later, so a reader must count for itself.
 	Unlinked []*FisheryFile
 	// Limits are those on the stock's species.
 	Limits []*scutev1.Limit
@@ -27,6 +28,7 @@ type Dossier struct {
 type FisheryFile struct {
 	Fishery *scutev1.Fishery
 	// Version, if it is not 0, is the same in two dossiers of a stock only if Read gives the same reports.
+	// That holds while the stock's species is the same.
 	Version int
 	// Read gathers the reports, which is most of the work of a dossier.
 	Read func() Reports
