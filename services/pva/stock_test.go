@@ -2,6 +2,7 @@ package pva
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -76,23 +77,35 @@ func TestWhatIsRememberedNeverChangesAResult(t *testing.T) {
 }
 
 func TestTheBaselineIsTheMeanKnownTakeOfTheFittedYears(t *testing.T) {
-	y, atLeast := figure.Yearly, &scutev1.Quantity{Value: 20, LowerBound: true}
+	type fisheries = []*scutev1.FisheryHistory
+	y, atLeast := figure.Yearly, &scutev1.Quantity{Value: 17, LowerBound: true}
+	// The 17 years fitted are 1989 to 2005. A take runs from its first year to 2005.
+	steady := func(fishery string, first int32, take *scutev1.Quantity) *scutev1.FisheryHistory {
+		return history(fishery, first, slices.Repeat([]*scutev1.Quantity{take}, int(2006-first))...)
+	}
+	idle := startingIn("b", 2020)
 	for name, c := range map[string]struct {
 		settings string
-		history  []*scutev1.FisheryHistory
+		history  fisheries
 		want     string
 	}{
-		"later years are left out":            {``, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30), y(900)), history("b", 2000, y(5))}, "25"},
-		"an unknown year is not 0":            {``, []*scutev1.FisheryHistory{history("a", 2003, y(10), nil, y(30)), history("b", 2000, y(0))}, "20"},
-		"the window moves it":                 {`, "lastYear": 2004`, []*scutev1.FisheryHistory{history("a", 2004, y(10), y(30)), history("b", 2000, y(5))}, "15"},
-		"a lower bound stays one":             {``, []*scutev1.FisheryHistory{history("a", 2004, atLeast), history("b", 2000, y(5))}, "≥ 25"},
-		"a fishery began to report later":     {``, []*scutev1.FisheryHistory{history("a", 2004, y(10)), history("b", 2020, y(5))}, "≥ 10"},
-		"a fishery has no history":            {``, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "≥ 10"},
-		"nothing is on record":                {``, []*scutev1.FisheryHistory{history("a", 2020, y(10))}, "unknown"},
+		"later years are left out":            {``, fisheries{startingIn("a", 2005, y(34), y(900)), steady("b", 1989, y(5))}, "7"},
+		"an unknown year is not 0":            {``, fisheries{steady("a", 1997, y(20)), idle}, "20"},
+		"the window moves it":                 {`, "lastYear": 2004`, fisheries{startingIn("a", 2004, y(32), y(900)), idle}, "2"},
+		"a lower bound stays one":             {``, fisheries{steady("a", 1989, atLeast), steady("b", 1989, y(5))}, "≥ 22"},
+		"a fishery began to report later":     {``, fisheries{steady("a", 1989, y(10)), history("b", 2020, y(5))}, "≥ 10"},
+		"a fishery has no history":            {``, fisheries{steady("a", 1989, y(10))}, "≥ 10"},
+		"a lower bound is not filled in":      {``, fisheries{steady("a", 1990, y(17))}, "≥ 16"},
+		"nothing is on record":                {``, fisheries{history("a", 2020, y(10))}, "unknown"},
 		"no statement is in force":            {`, "baselineIsAuthorized": true`, nil, "unknown"},
-		"idle years are 0":                    {``, []*scutev1.FisheryHistory{startingIn("a", 2003, y(17), nil, y(17)), startingIn("b", 2020)}, "3"},
-		"idle years tell nothing of the rest": {``, []*scutev1.FisheryHistory{startingIn("a", 2003), startingIn("b", 2020)}, "≥ 0"},
-		"stated as 0":                         {`, "baselineTake": 0`, []*scutev1.FisheryHistory{history("a", 2004, y(10))}, "0"},
+		"idle years are 0":                    {``, fisheries{startingIn("a", 2003, y(17), nil, y(17)), idle}, "3"},
+		"idle years tell nothing of the rest": {``, fisheries{startingIn("a", 2003), idle}, "≥ 0"},
+		"stated as 0":                         {`, "baselineTake": 0`, fisheries{history("a", 2004, y(10))}, "0"},
+		"two years do not stand for 17":       {``, fisheries{steady("a", 2004, y(170)), idle}, "≥ 20"},
+		"nor do two years of none":            {``, fisheries{steady("a", 2004, y(0)), idle}, "≥ 0"},
+		"exactly half is filled in":           {`, "lastYear": 2004`, fisheries{steady("a", 1997, y(0.7)), idle}, "0.70"},
+		"a small fishery is sparse":           {``, fisheries{steady("a", 2004, y(17)), steady("b", 1989, y(100))}, "117"},
+		"a large fishery is sparse":           {``, fisheries{steady("a", 2004, y(170)), steady("b", 1989, y(100))}, "≥ 120"},
 	} {
 		pop := population(60, 40)
 		pop.History = c.history
