@@ -13,6 +13,7 @@ stocks:
     nesting:
       nests_per_female: 4.2
       remigration_years: 2.5
+      abundance: last-season   # the paper uses the count of 2005 alone
       source: Merrick & Haas 2008
     life_history: slow
     take:

@@ -12,6 +12,7 @@ stocks:
     nesting:                    # adult females = all-beach nests / nests_per_female × remigration_years
       nests_per_female: 4
       remigration_years: 3
+      abundance: smoothed       # the mean of the seasons in one remigration interval; or last-season
       source: synthetic
 
     life_history: slow          # fast, slow, or your own rates by age, at maximum growth
@@ -37,6 +38,7 @@ fisheries:                      # list every source of take: one that is left ou
     name: Gillnet (synthetic)
     stocks: [my-stock]
     lethal_share: 0.7           # the share of captures that die, where their condition does not say
+    expansion: {reporting_interval_days: 365}   # it reports yearly; without this, a report is overdue after 90 days
 
 limits:                         # a fishery's own limit, such as an Incidental Take Statement
   - {fisheries: [gillnet], species: loggerhead, amount: 120, unit: captures}

@@ -3,6 +3,8 @@ package pva
 import (
 	"strings"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/scute-project/scute/internal/domain/census"
 	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/domain/figure"
@@ -142,7 +144,12 @@ func requestAbundance(c check.Checker, req *scutev1.AssessRiskRequest, notes *fi
 	if req.AllBeachNests != nil {
 		field, all, index = "all_beach_nests", []*scutev1.BeachSeries{{Counts: []*scutev1.YearCount{{Count: req.GetAllBeachNests()}}}}, nil
 	}
-	a := census.Adults(req.GetNesting(), all, index, notes)
+	// A request has one count, or the index's last year, unless it asks to smooth the index.
+	settings := proto.CloneOf(req.GetNesting())
+	if index == nil || settings.GetAbundance() == scutev1.AbundanceMethod_ABUNDANCE_METHOD_UNSPECIFIED {
+		settings.Abundance = scutev1.AbundanceMethod_ABUNDANCE_METHOD_LAST_SEASON
+	}
+	a := census.Adults(settings, all, index, notes)
 	switch {
 	case a == nil:
 		c.Failf(field, "%s", strings.TrimSuffix(notes.Gaps()[0].GetText(), "."))

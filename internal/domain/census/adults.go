@@ -3,6 +3,8 @@ package census
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
@@ -13,31 +15,112 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// estimate is a count on all beaches, on its way to adult females.
-type estimate struct {
-	nesting.Count
-	unit scutev1.Unit
-	why  *scutev1.Explanation
-	// term is the count's part of the formula.
-	term string
-	// cv gathers the errors that are known, and unknown names the others.
-	cv      *nesting.CV
-	unknown []string
-}
+const allBeachSurvey, indexSurvey = "all-beach", "index"
 
-// Adults works out abundance from all-beach and index counts. If it cannot, it
-// returns nil and notes why.
+// Adults works out abundance from all-beach and index counts:
+//
+//	adult females = mean nests a season / nests per female × remigration interval
+//
+// If it cannot, it returns nil and notes why.
 func Adults(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes *figure.Notes) *scutev1.Abundance {
 	if settings == nil {
 		settings = &scutev1.Nesting{}
 	}
-	e := &estimate{why: &scutev1.Explanation{Source: cmp.Or(settings.GetSource(), "Merrick & Haas 2008")}}
-	if !e.count(settings, all, index, notes) {
+	counts, unit, ok := gather(settings, all, index, notes)
+	if !ok || !hasRates(settings, unit, notes) {
 		return nil
 	}
-	inNests := e.unit == scutev1.Unit_UNIT_NESTS
+	years := yearsAveraged(settings)
+	series := counts.seasons(counts.lastCensus().Year - max(years, variationYears))
+	averaged := series.averaged(years)
+	lost := counts.lossAfter(series.latest().year)
+	noteSeasons(counts, series, averaged, years, notes)
+
+	w := &working{why: &scutev1.Explanation{Source: cmp.Or(settings.GetSource(), "Merrick & Haas 2008")}}
+	count := averaged.mean() * lost.remaining
+	formula := w.explainSeasons(averaged, counts.main.name, figure.Word(unit))
+	if lost.remaining < 1 {
+		formula += " × share left"
+		w.input(fmt.Sprintf("share left in %d of the %s count of %d", lost.year, lost.survey, lost.base), lost.remaining, "")
+		w.assume("Few beaches were counted in %d. Their loss is taken off, and the others are taken as unchanged.", lost.year)
+	}
+	if counts.main.name == indexSurvey {
+		count /= settings.GetIndexShare()
+		formula += " / index share"
+		w.input("index share", settings.GetIndexShare(), "")
+		w.addError("the index share", settings.ScalingCv)
+	}
+	w.addScalingError(settings, counts, averaged)
+	w.addSeasonError(settings, counts, series, len(averaged))
+
+	females := units.NestingFemales(count)
+	if unit == scutev1.Unit_UNIT_NESTS {
+		females = nesting.Females(units.Nests(count), settings.GetNestsPerFemale())
+		formula += " / nests per female"
+		w.input("nests per female", settings.GetNestsPerFemale(), "")
+		w.addError("nests per female", settings.NestsPerFemaleCv)
+	}
+	adults := nesting.Adults(females, units.Years(settings.GetRemigrationYears()))
+	w.why.Formula = "adult females = " + formula + " × remigration interval"
+	w.input("remigration interval", settings.GetRemigrationYears(), "years")
+	w.addError("the remigration interval", settings.RemigrationCv)
+
+	if !(adults <= check.Largest) || w.cv != nil && !(*w.cv <= check.Largest) {
+		notes.Gapf("no_abundance", "Abundance is unknown: the counts give a number beyond any population. Look for a wrong count.")
+		return nil
+	}
+	if adults == 0 {
+		notes.Gapf("zero_abundance", "The count for %s is 0, which gives no adult females, though some may not have nested then.",
+			figure.Span(averaged[0].year, averaged.latest().year))
+	}
+	abundance := w.abundance(adults, averaged)
+	if counts.main.name == allBeachSurvey {
+		abundance.CensusYear = int32(counts.lastCensus().Year)
+	}
+	return abundance
+}
+
+// gather finds the counts that abundance rests on, and their unit. If there are none it notes why.
+func gather(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes *figure.Notes) (evidence, scutev1.Unit, bool) {
+	everywhere, unit, err := Beaches(all)
+	if err != nil {
+		notes.Gapf("mixed_units", "Abundance is unknown from the all-beach counts: %v.", err)
+		return evidence{}, 0, false
+	}
+	indexBeaches, indexUnit, err := Beaches(index)
+	if err != nil {
+		notes.Gapf("mixed_units", "The index counts are not used: %v.", err)
+	}
+	e := evidence{index: newSurvey(indexSurvey, indexBeaches)}
+	var leftOut []string
+	e.censuses, e.main, leftOut = newSurvey(allBeachSurvey, everywhere).censuses()
+	if len(e.censuses) == 0 {
+		// This names the beaches that each year lacks.
+		Sum(allBeachSurvey, everywhere, notes)
+	}
+	if len(e.censuses) == 0 && settings.IndexShare != nil {
+		e.censuses, e.main, leftOut = e.index.censuses()
+		e.index = survey{}
+		unit = indexUnit
+	}
+	if len(e.censuses) == 0 {
+		notes.Gapf("no_abundance", "Abundance is unknown: there is no complete all-beach count. Index counts give only the trend.")
+		return evidence{}, 0, false
+	}
+	if e.main.name == indexSurvey {
+		notes.Addf("index_share", "Abundance rests on no all-beach count, but on the index beaches' stated share of %s.",
+			figure.Percent(settings.GetIndexShare()))
+	}
+	if leftOut != nil {
+		notes.Addf("beaches_left_out", "Abundance leaves out %s, never counted in a year with all the other beaches.", Names(leftOut))
+	}
+	return e, unit, true
+}
+
+// hasRates reports whether the settings can turn a count into adult females, and notes what they lack.
+func hasRates(settings *scutev1.Nesting, unit scutev1.Unit, notes *figure.Notes) bool {
 	var needed []string
-	if inNests && settings.NestsPerFemale == nil {
+	if unit == scutev1.Unit_UNIT_NESTS && settings.NestsPerFemale == nil {
 		needed = append(needed, "nesting.nests_per_female")
 	}
 	if settings.RemigrationYears == nil {
@@ -45,123 +128,61 @@ func Adults(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes 
 	}
 	if needed != nil {
 		notes.Gapf("no_abundance", "Abundance is unknown: the stock needs %s.", figure.List(needed))
-		return nil
 	}
-	e.addError("the season's count", settings.CountCv)
-	females := units.NestingFemales(e.Value)
-	if inNests {
-		females = nesting.Females(units.Nests(e.Value), settings.GetNestsPerFemale())
-		e.term += " / nests per female"
-		e.input("nests per female", settings.GetNestsPerFemale(), "")
-		e.addError("nests per female", settings.NestsPerFemaleCv)
-	}
-	e.why.Formula = "adult females = " + e.term + " × remigration interval"
-	e.input("remigration interval", settings.GetRemigrationYears(), "years")
-	e.addError("the remigration interval", settings.RemigrationCv)
-	n := nesting.Adults(females, units.Years(settings.GetRemigrationYears()))
-	if !(n <= check.Largest) || e.cv != nil && !(*e.cv <= check.Largest) {
-		notes.Gapf("no_abundance", "Abundance is unknown: the counts give a number beyond any population. Look for a wrong count.")
-		return nil
-	}
-	if n == 0 {
-		notes.Gapf("zero_abundance", "The count for %d is 0, which gives no adult females, though some may have skipped that season.", e.Year)
-	}
-	return e.abundance(n)
+	return needed == nil
 }
 
-// count finds the latest count for all beaches, and reports whether there is one.
-func (e *estimate) count(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes *figure.Notes) bool {
-	everywhere, unit, err := Beaches(all)
-	if err != nil {
-		notes.Gapf("mixed_units", "Abundance is unknown from the all-beach counts: %v.", err)
-		return false
-	}
-	indexBeaches, indexUnit, err := Beaches(index)
-	if err != nil {
-		notes.Gapf("mixed_units", "The index counts are not used: %v.", err)
-	}
-	totals := Sum("all-beach", everywhere, notes)
-	indexTotals, _ := nesting.Sum(indexBeaches)
-	scalingCV := settings.ScalingCv
-	if cv, ok := nesting.ScalingCV(totals, indexTotals); ok && scalingCV == nil {
-		scalingCV = proto.Float64(float64(cv))
-	}
-	switch {
-	case len(totals) > 0:
-		e.Count, e.unit, e.term = totals[len(totals)-1], unit, figure.Word(unit)
-		e.input(fmt.Sprintf("all-beach count of %d", e.Year), e.Value, e.term)
-		if len(indexTotals) > 0 && e.carry(indexBeaches, indexTotals[len(indexTotals)-1].Year, notes) {
-			e.addError("the scaling by the index", scalingCV)
-		}
-	case settings.IndexShare != nil && len(indexTotals) > 0:
-		e.Count, e.unit = indexTotals[len(indexTotals)-1], indexUnit
-		e.input(fmt.Sprintf("index count of %d", e.Year), e.Value, figure.Word(e.unit))
-		e.input("index share", settings.GetIndexShare(), "")
-		e.Value, e.term = e.Value/settings.GetIndexShare(), figure.Word(e.unit)+" / index share"
-		e.addError("the index share", scalingCV)
-		notes.Addf("index_share", "Abundance rests on no all-beach count, but on the index beaches' stated share of %s.", figure.Percent(settings.GetIndexShare()))
-	default:
-		notes.Gapf("no_abundance", "Abundance is unknown: there is no complete all-beach count. Index counts give only the trend.")
-		return false
-	}
-	return true
+func usesLastSeason(settings *scutev1.Nesting) bool {
+	return settings.GetAbundance() == scutev1.AbundanceMethod_ABUNDANCE_METHOD_LAST_SEASON
 }
 
-// carry scales the count to a later year, by the index beaches that were
-// counted in both, and reports whether it did.
-func (e *estimate) carry(index []nesting.Beach, year int, notes *figure.Notes) bool {
-	if year <= e.Year {
-		return false
+// yearsAveraged is a remigration interval, in which each female nests about once, unless one season is asked for.
+func yearsAveraged(settings *scutev1.Nesting) int {
+	if usesLastSeason(settings) {
+		return 1
 	}
-	var then, now float64
-	var joined []string
-	for _, b := range index {
-		if before, ok := b.Counts.In(e.Year); ok {
-			after, _ := b.Counts.In(year)
-			then, now = then+before, now+after
-		} else {
-			joined = append(joined, b.Name)
-		}
-	}
-	if then == 0 {
-		notes.Addf("not_scaled", "Abundance is that of %d: the index has no count above 0 in that year to scale it by.", e.Year)
-		return false
-	}
-	e.input(fmt.Sprintf("index of %d over index of %d", year, e.Year), now/then, "")
-	e.why.Assumptions = append(e.why.Assumptions, "The count is scaled by the index: all beaches changed as the index beaches did.")
-	if joined != nil {
-		e.why.Assumptions = append(e.why.Assumptions, fmt.Sprintf("The scaling leaves out %s, with no count for %d.", Names(joined), e.Year))
-	}
-	e.Count, e.term = nesting.Count{Year: year, Value: e.Value * now / then}, e.term+" × change in the index"
-	return true
+	return max(1, int(math.Ceil(settings.GetRemigrationYears())))
 }
 
-func (e *estimate) input(name string, value float64, unit string) {
-	e.why.Inputs = append(e.why.Inputs, figure.Input(name, value, unit))
+// noteSeasons tells of the recent counts that abundance could not use in full.
+func noteSeasons(counts evidence, series, averaged seasons, years int, notes *figure.Notes) {
+	latest := averaged.latest().year
+	_, partial := nesting.Sum(counts.main.beaches)
+	partial = slices.DeleteFunc(partial, func(p nesting.PartialYear) bool { return p.Year <= latest-years })
+	if len(partial) > 0 {
+		notes.Addf("partial_years", "The %s counts are incomplete in %s. Abundance compares only the beaches counted in both of two years.",
+			counts.main.name, listPartial(partial))
+	}
+	switch last := slices.Max(counts.years()); {
+	case last > series.latest().year:
+		notes.Addf("not_scaled", "Abundance is that of %d: the counts of %d share too few nests with an earlier year to stand for the stock.",
+			latest, last)
+	case last > latest:
+		notes.Addf("not_scaled", "Abundance is that of %d: the index of %d may only lower it, for want of a full count of both kinds in one year.",
+			latest, last)
+	}
+	if years > 1 && len(averaged) == 1 {
+		notes.Addf("one_season", "Abundance rests on the season of %d alone: no other of the %d years to then has a usable count.", latest, years)
+	}
 }
 
-func (e *estimate) addError(of string, cv *float64) {
-	if cv == nil {
-		e.unknown = append(e.unknown, of)
-		return
+func (w *working) abundance(n units.AdultFemales, averaged seasons) *scutev1.Abundance {
+	a := &scutev1.Abundance{
+		AdultFemales: figure.Adults(n),
+		Year:         int32(averaged.latest().year),
+		Explanation:  w.why,
 	}
-	e.input("CV of "+of, *cv, "")
-	total := nesting.CV(*cv)
-	if e.cv != nil {
-		total = total.Times(*e.cv)
+	for _, s := range averaged {
+		a.Seasons = append(a.Seasons, int32(s.year))
 	}
-	e.cv = &total
-}
-
-func (e *estimate) abundance(n units.AdultFemales) *scutev1.Abundance {
-	a := &scutev1.Abundance{AdultFemales: figure.Adults(n), Year: int32(e.Year), Explanation: e.why}
-	if e.cv == nil {
+	if w.cv == nil {
 		return a
 	}
-	a.AdultFemales, a.Cv = Uncertain(n, *e.cv), proto.Float64(float64(*e.cv))
-	e.why.Assumptions = append(e.why.Assumptions, "The errors are lognormal and independent, and the estimate is the median.")
-	if e.unknown != nil {
-		e.why.Assumptions = append(e.why.Assumptions, fmt.Sprintf("The interval is too narrow: no CV is known for %s.", figure.List(e.unknown)))
+	a.AdultFemales = Uncertain(n, *w.cv)
+	a.Cv = proto.Float64(float64(*w.cv))
+	w.assume("The errors are lognormal and independent, and the estimate is the median.")
+	if w.unknown != nil {
+		w.assume("The interval is too narrow: no CV is known for %s.", figure.List(w.unknown))
 	}
 	return a
 }

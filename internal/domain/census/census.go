@@ -15,9 +15,6 @@ import (
 
 const defaultStaleYears = 5
 
-// LeastShare is the share of a survey's nests that beaches must hold to speak for the stock.
-const LeastShare = 0.5
-
 // StaleAfterYears is the age beyond which a stock's counts are stale.
 func StaleAfterYears(settings *scutev1.Nesting) int {
 	if settings != nil && settings.StaleAfterYears != nil {
@@ -42,12 +39,24 @@ func Take(settings *scutev1.Nesting, counts []*scutev1.NestCount, year int) (ind
 	}
 	all := Series(counts, scutev1.Survey_SURVEY_ALL_BEACH, year)
 	abundance = Adults(settings, all, index, &notes)
-	staleAfter := StaleAfterYears(settings)
-	if abundance != nil && year-int(abundance.GetYear()) > staleAfter {
-		abundance.Stale = true
-		notes.Gapf("stale_nests", "Nest counts are stale: they end in %d, more than %d years ago.", abundance.GetYear(), staleAfter)
+	if abundance != nil {
+		markStale(abundance, year, StaleAfterYears(settings), &notes)
 	}
 	return index, abundance, notes
+}
+
+// markStale marks an abundance whose counts are too old. An index does not renew
+// a census, since the share of the nests on its beaches drifts.
+func markStale(a *scutev1.Abundance, year, staleAfter int, notes *figure.Notes) {
+	switch {
+	case year-int(a.GetYear()) > staleAfter:
+		a.Stale = true
+		notes.Gapf("stale_nests", "Nest counts are stale: they end in %d, more than %d years ago.", a.GetYear(), staleAfter)
+	case a.GetCensusYear() != 0 && year-int(a.GetCensusYear()) > staleAfter:
+		a.Stale = true
+		notes.Gapf("stale_nests", "Abundance is stale: the last count of every beach was in %d, more than %d years ago. "+
+			"Add an all-beach count, with 0 for any beach that no longer has nests.", a.GetCensusYear(), staleAfter)
+	}
 }
 
 // Series groups one survey's counts up to a year by beach and unit.
@@ -93,6 +102,15 @@ func Beaches(series []*scutev1.BeachSeries) (all []nesting.Beach, unit scutev1.U
 // Sum adds beaches over the years that have them all, and notes the years that do not.
 func Sum(survey string, beaches []nesting.Beach, notes *figure.Notes) nesting.Series {
 	total, partial := nesting.Sum(beaches)
+	if len(partial) > 0 {
+		notes.Addf("partial_years", "Left out of the %s counts, because a sum over a changing set of beaches would mislead: %s.",
+			survey, listPartial(partial))
+	}
+	return total
+}
+
+// listPartial lists runs of years with the beaches that they lack.
+func listPartial(partial []nesting.PartialYear) string {
 	var runs []string
 	for len(partial) > 0 {
 		first, n := partial[0], 1
@@ -102,10 +120,7 @@ func Sum(survey string, beaches []nesting.Beach, notes *figure.Notes) nesting.Se
 		runs = append(runs, fmt.Sprintf("%s (no count for %s)", figure.Span(first.Year, first.Year+n-1), Names(first.Missing)))
 		partial = partial[n:]
 	}
-	if runs != nil {
-		notes.Addf("partial_years", "Left out of the %s counts, because a sum over a changing set of beaches would mislead: %s.", survey, figure.List(runs))
-	}
-	return total
+	return figure.List(runs)
 }
 
 // Names lists beaches in a sentence.

@@ -24,8 +24,10 @@ const (
 
 	// HolmesSum is the running sum of Heppell's (2005) example, near the remigration interval.
 	HolmesSum = 3
-	// LargestMu and LargestSigma2 bound a trend. No population has one beyond them, and λ would overflow.
-	LargestMu, LargestSigma2 = 10, 100
+	// LargestMu bounds a trend. No population has one beyond it, and λ would overflow.
+	LargestMu = 10
+	// LargestSigma2 bounds its variance likewise.
+	LargestSigma2 = 100
 	// StockEstimator is a stock's, unless its settings say otherwise.
 	StockEstimator = stateSpace
 )

@@ -22,6 +22,7 @@ func CheckNesting(c check.Checker, n *scutev1.Nesting) {
 	c.Optional("remigration_cv", n.RemigrationCv, 0, MaxCV)
 	c.Optional("count_cv", n.CountCv, 0, MaxCV)
 	c.Optional("scaling_cv", n.ScalingCv, 0, MaxCV)
+	c.Enum("abundance", n.GetAbundance())
 	for i, beach := range n.GetIndexBeaches() {
 		c.Text(check.Index("index_beaches", i), beach, maxLabel)
 	}

@@ -1,0 +1,73 @@
+package popmodel
+
+import (
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"google.golang.org/protobuf/proto"
+
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// nestingStock has half as many adult females as nests, averaged over two seasons.
+func nestingStock() *scutev1.Stock {
+	return &scutev1.Stock{Nesting: &scutev1.Nesting{NestsPerFemale: proto.Float64(4), RemigrationYears: proto.Float64(2)}}
+}
+
+func allBeachCounts(first int32, nests ...float64) []*scutev1.NestCount {
+	var counts []*scutev1.NestCount
+	for i, count := range nests {
+		counts = append(counts, &scutev1.NestCount{Survey: scutev1.Survey_SURVEY_ALL_BEACH, Year: first + int32(i), Count: &count})
+	}
+	return counts
+}
+
+func nestsIn(stock *scutev1.Stock, counts []*scutev1.NestCount, year int) *scutev1.Population {
+	pop := &scutev1.Population{}
+	describeNests(stock, counts, year, pop)
+	return pop
+}
+
+func TestEachYearsAbundanceRestsOnTheCountsKnownThen(t *testing.T) {
+	history := func(stock *scutev1.Stock) map[int32]float64 {
+		pop := &scutev1.Population{}
+		_, later := describeNests(stock, allBeachCounts(2007, 1600, 800, 400, 200, 9000), 2010, pop)
+		require.Equal(t, 1, later)
+		require.Equal(t, "declining", pop.GetWarnings()[0].GetCode())
+		byYear := map[int32]float64{}
+		for _, y := range pop.GetAbundanceHistory() {
+			byYear[y.GetYear()] = y.GetCount()
+		}
+		return byYear
+	}
+	require.Equal(t, map[int32]float64{2007: 800, 2008: 600, 2009: 300, 2010: 150}, history(nestingStock()))
+
+	averaging := nestingStock()
+	averaging.Rules = &scutev1.Rules{LookBackYears: proto.Uint32(1), Rvll: &scutev1.RvllRule{AverageYears: 2}}
+	require.Equal(t, map[int32]float64{2008: 600, 2009: 300, 2010: 150}, history(averaging))
+}
+
+func TestNestsAreWorkedOutAgainOnlyWhenTheyChange(t *testing.T) {
+	stock, counts := nestingStock(), allBeachCounts(2009, 400, 200)
+	shared := make([]*scutev1.Population, 4)
+	nestsIn(stock, counts, 2010)
+	var wg sync.WaitGroup
+	for i := range shared {
+		wg.Go(func() { shared[i] = nestsIn(stock, slices.Clone(counts), 2010) })
+	}
+	wg.Wait()
+	for _, pop := range shared {
+		require.Same(t, shared[0].GetAbundance(), pop.GetAbundance())
+	}
+
+	adults := func(pop *scutev1.Population) float64 { return pop.GetAbundance().GetAdultFemales().GetValue() }
+	require.InDelta(t, 150, adults(shared[0]), 0)
+	require.InDelta(t, 200, adults(nestsIn(stock, counts, 2009)), 0, "another year")
+	counts[1] = allBeachCounts(2010, 0)[0]
+	require.InDelta(t, 100, adults(nestsIn(stock, counts, 2010)), 0, "a corrected count")
+	edited := nestingStock()
+	edited.Nesting.NestsPerFemale = proto.Float64(2)
+	require.InDelta(t, 200, adults(nestsIn(edited, counts, 2010)), 0, "an edited stock")
+}
