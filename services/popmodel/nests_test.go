@@ -1,6 +1,8 @@
 package popmodel
 
 import (
+	"math"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"testing"
@@ -70,4 +72,44 @@ func TestNestsAreWorkedOutAgainOnlyWhenTheyChange(t *testing.T) {
 	edited := nestingStock()
 	edited.Nesting.NestsPerFemale = proto.Float64(2)
 	require.InDelta(t, 200, adults(nestsIn(edited, counts, 2010)), 0, "an edited stock")
+}
+
+func TestRaggedCountsGiveAFiniteAbundanceOrAGap(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 300 {
+		stock := nestingStock()
+		stock.Nesting.Abundance = scutev1.AbundanceMethod(random.IntN(3))
+		if random.IntN(2) == 0 {
+			stock.Nesting.IndexShare = proto.Float64(0.5)
+		}
+		counts := raggedCounts(random)
+		summary := summarizeNests(stock, counts, 2010)
+		if summary.abundance == nil {
+			require.NotEmpty(t, summary.notes.Gaps())
+		}
+		for _, input := range summary.abundance.GetExplanation().GetInputs() {
+			require.True(t, input.GetValue() >= 0 && input.GetValue() < math.MaxFloat64, input.GetName())
+		}
+		slices.Reverse(counts)
+		reversed := summarizeNests(stock, counts, 2010)
+		require.True(t, proto.Equal(summary.abundance, reversed.abundance))
+		require.Len(t, reversed.warnings, len(summary.warnings))
+	}
+}
+
+// raggedCounts has three beaches, with missed years and zeros.
+func raggedCounts(random *rand.Rand) []*scutev1.NestCount {
+	var counts []*scutev1.NestCount
+	for _, survey := range []scutev1.Survey{scutev1.Survey_SURVEY_INDEX, scutev1.Survey_SURVEY_ALL_BEACH} {
+		for _, beach := range []string{"a", "b", "c"} {
+			chance, most := random.Float64(), 1+random.IntN(100)
+			for year := int32(2003); year <= 2010; year++ {
+				if random.Float64() < chance {
+					nests := float64(random.IntN(most))
+					counts = append(counts, &scutev1.NestCount{Survey: survey, Beach: beach, Year: year, Count: &nests})
+				}
+			}
+		}
+	}
+	return counts
 }

@@ -158,11 +158,12 @@ func noteSeasons(counts evidence, series, averaged seasons, years int, notes *fi
 		notes.Addf("not_scaled", "Abundance is that of %d: the counts of %d share too few nests with an earlier year to stand for the stock.",
 			latest, last)
 	case last > latest:
-		notes.Addf("not_scaled", "Abundance is that of %d: the index of %d may only lower it, for want of a full count of both kinds in one year.",
-			latest, last)
+		notes.Addf("not_scaled", "Abundance is that of %d: the index of %d may only lower it, "+
+			"for want of a full count of both kinds in one year.", latest, last)
 	}
 	if years > 1 && len(averaged) == 1 {
-		notes.Addf("one_season", "Abundance rests on the season of %d alone: no other of the %d years to then has a usable count.", latest, years)
+		notes.Addf("one_season", "Abundance rests on the season of %d alone: no other of the %d years to then has a usable count.",
+			latest, years)
 	}
 }
 

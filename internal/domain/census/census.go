@@ -26,7 +26,9 @@ func StaleAfterYears(settings *scutev1.Nesting) int {
 // Take works out a stock's index series and abundance from its counts up to a
 // year. The counts have one record for each survey, beach and year. Index
 // beaches that the settings leave out are returned too, marked as set aside.
-func Take(settings *scutev1.Nesting, counts []*scutev1.NestCount, year int) (index []*scutev1.BeachSeries, abundance *scutev1.Abundance, notes figure.Notes) {
+func Take(
+	settings *scutev1.Nesting, counts []*scutev1.NestCount, year int,
+) (index []*scutev1.BeachSeries, abundance *scutev1.Abundance, notes figure.Notes) {
 	chosen := settings.GetIndexBeaches()
 	index = Series(counts, scutev1.Survey_SURVEY_INDEX, year)
 	for _, b := range index {

@@ -74,8 +74,10 @@ func Fit(series []*scutev1.BeachSeries, s *scutev1.PvaSettings) (f Fitted, err e
 			err = fmt.Errorf("in sums of %d years, %w", length, err)
 		}
 		if years := len(nesting.Years(beaches)); len(f.Yearly) < years {
-			advice := fmt.Sprintf("%d of the %d years have every beach, and only the state-space estimator can use the rest", len(f.Yearly), years)
-			if f.Notes.Addf("use_state_space", "%s.", advice); err != nil {
+			advice := fmt.Sprintf("%d of the %d years have every beach, and only the state-space estimator can use the rest",
+				len(f.Yearly), years)
+			f.Notes.Addf("use_state_space", "%s.", advice)
+			if err != nil {
 				err = fmt.Errorf("%w; %s", err, advice)
 			}
 		}
@@ -84,7 +86,8 @@ func Fit(series []*scutev1.BeachSeries, s *scutev1.PvaSettings) (f Fitted, err e
 		return f, err
 	}
 	if !(math.Abs(result.Mu) <= LargestMu && result.Sigma2+result.Observation <= LargestSigma2) {
-		return f, fmt.Errorf("the counts change more than any population does (μ %.3g, variance %.3g); look for a wrong count", result.Mu, result.Sigma2+result.Observation)
+		return f, fmt.Errorf("the counts change more than any population does (μ %.3g, variance %.3g); look for a wrong count",
+			result.Mu, result.Sigma2+result.Observation)
 	}
 	f.Fit, f.Trend = &result, describe(result, s.GetEstimator(), length)
 	f.Trend.Unit = unit
@@ -111,7 +114,8 @@ func link(beaches []nesting.Beach, notes *figure.Notes) []nesting.Beach {
 		notes.Addf("beaches_apart", "Left out of the trend, for want of a year in common with the other beaches: %s.", census.Names(names))
 	}
 	if total, partial := nesting.Sum(linked); partial != nil {
-		notes.Addf("beaches_joined", "Some beaches were not counted in %d of the %d years. Those years' totals are raised by the missing beaches' usual share, and weigh less.",
+		notes.Addf("beaches_joined", "Some beaches were not counted in %d of the %d years. "+
+			"Those years' totals are raised by the missing beaches' usual share, and weigh less.",
 			len(partial), len(partial)+len(total))
 	}
 	return linked

@@ -91,27 +91,37 @@ func trendsOf(series []*scutev1.BeachSeries, given *scutev1.PvaSettings, survey 
 	return trends
 }
 
-// stillCounted names the beaches counted in the last year. It is empty if, by each
-// beach's mean count, they hold too few of the nests to speak for the stock.
+// stillCounted names the beaches counted in the last year. It is empty if, by each beach's
+// mean count, they hold too few of the nests counted in their time to speak for the stock.
 func stillCounted(beaches []nesting.Beach) []string {
 	last := slices.Max(nesting.Years(beaches))
+	first := last
 	var names []string
 	var held, total float64
 	for _, b := range beaches {
-		var mean float64
-		for _, c := range b.Counts {
-			mean += c.Value / float64(len(b.Counts))
-		}
-		total += mean
 		if _, counted := b.Counts.In(last); counted {
 			names = append(names, b.Name)
-			held += mean
+			held += meanCount(b)
+			first = min(first, b.Counts[0].Year)
+		}
+	}
+	for _, b := range beaches {
+		if b.Counts[len(b.Counts)-1].Year >= first {
+			total += meanCount(b)
 		}
 	}
 	if held < census.LeastShare*total {
 		return nil
 	}
 	return names
+}
+
+func meanCount(b nesting.Beach) float64 {
+	var sum float64
+	for _, c := range b.Counts {
+		sum += c.Value
+	}
+	return sum / float64(len(b.Counts))
 }
 
 // lastYear is that of a survey's latest count, or 0.

@@ -61,6 +61,10 @@ func TestDeclining(t *testing.T) {
 			index:    survey{falling, beach("cove", 2015, 10)},
 			want:     "Nests are falling 20% a year over all the years counted.",
 		},
+		"the beach is renamed, and falls": {
+			index: survey{steady, beach("Main", 2016, 4000, 2000, 1000)},
+			want:  "Nests are falling 50% a year on the beaches still counted.",
+		},
 		"a dropped cove is no decline": {index: survey{steady, beach("cove", 2010, 10, 10, 10)}},
 		"a cove does not speak for the stock": {
 			settings: dennis,
