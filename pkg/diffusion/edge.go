@@ -62,10 +62,8 @@ func (e *edge) at(t units.Years) float64 {
 
 // place puts a replicate in order among the first n of outer, over the one at n. Its floor marks it as taken.
 func (e *edge) place(n, replicate int, value float64) {
-	for ; n > 0 && e.outer[n-1].value > value; n-- {
-		e.outer[n] = e.outer[n-1]
-	}
-	e.outer[n], e.floors[replicate] = ranked{value, replicate}, math.Inf(1)
+	insert(e.outer[:n+1], ranked{value, replicate})
+	e.floors[replicate] = math.Inf(1)
 }
 
 // byDistance lists passages from the nearest to the furthest, in units of σ. It is nil if any has no such distance.
@@ -89,7 +87,8 @@ func (e *Ensemble) extremes(rank int) (safest, riskiest []passage) {
 		}
 		return safest, safest
 	}
-	unbeaten := func(order iter.Seq2[int, int], sign float64) (kept []passage) {
+	unbeaten := func(order iter.Seq2[int, int], sign float64) []passage {
+		kept := make([]passage, 0, len(e.models)/4)
 		least := slices.Repeat([]float64{math.Inf(1)}, rank+1)
 		for _, i := range order {
 			if p := e.fall(i); admit(least, sign*p.drift/p.sigma) {

@@ -63,10 +63,13 @@ func (e *Ensemble) Sample(figure func(Model) float64) Sample {
 func (e *Ensemble) Risks(t units.Years) Sample { return e.RisksAt([]units.Years{t})[0] }
 
 // RisksAt is [Ensemble.Risks] at each of several times.
-func (e *Ensemble) RisksAt(times []units.Years) []Sample {
-	samples := make([]Sample, len(times))
-	for j := range samples {
-		samples[j] = make(Sample, len(e.models))
+func (e *Ensemble) RisksAt(times []units.Years) []Sample { return e.RisksInto(nil, times) }
+
+// RisksInto is [Ensemble.RisksAt], but reuses the memory of some samples.
+func (e *Ensemble) RisksInto(samples []Sample, times []units.Years) []Sample {
+	samples = slices.Grow(samples[:0], len(times))[:len(times)]
+	for j, old := range samples {
+		samples[j] = slices.Grow(old[:0], len(e.models))[:len(e.models)]
 	}
 	for i := range e.models {
 		fall := e.fall(i)
@@ -95,9 +98,10 @@ func (e *Ensemble) RiskBands(times []units.Years) []Band[float64] {
 func (e *Ensemble) MedianTimeBand() Band[units.Years] {
 	rank := outside(len(e.models))
 	safest, riskiest := e.extremes(rank)
-	chances := func(falls []passage) (all []chance) {
-		for _, p := range falls {
-			all = append(all, p.by)
+	chances := func(falls []passage) []chance {
+		all := make([]chance, len(falls))
+		for i, p := range falls {
+			all[i] = p.by
 		}
 		return all
 	}

@@ -27,12 +27,12 @@ func (p passage) by(t units.Years) float64 {
 	}
 	a, b := (p.distance+moved)/spread, (p.distance-moved)/spread
 	// It is Φ(−a) + factor·Φ(−b). The factor can overflow as its tail underflows; together they are φ(a) times Mills's ratio at b.
-	density := math.Exp(-a*a/2) * (1 / (math.Sqrt2 * math.SqrtPi))
+	density := exp(-a*a/2) * (1 / (math.Sqrt2 * math.SqrtPi))
 	switch {
 	case a < 0:
 		return min(1, 1-density*(mills(-a)-mills(b)))
 	case b < 0:
-		return min(1, math.Exp(p.logFactor())+density*(mills(a)-mills(-b)))
+		return min(1, exp(p.logFactor())+density*(mills(a)-mills(-b)))
 	}
 	return min(1, density*(mills(a)+mills(b)))
 }

@@ -53,11 +53,12 @@ type groundwork struct {
 	// assessment has the fields that are known, and the notes that follow those on take.
 	assessment *scutev1.RiskAssessment
 	diagnosis  figure.Notes
+	// runs gives each run that the settings ask for. It is fitted when it is first needed.
+	runs []func() fittedRun
 }
 
 func (a analysis) prepare(f fitted) groundwork {
-	p := a.project(f)
-	p.full = true
+	p := a.project(f).inFull()
 	r := &scutev1.RiskAssessment{Trend: f.detailed(), AdultFemales: figure.Adults(a.adults), Threshold: figure.Adults(p.model.Threshold)}
 	if a.cv > 0 {
 		r.AdultFemales = census.Uncertain(a.adults, a.cv)
@@ -72,14 +73,14 @@ func (a analysis) prepare(f fitted) groundwork {
 	a.remark(p, &notes)
 	r.Estimators, r.Sensitivity = a.estimators(f), a.sensitivity(f, &notes)
 	r.Notes = notes
-	return groundwork{f, p, p.asFitted(), r, diagnose(f, a.settings)}
+	return groundwork{f, p, p.asFitted(), r, diagnose(f, a.settings), a.fitRuns(f)}
 }
 
 // assess adds the take to the groundwork. The only error is a cancelled context.
 func (a analysis) assess(ctx context.Context, g groundwork) (*scutev1.RiskAssessment, error) {
 	r, take := proto.CloneOf(g.assessment), a.takes(g.trend)
 	r.BaselineTake, r.Explanation = take.baseline, a.explain(g.projection, take)
-	r.Scenarios, r.Runs = g.projection.scenarios(ctx, g.asFitted, take.baseline, take.plans(a.settings, true)), a.runs(ctx, g.fitted)
+	r.Scenarios, r.Runs = g.projection.scenarios(ctx, g.asFitted, take.baseline, take.plans(a.settings, true)), a.runs(ctx, g)
 	if a.tolerance != nil {
 		r.Allowance = a.allowance(g.trend, take.baseline)
 	}

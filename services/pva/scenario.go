@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/domain/memo"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/diffusion"
 	"github.com/scute-project/scute/pkg/units"
@@ -22,6 +23,25 @@ type projection struct {
 	target units.AdultFemales
 	// full adds curves, and intervals for times.
 	full bool
+	// recentDetails, in a full projection, is [projection.details] with a memory.
+	recentDetails func(relief units.YearlyRemoval) *scutev1.RiskScenario
+}
+
+// inFull returns the projection with curves. The scenario with no take keeps its own while the baseline stays.
+func (p projection) inFull() projection {
+	const mainScenarios = 3
+	p.full = true
+	p.recentDetails = memo.Of(mainScenarios, p.details)
+	return p
+}
+
+// relieved returns the projection under a take that is less than the baseline by so much.
+func (p projection) relieved(relief units.YearlyRemoval) projection {
+	p.model = p.model.WithTake(relief, 0)
+	if p.replicates != nil {
+		p.replicates = p.replicates.WithTake(relief, 0)
+	}
+	return p
 }
 
 // outcome is a scenario with its replicates' risks at each horizon, for pairing.
@@ -34,13 +54,16 @@ type outcome struct {
 func (p projection) scenarios(ctx context.Context, reference outcome, baseline *scutev1.Quantity, plans []plan) []*scutev1.RiskScenario {
 	all := []*scutev1.RiskScenario{proto.CloneOf(reference.RiskScenario)}
 	all[0].Take = baseline
+	space := workspaces.Get().(*workspace)
+	defer workspaces.Put(space)
 	for _, plan := range plans {
 		if ctx.Err() != nil {
 			break
 		}
-		o := p.scenario(plan, reference)
+		o := p.scenario(plan, reference, space)
 		if o.GetKind() == scutev1.ScenarioKind_SCENARIO_KIND_CURRENT_TAKE {
 			reference = o
+			space.keep()
 		}
 		all = append(all, o.RiskScenario)
 	}
@@ -50,22 +73,22 @@ func (p projection) scenarios(ctx context.Context, reference outcome, baseline *
 const asFittedName = "as fitted"
 
 func (p projection) asFitted() outcome {
-	return p.scenario(plan{head: &scutev1.RiskScenario{Name: asFittedName, Kind: scutev1.ScenarioKind_SCENARIO_KIND_AS_FITTED}}, outcome{})
+	head := &scutev1.RiskScenario{Name: asFittedName, Kind: scutev1.ScenarioKind_SCENARIO_KIND_AS_FITTED}
+	return p.scenario(plan{head: head}, outcome{}, &workspace{})
 }
 
-func (p projection) scenario(plan plan, reference outcome) outcome {
+// scenario works out a plan. Its samples are in the workspace.
+func (p projection) scenario(plan plan, reference outcome, space *workspace) outcome {
 	o := outcome{RiskScenario: plan.head}
-	p.model = p.model.WithTake(plan.relief, 0)
-	if p.replicates != nil {
-		p.replicates = p.replicates.WithTake(plan.relief, 0)
-	}
+	p = p.relieved(plan.relief)
 	o.Mu, o.MedianYears, o.UltimateRisk = p.model.Mu, finite(p.model.MedianTime()), p.model.UltimateRisk()
 	if p.replicates != nil {
 		var times []units.Years
 		for _, years := range p.years {
 			times = append(times, units.Years(years))
 		}
-		o.samples = p.replicates.RisksAt(times)
+		space.risks = p.replicates.RisksInto(space.risks, times)
+		o.samples = space.risks
 	}
 	for i, years := range p.years {
 		at := &scutev1.RiskAtYear{Years: years, Probability: p.model.Risk(units.Years(years))}
@@ -76,19 +99,19 @@ func (p projection) scenario(plan plan, reference outcome) outcome {
 		if p.replicates == nil {
 			continue
 		}
-		sample := o.samples[i]
-		at.Interval95, at.Mean, at.ShareAboveLevel = interval(sample), proto.Float64(sample.Mean()), proto.Float64(sample.ShareAbove(p.level))
+		sample, bands := o.samples[i], space.bands(i)
+		at.Interval95 = interval(bands.risk.Band(sample))
+		at.Mean, at.ShareAboveLevel = proto.Float64(sample.Mean()), proto.Float64(sample.ShareAbove(p.level))
 		if reference.RiskScenario != nil {
-			at.ChangeInterval95 = interval(sample.Minus(reference.samples[i]))
+			at.ChangeInterval95 = interval(bands.change.Band(space.minus(sample, reference.samples[i])))
 		}
 	}
 	// A stock may have dozens of fisheries, so the costly parts are for the few main scenarios.
-	if !p.full || o.GetKind() > scutev1.ScenarioKind_SCENARIO_KIND_NEW_TAKE {
-		p.replicates = nil
+	if p.full && o.GetKind() <= scutev1.ScenarioKind_SCENARIO_KIND_NEW_TAKE {
+		proto.Merge(o.RiskScenario, p.recentDetails(plan.relief))
+		return o
 	}
-	if p.replicates != nil {
-		o.MedianInterval = yearsInterval(p.replicates.MedianTimeBand())
-	}
+	p.replicates = nil
 	if p.target > 0 {
 		o.Recovery = p.recovery()
 	}
@@ -98,13 +121,26 @@ func (p projection) scenario(plan plan, reference outcome) outcome {
 	return o
 }
 
+// details returns the costly parts of a main scenario.
+func (p projection) details(relief units.YearlyRemoval) *scutev1.RiskScenario {
+	p = p.relieved(relief)
+	s := &scutev1.RiskScenario{Curve: p.curve()}
+	if p.replicates != nil {
+		s.MedianInterval = yearsInterval(p.replicates.MedianTimeBand())
+	}
+	if p.target > 0 {
+		s.Recovery = p.recovery()
+	}
+	return s
+}
+
 func (p projection) recovery() *scutev1.Recovery {
 	r := &scutev1.Recovery{UltimateProbability: p.model.UltimateRecovery(p.target), MedianYears: finite(p.model.MedianRecoveryTime(p.target))}
 	for _, years := range p.years {
 		chance := func(m diffusion.Model) float64 { return m.Recovery(p.target, units.Years(years)) }
 		at := &scutev1.RecoveryAtYear{Years: years, Probability: chance(p.model)}
 		if p.replicates != nil {
-			at.Interval95 = interval(p.replicates.Sample(chance))
+			at.Interval95 = interval(p.replicates.Sample(chance).Band())
 		}
 		r.Probabilities = append(r.Probabilities, at)
 	}
@@ -131,8 +167,7 @@ func (p projection) curve() *scutev1.RiskCurve {
 	return c
 }
 
-func interval(s diffusion.Sample) *scutev1.Interval {
-	band := s.Band()
+func interval(band diffusion.Band[float64]) *scutev1.Interval {
 	return &scutev1.Interval{Lower: band.Lower, Upper: band.Upper}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"google.golang.org/protobuf/proto"
 
@@ -71,16 +72,43 @@ func (p projection) brief() []*scutev1.RiskScenario {
 	return []*scutev1.RiskScenario{p.asFitted().RiskScenario}
 }
 
-// runs does those that the settings ask for.
-func (a analysis) runs(ctx context.Context, main fitted) (all []*scutev1.SensitivityRun) {
-	for _, run := range a.settings.GetRuns() {
+// fittedRun is the part of a sensitivity run that take has no bearing on.
+type fittedRun struct {
+	// head lacks only the scenarios.
+	head       *scutev1.SensitivityRun
+	settings   *scutev1.PvaSettings
+	projection projection
+	asFitted   outcome
+}
+
+// fitRuns returns a function for each run that the settings ask for, which fits it once.
+func (a analysis) fitRuns(main fitted) (all []func() fittedRun) {
+	for _, settings := range a.settings.GetRuns() {
+		all = append(all, sync.OnceValue(func() (run fittedRun) {
+			run.head = a.run(main, settings, func(varied analysis, f fitted) []*scutev1.RiskScenario {
+				run.settings, run.projection = varied.settings, varied.project(f)
+				run.asFitted = run.projection.asFitted()
+				return nil
+			})
+			return run
+		}))
+	}
+	return all
+}
+
+// runs adds the take to each run that the settings ask for.
+func (a analysis) runs(ctx context.Context, g groundwork) (all []*scutev1.SensitivityRun) {
+	for _, fitRun := range g.runs {
 		if ctx.Err() != nil {
 			break
 		}
-		all = append(all, a.run(main, run, func(a analysis, f fitted) []*scutev1.RiskScenario {
-			p, take := a.project(f), a.takes(f.trend)
-			return p.scenarios(ctx, p.asFitted(), take.baseline, take.plans(a.settings, false))
-		}))
+		run := fitRun()
+		result := proto.CloneOf(run.head)
+		if result.GetFailure() == "" {
+			take := a.takes(result.GetTrend())
+			result.Scenarios = run.projection.scenarios(ctx, run.asFitted, take.baseline, take.plans(run.settings, false))
+		}
+		all = append(all, result)
 	}
 	return all
 }

@@ -24,6 +24,8 @@ type Assessor struct{ stocks sync.Map }
 type prepared struct {
 	groundwork
 	from *scutev1.Result
+	// trendOnly is the whole assessment if there is no risk to assess.
+	trendOnly *scutev1.RiskAssessment
 }
 
 // Assess gives a stock's risk from popmodel's result. What cannot be
@@ -37,6 +39,9 @@ func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev
 	}
 	from := &scutev1.Result{Definition: stock, Population: &scutev1.Population{Index: pop.GetIndex(), Abundance: pop.GetAbundance()}}
 	if old, ok := s.stocks.Load(stock.GetId()); ok && proto.Equal(old.(prepared).from, from) {
+		if old.(prepared).trendOnly != nil {
+			return proto.CloneOf(old.(prepared).trendOnly), ctx.Err()
+		}
 		return a.assess(ctx, old.(prepared).groundwork)
 	}
 	f, err := fit(pop.GetIndex(), settings)
@@ -52,10 +57,12 @@ func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev
 		notes.Addf("no_risk", "Risk is not assessed: abundance is unknown.")
 	default:
 		g := a.prepare(f)
-		s.stocks.Store(stock.GetId(), prepared{g, proto.CloneOf(from)})
+		s.stocks.Store(stock.GetId(), prepared{groundwork: g, from: proto.CloneOf(from)})
 		return a.assess(ctx, g)
 	}
-	return &scutev1.RiskAssessment{Trend: f.detailed(), Notes: notes}, ctx.Err()
+	trendOnly := &scutev1.RiskAssessment{Trend: f.detailed(), Notes: notes}
+	s.stocks.Store(stock.GetId(), prepared{trendOnly: trendOnly, from: proto.CloneOf(from)})
+	return proto.CloneOf(trendOnly), ctx.Err()
 }
 
 func stockTakes(stock *scutev1.Stock, pop *scutev1.Population, trend *scutev1.Trend) takes {

@@ -55,7 +55,9 @@ func assessStock(t *testing.T, settings string, pop *scutev1.Population) *scutev
 
 func TestWhatIsRememberedNeverChangesAResult(t *testing.T) {
 	var warm Assessor
-	stock, pop := parse(t, &scutev1.Stock{}, `{"id": "a", "pva": {"threshold": 250, "bootstrap": {"replicates": 100}}}`), population(60, 40)
+	stock := parse(t, &scutev1.Stock{}, `{"id": "a", "pva": {"threshold": 250, "bootstrap": {"replicates": 100},
+		"runs": [{"firstYear": 1995}, {"beaches": ["nowhere"]}]}}`)
+	pop := population(60, 40)
 	var last *scutev1.RiskAssessment
 	for i, change := range []func(){
 		func() {},
