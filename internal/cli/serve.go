@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"os"
-	"runtime/debug"
 	"runtime/pprof"
 	"slices"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/scute-project/scute/internal/files/table"
 	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/bus"
+	"github.com/scute-project/scute/internal/platform/heap"
 	"github.com/scute-project/scute/internal/suite"
 )
 
@@ -72,10 +72,7 @@ func serveCommand() *cobra.Command {
 			case external && c.Bus.Listen != "":
 				return fmt.Errorf("--nats-listen opens the embedded server, and --nats uses another; give one of them")
 			}
-			// Most of the heap is the ledger, which has few pointers, so to collect often costs little and saves much.
-			if os.Getenv("GOGC") == "" {
-				debug.SetGCPercent(25)
-			}
+			go heap.Pace(cmd.Context())
 			if profile != "" {
 				file, err := os.Create(profile)
 				if err != nil {

@@ -1,0 +1,23 @@
+package heap
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestTheRoomForGarbageFollowsTheCostOfCollecting(t *testing.T) {
+	const mib = 1 << 20
+	for name, c := range map[string]struct {
+		live, scanned bytes
+		percent       int
+	}{
+		"before the first collection": {0, 0, 100},
+		"a small ledger":              {20 * mib, 10 * mib, 100},
+		"a million records":           {320 * mib, 30 * mib, 20},
+		"ten million":                 {2600 * mib, 40 * mib, 10},
+		"a large import in memory":    {2000 * mib, 1600 * mib, 20},
+	} {
+		assert.Equal(t, c.percent, growthPercent(c.live, c.scanned), name)
+	}
+}
