@@ -67,13 +67,16 @@ func bench(ctx context.Context) error {
 	}
 	slices.Sort(assess)
 	fmt.Printf("scute assess scallop, 9 times: median %v, slowest %v\n", assess[4].Round(time.Millisecond), assess[8].Round(time.Millisecond))
+	var runs []*run
 	for _, size := range millions {
 		r := &run{binary: binary, dir: filepath.Join(dir, strconv.Itoa(size)), rates: rates, workload: workload{rand.New(rand.NewPCG(*seed, 0)), civil.At(time.Now(), time.UTC), size}}
 		if err := r.measure(ctx); err != nil {
 			return err
 		}
 		r.print()
+		runs = append(runs, r)
 	}
+	printRatios(runs)
 	return nil
 }
 
@@ -195,14 +198,37 @@ func (r *run) print() {
 	fmt.Fprintf(w, "\n%d records, %d stocks, %d fisheries\n", r.areas*recordsPerArea, stocks, fisheries)
 	fmt.Fprintf(w, "Batches of %d\t%.0f records/s, %.3f of bare JetStream's %.0f\n", batchSize, r.batches*batchSize, r.batches/r.bareBatches, r.bareBatches*batchSize)
 	fmt.Fprintf(w, "Single records, %d clients\t%.0f/s, %.2f times one bare publisher's %.0f\n", singleClients, r.singles, r.singles/r.bareSingles, r.bareSingles)
-	for i, delays := range r.delays {
-		delay := func(percentile int) time.Duration {
-			return delays[(len(delays)-1)*percentile/100].Round(time.Millisecond)
-		}
-		fmt.Fprintf(w, "Ack to status, %d events/s\tp50 %v, p99 %v, worst %v\n", r.rates[i], delay(50), delay(99), delay(100))
+	for i, pace := range r.rates {
+		delay := func(percentile int) time.Duration { return r.delay(i, percentile).Round(100 * time.Microsecond) }
+		fmt.Fprintf(w, "Ack to status, %d events/s\tp50 %v, p99 %v, worst %v\n", pace, delay(50), delay(99), delay(100))
 	}
 	fmt.Fprintf(w, "Restart to ready\t%v, the slowest of %d\n", slices.Max(r.restarts).Round(10*time.Millisecond), len(r.restarts))
 	fmt.Fprintf(w, "Peak memory\t%.0f MB (intake, each rate of events, singles: %.0f)\n", slices.Max(r.peaks), r.peaks)
 	fmt.Fprintf(w, "On disk\t%.0f MB\n", r.stored)
 	_ = w.Flush()
+}
+
+// delay is a percentile of the time from ack to status, at the rate with an index.
+func (r *run) delay(rate, percentile int) time.Duration {
+	sorted := r.delays[rate]
+	return sorted[(len(sorted)-1)*percentile/100]
+}
+
+// printRatios compares the p99 at the last rate with that at the first, and at the last size with that at the first.
+func printRatios(runs []*run) {
+	small, large := runs[0], runs[len(runs)-1]
+	fast := len(small.rates) - 1
+	fmt.Println()
+	for _, r := range runs {
+		if fast > 0 {
+			ratio := r.delay(fast, 99).Seconds() / r.delay(0, 99).Seconds()
+			fmt.Printf("p99 at %d events/s over that at %d, with %d million records: %.2f\n", r.rates[fast], r.rates[0], r.areas, ratio)
+		}
+	}
+	for i, pace := range small.rates {
+		if large != small {
+			ratio := large.delay(i, 99).Seconds() / small.delay(i, 99).Seconds()
+			fmt.Printf("p99 with %d million records over that with %d, at %d events/s: %.2f\n", large.areas, small.areas, pace, ratio)
+		}
+	}
 }
