@@ -46,7 +46,7 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 }
 
 func (a *alerter) review(ctx context.Context, m bus.Message) error {
-	_, r := results.Decode(m)
+	_, r := a.store.Read(m)
 	if r == nil {
 		return nil
 	}

@@ -39,8 +39,11 @@ type Server struct {
 
 	// changed is raised when a result or a service's health changes.
 	changed bus.Signal
-	mu      sync.RWMutex
-	latest  map[string]stockResults
+	// stockChanged has a signal for each stock, which another stock's result does not raise.
+	stockChanged sync.Map
+
+	mu     sync.RWMutex
+	latest map[string]stockResults
 	// asked is when each stock's last request was seen.
 	asked map[string]time.Time
 	// read is how far the results stream has been read.
@@ -89,8 +92,9 @@ func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
 }
 
 func (s *Server) remember(m bus.Message) error {
+	step, r := s.store.Read(m)
 	defer s.changed.Raise()
-	step, r := results.Decode(m)
+	defer s.changedFor(r.GetStock()).Raise()
 	if old := s.resultsOf(r.GetStock())[step]; step == results.ControlRule && old != nil && !results.Position(old).Covers(results.Position(r)) {
 		if since := s.ledger.BehindSince(r.GetStock(), results.Position(old)); !since.IsZero() {
 			s.delay.Record(bus.InTrace(context.Background(), m.Trace), s.now().Sub(since).Seconds())
@@ -108,6 +112,11 @@ func (s *Server) remember(m bus.Message) error {
 		}
 	}
 	return nil
+}
+
+func (s *Server) changedFor(stock string) *bus.Signal {
+	signal, _ := s.stockChanged.LoadOrStore(stock, &bus.Signal{})
+	return signal.(*bus.Signal)
 }
 
 func (s *Server) hasRead(sequence uint64) bool {

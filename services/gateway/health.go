@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"slices"
 	"time"
 
 	"github.com/scute-project/scute/internal/ledger/results"
@@ -46,6 +45,9 @@ func (s *Server) checkHealth(ctx context.Context) {
 		s.mu.Unlock()
 		if next.up != old.up {
 			s.changed.Raise()
+			for _, signal := range s.stockChanged.Range {
+				signal.(*bus.Signal).Raise()
+			}
 		}
 	}
 }
@@ -54,10 +56,4 @@ func (s *Server) healthNow() map[results.Step]health {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	return maps.Clone(s.health)
-}
-
-func (s *Server) allUp() bool {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	return !slices.ContainsFunc(results.Models, func(step results.Step) bool { return !s.health[step].up })
 }

@@ -2,8 +2,8 @@ package gateway
 
 import (
 	"context"
-	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -98,7 +98,10 @@ func (s *Server) settle(ctx context.Context, stock, token string) error {
 	if _, err := s.reach(ctx, "position", token); err != nil && (promised || status.Code(err) == codes.DataLoss) {
 		return err
 	}
-	stocks := s.ledger.Stocks(nil)
+	stocks := s.ledger.StocksNamed([]string{stock}, nil)
+	if stocks == nil {
+		stocks = s.ledger.Stocks(nil)
+	}
 	if err := defined("stock", stock, stocks); err != nil {
 		return err
 	}
@@ -106,12 +109,8 @@ func (s *Server) settle(ctx context.Context, stock, token string) error {
 		id, began := definition.GetId(), s.now()
 		need := s.ledger.Need(id, nil, began)
 		var lagging []string
-		var seen stockResults
-		err := s.changed.Await(ctx, func() bool {
-			// Most changes are another stock's result, and with many readers it pays to see that quickly.
-			if all := s.resultsOf(id); lagging == nil || !maps.Equal(all, seen) || !s.allUp() {
-				lagging, seen = s.lagging(id, need, promised), all
-			}
+		err := s.changedFor(id).Await(ctx, func() bool {
+			lagging = s.lagging(id, need, promised)
 			return lagging == nil
 		})
 		if err != nil && promised {
@@ -125,10 +124,12 @@ func (s *Server) settle(ctx context.Context, stock, token string) error {
 // wait for a pva that is down, and a courtesy waits for nothing that is.
 func (s *Server) lagging(stock string, need ledger.Need, promised bool) (names []string) {
 	all, healths, now := s.resultsOf(stock), s.healthNow(), s.now()
-	present := s.ledger.Need(stock, nil, now)
+	// Only a new day, or a new definition, can have a result meet the present need and not the earlier one.
+	present := sync.OnceValue(func() ledger.Need { return s.ledger.Need(stock, nil, now) })
 	for _, step := range results.Models {
 		switch up := healths[step].up; {
-		case all.meet(step, need, now) || all.meet(step, present, now):
+		case all.meet(step, need, now):
+		case results.Position(all[step]).Covers(need.Position) && all.meet(step, present(), now):
 		case up:
 			names = append(names, string(step))
 		case step == results.Pva:

@@ -5,6 +5,7 @@
 package results
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -49,6 +50,14 @@ type Store struct {
 	Stream jetstream.Stream
 	// own has what this process last published on each subject, or found there in its way.
 	own *sync.Map
+	// sent has what it last sent on each subject, which may not have been stored.
+	sent *sync.Map
+}
+
+// encoded is a result and its encoding.
+type encoded struct {
+	result *scutev1.Result
+	data   []byte
 }
 
 // stored is a result and its sequence in the stream.
@@ -68,27 +77,42 @@ func (s Store) known(step Step, stock string) (last stored) {
 // Open finds the stream, or creates it.
 func Open(ctx context.Context, b bus.Bus) (Store, error) {
 	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: streamName, Subjects: []string{prefix + "*.*"}, MaxMsgsPerSubject: 1})
-	return Store{b, stream, &sync.Map{}}, err
+	return Store{b, stream, &sync.Map{}, &sync.Map{}}, err
 }
 
 // Decode reads a message of the stream. The result is nil if there is no
 // message or it is unreadable: results can always be computed again.
 func Decode(m bus.Message) (Step, *scutev1.Result) {
-	step, _, _ := strings.Cut(strings.TrimPrefix(m.Subject, prefix), ".")
-	r := &scutev1.Result{}
+	step, r := stepOf(m.Subject), &scutev1.Result{}
 	if m.Sequence == 0 || proto.Unmarshal(m.Data, r) != nil {
-		return Step(step), nil
+		return step, nil
 	}
-	if Step(step) == Gateway {
+	if step == Gateway {
 		r.Request = m.Sequence
 	}
-	return Step(step), r
+	return step, r
+}
+
+// Read is [Decode], but spares decoding a result that this process has sent.
+// That result is shared by all its readers, so neither they nor its sender may change it.
+func (s Store) Read(m bus.Message) (Step, *scutev1.Result) {
+	step := stepOf(m.Subject)
+	found, ok := s.sent.Load(m.Subject)
+	if ok && step != Gateway && bytes.Equal(found.(encoded).data, m.Data) {
+		return step, found.(encoded).result
+	}
+	return Decode(m)
+}
+
+func stepOf(subject string) Step {
+	step, _, _ := strings.Cut(strings.TrimPrefix(subject, prefix), ".")
+	return Step(step)
 }
 
 // Last returns a step's result for a stock, or nil.
 func (s Store) Last(ctx context.Context, step Step, stock string) (*scutev1.Result, error) {
 	m, err := bus.Last(ctx, s.Stream, step.Subject(stock))
-	_, r := Decode(m)
+	_, r := s.Read(m)
 	return r, err
 }
 
@@ -131,10 +155,18 @@ func Position(r *scutev1.Result) position.Position { return position.Of(r.GetSta
 
 // Publish stores a result, unless it is late or a repeat.
 func (s Store) Publish(ctx context.Context, step Step, r *scutev1.Result) error {
-	if size := int64(proto.Size(r)); size > s.Bus.Conn().MaxPayload()-1024 {
-		r = failed(r, fmt.Errorf("its result of %d bytes is more than NATS allows; raise max_payload", size))
+	data, err := proto.Marshal(r)
+	if err != nil {
+		return err
 	}
-	return s.PublishIf(ctx, step, r, func(old *scutev1.Result) bool {
+	if int64(len(data)) > s.Bus.Conn().MaxPayload()-1024 {
+		r = failed(r, fmt.Errorf("its result of %d bytes is more than NATS allows; raise max_payload", len(data)))
+		data, err = proto.Marshal(r)
+		if err != nil {
+			return err
+		}
+	}
+	return s.publishIf(ctx, step, encoded{r, data}, func(old *scutev1.Result) bool {
 		if r.GetRequest() != old.GetRequest() {
 			return r.GetRequest() > old.GetRequest()
 		}
@@ -145,16 +177,22 @@ func (s Store) Publish(ctx context.Context, step Step, r *scutev1.Result) error 
 
 // PublishIf stores a result if there is none, or if it covers the stored one's position and passes a test.
 func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, replaces func(old *scutev1.Result) bool) error {
-	subject := step.Subject(r.GetStock())
 	data, err := proto.Marshal(r)
 	if err != nil {
 		return err
 	}
+	return s.publishIf(ctx, step, encoded{r, data}, replaces)
+}
+
+func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces func(old *scutev1.Result) bool) error {
+	r := e.result
+	subject := step.Subject(r.GetStock())
 	// The stream refuses the write if its last result is not the one supposed, so that is read only then.
 	last := s.known(step, r.GetStock())
 	for read := false; ; read = true {
 		if old := last.result; old == nil || Position(r).Covers(Position(old)) && replaces(old) {
-			ack, err := s.Bus.PublishMsg(ctx, bus.Traced(ctx, subject, data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
+			s.sent.Store(subject, e) // a reader can have the message before the ack comes
+			ack, err := s.Bus.PublishMsg(ctx, bus.Traced(ctx, subject, e.data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
 			if err == nil {
 				s.own.Store(subject, stored{r, ack.Sequence})
 			}

@@ -27,6 +27,7 @@ type Worker struct {
 	// Choose may pick another input. It returns [bus.ErrLater] beside one that will do for now.
 	Choose func(ctx context.Context, store Store, first *scutev1.Result) (*scutev1.Result, error)
 	// Compute fills in the step's own fields. An error means "try again".
+	// It must not change the input, nor later any part of the output: see [Store.Read].
 	Compute func(ctx context.Context, input, output *scutev1.Result) error
 }
 
@@ -39,7 +40,7 @@ func (w Worker) Start(ctx context.Context, store Store) (run func(context.Contex
 		queue.Subjects = append(queue.Subjects, input.Subject("*"))
 	}
 	run, err = store.Bus.Join(ctx, store.Stream, queue, func(ctx context.Context, m bus.Message) (err error) {
-		step, r := Decode(m)
+		step, r := store.Read(m)
 		if own := store.known(w.Step, r.GetStock()).result; r == nil || own.GetRequest() >= r.GetRequest() && !own.GetPartial() {
 			return nil
 		}

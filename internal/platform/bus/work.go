@@ -101,14 +101,16 @@ func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle fun
 		return
 	}
 	busy, done := context.WithCancel(ctx)
-	go func() {
-		for Pause(busy, ackWait/3) {
+	// Most work is over long before this, and then starts no goroutine.
+	slow := time.AfterFunc(ackWait/3, func() {
+		for working := busy.Err() == nil; working; working = Pause(busy, ackWait/3) {
 			_ = msg.InProgress()
 		}
-	}()
+	})
 	m := Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}
 	ctx = InTrace(ctx, m.Trace)
 	err = handle(ctx, m)
+	slow.Stop()
 	done()
 	if err == nil {
 		_ = msg.Ack()
