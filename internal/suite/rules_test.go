@@ -106,11 +106,12 @@ func TestRunningAveragesOfTakeAndLimit(t *testing.T) {
 	w := begin(t, "2025-06-01")
 	s := w.put(ruled("rvll: {binding: true, cv: 0.25, percentile: 30, fu: 1, average_years: 2}"), nets,
 		allBeach(2022, 20000), allBeach(2023, 20000), allBeach(2024, 10000), deaths("nets", 2023, 0), deaths("nets", 2024, 4500))
+	assert.Equal(t, insufficient, s.GetLevel(), "2022 is in the mean for 2023, and has no report")
+	s = w.put(deaths("nets", 2022, 0))
 	r := s.ruling(t, "RVLL")
 	assert.InDelta(t, 593.41*0.875, r.GetLimit().GetValue(), 0.01, "the smoothed seasons are 20,000 and 15,000 nests")
 	assert.InDelta(t, 1125*0.365414, taken(r), 1e-3)
-	assert.Equal(t, insufficient, s.GetLevel(), "2022 is in the mean for 2023, and has no report")
-	assert.Equal(t, scutev1.Level_LEVEL_MONITOR, w.put(deaths("nets", 2022, 0)).GetLevel(), "2024 alone would be over")
+	assert.Equal(t, scutev1.Level_LEVEL_MONITOR, s.GetLevel(), "2024 alone would be over")
 }
 
 func TestTheTrendAndRiskRules(t *testing.T) {

@@ -132,7 +132,7 @@ func TestCumulativeTakeAndItsUpperBound(t *testing.T) {
 	assert.InDelta(t, 0.6, r.GetDeciding().GetShare(), 1e-12)
 	// The gamma distribution with mean 60 and variance 22.5² + 7.5².
 	assert.Equal(t, "22.91 to 114.64", figure.Range(r.GetDeciding().GetTake()))
-	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
+	assert.Equal(t, "monitor", figure.Word(s.GetLevel()), "it is over 100 with a chance of 6%")
 	assert.Equal(t, []scutev1.Band{scutev1.Band_BAND_OVER_25_PERCENT, scutev1.Band_BAND_10_TO_25_PERCENT}, []scutev1.Band{r.GetFisheries()[0].GetBand(), r.GetFisheries()[1].GetBand()})
 
 	s = w.put("revision: 2, " + turtles[:len(turtles)-2] + ", judge_by_upper_bound: true}}")

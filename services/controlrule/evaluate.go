@@ -41,7 +41,8 @@ func (Server) EvaluateRules(_ context.Context, req *scutev1.EvaluateRulesRequest
 		return nil, err
 	}
 	pop.Accounts, pop.History = []*scutev1.TakeAccount{account}, []*scutev1.FisheryHistory{history}
-	return &scutev1.EvaluateRulesResponse{Rulings: rulings(&scutev1.Result{Definition: stock, Population: pop, Risk: req.GetRisk()})}, nil
+	rulings, _ := applyRules(&scutev1.Result{Definition: stock, Population: pop, Risk: req.GetRisk()})
+	return &scutev1.EvaluateRulesResponse{Rulings: rulings}, nil
 }
 
 // checkDefinition returns the analysis of the life history, if there is one.
@@ -72,14 +73,14 @@ func statedTotal(c check.Checker, fisheries []*scutev1.FisheryTake) *scutev1.Tak
 		return nil
 	}
 	add := func(field string, unit scutev1.Unit, measure func(*scutev1.TakeChain) *scutev1.Quantity) *scutev1.Quantity {
-		var all []*scutev1.Quantity
+		var all []amount
 		for i, f := range fisheries {
 			q, c := measure(f.GetChain()), c.At("fisheries", i).In("chain").In(field)
-			if all = append(all, q); q != nil && c.Between("value", q.GetValue(), 0, check.Largest) && q.GetUnit() != unit {
-				c.Failf("unit", "%s, but this field is in %s", q.GetUnit(), unit)
+			if q == nil || checkStatedTake(c, q, unit) {
+				all = append(all, amountOf(q))
 			}
 		}
-		return sum(all)
+		return sum(all).quantity
 	}
 	total := &scutev1.TakeChain{
 		AdultEquivalents:       add("adult_equivalents", scutev1.Unit_UNIT_ADULT_EQUIVALENTS, (*scutev1.TakeChain).GetAdultEquivalents),
@@ -97,4 +98,17 @@ func statedTotal(c check.Checker, fisheries []*scutev1.FisheryTake) *scutev1.Tak
 		}
 	}
 	return total
+}
+
+func checkStatedTake(c check.Checker, q *scutev1.Quantity, unit scutev1.Unit) bool {
+	before := len(c.Faults())
+	if c.Between("value", q.GetValue(), 0, check.Largest) && q.GetUnit() != unit {
+		c.Failf("unit", "%s, but this field is in %s", q.GetUnit(), unit)
+	}
+	c.Between("interval95.lower", q.GetInterval95().GetLower(), 0, check.Largest)
+	c.Between("interval95.upper", q.GetInterval95().GetUpper(), 0, check.Largest)
+	if q.GetDistribution() != nil {
+		c.Failf("distribution", "this call takes a take's doubt from interval95")
+	}
+	return len(c.Faults()) == before
 }

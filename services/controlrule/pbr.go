@@ -6,9 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"google.golang.org/protobuf/proto"
-
 	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/lifespec"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -30,15 +27,16 @@ func pbrRulings(in *scutev1.Result) []*draft {
 		case !known:
 			all = append(all, r.lacks(needsAdults)...)
 		default:
-			r.Limit, r.Explanation = pbr(settings, n)
+			r.inputs = pbrInputs(settings.GetRmax(), settings)
+			r.Limit, r.Explanation = pbr(r.useAbundance(in, settings), settings.GetRmax(), settings, n)
 			all = append(all, vary(r)...)
 		}
 	}
-	add(true, newDraft("pbr", settings.GetBinding()), func(r *draft) []*draft { return []*draft{r} })
-	add(settings.GetByStage() != nil, newDraft("pbr-stage", settings.GetByStage().GetBinding()), func(r *draft) []*draft { return pbrByStage(r, in) })
-	add(settings.GetUndiscounted() != nil, newDraft("pbr-undiscounted", settings.GetUndiscounted().GetBinding()), pbrUndiscounted)
-	add(settings.GetRecovery() != nil, newDraft("pbr-recovery", settings.GetRecovery().GetBinding()), func(r *draft) []*draft { return pbrRecovery(r, in) })
-	add(settings.GetRegional() != nil, newDraft("pbr-regional", settings.GetRegional().GetBinding()), func(r *draft) []*draft { return pbrRegional(r, in) })
+	add(true, newDraft(in, "pbr", settings.GetBinding()), func(r *draft) []*draft { return []*draft{r} })
+	add(settings.GetByStage() != nil, newDraft(in, "pbr-stage", settings.GetByStage().GetBinding()), func(r *draft) []*draft { return pbrByStage(r, in) })
+	add(settings.GetUndiscounted() != nil, newDraft(in, "pbr-undiscounted", settings.GetUndiscounted().GetBinding()), pbrUndiscounted)
+	add(settings.GetRecovery() != nil, newDraft(in, "pbr-recovery", settings.GetRecovery().GetBinding()), func(r *draft) []*draft { return pbrRecovery(r, in) })
+	add(settings.GetRegional() != nil, newDraft(in, "pbr-regional", settings.GetRegional().GetBinding()), func(r *draft) []*draft { return pbrRegional(r, in) })
 	return all
 }
 
@@ -51,12 +49,12 @@ func (r *draft) alternative(number int, formula, assumption string, inputs ...*s
 }
 
 func pbrByStage(whole *draft, in *scutev1.Result) (all []*draft) {
-	stable := in.GetPopulation().GetModel().GetStableDistribution()
-	if stable == nil {
+	model := in.GetPopulation().GetModel()
+	if model.GetStableDistribution() == nil {
 		return whole.lacks(needsLifeHistory)
 	}
 	for _, stage := range lifespec.Stages(in.GetDefinition()) {
-		r, perAdult := whole.ofStage(stage), floats.Sum(stable[stage.First-1:stage.Last])/stable[len(stable)-1]
+		r, perAdult := whole.ofStage(stage, model), femalesPerAdult(stage, model)
 		r.Limit = femaleDeaths(units.Females(whole.GetLimit().GetValue() * perAdult))
 		r.alternative(1, "limit = PBR × females in the stage for each adult", "Stages are extrapolated from the adults by the stable age distribution.", figure.Input("females in the stage for each adult", perAdult, ""))
 		all = append(all, r)
@@ -89,13 +87,16 @@ func pbrRecovery(r *draft, in *scutev1.Result) []*draft {
 func pbrRegional(whole *draft, in *scutev1.Result) (all []*draft) {
 	settings, placed := in.GetDefinition().GetRules().GetPbr(), map[string]bool{}
 	for _, region := range settings.GetRegional().GetRegions() {
-		r, own := newDraft(whole.GetRule(), whole.GetBinding()), proto.CloneOf(settings)
-		own.Rmax, r.Scope, r.fisheries = lifespec.Or(region.Rmax, settings.GetRmax()), region.GetName(), map[string]bool{}
+		rmax := lifespec.Or(region.Rmax, settings.GetRmax())
+		r := whole.part(region.GetName())
+		r.region = map[string]bool{}
+		r.stockSize *= region.GetShare()
+		r.inputs = append(pbrInputs(rmax, settings), abundanceInputs(in)...)
 		for _, id := range region.GetFisheries() {
-			r.fisheries[id], placed[id] = true, true
+			r.region[id], placed[id] = true, true
 		}
 		n, _ := adultFemales(in)
-		r.Limit, r.Explanation = pbr(own, n*units.AdultFemales(region.GetShare()))
+		r.Limit, r.Explanation = pbr(precision(in, settings), rmax, settings, n*units.AdultFemales(region.GetShare()))
 		r.alternative(4, "limit = PBR of the region's share of the stock", "As many turtles enter the region as leave it.", figure.Input("share of the stock", region.GetShare(), ""))
 		all = append(all, r)
 	}
@@ -112,8 +113,15 @@ func pbrRegional(whole *draft, in *scutev1.Result) (all []*draft) {
 	return all
 }
 
-func pbr(settings *scutev1.PbrRule, n units.AdultFemales) (*scutev1.Quantity, *scutev1.Explanation) {
-	r := rule.PBR{Precision: precision(settings), Rmax: settings.GetRmax(), RecoveryFactor: settings.GetRecoveryFactor()}
+func pbrInputs(rmax float64, settings *scutev1.PbrRule) []input {
+	return []input{
+		setting(maxGrowth, "maximum growth (Rmax)", rmax),
+		setting(recoveryFactor, "recovery factor", settings.GetRecoveryFactor()),
+	}
+}
+
+func pbr(p rule.Precision, rmax float64, settings *scutev1.PbrRule, n units.AdultFemales) (*scutev1.Quantity, *scutev1.Explanation) {
+	r := rule.PBR{Precision: p, Rmax: rmax, RecoveryFactor: settings.GetRecoveryFactor()}
 	return figure.Yearly(r.Limit(n)), &scutev1.Explanation{
 		Formula: "PBR = ½·Rmax·Nmin·fr, with Nmin = N·exp(z·√ln(1 + CV²))",
 		Inputs: []*scutev1.Input{

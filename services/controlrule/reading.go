@@ -1,70 +1,93 @@
 package controlrule
 
 import (
-	"cmp"
+	"fmt"
 	"slices"
-
-	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/bycatch"
 )
 
 // reading is one year's take as a rule counts it, with that year's limit.
 type reading struct {
-	limit       *scutev1.Quantity
-	explanation *scutev1.Explanation
-	// judged is the take, or its upper bound. Each is nil if unknown.
-	take, judged *scutev1.Quantity
-	fisheries    []*scutev1.FisheryShare
-	// notes are the accounts', and remarks the rule's own.
-	notes, remarks figure.Notes
+	// account is the year's own. accounts has it last, after the others in its running mean.
+	account  *scutev1.TakeAccount
+	accounts []*scutev1.TakeAccount
+	take     amount
+	yearLimit
+	// accountNotes are those of the take that counts.
+	accountNotes figure.Notes
+	// notes are the rule's own, about this year alone.
+	notes figure.Notes
 }
 
-func (r *draft) read(pop *scutev1.Population, last *scutev1.TakeAccount) reading {
-	got := reading{limit: r.GetLimit(), explanation: r.GetExplanation()}
-	if r.limitIn != nil {
-		got.limit, got.explanation = r.limitIn(last.GetYear(), &got.remarks)
-	}
-	var ids []string
-	var totals []*scutev1.Quantity
-	byFishery := map[string][]*scutev1.Quantity{}
-	for _, a := range slices.Concat(pop.GetEarlierAccounts(), pop.GetAccounts()) {
-		if a.GetBasis() != last.GetBasis() || a.GetYear() > last.GetYear() || a.GetYear() <= last.GetYear()-r.years {
-			continue
-		}
-		for _, f := range a.GetFisheries() {
-			id, take := f.GetFishery(), r.measure(f.GetChain())
-			if r.fisheries != nil && !r.fisheries[id] {
-				continue
-			}
-			if byFishery[id] == nil {
-				ids = append(ids, id)
-			}
-			if byFishery[id] = append(byFishery[id], take); r.fisheries != nil {
-				totals, got.notes = append(totals, take), append(got.notes, f.GetNotes()...)
-			}
-		}
-		if r.fisheries == nil {
-			totals, got.notes = append(totals, r.measure(a.GetTotal())), append(got.notes, a.GetNotes()...)
-		}
-		if a.GetYear() < last.GetYear() && len(figure.Notes(a.GetNotes()).Gaps()) > 0 {
-			got.remarks.Gapf("average_gap", "The take of %d, which is in the running mean, is incomplete.", a.GetYear())
+// read gathers the take of a year, or of the running mean that ends in it.
+func (r *draft) read(pop *scutev1.Population, account *scutev1.TakeAccount) *reading {
+	year := &reading{account: account, accounts: r.accountsInMean(pop, account)}
+	year.yearLimit = r.limitOf(account.GetYear(), &year.notes)
+	var parts []amount
+	for _, a := range year.accounts {
+		take, notes := r.takeIn(pop, a)
+		parts = append(parts, take)
+		year.accountNotes = append(year.accountNotes, notes...)
+		if a != account && len(notes.Gaps()) > 0 {
+			year.notes.Gapf("average_gap", "The take of %d, which is in the running mean, is incomplete.", a.GetYear())
 		}
 	}
-	if got.take = times(sum(totals), 1/float64(r.years)); r.fisheries != nil && totals == nil && r.idle(pop) {
-		got.take = times(got.limit, 0)
-	}
-	for _, id := range ids {
-		got.fisheries = append(got.fisheries, &scutev1.FisheryShare{Fishery: id, Take: times(sum(byFishery[id]), 1/float64(r.years))})
-	}
-	return got
+	year.take = r.mean(parts)
+	return year
 }
 
-// idle reports whether a region with no figure has no take: each of its fisheries is the stock's, and so was not operating.
-func (r *draft) idle(pop *scutev1.Population) bool {
-	for id := range r.fisheries {
+func (r *draft) mean(years []amount) amount { return sum(years).times(1 / float64(r.years)) }
+
+// accountsInMean returns one account for each year of the running mean that has one, oldest first.
+func (r *draft) accountsInMean(pop *scutev1.Population, last *scutev1.TakeAccount) []*scutev1.TakeAccount {
+	if r.years == 1 {
+		return []*scutev1.TakeAccount{last}
+	}
+	// A year may be in two lists. Past accounts have the least detail, so they come last.
+	all := slices.Concat(pop.GetAccounts(), pop.GetEarlierAccounts(), pop.GetPastAccounts())
+	var accounts []*scutev1.TakeAccount
+	for year := last.GetYear() - r.years + 1; year < last.GetYear(); year++ {
+		i := slices.IndexFunc(all, func(a *scutev1.TakeAccount) bool {
+			return a.GetYear() == year && a.GetBasis() == last.GetBasis()
+		})
+		if i >= 0 {
+			accounts = append(accounts, all[i])
+		}
+	}
+	return append(accounts, last)
+}
+
+// takeIn is the take of one account that the rule counts, and its notes.
+func (r *draft) takeIn(pop *scutev1.Population, account *scutev1.TakeAccount) (amount, figure.Notes) {
+	if r.region == nil {
+		return amountOf(r.measure(account.GetTotal())), account.GetNotes()
+	}
+	var parts []amount
+	var notes figure.Notes
+	for _, f := range r.fisheriesIn(account) {
+		parts = append(parts, amountOf(r.measure(f.GetChain())))
+		notes = append(notes, f.GetNotes()...)
+	}
+	if parts == nil && r.regionIsKnown(pop) {
+		return amountOf(figure.Yearly(0)), nil
+	}
+	return sum(parts), notes
+}
+
+// fisheriesIn returns the fisheries of an account that the rule counts.
+func (r *draft) fisheriesIn(account *scutev1.TakeAccount) []*scutev1.FisheryTake {
+	if r.region == nil {
+		return account.GetFisheries()
+	}
+	outside := func(f *scutev1.FisheryTake) bool { return !r.region[f.GetFishery()] }
+	return slices.DeleteFunc(slices.Clone(account.GetFisheries()), outside)
+}
+
+// regionIsKnown reports whether each of a region's fisheries is the stock's. One that has no figure was then not operating.
+func (r *draft) regionIsKnown(pop *scutev1.Population) bool {
+	for id := range r.region {
 		if !slices.ContainsFunc(pop.GetHistory(), func(h *scutev1.FisheryHistory) bool { return h.GetFishery() == id }) {
 			return false
 		}
@@ -72,78 +95,15 @@ func (r *draft) idle(pop *scutev1.Population) bool {
 	return true
 }
 
-// sum adds figures in one unit. One that is unknown makes it a lower bound. The
-// ends of intervals are added too, which is as wide as any correlation can make them.
-func sum(all []*scutev1.Quantity) *scutev1.Quantity {
-	first := cmp.Or(all...)
-	if first == nil {
-		return nil
+// takeName is such as "recorded take in 2024". Take that is stated in a call has no year.
+func (year *reading) takeName() string {
+	a := year.account
+	if a.GetYear() == 0 {
+		return "take"
 	}
-	total, ends := &scutev1.Quantity{Unit: first.GetUnit(), PerYear: first.GetPerYear()}, &scutev1.Interval{}
-	for _, q := range all {
-		own := cmp.Or(q.GetInterval95(), &scutev1.Interval{Lower: q.GetValue(), Upper: q.GetValue()})
-		total.Value, total.LowerBound = total.GetValue()+q.GetValue(), total.GetLowerBound() || q == nil || q.GetLowerBound()
-		if ends.Lower, ends.Upper = ends.GetLower()+own.GetLower(), ends.GetUpper()+own.GetUpper(); q.GetInterval95() != nil {
-			total.Interval95 = ends
-		}
+	basis, last := figure.Word(a.GetBasis()), figure.Year(a.GetYear(), a.GetRunning())
+	if len(year.accounts) > 1 {
+		return fmt.Sprintf("mean %s take from %d to %s", basis, year.accounts[0].GetYear(), last)
 	}
-	return total
-}
-
-// times scales a figure, which may be unknown.
-func times(q *scutev1.Quantity, k float64) *scutev1.Quantity {
-	if q == nil {
-		return nil
-	}
-	q = proto.CloneOf(q)
-	if q.Value *= k; q.GetInterval95() != nil {
-		q.Interval95.Lower *= k
-		q.Interval95.Upper *= k
-	}
-	return q
-}
-
-// shares gives each fishery its part of the take and of the limit, and its band, largest first.
-func (got *reading) shares() []*scutev1.FisheryShare {
-	for _, s := range got.fisheries {
-		s.ShareOfLimit, s.ShareOfTake = share(s.GetTake(), got.limit), share(s.GetTake(), got.take)
-		switch take, limit := s.GetTake().GetValue(), got.limit.GetValue(); {
-		case s.GetTake() == nil || got.limit == nil:
-		case bycatch.Above(take, 0.25*limit):
-			s.Band = scutev1.Band_BAND_OVER_25_PERCENT
-		case take == 0 || bycatch.Above(0.1*limit, take):
-			s.Band = scutev1.Band_BAND_UNDER_10_PERCENT
-		default:
-			s.Band = scutev1.Band_BAND_10_TO_25_PERCENT
-		}
-	}
-	slices.SortStableFunc(got.fisheries, func(a, b *scutev1.FisheryShare) int {
-		return cmp.Compare(b.GetTake().GetValue(), a.GetTake().GetValue())
-	})
-	return got.fisheries
-}
-
-// allocate divides a ruling's limit among its fisheries. It never changes the ruling's level.
-func allocate(r *scutev1.Ruling, rules *scutev1.Rules) {
-	a := rules.GetAllocation()
-	if a == nil || r.GetLimit() == nil {
-		return
-	}
-	stated := map[string]float64{}
-	for _, s := range a.GetShares() {
-		if stated[s.GetFishery()] = s.GetShare(); !slices.ContainsFunc(r.GetFisheries(), func(f *scutev1.FisheryShare) bool { return f.GetFishery() == s.GetFishery() }) {
-			r.Fisheries = append(r.Fisheries, &scutev1.FisheryShare{Fishery: s.GetFishery()})
-		}
-	}
-	for _, f := range r.GetFisheries() {
-		part := stated[f.GetFishery()]
-		switch a.GetMethod() {
-		case scutev1.AllocationMethod_ALLOCATION_METHOD_EQUAL:
-			part = (1 - a.GetReserve()) / float64(len(r.GetFisheries()))
-		case scutev1.AllocationMethod_ALLOCATION_METHOD_TAKE:
-			part = (1 - a.GetReserve()) * f.GetShareOfTake()
-		}
-		f.Allocation = times(r.GetLimit(), part)
-		f.Level = against(f.GetTake(), f.GetAllocation(), f.GetTake().GetLowerBound() || r.GetDeciding().GetLevel() == scutev1.Level_LEVEL_INSUFFICIENT_DATA, rules)
-	}
+	return fmt.Sprintf("%s take in %s", basis, last)
 }

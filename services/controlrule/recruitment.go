@@ -21,10 +21,14 @@ func recruitmentRuling(in *scutev1.Result) []*draft {
 	if settings == nil {
 		return nil
 	}
-	r := newDraft("recruitment", settings.GetBinding())
+	r := newDraft(in, "recruitment", settings.GetBinding())
 	r.measure = (*scutev1.TakeChain).GetAdultEquivalents
 	n, known := adultFemales(in)
-	option := rule.Recruitment{Precision: precision(settings), NeophyteShare: settings.GetNeophyteShare(), FemaleShare: stock.GetTake().GetFemaleShare(), MaxReduction: settings.GetMaxReduction()}
+	option := rule.Recruitment{
+		NeophyteShare: settings.GetNeophyteShare(),
+		FemaleShare:   stock.GetTake().GetFemaleShare(),
+		MaxReduction:  settings.GetMaxReduction(),
+	}
 	switch {
 	case !known:
 		return r.lacks(needsAdults)
@@ -33,6 +37,10 @@ func recruitmentRuling(in *scutev1.Result) []*draft {
 	case option.FemaleShare == 0:
 		return r.lacks("take.female_share, above 0")
 	}
+	option.Precision = r.useAbundance(in, settings)
+	// The interval that made adults of the nesting females is divided out again.
+	r.inputs = slices.DeleteFunc(r.inputs, func(in input) bool { return in.code == remigrationYears })
+	r.stockSize /= option.FemaleShare
 	nesting := units.NestingFemales(float64(n) / interval)
 	r.Limit = &scutev1.Quantity{Value: float64(option.Limit(nesting)), Unit: scutev1.Unit_UNIT_ADULT_EQUIVALENTS, PerYear: true}
 	r.Explanation = &scutev1.Explanation{
@@ -54,24 +62,24 @@ func stageBalanceRulings(in *scutev1.Result) (all []*draft) {
 	if settings == nil {
 		return nil
 	}
-	whole := newDraft("stage-balance", settings.GetBinding())
+	whole := newDraft(in, "stage-balance", settings.GetBinding())
 	life, err := lifespec.Ages(in.GetDefinition().GetLifeHistory())
 	n, known := adultFemales(in)
 	switch {
-	case err != nil:
+	case err != nil || in.GetPopulation().GetModel() == nil:
 		return whole.lacks(needsLifeHistory)
 	case !known && len(settings.GetStages()) == 0:
 		return whole.lacks(needsAdults + ", or each stage's flows")
 	}
 	for i, stage := range lifespec.Stages(in.GetDefinition()) {
-		r := whole.ofStage(stage)
+		r := whole.ofStage(stage, in.GetPopulation().GetModel())
 		r.Explanation = &scutev1.Explanation{Formula: "limit = recruits − natural deaths − growth into the next stage", Source: "Heppell 2005, option 3, equation 9"}
 		var flows rule.StageBalance
 		if stated := settings.GetStages(); stated != nil {
 			flows = rule.StageBalance{Recruits: units.Females(stated[i].GetRecruits()), NaturalDeaths: units.Females(stated[i].GetNaturalDeaths()), Advancing: units.Females(stated[i].GetAdvancing())}
 		} else {
 			females := slices.Clone(in.GetPopulation().GetModel().GetStableDistribution())
-			floats.Scale(float64(n)*precision(settings).OfMedian()/females[len(females)-1], females)
+			floats.Scale(float64(n)*r.useAbundance(in, settings).OfMedian()/females[len(females)-1], females)
 			flows = rule.BalanceOfAges(life, females, stage.First, stage.Last)
 			r.Explanation.Assumptions = []string{atMaximumGrowth}
 			r.Explanation.Inputs = []*scutev1.Input{figure.Input("Nmin", females[len(females)-1], "adult females")}
@@ -94,7 +102,7 @@ func replacementRuling(in *scutev1.Result) []*draft {
 	if settings == nil {
 		return nil
 	}
-	r := newDraft("replacement", settings.GetBinding())
+	r := newDraft(in, "replacement", settings.GetBinding())
 	life, err := lifespec.Ages(in.GetDefinition().GetLifeHistory())
 	n, known := adultFemales(in)
 	switch {
@@ -103,7 +111,7 @@ func replacementRuling(in *scutev1.Result) []*draft {
 	case err != nil:
 		return r.lacks(needsLifeHistory)
 	}
-	option := rule.ReplacementOf(precision(settings), life, in.GetPopulation().GetModel().GetLambda(), settings.GetGrowth())
+	option := rule.ReplacementOf(r.useAbundance(in, settings), life, in.GetPopulation().GetModel().GetLambda(), settings.GetGrowth())
 	r.Limit = figure.Yearly(option.Limit(n))
 	r.Explanation = &scutev1.Explanation{
 		Formula: "limit = Nmin × share of new adults × (1 − 1/R0), with R0 discounted at the growth to be left",

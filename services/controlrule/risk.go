@@ -15,7 +15,8 @@ func riskRuling(in *scutev1.Result) []*draft {
 	if settings == nil {
 		return nil
 	}
-	r := newDraft("risk", settings.GetBinding())
+	r := newDraft(in, "risk", settings.GetBinding())
+	r.limitFollowsTake = true
 	allowance, baseline := risk.GetAllowance(), risk.GetBaselineTake()
 	removal := allowance.GetYearlyTotal()
 	if settings.GetAboveBaseline() {

@@ -16,7 +16,7 @@ func rvllRuling(in *scutev1.Result) []*draft {
 	if settings == nil {
 		return nil
 	}
-	r := newDraft("rvll", settings.GetBinding())
+	r := newDraft(in, "rvll", settings.GetBinding())
 	n, known := adultFemales(in)
 	switch {
 	case !known:
@@ -25,7 +25,9 @@ func rvllRuling(in *scutev1.Result) []*draft {
 		return r.lacks(needsLifeHistory)
 	}
 	r.fu = settings.GetFu()
-	r.Limit, r.Explanation = rvll(settings, n, pop.GetModel())
+	r.inputs = []input{growthOf(pop.GetModel().GetLambda()), setting(uncertainty, "fu", r.fu)}
+	formula := rvllFormula(r.useAbundance(in, settings), settings, pop.GetModel())
+	r.Limit, r.Explanation = rvll(formula, n)
 	if years := int32(settings.GetAverageYears()); years > 1 {
 		r.years = years
 		r.notes().Addf("running_average", "RVLL compares the means of take and limit over %d years.", years)
@@ -42,7 +44,7 @@ func rvllRuling(in *scutev1.Result) []*draft {
 			if adults == nil {
 				return r.GetLimit(), r.GetExplanation()
 			}
-			limit, why := rvll(settings, units.AdultFemales(stat.Mean(adults, nil)), pop.GetModel())
+			limit, why := rvll(formula, units.AdultFemales(stat.Mean(adults, nil)))
 			why.Assumptions = append(why.Assumptions, fmt.Sprintf("N is the mean over the %d years to %d.", years, year))
 			return limit, why
 		}
@@ -50,11 +52,16 @@ func rvllRuling(in *scutev1.Result) []*draft {
 	return []*draft{r}
 }
 
-func rvll(settings *scutev1.RvllRule, n units.AdultFemales, model *scutev1.ModelAnalysis) (*scutev1.Quantity, *scutev1.Explanation) {
-	r := rule.RVLL{
-		Precision: precision(settings),
-		Lambda:    model.GetLambda(), EquivalentsPerAdult: model.GetEquivalentsPerAdult(), Fu: settings.GetFu(),
+func rvllFormula(p rule.Precision, settings *scutev1.RvllRule, model *scutev1.ModelAnalysis) rule.RVLL {
+	return rule.RVLL{
+		Precision:           p,
+		Lambda:              model.GetLambda(),
+		EquivalentsPerAdult: model.GetEquivalentsPerAdult(),
+		Fu:                  settings.GetFu(),
 	}
+}
+
+func rvll(r rule.RVLL, n units.AdultFemales) (*scutev1.Quantity, *scutev1.Explanation) {
 	return figure.Yearly(r.Limit(n)), &scutev1.Explanation{
 		Formula: "RVLL = b·(λ − 1)·N′min·fu, where N′min is a percentile of the lognormal whose mean is N·Σ(v·w)/w_adult",
 		Inputs: []*scutev1.Input{

@@ -30,7 +30,8 @@ func (Server) EvaluatePbr(_ context.Context, req *scutev1.EvaluatePbrRequest) (*
 	if err := c.Err(); err != nil {
 		return nil, err
 	}
-	limit, why := pbr(req.GetRule(), units.AdultFemales(req.GetAdultFemales()))
+	settings := req.GetRule()
+	limit, why := pbr(precision(nil, settings), settings.GetRmax(), settings, units.AdultFemales(req.GetAdultFemales()))
 	return &scutev1.EvaluatePbrResponse{Limit: limit, Explanation: why}, nil
 }
 
@@ -48,6 +49,11 @@ func (Server) EvaluateRvll(_ context.Context, req *scutev1.EvaluateRvllRequest) 
 	if err := c.Err(); err != nil {
 		return nil, err
 	}
-	limit, why := rvll(req.GetRule(), units.AdultFemales(req.GetAdultFemales()), model)
+	formula := rvllFormula(precision(nil, req.GetRule()), req.GetRule(), model)
+	limit, why := rvll(formula, units.AdultFemales(req.GetAdultFemales()))
+	if limit.GetValue() > req.GetAdultFemales() {
+		limit.Value = req.GetAdultFemales()
+		why.Assumptions = append(why.Assumptions, "The formula allows more than the whole stock, so the limit is cut to its adult females.")
+	}
 	return &scutev1.EvaluateRvllResponse{Limit: limit, Explanation: why}, nil
 }

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/domain/strategy"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -71,9 +72,15 @@ func (s Server) tuneStock(ctx context.Context, in *scutev1.Result) (*scutev1.Tun
 	}
 	c := check.New()
 	adults, _ := adultFemales(in)
-	tuning, err := strategy.Tune(ctx, c, strategy.OfStock(stock, adults), stock.GetRules().GetGoals(), s.workers())
+	settings := stock.GetRules().GetRvll()
+	spec := strategy.OfStock(stock, adults)
+	spec.CvN = new(precision(in, settings).CV)
+	tuning, err := strategy.Tune(ctx, c, spec, stock.GetRules().GetGoals(), s.workers())
 	if faults := c.Faults(); len(faults) > 0 {
 		tuning = &scutev1.Tuning{Notes: []*scutev1.Note{{Code: "not_tuned", Gap: true, Text: "RVLL could not be tuned: " + faults[0].String() + "."}}}
+	}
+	if tuning != nil {
+		noteRaisedCV((*figure.Notes)(&tuning.Notes), in, "rvll", settings)
 	}
 	return tuning, err
 }

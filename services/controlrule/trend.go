@@ -3,6 +3,7 @@ package controlrule
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/census"
@@ -23,15 +24,23 @@ func trendRuling(in *scutev1.Result) []*draft {
 	if settings == nil {
 		return nil
 	}
-	r := newDraft("trend", settings.GetBinding())
+	r := newDraft(in, "trend", settings.GetBinding())
+	r.limitFollowsTake = true
 	beaches, _, err := census.Beaches(pop.GetIndex())
 	if err != nil {
 		return r.lacks("index counts in one unit")
 	}
-	s := slopes{settings, positive("take", totalTake(pop.GetHistory(), r.notes()), r.notes()), positive("index count", census.Sum("index", beaches, r.notes()), r.notes())}
+	known := totalTake(pop.GetHistory(), r.notes())
+	s := slopes{
+		TrendRule: settings,
+		firstYear: firstYearOfTake(pop.GetHistory()),
+		known:     known,
+		take:      positive("take", known, r.notes()),
+		index:     positive("index count", census.Sum("index", beaches, r.notes()), r.notes()),
+	}
 	r.limitIn = func(year int32, notes *figure.Notes) (*scutev1.Quantity, *scutev1.Explanation) {
 		limit, why := s.limit(int(year), notes)
-		if next, _ := s.limit(int(year)+1, &figure.Notes{}); limit != nil && next != nil && s.complete(pop, year) {
+		if next, _ := s.limit(int(year)+1, &figure.Notes{}); limit != nil && next != nil && next.GetValue() <= r.stockSize && s.complete(pop, year) {
 			why.Inputs = append(why.Inputs, figure.Input(fmt.Sprintf("limit for %d", year+1), next.GetValue(), "adult female equivalents"))
 		}
 		return limit, why
@@ -81,7 +90,28 @@ func positive(what string, series nesting.Series, notes *figure.Notes) (kept nes
 
 type slopes struct {
 	*scutev1.TrendRule
-	take, index nesting.Series
+	// firstYear is that of the first take on record.
+	firstYear int
+	// known has the years whose whole take is known, and take those of them that are above 0.
+	known, take nesting.Series
+	index       nesting.Series
+}
+
+func firstYearOfTake(history []*scutev1.FisheryHistory) int {
+	first := math.MaxInt32
+	for _, f := range history {
+		for _, y := range f.GetYears() {
+			if !y.GetIdle() {
+				first = min(first, int(y.GetYear()))
+			}
+		}
+	}
+	return first
+}
+
+// mostlyUnknown reports whether a series lacks more than half of the years from first to last.
+func mostlyUnknown(series nesting.Series, first, last int) bool {
+	return 2*len(between(series, first, last)) < last-first+1
 }
 
 // complete reports whether a year has ended, and its take is in the series.
@@ -95,13 +125,17 @@ func between(series nesting.Series, first, last int) nesting.Series {
 }
 
 func (s slopes) limit(year int, notes *figure.Notes) (*scutev1.Quantity, *scutev1.Explanation) {
-	first, lag := 0, int(s.GetLagYears())
+	first, lag := s.firstYear, int(s.GetLagYears())
 	if s.GetYears() > 0 {
 		first = year - int(s.GetYears())
 	}
 	take := between(s.take, first, year-1)
 	if len(take) < fewestPoints {
 		notes.Gapf("no_limit", "Trend has no limit for %d: it needs all fisheries' take in %d earlier years.", year, fewestPoints)
+		return nil, nil
+	}
+	if mostlyUnknown(s.known, first, year-1) {
+		notes.Gapf("no_limit", "Trend has no limit for %d: take is unknown in most of the years %s.", year, figure.Span(first, year-1))
 		return nil, nil
 	}
 	first, last := take[0].Year, take[len(take)-1].Year
@@ -116,6 +150,9 @@ func (s slopes) limit(year int, notes *figure.Notes) (*scutev1.Quantity, *scutev
 	}
 	target := s.GetTargetSlope()
 	switch {
+	case len(index) >= fewestPoints && s.TargetSlope == nil && mostlyUnknown(index, first-lag, last-lag):
+		notes.Gapf("no_limit", "Trend has no limit for %d: most of the years %s have no index count.", year, figure.Span(first-lag, last-lag))
+		return nil, nil
 	case len(index) >= fewestPoints:
 		slopes.Population = rule.FitSlope(index)
 		target = lifespec.Or(s.TargetSlope, slopes.Population.Value-lifespec.Or(s.Margin, 1)*slopes.Population.StandardError)

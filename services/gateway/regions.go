@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/position"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -72,7 +73,8 @@ func (s *Server) markStale(stock *scutev1.StockStatus, at position.Position, reg
 		if r.GetStale() && s.ledger.Regions(stock.GetStock(), at)[r.GetRegion()] {
 			var notes figure.Notes
 			notes.Gapf("stale_region", "%s Take that it has recorded may be missing.", figure.Stale(r))
-			stock.Notes, stock.Level = append(notes, stock.Notes...), max(stock.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
+			stock.Notes = append(notes, stock.Notes...)
+			outlook.RuleOutAllClear(stock, notes[0])
 		}
 	}
 }

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -62,7 +63,8 @@ func markBehind(status *scutev1.StockStatus, part *scutev1.Part, since time.Time
 	var notes figure.Notes
 	notes.Addf("behind", "%s %s behind the ledger since %s; its part of this status is from before then.", part.GetService(), state, figure.Clock(since))
 	if (down || late) && part.GetService() != string(results.Pva) {
-		notes[0].Gap, status.Level = true, max(status.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
+		notes[0].Gap = true
+		outlook.RuleOutAllClear(status, notes[0])
 	}
 	status.Notes = append(notes, status.Notes...)
 }
@@ -71,16 +73,41 @@ func markBehind(status *scutev1.StockStatus, part *scutev1.Part, since time.Time
 func join(stock *scutev1.Stock, all stockResults) *scutev1.StockStatus {
 	verdict := all[results.ControlRule].GetVerdict()
 	status := &scutev1.StockStatus{
-		Stock: stock.GetId(), Name: cmp.Or(stock.GetName(), stock.GetId()), Species: stock.GetSpecies(), Basis: outlook.Basis(stock), Current: true,
-		Level: cmp.Or(verdict.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA), AsOf: all[results.ControlRule].GetStamp().GetAsOf(),
-		Rulings: verdict.GetRulings(), Limits: verdict.GetLimits(), Population: all[results.PopModel].GetPopulation(), Risk: all[results.Pva].GetRisk(),
+		Stock:      stock.GetId(),
+		Name:       cmp.Or(stock.GetName(), stock.GetId()),
+		Species:    stock.GetSpecies(),
+		Basis:      outlook.Basis(stock),
+		Current:    true,
+		AsOf:       all[results.ControlRule].GetStamp().GetAsOf(),
+		Level:      verdict.GetLevel(),
+		Reason:     verdict.GetReason(),
+		NearLimit:  verdict.GetNearLimit(),
+		Warnings:   verdict.GetWarnings(),
+		Rulings:    verdict.GetRulings(),
+		Limits:     verdict.GetLimits(),
+		Population: all[results.PopModel].GetPopulation(),
+		Risk:       all[results.Pva].GetRisk(),
+	}
+	if verdict != nil {
+		status.ProbabilityExceeded = verdict.ProbabilityExceeded
 	}
 	var notes figure.Notes
 	for _, step := range results.Models {
-		status.Parts = append(status.Parts, &scutev1.Part{Service: string(step), Stamp: all[step].GetStamp(), Failure: all[step].GetFailure()})
-		if failure := all[step].GetFailure(); failure != "" {
-			notes.Gapf("failure", "%s could not compute this stock: %s.", step, failure)
+		failure := all[step].GetFailure()
+		status.Parts = append(status.Parts, &scutev1.Part{Service: string(step), Stamp: all[step].GetStamp(), Failure: failure})
+		if failure == "" {
+			continue
 		}
+		notes.Gapf("failure", "%s could not compute this stock: %s.", step, failure)
+		// A rule that needs pva says so itself.
+		if step != results.Pva && verdict != nil {
+			outlook.RuleOutAllClear(status, notes[len(notes)-1])
+		}
+	}
+	if verdict == nil {
+		status.Level = scutev1.Level_LEVEL_INSUFFICIENT_DATA
+		status.Reason = fmt.Sprintf("This stock has not been judged yet%s.", figure.Aside(notes))
+		status.Warnings = status.GetPopulation().GetWarnings()
 	}
 	for _, text := range stock.GetNotes() {
 		notes.Addf("about", "%s", text)
@@ -140,14 +167,7 @@ func (s *Server) overview(q query, fisheries []*scutev1.Fishery, stocks []*scute
 					fishery.Level, fishery.WeakestStock = stock.GetLevel(), stock.GetStock()
 				}
 			}
-			for _, l := range stock.GetLimits() {
-				if l.GetCurrent() && slices.Contains(l.GetLimit().GetFisheries(), f.GetId()) {
-					fishery.LimitLevel = max(fishery.GetLimitLevel(), l.GetLevel())
-					if gaps := figure.Notes(stock.GetNotes()).Gaps(); gaps.Has("behind") || gaps.Has("stale_region") || gaps.Has("held") {
-						fishery.LimitLevel = max(fishery.GetLimitLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
-					}
-				}
-			}
+			fishery.LimitLevel = max(fishery.GetLimitLevel(), limitLevel(stock, f.GetId()))
 		}
 		for _, species := range s.ledger.SpeciesTaken(f.GetId(), q.at) {
 			if !counted[species] {
@@ -158,4 +178,21 @@ func (s *Server) overview(q query, fisheries []*scutev1.Fishery, stocks []*scute
 	}
 	status.Stocks = slices.DeleteFunc(stocks, func(stock *scutev1.StockStatus) bool { return q.only != "" && stock.GetStock() != q.only })
 	return status
+}
+
+// limitLevel is the worst level of a fishery's own limits on one stock's species.
+// The period just ended counts if it was exceeded, or a new year would wipe out a breach that is only now reported.
+func limitLevel(stock *scutev1.StockStatus, fishery string) (level scutev1.Level) {
+	outdated := len(outlook.Outdated(stock)) > 0 || figure.Notes(stock.GetNotes()).Gaps().Has("held")
+	for _, l := range stock.GetLimits() {
+		counts := l.GetCurrent() || l.GetLevel() == scutev1.Level_LEVEL_EXCEEDED
+		if !counts || !slices.Contains(l.GetLimit().GetFisheries(), fishery) {
+			continue
+		}
+		level = max(level, l.GetLevel())
+		if outdated {
+			level = max(level, scutev1.Level_LEVEL_INSUFFICIENT_DATA)
+		}
+	}
+	return level
 }

@@ -5,9 +5,6 @@ import (
 	"cmp"
 	"slices"
 
-	"google.golang.org/protobuf/proto"
-
-	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -28,16 +25,6 @@ func Current(stock *scutev1.Stock, pop *scutev1.Population) *scutev1.TakeAccount
 		}
 	}
 	return current
-}
-
-// Decisive returns the binding ruling that sets a stock's level, or nil.
-func Decisive(s *scutev1.StockStatus) (worst *scutev1.Ruling) {
-	for _, r := range s.GetRulings() {
-		if r.GetBinding() && (r.GetLevel() > worst.GetLevel() || r.GetLevel() == worst.GetLevel() && r.GetDeciding().GetShare() > worst.GetDeciding().GetShare()) {
-			worst = r
-		}
-	}
-	return worst
 }
 
 // Shown returns the account that decides a ruling, or with no ruling the latest on the stock's basis.
@@ -65,48 +52,6 @@ func ShareOf(r *scutev1.Ruling, fishery string) *scutev1.FisheryShare {
 		}
 	}
 	return &scutev1.FisheryShare{}
-}
-
-// WorstFirst orders stocks by level, and then by their share of a binding limit.
-func WorstFirst(a, b *scutev1.StockStatus) int {
-	share := func(stock *scutev1.StockStatus) (most float64) {
-		for _, r := range stock.GetRulings() {
-			if r.GetBinding() {
-				most = max(most, r.GetDeciding().GetShare())
-			}
-		}
-		return most
-	}
-	return cmp.Or(cmp.Compare(b.GetLevel(), a.GetLevel()), cmp.Compare(share(b), share(a)))
-}
-
-// OnBasis returns a stock's status as it would be if it were judged on a basis, or as it is if that is unspecified.
-func OnBasis(stock *scutev1.StockStatus, basis scutev1.Basis) *scutev1.StockStatus {
-	if basis == scutev1.Basis_BASIS_UNSPECIFIED || basis == stock.GetBasis() {
-		return stock
-	}
-	other := proto.CloneOf(stock)
-	other.Basis, other.Level = basis, scutev1.Level_LEVEL_UNSPECIFIED
-	for _, r := range other.GetRulings() {
-		r.Level, r.Deciding, r.Fisheries, r.Alternatives = scutev1.Level_LEVEL_UNSPECIFIED, nil, nil, nil
-		for _, j := range r.GetJudgements() {
-			if j.GetBasis() != basis {
-				continue
-			}
-			worse := cmp.Or(cmp.Compare(j.GetShare(), r.GetDeciding().GetShare()), cmp.Compare(j.GetTake().GetValue(), r.GetDeciding().GetTake().GetValue())) > 0
-			if r.Level = max(r.GetLevel(), j.GetLevel()); r.GetDeciding().GetTake() == nil && j.GetTake() != nil || r.GetDeciding() == nil || worse {
-				r.Deciding = j
-			}
-		}
-		if r.GetBinding() {
-			other.Level = max(other.GetLevel(), r.GetLevel())
-		}
-	}
-	// What the gateway adds to a level holds on any basis.
-	if gaps := figure.Notes(stock.GetNotes()).Gaps(); other.GetLevel() == scutev1.Level_LEVEL_UNSPECIFIED || gaps.Has("behind") || gaps.Has("stale_region") {
-		other.Level = max(other.GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA)
-	}
-	return other
 }
 
 // NeedsRisk reports whether any of a stock's rules rests on its viability analysis.

@@ -46,6 +46,10 @@ func CheckRules(c check.Checker, stock *scutev1.Stock) {
 	if r != nil && r.MonitorShare != nil {
 		c.Positive("monitor_share", r.GetMonitorShare(), 1)
 	}
+	if r != nil && r.MonitorChance != nil {
+		c.Positive("monitor_chance", r.GetMonitorChance(), 0.5)
+	}
+	c.Between("look_back_years", float64(r.GetLookBackYears()), 0, 50)
 }
 
 // NeedsMaximumGrowth reports whether a rule takes its limit from the life history's growth.
