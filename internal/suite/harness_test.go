@@ -25,7 +25,7 @@ const (
 	turtles = `id: stock, stock: {id: turtles, species: loggerhead, nesting: {nests_per_female: 4, remigration_years: 2},
 		take: {female_share: 0.5, unmeasured_ages: adult}, rules: {pbr: {binding: true, cv: 0, percentile: 20, rmax: 0.04, recovery_factor: 0.5}}}`
 	nests = "nest_count: {stock: turtles, year: 2024, count: 20000, survey: all-beach}"
-	nets  = "id: fishery, fishery: {id: nets, stocks: [turtles], lethal_share: 1}"
+	nets  = "id: fishery, fishery: {id: nets, stocks: [turtles], lethal_share: 1, expansion: {reporting_interval_days: 365}}"
 )
 
 // world is all four services on real gRPC and JetStream, with a clock that the test sets.

@@ -84,20 +84,26 @@ func TestASharedLimit(t *testing.T) {
 
 func TestTheChancesOfExceeding(t *testing.T) {
 	t.Parallel()
-	l := begin(t, "2025-06-01").put(turtles, "fishery: {id: nets, stocks: [turtles], expansion: {dispersion: 1, expected_yearly_effort: 300}}",
+	l := begin(t, "2025-05-31").put(turtles, "fishery: {id: nets, stocks: [turtles], expansion: {dispersion: 1, expected_yearly_effort: 300}}",
 		"effort: {fishery: nets, start_date: 2025-01-01, end_date: 2025-05-31, fleet: 100, observed: 50}", take("2025-03-01", "count: 2"), limit("amount: 3")).limit(true)
-	// The unseen are negative binomial with size 2.5, and p of 1/2 so far and 1/6 by the end. The limit holds if there are 0 or 1.
+	// The unseen are negative binomial, with p of 1/2 so far and 1/6 by the end. The limit holds if there are 0 or 1.
+	// The size is 2.5, or that of the low distribution, 2, where the chance is above 90%.
 	assert.InDelta(t, 4, l.GetUsed().GetValue(), 1e-12)
 	assert.InDelta(t, 1-0.1767767*(1+2.5/2), l.GetProbabilityExceeded(), 1e-6)
 	assert.InDelta(t, 12, l.GetForecast().GetValue(), 1e-12)
-	assert.InDelta(t, 1-0.0113402*(1+2.5*5/6), l.GetProbabilityExceededByEnd(), 1e-6)
+	assert.InDelta(t, 1-(1+2*5.0/6)/36, l.GetProbabilityExceededByEnd(), 1e-6)
+}
+
+// reportedTo says that the turtles on record are all that were seen, up to a day.
+func reportedTo(date string) string {
+	return "no_take: {fishery: nets, start_date: 2024-01-01, end_date: " + date + "}"
 }
 
 func TestYearEndsFollowTheFisherysTimeZone(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-01-01T09:00:00Z")
 	s := w.put(turtles, "fishery: {id: nets, stocks: [turtles], time_zone: Pacific/Honolulu}", limit("amount: 2, counted: observed, hard_cap: true"),
-		take("2024-06-01", ""), "take: {fishery: nets, species: loggerhead, time: 2025-01-01T08:30:00Z}")
+		reportedTo("2024-12-31"), take("2024-06-01", ""), "take: {fishery: nets, species: loggerhead, time: 2025-01-01T08:30:00Z}")
 	assert.Equal(t, "2024: 2, exceeded", use(s.limit(true)), "in Honolulu it is still 2024")
 
 	w.setClock("2025-01-01T10:00:00Z")
@@ -116,7 +122,7 @@ func TestAFisheryEastOfUTCStartsItsYearFirst(t *testing.T) {
 func TestALateReportTipsAClosedPeriod(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(turtles, nets, limit("amount: 4, counted: observed"), take("2024-06-01", "count: 2"), take("2025-01-01", ""))
+	s := w.put(turtles, nets, reportedTo("2025-05-31"), limit("amount: 4, counted: observed"), take("2024-06-01", "count: 2"), take("2025-01-01", ""))
 	assert.Equal(t, "2024: 2, within limits", use(s.limit(false)))
 	s = w.put(take("2024-12-31", "count: 3"))
 	assert.Equal(t, "2024: 5, exceeded", use(s.limit(false)))
@@ -126,7 +132,7 @@ func TestALateReportTipsAClosedPeriod(t *testing.T) {
 func TestALimitChangedMidPeriod(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-04-30")
-	s := w.put(turtles, nets, take("2024-06-01", "count: 20"), take("2025-02-01", "count: 20"),
+	s := w.put(turtles, nets, reportedTo("2025-04-30"), take("2024-06-01", "count: 20"), take("2025-02-01", "count: 20"),
 		limit("amount: 34, counted: observed, effective_from: 2012-11-05"), limit("amount: 17, counted: observed, effective_from: 2025-05-01"))
 	assert.Equal(t, "2025: 20, within limits", use(s.limit(true)))
 	w.setClock("2025-05-01")

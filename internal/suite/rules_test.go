@@ -64,7 +64,7 @@ func TestEachRuleHoldsTakeInItsOwnUnit(t *testing.T) {
 		assert.Equal(t, r.GetLimit().GetUnit(), r.GetDeciding().GetTake().GetUnit(), figure.Ruling(r))
 		assert.NotEmpty(t, r.GetExplanation().GetFormula(), figure.Ruling(r))
 	}
-	assert.Equal(t, within, s.GetLevel(), "advice does not set the level")
+	assert.Equal(t, scutev1.Level_LEVEL_MONITOR, s.GetLevel(), "none is measured, so all may be adults; advice does not set the level")
 	assert.InDelta(t, 150*0.365414, taken(s.ruling(t, "PBR")), 1e-3)
 	assert.InDelta(t, 150, taken(s.ruling(t, "PBR undiscounted")), 1e-9)
 	assert.Equal(t, exceeded, s.ruling(t, "PBR undiscounted").GetLevel())
@@ -163,7 +163,7 @@ func TestWhatIfStoresNothing(t *testing.T) {
 	w := begin(t, "2025-06-01")
 	w.put(turtles, nests, `stock: {id: rare, species: loggerhead, nesting: {nests_per_female: 4, remigration_years: 2}, take: {female_share: 0.5, unmeasured_ages: adult},
 		rules: {pbr: {binding: true, `+pbr100+`}}}`, "nest_count: {stock: rare, year: 2024, count: 2000, survey: all-beach}",
-		"fishery: {id: nets, lethal_share: 0.5, stocks: [{stock: turtles, share: 0.8}, {stock: rare, share: 0.2}]}", estimate2024(120, "unit: captures"))
+		"fishery: {id: nets, lethal_share: 0.5, expansion: {reporting_interval_days: 365}, stocks: [{stock: turtles, share: 0.8}, {stock: rare, share: 0.2}]}", estimate2024(120, "unit: captures"))
 	ask := func(text string) (*scutev1.WhatIfResponse, error) {
 		return w.WhatIf(w.ctx(), recordtest.Message(t, &scutev1.WhatIfRequest{}, text))
 	}

@@ -37,11 +37,11 @@ func TestOneFigureForEachFisheryAndYear(t *testing.T) {
 	// Julian & Beeson 1998: one loggerhead in 698 of 5,577 days.
 	s = w.put(effort("fleet: 5577, observed: 698"))
 	assert.Equal(t, "7.99", figure.Value(s.recorded(2024).GetCaptures()))
-	assert.Equal(t, "1 to 35", figure.Range(s.recorded(2024).GetCaptures()))
+	assert.Equal(t, "1 to 65", figure.Range(s.recorded(2024).GetCaptures()), "the upper end allows for clusters")
 	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
 	standIn := s.account(2025, scutev1.Basis_BASIS_RECORDED).GetFisheries()[0]
 	assert.Equal(t, []scutev1.Origin{scutev1.Origin_ORIGIN_STAND_IN}, standIn.GetOrigins())
-	assert.Equal(t, "7.99", figure.Value(standIn.GetChain().GetCaptures()))
+	assert.InDelta(t, 5577.0/698*152/366, standIn.GetChain().GetCaptures().GetValue(), 0.002, "152 days at the rate of 2024")
 
 	s = w.put("id: published, " + estimate2024(160, "unit: captures"))
 	assert.Equal(t, "160", figure.Value(s.recorded(2024).GetCaptures()), "an estimate supersedes, and is never added")
@@ -50,9 +50,9 @@ func TestOneFigureForEachFisheryAndYear(t *testing.T) {
 	s = w.put("id: published, revision: 2, void: true")
 	assert.Equal(t, "7.99", figure.Value(s.recorded(2024).GetCaptures()))
 
-	s = w.put(take("2025-02-01", "count: 201"))
-	assert.Equal(t, "≥ 100.50", figure.Value(s.GetRulings()[0].GetDeciding().GetTake()))
-	assert.Equal(t, "exceeded", figure.Word(s.GetLevel()), "even a lower bound can show it")
+	s = w.put(take("2025-02-01", "count: 26"))
+	assert.InDelta(t, 0.5*26*5577/698, s.GetRulings()[0].GetDeciding().GetTake().GetValue(), 1e-9, "they are raised at the last known coverage")
+	assert.Equal(t, "exceeded", figure.Word(s.GetLevel()))
 }
 
 func TestStrata(t *testing.T) {
@@ -70,7 +70,7 @@ func TestStrata(t *testing.T) {
 	assert.Contains(t, noteCodes(s.GetNotes()), "no_coverage")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
 
-	s = w.put("id: fishery, revision: 2, fishery: {id: nets, stocks: [turtles], lethal_share: 1, expansion: {pool_unobserved: true}}")
+	s = w.put("id: fishery, revision: 2, fishery: {id: nets, stocks: [turtles], lethal_share: 1, expansion: {pool_unobserved: true, reporting_interval_days: 365}}")
 	assert.Equal(t, "23", figure.Value(s.recorded(2024).GetCaptures()), "600 more at the pooled 5 in 300")
 	assert.Equal(t, "within limits", figure.Word(s.GetLevel()))
 
@@ -79,54 +79,28 @@ func TestStrata(t *testing.T) {
 	assert.Contains(t, noteCodes(s.GetNotes()), "no_stratum")
 }
 
-func TestTheChainToAdultEquivalents(t *testing.T) {
+func TestTakeOfASpeciesWithNoStockIsNotLostInSilence(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(`stock: {id: turtles, species: loggerhead, life_history: slow,
-			take: {female_share: 0.6, length_conversion: {intercept_cm: 2, slope: 1.05}, length_stages: [{max_ccl_cm: 60, last_age: 1}, {max_ccl_cm: 100, last_age: 2}]}}`,
-		`fishery: {id: nets, gear: trawl, stocks: [{stock: turtles, share: 0.9}], mortality: [{gear: trawl, mortality: 0.48}, {gear: gillnet, mortality: 0.73},
-			{gear: trawl, injury_class: minor, mortality: 0.1}]}`,
-		"no_take: {fishery: nets, start_date: 2024-01-01, end_date: 2024-12-31}",
-		take("2024-05-01", "condition: dead, ccl_cm: 110, sex: female"),
-		take("2024-05-02", "condition: alive, scl_cm: 94, sex: male"),
-		take("2024-05-03", "condition: injured, gear: Gillnet, ccl_cm: 80"),
-		take("2024-05-04", "condition: injured, injury_class: minor"),
-		"take: {fishery: nets, species: green, date: 2024-05-05}",
-		"take: {fishery: nets, species: unidentified, date: 2024-05-06, condition: dead}")
-	juvenile := s.GetPopulation().GetModel().GetReproductiveValues()[1]
-	unmeasured, unidentified := (2+juvenile)/3, 0.8
-	c := s.recorded(2024)
-	assert.InDelta(t, 4+unidentified, c.GetCaptures().GetValue(), 1e-12)
-	assert.InDelta(t, 1+0.48+0.73+0.1+unidentified, c.GetDeaths().GetValue(), 1e-12)
-	assert.InDelta(t, 0.9*c.GetDeaths().GetValue(), c.GetStockDeaths().GetValue(), 1e-12)
-	unsexed := 0.73*juvenile + (0.1+unidentified)*unmeasured
-	assert.InDelta(t, 0.9*(1+0.48+unsexed), c.GetAdultEquivalents().GetValue(), 1e-12)
-	assert.InDelta(t, 0.9*(1+0.6*unsexed), c.GetAdultFemaleEquivalents().GetValue(), 1e-12)
-	assert.Subset(t, noteCodes(s.GetNotes()), []string{"length_distribution", "unidentified"})
-	assert.Contains(t, noteCodes(w.status().GetNotes()), "no_stock", "the green turtle is not lost in silence")
+	w.put(turtles, nests, nets, estimate2024(10, "unit: deaths"), "take: {fishery: nets, species: green, date: 2024-05-05}")
+	assert.Contains(t, noteCodes(w.status().GetNotes()), "no_stock")
 }
 
-func TestUnknownMortalityIsNoAllClear(t *testing.T) {
+func TestTakeInAFisheryThatListsNoStockOfItsSpecies(t *testing.T) {
 	t.Parallel()
-	s := begin(t, "2025-06-01").put(turtles, nests, "fishery: {id: nets, stocks: [turtles]}", effort("fleet: 10, observed: 10"),
-		take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive"))
-	assert.Equal(t, "≥ 1", figure.Value(s.recorded(2024).GetDeaths()))
-	assert.Contains(t, noteCodes(s.GetNotes()), "no_mortality")
+	w := begin(t, "2025-06-01")
+	s := w.put(turtles, nests, nets, estimate2024(10, "unit: deaths"), "stock: {id: greens, species: green}", "fishery: {id: trawl, stocks: [greens]}")
+	require.Equal(t, "within limits", figure.Word(s.GetLevel()))
+	s = w.put("id: stray, take: {fishery: trawl, species: loggerhead, date: 2024-05-05}")
+	assert.Contains(t, noteCodes(s.GetNotes()), "unaccounted_take")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
-}
-
-func TestAdultNesterEquivalents(t *testing.T) {
-	t.Parallel()
-	s := begin(t, "2025-06-01").put(nets, take("2024-05-01", "condition: dead, scl_cm: 60"),
-		`stock: {id: turtles, species: loggerhead, nesting: {remigration_years: 3.3},
-			take: {female_share: 0.65, nester_model: {linf_scl_cm: 80.447385, k: 0.1396317, l0_scl_cm: 4.7363329, maturity_years: 26.495, juvenile_survival: 0.8}}}`)
-	assert.InDelta(t, 0.004318, s.recorded(2024).GetAdultNesterEquivalents().GetValue(), 5e-7)
+	assert.Equal(t, "within limits", figure.Word(w.put("id: stray, revision: 2, void: true").GetLevel()))
 }
 
 func TestCumulativeTakeAndItsUpperBound(t *testing.T) {
 	t.Parallel()
 	w := begin(t, "2025-06-01")
-	s := w.put(turtles, nests, nets, "fishery: {id: ships, stocks: [turtles]}", estimate2024(90, "unit: deaths, cv: 0.5"),
+	s := w.put(turtles, nests, nets, "fishery: {id: ships, stocks: [turtles], last_year: 2024}", estimate2024(90, "unit: deaths, cv: 0.5"),
 		"estimate: {fishery: ships, species: loggerhead, year: 2024, amount: 30, unit: deaths, cv: 0.5}")
 	r := s.GetRulings()[0]
 	assert.InDelta(t, 0.6, r.GetDeciding().GetShare(), 1e-12)

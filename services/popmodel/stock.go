@@ -2,9 +2,9 @@ package popmodel
 
 import (
 	"context"
-	"slices"
 
 	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/results"
@@ -36,29 +36,32 @@ func describeStock(ctx context.Context, cache *accounting.Cache, d records.Dossi
 	if d.Stock == nil {
 		return nil
 	}
-	books := cache.Open(d, day)
-	defer books.Close()
-	rules, year := d.Stock.GetRules(), day.AsOf.Year()
-	first := year - max(1, int(rules.GetRvll().GetAverageYears()))
-	accounts := books.Accounts(first, proposal)
-	if rules.GetPbr().GetUndiscounted() != nil {
-		books.CountHeads(accounts, proposal)
+	take := cache.Assess(d, day, proposal)
+	pop := &scutev1.Population{
+		Accounts:        take.Accounts,
+		EarlierAccounts: take.EarlierAccounts,
+		PastAccounts:    take.PastAccounts,
+		History:         take.History,
+		AuthorizedTotal: take.AuthorizedTotal,
+		Turtles:         take.Turtles,
 	}
-	if rules.GetPbr().GetByStage() != nil || rules.GetStageBalance() != nil {
-		books.CountStages(accounts, proposal)
-	}
-	judged := slices.IndexFunc(accounts, func(a *scutev1.TakeAccount) bool { return int(a.GetYear()) == year-1 })
-	pop := &scutev1.Population{Accounts: accounts[judged:], EarlierAccounts: accounts[:judged], History: books.History(), AuthorizedTotal: books.Authorized()}
-	notes, laterCounts := describeNests(d.Stock, d.Nests, year, pop)
-	pop.RecordsAfterAsOf += uint32(laterCounts)
+	notes, laterCounts := describeNests(d.Stock, d.Nests, day.AsOf.Year(), pop)
 	if life := d.Stock.GetLifeHistory(); life != nil {
 		pop.Model = summaryOf(life)
 	}
 	notes.Add(d.Notes...)
-	notes.Add(books.Notes()...)
+	notes.Add(take.Notes...)
+	if later := take.RecordsAfterAsOf + laterCounts; later > 0 {
+		pop.RecordsAfterAsOf = uint32(later)
+		notes.Addf("after_as_of", "Left out, as dated after %s: %s.", day.AsOf, figure.Count(later, "record", "records"))
+	}
 	projection, remarks, err := projectStock(ctx, d.Stock, pop)
 	notes.Add(remarks...)
 	pop.Projection, pop.Notes = projection, notes
-	out.Definition, out.Population, out.LimitUses = d.Stock, pop, books.LimitUses()
+
+	out.Definition = d.Stock
+	out.Population = pop
+	out.LimitUses = take.LimitUses
+	out.BetterEvidence = take.BetterEvidence
 	return err
 }

@@ -3,153 +3,240 @@ package accounting
 import (
 	"cmp"
 	"slices"
-	"sort"
-	"strings"
+
+	"gonum.org/v1/gonum/mathext"
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/bycatch"
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// portion is the share of a stratum's days that a reckoning needs.
+// raising gives, for each stratum, the unseen turtles that one turtle seen in it stands for on some days.
+// For a stratum alone that is k = unobserved effort / observed effort.
+type raising struct {
+	// factors has k for the strata from the index first on.
+	first   int
+	factors []float64
+	// span is the days of the strata whose k is above 0.
+	span civil.Period
+	// portions are the strata that have any of the days.
+	portions []portion
+	// blind names the strata that have effort and no rate, and lent those given the others' rate.
+	blind, lent []string
+	// pooledYears is empty unless the rate is that of several years. notPooled is true if that was asked for and refused.
+	pooledYears civil.Period
+	notPooled   bool
+}
+
+// portion is the share of a stratum's days that are asked about.
 type portion struct {
-	*stratum
+	index int
 	share float64
 }
 
-// addExpansion raises the turtles seen to the fleet, on the open days that have effort.
-func (r *reckoning) addExpansion(effortToCome float64) {
-	if len(r.open) == 0 {
-		return
+func (r *raising) factor(stratum int32) float64 {
+	if i := int(stratum) - r.first; stratum != noStratum && i >= 0 && i < len(r.factors) {
+		return r.factors[i]
 	}
-	near := r.strataNear(civil.Period{First: r.open[0].First, Last: r.open[len(r.open)-1].Last})
-	portions, rest := make([]portion, 0, len(near)), r.open
-	// run is the days of the latest strata, as long as they leave no gap.
-	run := civil.Period{First: never + 1, Last: never}
-	for i := range near {
-		s := &near[i]
-		if share := r.open.ShareOf(s.period); share > 0 {
-			if portions = append(portions, portion{s, share}); s.period.First > run.Last+1 {
-				rest, run = rest.Without(run), s.period
-			}
-			run.Last = max(run.Last, s.period.Last)
-			r.observed, r.fleet = r.observed+share*s.Observed, r.fleet+share*s.Fleet
-			if share < 1 {
-				r.notes.Addf("prorated", "The unobserved effort of %s counts for %s of its days.", s.period, figure.Percent(share))
-			}
-		}
-	}
-	if len(portions) == 0 {
-		return
-	}
-	days, rest := r.open, rest.Without(run)
-	for _, p := range rest {
-		days = days.Without(p)
-	}
-	r.open = rest
-
-	seen, why := r.seen(days, r.counts)
-	model := r.model
-	model.Typical.Add(1, r.unseen()[r.m].value)
-	strata := r.sample(portions, effortToCome)
-	r.Tally, r.remarks = r.Plus(bycatch.Certain(seen.Sum)).Plus(model.Unseen(strata)), r.remarks|why
-	r.from(scutev1.Origin_ORIGIN_EXPANSION)
-	unit := cmp.Or(portions[0].labels.Unit, "units of effort")
-	if slices.ContainsFunc(portions, func(p portion) bool { return p.unit != portions[0].unit }) {
-		unit = "mixed units of effort"
-	}
-	r.inputs = append(r.inputs, figure.Input("turtles seen", seen.Turtles, "captures"), figure.Input("observed effort", r.observed, unit),
-		figure.Input("fleet effort", r.fleet, unit), figure.Input("strata", float64(len(portions)), ""), figure.Input("dispersion", model.Dispersion, ""))
-
-	var stray bycatch.Sample
-	if r.strays {
-		stray, _ = r.seen(days, func(t *turtle) bool { return r.counts(t) && t.stray })
-	}
-	if stray.Turtles > 0 {
-		r.lacking = true
-		r.notes.Gapf("no_stratum", "Takes that fit no single stratum of effort are counted once, not raised to the fleet (%s in %s); check their area, season, gear and dates.",
-			figure.Number(stray.Turtles), list(days))
-	}
-	for _, p := range r.overlaps {
-		if len(days.Within(p)) > 0 {
-			r.lacking = true
-			r.notes.Gapf("effort_overlap", "Effort for %s overlaps another record and is left out; correct or void one.", p)
-		}
-	}
+	return 0
 }
 
-// sample returns the strata that have coverage, and pools or reports the others.
-func (r *reckoning) sample(portions []portion, effortToCome float64) []bycatch.Stratum {
-	unobserved := func(p portion) float64 {
-		if p.Fleet == 0 {
-			return 0
-		}
-		return p.share * (p.Fleet - p.Observed + p.Fleet*effortToCome/r.fleet)
+func (b *fleetBuilder) addExpansion() {
+	b.raising[stockSpecies] = b.raise(b.open[stockSpecies])
+	b.raising[unidentified] = b.raising[stockSpecies]
+	if !slices.Equal(b.open[unidentified], b.open[stockSpecies]) {
+		b.raising[unidentified] = b.raise(b.open[unidentified])
 	}
-	// Effort can only be pooled with effort in the same unit.
-	watched, pooled := make([]float64, len(r.units)), make([]float64, len(r.units))
-	for _, p := range portions {
-		watched[p.unit] += p.Observed
+	own := &b.raising[stockSpecies]
+	for _, k := range own.factors {
+		b.take.leverage = max(b.take.leverage, k)
 	}
-	var lent, blind []string
-	for _, p := range portions {
-		switch unit := p.unit; {
-		case p.Observed > 0 || p.Fleet == 0:
-		case r.fishery.GetExpansion().GetPoolUnobserved() && watched[unit] > 0:
-			pooled[unit], lent = pooled[unit]+unobserved(p), append(lent, p.String())
-		default:
-			blind = append(blind, p.String())
-		}
-	}
-	if lent != nil {
-		r.notes.Addf("pooled", "Effort with no observer coverage is given the rate of the covered strata: %s.", figure.List(lent))
-	}
-	if blind != nil {
-		r.lacking = true
-		r.notes.Gapf("no_coverage", "Take is unknown where there is effort but no observer coverage: %s.", figure.List(blind))
-	}
-	strata := make([]bycatch.Stratum, 0, len(portions))
-	for _, p := range portions {
-		if unit := p.unit; p.Observed > 0 {
-			s := bycatch.Stratum{Observed: units.Effort(p.Observed), Unobserved: units.Effort(unobserved(p) + pooled[unit]*p.Observed/watched[unit])}
-			for _, i := range p.turtles {
-				if t := &r.turtles[i]; r.counts(t) {
-					w := r.weight(t, r.m)
-					s.Takes.Add(float64(t.count), w.value)
-					r.remarks |= w.remarks
-				}
-			}
-			strata = append(strata, s)
-		}
-	}
-	return strata
+	b.take.pooled = own.pooledYears.Days() > 0
 }
 
-func (s *stratum) String() string {
-	labels := slices.DeleteFunc([]string{s.labels.Area, s.labels.Season, s.labels.Gear}, func(label string) bool { return label == "" })
-	return strings.TrimSpace(strings.Join(labels, "/") + " in " + s.period.String())
+func (b *fleetBuilder) counts(s *stratum) bool {
+	return b.only == nil || b.placeAt(s.place).meets(b.only)
 }
 
-// strataNear returns the strata that may meet a period, and a few that end before it.
-func (b *book) strataNear(p civil.Period) []stratum {
-	from := func(d civil.Date) int {
-		return sort.Search(len(b.strata), func(i int) bool { return b.strata[i].period.First >= d })
-	}
-	first := from(p.First - civil.Date(b.longestStratum))
-	return b.strata[first:max(first, from(p.Last+1))]
-}
-
-// effortIn is the fleet's effort in a period, and the days from its first record there to its last.
-func (b *book) effortIn(p civil.Period) (fleet float64, span civil.Period) {
-	span = civil.Period{First: forever, Last: never}
-	for i := range b.strata {
+// raise finds the factors for some days of the period.
+func (b *fleetBuilder) raise(days civil.Days) raising {
+	r := raising{span: noDays, pooledYears: noDays}
+	from, to := b.readStrata(b.period)
+	for i := from; i < to; i++ {
 		s := &b.strata[i]
-		if both := s.period.Overlap(p); both.Days() > 0 {
-			fleet += s.Fleet * civil.Days{p}.ShareOf(s.period)
-			span = civil.Period{First: min(span.First, both.First), Last: max(span.Last, both.Last)}
+		if share := days.ShareOf(s.period); share > 0 && b.counts(s) {
+			r.portions = append(r.portions, portion{i, share})
 		}
 	}
-	return fleet, span
+	if len(r.portions) == 0 {
+		return r
+	}
+	unrated := r.portions
+	r.first, r.factors = from, make([]float64, to-from)
+	if b.fishery.GetExpansion().GetPoolYears() > 1 {
+		unrated = b.poolYears(&r)
+	}
+	var unobserved []portion
+	for _, p := range unrated {
+		s := &b.strata[p.index]
+		if s.observed > 0 {
+			r.factors[p.index-r.first] = p.share * float64((s.fleet-s.observed)/s.observed)
+		} else if s.fleet > 0 {
+			unobserved = append(unobserved, p)
+		}
+	}
+	b.lendRates(&r, unobserved)
+	for i, k := range r.factors {
+		if k > 0 {
+			r.span = spanning(r.span, b.strata[r.first+i].period)
+		}
+	}
+	return r
+}
+
+// lendRates gives strata with no coverage the rate of the covered ones in the same unit of effort, if the fishery asks for that.
+func (b *fleetBuilder) lendRates(r *raising, unobserved []portion) {
+	if len(unobserved) == 0 {
+		return
+	}
+	unitOf := func(p portion) string { return b.placeAt(b.strata[p.index].place).folded.Unit }
+	observed, borrowing := map[string]units.Effort{}, map[string]units.Effort{}
+	for _, p := range r.portions {
+		observed[unitOf(p)] += b.strata[p.index].observed
+	}
+	for _, p := range unobserved {
+		s := &b.strata[p.index]
+		if b.fishery.GetExpansion().GetPoolUnobserved() && observed[unitOf(p)] > 0 {
+			borrowing[unitOf(p)] += units.Effort(p.share) * s.fleet
+			r.lent = append(r.lent, b.describeStratum(s))
+		} else {
+			r.blind = append(r.blind, b.describeStratum(s))
+		}
+	}
+	for _, p := range r.portions {
+		if b.strata[p.index].observed > 0 {
+			r.factors[p.index-r.first] += float64(borrowing[unitOf(p)] / observed[unitOf(p)])
+		}
+	}
+}
+
+// poolingRefusedBelow is the chance under which a period's own takes are too many for the pooled rate.
+const poolingRefusedBelow = 0.01
+
+// poolYears gives each place one rate for the period and the years around it: every turtle seen there in
+// those years has k = the period's unobserved effort / all their observed effort. It returns the portions that it gave no rate.
+func (b *fleetBuilder) poolYears(r *raising) (unrated []portion) {
+	around := int(b.fishery.GetExpansion().GetPoolYears()) - 1
+	years := spanning(civil.Year(b.period.First.Year()-around), civil.Year(b.period.Last.Year()+around)).Overlap(upTo(b.today))
+	from, to := b.readStrata(years)
+	type pool struct {
+		observed, unobserved units.Effort
+		turtles              float64
+	}
+	pools := make([]pool, len(b.places.all))
+	inPool := func(s *stratum) bool { return s.period.Meets(years) && s.observed > 0 }
+	for i := from; i < to; i++ {
+		if s := &b.strata[i]; inPool(s) {
+			pools[s.place].observed += s.observed
+			pools[s.place].turtles += s.turtles
+			b.used = spanning(b.used, s.period)
+		}
+	}
+	var seen, expected float64
+	for _, p := range r.portions {
+		s := &b.strata[p.index]
+		own := &pools[s.place]
+		if own.observed == 0 {
+			unrated = append(unrated, p)
+			continue
+		}
+		own.unobserved += units.Effort(p.share) * (s.fleet - s.observed)
+		if s.observed > 0 {
+			seen += s.turtles
+			expected += own.turtles * float64(s.observed/own.observed)
+		}
+	}
+	// Quiet years must not dilute a bad one. P(a Poisson count ≥ seen) is the regularized gamma function.
+	if seen > 0 && mathext.GammaIncReg(seen, expected) < poolingRefusedBelow {
+		r.notPooled = true
+		return r.portions
+	}
+	r.first, r.factors = from, make([]float64, to-from)
+	for i := from; i < to; i++ {
+		if s := &b.strata[i]; inPool(s) && pools[s.place].unobserved > 0 {
+			r.factors[i-from] = float64(pools[s.place].unobserved / pools[s.place].observed)
+			r.pooledYears = spanning(r.pooledYears, s.period)
+		}
+	}
+	return unrated
+}
+
+// explainExpansion gives the inputs and notes of the expansion of some turtles seen.
+func (b *fleetBuilder) explainExpansion(seen float64) {
+	take, own := &b.take, &b.raising[stockSpecies]
+	if len(own.portions) == 0 {
+		return
+	}
+	firstPlace := b.placeAt(b.strata[own.portions[0].index].place)
+	unit := cmp.Or(firstPlace.written.Unit, "units of effort")
+	for _, p := range own.portions {
+		s := &b.strata[p.index]
+		take.observed += units.Effort(p.share) * s.observed
+		take.fleet += units.Effort(p.share) * s.fleet
+		if b.placeAt(s.place).folded.Unit != firstPlace.folded.Unit {
+			unit = "mixed units of effort"
+		}
+		if p.share < 1 {
+			take.notes.Addf("prorated", "The unobserved effort of %s counts for %s of its days.", s.period, figure.Percent(p.share))
+		}
+	}
+	take.from(scutev1.Origin_ORIGIN_EXPANSION)
+	take.inputs = append(take.inputs,
+		figure.Input("turtles seen", seen, "captures"),
+		figure.Input("observed effort", take.observed, unit),
+		figure.Input("fleet effort", take.fleet, unit),
+		figure.Input("strata", float64(len(own.portions)), ""),
+	)
+	if take.pooled {
+		years := figure.Span(own.pooledYears.First.Year(), own.pooledYears.Last.Year())
+		take.notes.Addf("pooled_years", "Unobserved effort is given one rate of take for %s.", years)
+	}
+	if own.notPooled {
+		take.notes.Addf("not_pooled", "More turtles were seen in %s than the other years' rate allows, so it keeps its own rate.", b.period)
+	}
+	if own.lent != nil {
+		take.notes.Addf("pooled", "Effort with no observer coverage is given the rate of the covered strata: %s.", figure.List(own.lent))
+	}
+	if own.blind != nil {
+		take.leavesOut("no_coverage", "Take is unknown where there is effort but no observer coverage: %s.", figure.List(own.blind))
+	}
+}
+
+// effortIn sums the effort of a period, in the strata that meet a place, or in all if that is nil.
+func (r *reader) effortIn(p civil.Period, only *place) (observed, fleet units.Effort) {
+	days := daysOf(p)
+	from, to := r.readStrata(p)
+	for i := from; i < to; i++ {
+		s := &r.strata[i]
+		if only == nil || r.placeAt(s.place).meets(only) {
+			share := units.Effort(days.ShareOf(s.period))
+			observed += share * s.observed
+			fleet += share * s.fleet
+		}
+	}
+	return observed, fleet
+}
+
+// lastCoverage is the coverage of a place in the last year of effort before a day. It is 0
+// if there is none, or if that effort ended too long before to say anything of the day.
+func (r *reader) lastCoverage(lastEffort, day civil.Date, only *place) float64 {
+	if day-lastEffort > 2*daysPerYear+r.calendar.wait {
+		return 0
+	}
+	observed, fleet := r.effortIn(yearTo(lastEffort), only)
+	if fleet == 0 {
+		return 0
+	}
+	return float64(observed / fleet)
 }

@@ -1,74 +1,75 @@
 package accounting
 
 import (
-	"slices"
-
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/records"
-	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/bycatch"
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// soFar is the days of a term on which the fishery has operated, and left is those still to come.
-func (b *book) soFar(t term) (past, left civil.Period) {
-	days := t.days.Overlap(b.active)
-	return days.Overlap(civil.Period{First: never, Last: b.today}), days.Overlap(civil.Period{First: b.today + 1, Last: forever})
-}
-
-// effortToCome is the fleet's effort from its last report to the end of a term:
-// what is left of the expected effort, or else its pace so far.
-func (b *book) effortToCome(t term) (soFar, toCome float64) {
-	past, left := b.soFar(t)
-	soFar, span := b.effortIn(past)
-	if soFar == 0 {
-		return 0, 0
+// forecast carries a fishery's use of a limit to the end of the term, at the rate of the days reported. It is never below the use so far.
+func (f *fishery) forecast(t term, w *weights, used takeSum) takeSum {
+	days := t.days.Overlap(f.tallies.calendar.active)
+	past := days.Overlap(upTo(f.today()))
+	if past.Days() == 0 || past == days {
+		return used
 	}
-	e := b.fishery.GetExpansion()
-	if e == nil || e.ExpectedYearlyEffort == nil {
-		return soFar, soFar / float64(span.Days()) * float64(max(0, left.Last-span.Last))
-	}
-	this := fishingYear(t.limit, b.today)
-	for year := this; years(t.limit, year, year).First <= left.Last; year++ {
-		done, _ := b.effortIn(years(t.limit, year, year))
-		toCome += max(0, e.GetExpectedYearlyEffort()-done)
-	}
-	return soFar, toCome
-}
-
-// forecast carries a recorded figure to the end of its term.
-func (b *book) forecast(t term, m measure, used part) bycatch.Tally {
-	past, left := b.soFar(t)
-	last := never
-	for _, e := range b.estimates {
-		if e.GetSpecies() == b.species && e.period.Meets(past) {
-			last = max(last, records.EstimatePeriod(e.TakeEstimate).Last)
+	m := f.measures.of(t.limit.GetUnit())
+	take := f.fleetTake(t.days, m.basis())
+	reported := f.tallies.calendar.reported.Within(past)
+	// more is what is to come, as a multiple of what is reported.
+	more := float64(days.Days()-past.Days()) / float64(past.Days())
+	switch {
+	case countsObserved(t.limit):
+		take = f.identifiedTake(t.days)
+		more = f.effortToCome(t, days, more)
+	case len(reported) == 0 || take.incomplete && take.fleet == 0:
+		return used.times(1 + more)
+	default:
+		more = float64(days.Last-f.lastDayReported(take, reported)) / float64(countDays(reported))
+		if take.fleet > 0 {
+			more = f.effortToCome(t, days, more)
 		}
 	}
-	switch {
-	case t.days.Last <= b.today || last >= left.Last:
-		return used.Tally
-	case used.fleet > 0:
-		_, toCome := b.effortToCome(t)
-		return b.recorded(t.days, m, toCome).Tally
-	case slices.Contains(used.origins, scutev1.Origin_ORIGIN_ESTIMATE) && last >= past.First:
-		return used.Times(float64(left.Last-past.First+1) / float64(last-past.First+1))
+	atTheEnd := w.weighReported(take.extended(1, max(0, more)), m, &account{})
+	if atTheEnd.best < used.best {
+		return used.times(1 + float64(days.Days()-past.Days())/float64(past.Days()))
 	}
-	r := &reckoning{book: b, m: m}
-	seen, _ := r.seen(civil.Days{past}.Within(past), r.counts)
-	return b.forecastSeen(t, m, seen)
+	return atTheEnd
 }
 
-// forecastSeen carries a count of turtles to the end of its term, by effort if there is any, and else by days.
-func (b *book) forecastSeen(t term, m measure, seen bycatch.Sample) bycatch.Tally {
-	soFar, toCome := b.effortToCome(t)
-	if past, left := b.soFar(t); soFar == 0 {
-		soFar, toCome = float64(past.Days()), float64(left.Days())
+// lastDayReported may be after today, since an estimate for a period that is running speaks for all of it.
+func (f *fishery) lastDayReported(take fleetTake, reported civil.Days) civil.Date {
+	last := reported[len(reported)-1].Last
+	for _, part := range take.published {
+		if part.estimate.identity == stockSpecies && !f.day.fixed() {
+			last = max(last, records.EstimatePeriod(part.estimate.TakeEstimate).Last)
+		}
 	}
+	return last
+}
+
+// effortToCome is the fleet's effort from its last report to the end of some days, as a multiple of its effort so far:
+// what is left of the expected effort, or else its pace so far. With no effort so far it is the fallback.
+func (f *fishery) effortToCome(t term, days civil.Period, fallback float64) float64 {
+	effortIn := func(p civil.Period) (fleet units.Effort) {
+		f.read(func(r *reader) { _, fleet = r.effortIn(p, nil) })
+		return fleet
+	}
+	past := days.Overlap(upTo(f.today()))
+	soFar := effortIn(past)
 	if soFar == 0 {
-		return bycatch.Certain(seen.Sum)
+		return fallback
 	}
-	model := b.model
-	model.Typical.Add(1, b.unseen()[m].value)
-	return model.Total([]bycatch.Stratum{{Observed: units.Effort(soFar), Unobserved: units.Effort(toCome), Takes: seen}})
+	expansion := f.GetExpansion()
+	if expansion == nil || expansion.ExpectedYearlyEffort == nil {
+		fished := f.tallies.calendar.effort.Within(past)
+		span := spanning(fished[0], fished[len(fished)-1])
+		return float64(days.Last-span.Last) / float64(span.Days())
+	}
+	var toCome units.Effort
+	for year := fishingYear(t.limit, f.today()); fishingYears(t.limit, year, year).First <= days.Last; year++ {
+		done := effortIn(fishingYears(t.limit, year, year))
+		toCome += max(0, units.Effort(expansion.GetExpectedYearlyEffort())-done)
+	}
+	return float64(toCome / soFar)
 }

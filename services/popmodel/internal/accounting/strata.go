@@ -3,145 +3,153 @@ package accounting
 import (
 	"cmp"
 	"slices"
+	"sort"
+	"strings"
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/records"
-	"github.com/scute-project/scute/pkg/bycatch"
+	"github.com/scute-project/scute/pkg/units"
 )
 
+// stratum is effort that shares one rate of take: one place in one period.
 type stratum struct {
-	*records.Fishing
-	labels *records.Labels
-	place  place
-	period civil.Period
-	// unit and turtles are indexes into the book.
-	unit    int
-	turtles []int32
+	period          civil.Period
+	fleet, observed units.Effort
+	// place is an index into the tallies' places.
+	place         int32
+	observedTrips uint32
+	clustering
 }
 
-// place is an area, a season and a gear, each as a number. 0 is unnamed.
-type place struct{ area, season, gear int32 }
-
-// meets is [records.Labels.Meets], which is too slow to try every turtle in every stratum of its day.
-func (p place) meets(q place) bool {
-	return (p.area == q.area || p.area == 0 || q.area == 0) &&
-		(p.season == q.season || p.season == 0 || q.season == 0) &&
-		(p.gear == q.gear || p.gear == 0 || q.gear == 0)
+// place is an area, a season and a gear, with the unit of its effort.
+type place struct {
+	// area, season and gear are numbers for labels, whatever their case. 0 is unnamed.
+	area, season, gear int32
+	// folded is the labels as they are compared, and written as a record gives them.
+	folded, written records.Labels
 }
 
-// places numbers labels, whatever their case.
+// meets reports whether two places can hold some of the same fishing. An unnamed part matches any.
+func (p *place) meets(q *place) bool {
+	same := func(a, b int32) bool { return a == b || a == 0 || b == 0 }
+	return same(p.area, q.area) && same(p.season, q.season) && same(p.gear, q.gear)
+}
+
+func (p *place) String() string {
+	labels := []string{p.written.Area, p.written.Season, p.written.Gear}
+	return strings.Join(slices.DeleteFunc(labels, func(label string) bool { return label == "" }), "/")
+}
+
+// places numbers a fishery's places.
 type places struct {
-	labels  []records.Labels
-	numbers map[string]int32
+	all      []place
+	byLabels map[records.Labels]int32
+	numbers  map[string]int32
 }
 
-// of is the place of the labels at an index, with a gear for those that name none.
-func (p *places) of(index uint32, gear string) place {
-	l := &p.labels[index]
-	return place{p.number(l.Area), p.number(l.Season), p.number(cmp.Or(l.Gear, gear))}
+func newPlaces() places {
+	return places{byLabels: map[records.Labels]int32{}, numbers: map[string]int32{"": 0}}
+}
+
+// index is that of the place with some labels, and with a gear if they name none.
+func (p *places) index(labels *records.Labels, gear string) int32 {
+	written := records.Labels{Area: labels.Area, Season: labels.Season, Gear: cmp.Or(labels.Gear, gear), Unit: labels.Unit}
+	folded := records.Labels{
+		Area:   records.Fold(written.Area),
+		Season: records.Fold(written.Season),
+		Gear:   records.Fold(written.Gear),
+		Unit:   records.Fold(written.Unit),
+	}
+	index, known := p.byLabels[folded]
+	if !known {
+		index = int32(len(p.all))
+		p.byLabels[folded] = index
+		p.all = append(p.all, place{p.number(folded.Area), p.number(folded.Season), p.number(folded.Gear), folded, written})
+	}
+	return index
 }
 
 func (p *places) number(label string) int32 {
-	if label == "" {
-		return 0
-	}
-	if label = records.Fold(label); p.numbers[label] == 0 {
-		p.numbers[label] = int32(len(p.numbers) + 1)
+	if _, known := p.numbers[label]; !known {
+		p.numbers[label] = int32(len(p.numbers))
 	}
 	return p.numbers[label]
 }
 
-// addEffort keeps the first of two records that overlap. The gateway refuses
-// the second, but two regions can each accept one.
-func (b *book) addEffort(file records.Reports, places *places, begun func(civil.Period) (civil.Period, bool)) {
-	var running []int
-	b.strata, b.covered = make([]stratum, 0, len(file.Effort)), make([]civil.Period, 0, len(file.Effort))
-	for i := range file.Effort {
-		e := &file.Effort[i]
-		p, ok := begun(e.Period)
-		s := stratum{Fishing: e, labels: &file.Labels[e.Labels], place: places.of(e.Labels, ""), period: p}
-		running = slices.DeleteFunc(running, func(i int) bool { return b.strata[i].period.Last < p.First })
-		switch {
-		case !ok:
-		case slices.ContainsFunc(running, func(i int) bool { return b.strata[i].place.meets(s.place) }):
-			b.overlaps = append(b.overlaps, p)
-		default:
-			unit := records.Fold(s.labels.Unit)
-			if s.unit = slices.Index(b.units, unit); s.unit < 0 {
-				s.unit, b.units = len(b.units), append(b.units, unit)
-			}
-			b.longestStratum = max(b.longestStratum, p.Days())
-			running, b.strata, b.covered = append(running, len(b.strata)), append(b.strata, s), append(b.covered, p)
+// addEffort makes the strata, in order of their first day. Of two records that
+// overlap it keeps the first: the gateway refuses the second, but two regions can each accept one.
+func (t *tallies) addEffort(reports records.Reports) {
+	t.strata = make([]stratum, 0, len(reports.Effort))
+	placeOfLabels := map[uint32]int32{}
+	var unfinished []stratum
+	for _, effort := range reports.Effort {
+		period, begun := t.soFar(effort.Period)
+		if !begun {
+			continue
 		}
+		index, known := placeOfLabels[effort.Labels]
+		if !known {
+			index = t.places.index(&reports.Labels[effort.Labels], "")
+			placeOfLabels[effort.Labels] = index
+		}
+		unfinished = slices.DeleteFunc(unfinished, func(s stratum) bool { return s.period.Last < period.First })
+		if slices.ContainsFunc(unfinished, func(s stratum) bool { return t.placeAt(s.place).meets(t.placeAt(index)) }) {
+			t.overlaps = append(t.overlaps, period)
+			continue
+		}
+		s := stratum{
+			period:        period,
+			fleet:         units.Effort(effort.Fleet),
+			observed:      units.Effort(effort.Observed),
+			place:         index,
+			observedTrips: effort.Trips,
+		}
+		t.strata = append(t.strata, s)
+		unfinished = append(unfinished, s)
+		t.longestStratum = max(t.longestStratum, period.Days())
 	}
 }
 
-// placeTurtles gives each turtle the one stratum that it fits.
-func (b *book) placeTurtles() {
-	type open struct {
-		place
-		last  civil.Date
-		index int32
+func (t *tallies) placeAt(index int32) *place { return &t.places.all[index] }
+
+// strataNear gives the indexes of the strata that may meet a period. A few may end before it.
+func (t *tallies) strataNear(p civil.Period) (from, to int) {
+	startingFrom := func(day civil.Date) int {
+		return sort.Search(len(t.strata), func(i int) bool { return t.strata[i].period.First >= day })
 	}
-	var running []open
-	counts, day, next := make([]int, len(b.strata)), never, 0
-	for i := range b.turtles {
-		t := &b.turtles[i]
-		if day != t.period.First {
-			for day = t.period.First; next < len(b.strata) && b.strata[next].period.First <= day; next++ {
-				running = append(running, open{b.strata[next].place, b.strata[next].period.Last, int32(next)})
-			}
-			running = slices.DeleteFunc(running, func(s open) bool { return s.last < day })
-		}
-		fits, own := 0, b.classes[t.class].place
-		for _, s := range running {
-			if t.period.Last <= s.last && s.meets(own) {
-				t.stratum = s.index
-				fits++
-			}
-		}
-		if fits == 1 {
-			counts[t.stratum]++
-		} else {
-			t.stratum = noStratum
-		}
-		t.stray = t.stratum == noStratum || b.strata[t.stratum].Fleet == 0
-		b.strays = b.strays || t.stray
-	}
-	// One list is cut into each stratum's, since there may be thousands.
-	all := make([]int32, len(b.turtles))
-	for i := range b.strata {
-		b.strata[i].turtles, all = all[:0:counts[i]], all[counts[i]:]
-	}
-	for i, t := range b.turtles {
-		if t.stratum != noStratum {
-			b.strata[t.stratum].turtles = append(b.strata[t.stratum].turtles, int32(i))
-		}
-	}
+	from = startingFrom(p.First - civil.Date(t.longestStratum) + 1)
+	return from, max(from, startingFrom(p.Last+1))
 }
 
-// dispersion is stated, or else comes from how the takes of all years cluster in trips.
-func (b *book) dispersion() float64 {
-	if stated := b.fishery.GetExpansion().GetDispersion(); stated > 0 {
-		return stated
-	}
-	all := make([]bycatch.Trips, len(b.strata))
-	takes, trips := make([]float64, 0, len(b.turtles)), map[uint64]int{}
-	for i := range b.strata {
-		s, first := &b.strata[i], len(takes)
-		clear(trips)
-		for _, index := range s.turtles {
-			t := &b.turtles[index]
-			at, seen := trips[t.trip]
-			switch n := float64(t.count); {
-			case t.total && t.trip == 0: // a total for a period is not one cluster
-			case seen && t.trip != 0:
-				takes[at] += n
-			default:
-				trips[t.trip], takes = len(takes), append(takes, n)
-			}
+// noStratum is that of a turtle which fits no effort record, or several.
+const noStratum = -1
+
+// strataHolding gives the indexes of the strata that hold every day of a period.
+func (t *tallies) strataHolding(p civil.Period) (indexes []int32) {
+	from, to := t.strataNear(p)
+	for i := from; i < to; i++ {
+		if held := t.strata[i].period; held.Has(p.First) && held.Has(p.Last) {
+			indexes = append(indexes, int32(i))
 		}
-		all[i] = bycatch.Trips{Observed: int(s.Trips), Takes: takes[first:]}
 	}
-	return min(records.MaxDispersion, bycatch.Dispersion(all))
+	return indexes
+}
+
+// onlyFit is the one of some strata that a place fits, or else noStratum.
+func (t *tallies) onlyFit(strata []int32, placeIndex int32) int32 {
+	fit := int32(noStratum)
+	for _, i := range strata {
+		if !t.placeAt(t.strata[i].place).meets(t.placeAt(placeIndex)) {
+			continue
+		}
+		if fit != noStratum {
+			return noStratum
+		}
+		fit = i
+	}
+	return fit
+}
+
+func (t *tallies) describeStratum(s *stratum) string {
+	return strings.TrimSpace(t.placeAt(s.place).String() + " in " + s.period.String())
 }

@@ -1,178 +1,325 @@
 package accounting
 
 import (
-	"cmp"
+	"math"
 
-	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
 )
 
-// measure is a step of the chain from captures to equivalents.
-type measure int
+// takeFigure is the result of step 3: a take in one measure, with its doubt and its account.
+type takeFigure struct {
+	takeSum
+	account
+}
+
+// lowerBound reports whether anything is left out.
+func (f *takeFigure) lowerBound() bool { return f.incomplete || f.remarks&unknown != 0 }
+
+// unknown reports whether all that can be said is "0 or more".
+func (f *takeFigure) unknown() bool { return f.lowerBound() && f.best == 0 }
+
+// add adds the figure of another fishery. Their notes are joined by [notesByFishery].
+func (f *takeFigure) add(other *takeFigure) {
+	f.takeSum = f.plus(other.takeSum)
+	f.incomplete = f.incomplete || other.incomplete
+	for _, origin := range other.origins {
+		f.from(origin)
+	}
+}
+
+// overdueDays says what to do for days whose report is overdue.
+type overdueDays bool
 
 const (
-	captures measure = iota
-	deaths
-	stockDeaths
-	adults
-	females
-	nesters
-	measures
+	leaveOutOverdue   overdueDays = false
+	standInForOverdue overdueDays = true
 )
 
-var measureUnits = [measures]scutev1.Unit{
-	scutev1.Unit_UNIT_CAPTURES, scutev1.Unit_UNIT_DEATHS, scutev1.Unit_UNIT_DEATHS,
-	scutev1.Unit_UNIT_ADULT_EQUIVALENTS, scutev1.Unit_UNIT_ADULT_FEMALE_EQUIVALENTS, scutev1.Unit_UNIT_ADULT_NESTER_EQUIVALENTS,
-}
-
-// measureOf is the measure of an estimate's or a limit's unit.
-func measureOf(u scutev1.Unit) measure {
-	if u == scutev1.Unit_UNIT_DEATHS {
-		return deaths
+// weigh is step 3. It gives a fleet's take in a measure.
+func (w *weights) weigh(take fleetTake, m *measure, overdue overdueDays) takeFigure {
+	if m.last >= stockShareStep && w.stockShare.most == 0 {
+		return takeFigure{} // none of it is the stock's, so nothing of it can be missing
 	}
-	return captures
+	f := takeFigure{account: take.copied()}
+	f.takeSum = w.weighReported(take, m, &f.account)
+	var unreported takeSum
+	for i := range take.missing {
+		missing := &take.missing[i]
+		sum := w.weighReported(missing.seen, m, &account{})
+		standsIn := missing.multiple > 0 && (!missing.overdue || overdue == standInForOverdue)
+		if standsIn {
+			sum = larger(w.weighStandIn(missing, m), sum)
+		}
+		missing.explain(&f.account, standsIn)
+		unreported = unreported.plus(sum)
+	}
+	// The reported days gave the rate of the others, so their errors go together.
+	f.takeSum = f.plusInStep(unreported)
+	return f
 }
 
-// weights is what one turtle counts for in each measure.
-type weights [measures]weight
-
-var one = weight{value: 1}
-
-// weigher weighs one fishery's turtles for one stock.
-type weigher struct {
-	scale
-	fishery *scutev1.Fishery
-	species scutev1.Species
-	// unidentified is the species' share of an unidentified turtle.
-	unidentified weight
-	share        weight
-	female       weight
-	// The rest stand in for what a record does not say.
-	statedValue, measuredValue, measuredNesters, observedMortality weight
+func (w *weights) weighStandIn(missing *missingDays, m *measure) takeSum {
+	sum := w.weighReported(missing.lastKnown.extended(0, missing.multiple), m, &account{})
+	if missing.busiest > 1 {
+		busy := w.weighReported(missing.lastKnown.extended(0, missing.multiple*missing.busiest), m, &account{})
+		sum.in[high] = busy.in[high]
+	}
+	return sum.drifting(missing.driftCV())
 }
 
-func newWeigher(s scale, stock *scutev1.Stock, f *scutev1.Fishery) weigher {
-	w := weigher{scale: s, fishery: f, species: stock.GetSpecies(), statedValue: weight{remarks: noValue}}
-	if link := records.ShareOf(f, stock.GetId()); link != nil {
-		w.share, w.female = weight{value: records.Share(link)}, stated(cmp.Or(link.FemaleShare, s.FemaleShare), 0, noSex)
-		if link.MatureShare != nil {
-			w.statedValue = s.stated(link.GetMatureShare(), link.GetJuvenileValue())
+// weighReported leaves out the take's missing days.
+func (w *weights) weighReported(take fleetTake, m *measure, a *account) takeSum {
+	s := summation{weights: w, measure: m}
+	var seenUnseen bool
+	for i := range take.classes {
+		s.addClass(&take.classes[i])
+		seenUnseen = seenUnseen || take.classes[i].unseen > 0
+	}
+	for _, part := range take.published {
+		s.addPublished(part, a)
+	}
+	sum := s.finish()
+	// The ratio estimator's own variance of captures has no turtle added, unless none was seen.
+	classical := w.fishery.GetExpansion().GetMethod() == scutev1.ExpansionMethod_EXPANSION_METHOD_RATIO && m.last == speciesStep
+	if take.leverage > 0 && (!classical || !seenUnseen) {
+		sum.addNextTurtle(w.nextTurtle(take.leverage, m))
+	}
+	if take.pooled {
+		// The mean of Gamma(takes + ½, observed effort), which is above 0 also where none was ever seen.
+		sum.best += sum.next[central].mean
+	}
+	return sum
+}
+
+// weighAmount weighs a number of captures or deaths of which nothing else is known, such as a limit's.
+func (w *weights) weighAmount(amount float64, unit scutev1.Unit, m *measure) takeSum {
+	s := summation{weights: w, measure: m}
+	s.addAmount(typicalClass(stockSpecies, unit), amount, 0)
+	return s.finish()
+}
+
+func typicalClass(of identity, unit scutev1.Unit) class {
+	if unit == scutev1.Unit_UNIT_DEATHS {
+		return class{identity: of, fate: dead}
+	}
+	return class{identity: of}
+}
+
+// nextTurtle is what one more cluster of turtles seen would add, where it would be raised most. The central view has
+// half of a typical one, which is Jeffreys's prior, and the high view a whole one of the heaviest class.
+func (w *weights) nextTurtle(k float64, m *measure) (next [views]moments, whole bool) {
+	typical := w.factors(class{}, m)
+	mean, square := [views]float64{0, 1, 1}, [views]float64{0, 1, 1}
+	for s := range steps {
+		f := &typical[s]
+		if !f.known() { // whatever is unknown is taken at its worst
+			continue
+		}
+		mean[central] *= f.in[central].mean
+		square[central] *= f.in[central].square
+		switch s {
+		case mortalityStep: // it is dead
+		case valueStep:
+			mean[high] *= f.most
+			square[high] *= f.most * f.most
+		default:
+			mean[high] *= f.in[high].mean
+			square[high] *= f.in[high].square
 		}
 	}
-	w.average(nil)
+	clusters := [views]float64{0, 0.5, 1}
+	for v := central; v <= high; v++ {
+		d := w.dispersion.in(v)
+		turtles := clusters[v] * d
+		next[v] = moments{mean: turtles * k * mean[v], variance: turtles * d * (k*k*mean[v]*mean[v] + k*square[v])}
+	}
+	return next, mean[central] == 1 && mean[high] == 1
+}
+
+func (d dispersion) in(v view) float64 {
+	if v == high {
+		return d.high
+	}
+	return d.estimated
+}
+
+// summation adds up classes of turtles in one measure. Its variances have three parts: the sampling of
+// observers, the chance of each turtle's own species, fate, size and sex, and the doubt about the means of those.
+type summation struct {
+	*weights
+	measure *measure
+	sum     takeSum
+	doubts  [views][steps]meanDoubt
+}
+
+// meanDoubt is how far the doubt about one step's mean moves a sum. All the turtles share that mean, so deviations add.
+type meanDoubt struct {
+	deviation float64
+	// ofMix is the part that comes from an estimated mix, whose CV is cv. stated is the part of that which rests on a statement.
+	ofMix, cv, stated float64
+	// raisedFromSample is the unseen take raised from the turtles that the mix was estimated from.
+	raisedFromSample float64
+}
+
+// turtleWeight is the product of a class's factors in one view.
+type turtleWeight struct {
+	mean, square float64
+	// meanSquare is the mean of the square of the doubtful mean.
+	meanSquare float64
+}
+
+func weightIn(factors *[steps]factor, v view) turtleWeight {
+	w := turtleWeight{mean: 1, square: 1, meanSquare: 1}
+	for s := range factors {
+		m := &factors[s].in[v]
+		w.mean *= m.mean
+		w.square *= m.square
+		w.meanSquare *= m.mean*m.mean + m.variance
+	}
+	w.square = max(w.square, w.meanSquare)
 	return w
 }
 
-// average works out what stands in for what a record does not say, from all the takes.
-func (w *weigher) average(takes []class) {
-	var mix, value, nester, mortality mean
-	for i := range takes {
-		t := &takes[i]
-		switch n := t.count; t.example.Fate.Species() {
-		case scutev1.Species_SPECIES_UNIDENTIFIED:
-		case w.species:
-			mix.add(n, one)
-			value.add(n, t.value)
-			nester.add(n, t.nester)
-			mortality.add(n, t.mortality)
-		default:
-			mix.add(n, weight{})
+// begin gives a class's factors and the product of their best values. It is not ok if the class counts for nothing, or is unknown.
+func (s *summation) begin(c class) (factors [steps]factor, best float64, ok bool) {
+	factors = s.factors(c, s.measure)
+	var why remarks
+	best = 1
+	for i := range factors {
+		f := &factors[i]
+		if f.known() && f.most == 0 { // a survivor or a male is 0 whatever else is unknown
+			return factors, 0, false
+		}
+		why |= f.remarks
+		best *= f.best
+	}
+	s.sum.remarks |= why
+	return factors, best, why&unknown == 0
+}
+
+// addClass adds n turtles seen and u unseen. With weight w and dispersion D, their mean is
+// (n + u)·w, and their variance n·Var(w) + D·(Σk²·w² + u·E(w²)).
+func (s *summation) addClass(c *classTake) {
+	if c.seen+c.unseen == 0 {
+		return
+	}
+	factors, best, ok := s.begin(c.class)
+	if !ok {
+		return
+	}
+	least, most := 1.0, 1.0
+	for i := range factors {
+		least *= factors[i].least
+		most *= factors[i].most
+	}
+	s.sum.best += (c.seen + c.unseen) * best
+	s.sum.expanded += c.expanded * best
+	s.sum.sampled += c.sampled * best
+	s.sum.most += c.seen * most
+	if c.unseen > 0 {
+		s.sum.most = math.Inf(1)
+	}
+	s.sum.fractional = s.sum.fractional || least != most || c.unseen > 0 && best != 1
+	for v := range views {
+		w, into := weightIn(&factors, v), &s.sum.in[v]
+		into.least += c.seen * least
+		into.mean += (c.seen + c.unseen) * w.mean
+		into.variance += c.seen * (w.square - w.meanSquare)
+		into.variance += s.dispersion.in(v) * (c.squares*w.meanSquare + c.unseen*w.square)
+		s.addDoubts(&factors, v, (c.seen+c.unseen)*w.mean, c.unseen*w.mean)
+	}
+}
+
+// addAmount adds an expected number of turtles, with its standard deviation.
+func (s *summation) addAmount(c class, amount, deviation float64) {
+	if amount+deviation == 0 {
+		return
+	}
+	factors, best, ok := s.begin(c)
+	if !ok {
+		return
+	}
+	least, most := amount, amount
+	for i := range factors {
+		if f := &factors[i]; f.in[low] == f.in[high] && f.in[high].variance == 0 {
+			least, most = least*f.best, most*f.best
+		} else {
+			least, most = least*f.least, most*f.most
 		}
 	}
-	w.measuredValue, w.measuredNesters = value.weight(lengthDistribution, noValue), nester.weight(lengthDistribution, noNesterValue)
-	w.observedMortality = mortality.weight(meanMortality, noMortality)
-	if mortality.n < mix.sum { // a mean of the dead alone would say that all die
-		w.observedMortality = weight{remarks: noMortality}
+	if deviation > 0 {
+		least, most = 0, math.Inf(1)
 	}
-	w.unidentified = mix.weight(unidentifiedByMix, noValue).or(weight{1, unidentifiedWhole})
-	if len(w.fishery.GetUnidentified()) > 0 {
-		w.unidentified = weight{0, unidentifiedStated}
-		for _, share := range w.fishery.GetUnidentified() {
-			if share.GetSpecies() == w.species {
-				w.unidentified.value = share.GetShare()
-			}
+	s.sum.best += amount * best
+	s.sum.most += most
+	s.sum.fractional = s.sum.fractional || least != most
+	for v := range views {
+		turtles := amount
+		if v != low {
+			// However little an estimate adds to the turtles seen, the truth may be above it: E(max(0, normal)) = 0.4 deviations.
+			turtles = max(amount, 0.4*deviation)
+		}
+		w, into := weightIn(&factors, v), &s.sum.in[v]
+		into.least += least
+		into.mean += turtles * w.mean
+		into.variance += deviation * deviation * w.meanSquare
+		s.addDoubts(&factors, v, turtles*w.mean, 0)
+	}
+}
+
+// addPublished adds what an estimate has beyond the turtles seen, so that it is never less than those.
+func (s *summation) addPublished(part publishedPart, a *account) {
+	e := part.estimate
+	var seen float64
+	for _, c := range part.seen {
+		if e.GetUnit() == scutev1.Unit_UNIT_DEATHS {
+			c.turtles *= s.mortalityOf(c.fate).best
+		}
+		seen += c.turtles
+	}
+	if bycatch.Above(seen, e.GetAmount()) {
+		a.notes.Addf("estimate_below_observed", "The turtles seen in %s count for more than its estimate, and are used instead.", e.period)
+	}
+	unseen := max(0, e.GetAmount()-seen)
+	s.addAmount(typicalClass(e.identity, e.GetUnit()), part.share*unseen, part.share*e.GetAmount()*e.GetCv())
+}
+
+func (s *summation) addDoubts(factors *[steps]factor, v view, take, unseen float64) {
+	for i := range factors {
+		m, doubt := &factors[i].in[v], &s.doubts[v][i]
+		if !factors[i].estimated {
+			doubt.raisedFromSample += unseen
+		}
+		if m.variance == 0 || m.mean == 0 {
+			continue
+		}
+		cv := math.Sqrt(m.variance) / m.mean
+		doubt.deviation += take * cv
+		if factors[i].estimated {
+			doubt.ofMix += take * cv
+			doubt.cv = cv
+			doubt.stated += take * cv * math.Sqrt(m.stated)
 		}
 	}
 }
 
-// fate is a turtle's chance of death by its condition and the fishery's rules.
-// Of the rules that name the most fields, the deadliest applies.
-func (w *weigher) fate(condition scutev1.Condition, labels *records.Labels) weight {
-	if condition == scutev1.Condition_CONDITION_DEAD {
-		return one
-	}
-	fate, most := weight{remarks: noMortality}, -1
-	for _, rule := range w.fishery.GetMortality() {
-		named, fits := 0, true
-		for _, field := range []struct{ named, same bool }{
-			{rule.GetGear() != "", records.SameLabel(rule.GetGear(), cmp.Or(labels.Gear, w.fishery.GetGear()))},
-			{rule.GetCondition() != 0, rule.GetCondition() == condition},
-			{rule.GetInjuryClass() != "", records.SameLabel(rule.GetInjuryClass(), labels.InjuryClass)},
-		} {
-			if field.named {
-				named, fits = named+1, fits && field.same
-			}
+// finish adds the doubt about the means. They multiply, so the squared CV of the sum grows by Π(1 + CV²) − 1.
+func (s *summation) finish() takeSum {
+	for v := range views {
+		into := &s.sum.in[v]
+		if into.mean == 0 {
+			continue
 		}
-		if fits && (named > most || named == most && rule.GetMortality() > fate.value) {
-			fate, most = weight{value: rule.GetMortality()}, named
+		growth := 1.0
+		for _, doubt := range s.doubts[v] {
+			// A heavy turtle in the sample raises both the mix and the unseen take that is raised from it.
+			covariance := doubt.ofMix * doubt.cv * doubt.raisedFromSample
+			growth *= 1 + (doubt.deviation*doubt.deviation+2*covariance)/(into.mean*into.mean)
 		}
+		into.variance += into.mean * into.mean * (growth - 1)
+		into.sharedSize = s.doubts[v][valueStep].stated
+		into.sharedSex = s.doubts[v][sexStep].stated
 	}
-	return fate
-}
-
-func (w *weigher) lethalShare() weight {
-	return stated(w.fishery.LethalShare, lethalShare, noMortality)
-}
-
-func (w *weigher) of(species scutev1.Species) weight {
-	if species == scutev1.Species_SPECIES_UNIDENTIFIED {
-		return w.unidentified
-	}
-	return one
-}
-
-func (w *weigher) chain(capture, mortality, value, nester, female weight) weights {
-	dead := capture.times(mortality)
-	own := dead.times(w.share)
-	return weights{capture, dead, own, own.times(value), own.times(value).times(female), own.times(nester).times(female)}
-}
-
-// weigh weighs one observed turtle of a class.
-func (w *weigher) weigh(c *class) weights {
-	t, value := c.example, c.value
-	if !value.known() {
-		if value = value.or(w.statedValue, w.measuredValue, w.pattern); t.Straight != 0 && w.stageValues != nil {
-			value.remarks |= straightLength
-		}
-	}
-	var female weight
-	switch t.Fate.Sex() {
-	case scutev1.Sex_SEX_UNSPECIFIED:
-		female = w.female
-	case scutev1.Sex_SEX_FEMALE:
-		female = one
-	}
-	return w.chain(w.of(t.Fate.Species()), c.mortality.or(w.lethalShare()), value, c.nester.or(w.measuredNesters), female)
-}
-
-// totalValue prefers what the user stated, so that a few measured turtles cannot swing a fleet's total.
-func (w *weigher) totalValue() weight { return w.statedValue.or(w.pattern, w.measuredValue) }
-
-// total weighs one turtle of an estimate or a limit, which is in captures or deaths.
-func (w *weigher) total(species scutev1.Species, unit measure) weights {
-	mortality := one
-	if unit == captures {
-		// A rule leaves out the turtles found dead, and a few observed ones may all have lived.
-		byRule := w.fate(scutev1.Condition_CONDITION_UNSPECIFIED, &records.Labels{})
-		if w.observedMortality.value > byRule.value {
-			byRule = w.observedMortality
-		}
-		mortality = w.lethalShare().or(byRule, w.observedMortality)
-	}
-	return w.chain(w.of(species), mortality, w.totalValue(), w.measuredNesters, w.female)
-}
-
-// unseen weighs the prior's turtle. Whatever is unknown of it is taken at its worst.
-func (w *weigher) unseen() weights {
-	return w.chain(one, w.lethalShare().or(one), w.statedValue.or(w.measuredValue, w.pattern, one), w.measuredNesters.or(one), w.female.or(one))
+	return s.sum
 }

@@ -1,0 +1,105 @@
+package accounting
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// audit tells where each turtle on record has gone.
+func (a *assessment) audit() *scutev1.TurtleAudit {
+	audit := &scutev1.TurtleAudit{}
+	leaveOut := func(f *fishery, turtles float64, code, reason string) {
+		if turtles > 0 {
+			audit.LeftOut = append(audit.LeftOut, &scutev1.TurtlesLeftOut{Fishery: f.GetId(), Code: code, Reason: reason, Turtles: turtles})
+		}
+	}
+	for _, f := range a.linked {
+		identified, unknownSpecies := countByIdentity(f.onRecord)
+		later, laterUnknown := countByIdentity(f.tallies.classCounts(f.tallies.afterToday))
+		audit.OnRecord += identified + unknownSpecies + later + laterUnknown
+
+		ofSpecies := identified
+		for year := a.firstYear; unknownSpecies > 0 && year <= a.day.AsOf.Year(); year++ {
+			_, inYear := countByIdentity(f.observations(civil.Year(year)).turtles)
+			ofSpecies += inYear * f.weights(civil.Year(year)).species.best
+		}
+		counted := ofSpecies * f.stockShare()
+		audit.Counted += counted
+		leaveOut(f, later+laterUnknown, "after_as_of", fmt.Sprintf("dated after %s, the day assessed", a.day.AsOf))
+		leaveOut(f, roundOff(identified+unknownSpecies-ofSpecies), "other_species", "unidentified, and taken to be of other species")
+		leaveOut(f, roundOff(ofSpecies-counted), "other_stocks", "the share of the fishery's take that is from other stocks")
+	}
+	for _, f := range a.unlinked {
+		turtles := f.unaccounted(f.onRecord) + f.unaccounted(f.tallies.classCounts(f.tallies.afterToday))
+		audit.OnRecord += turtles
+		leaveOut(f, turtles, "no_stock", "the fishery lists no stock of this species")
+	}
+	return audit
+}
+
+func roundOff(turtles float64) float64 {
+	if turtles < 1e-9 {
+		return 0
+	}
+	return turtles
+}
+
+func countByIdentity(counts []classCount) (identified, unknownSpecies float64) {
+	for _, c := range counts {
+		switch c.identity {
+		case stockSpecies:
+			identified += c.turtles
+		case unidentified:
+			unknownSpecies += c.turtles
+		}
+	}
+	return identified, unknownSpecies
+}
+
+// statedShareOfUnidentified is the share of its unidentified turtles that the fishery states are of the stock's species.
+func (f *fishery) statedShareOfUnidentified() float64 {
+	for _, share := range f.GetUnidentified() {
+		if share.GetSpecies() == f.stock.GetSpecies() {
+			return share.GetShare()
+		}
+	}
+	return 0
+}
+
+// unaccounted counts the turtles of the stock's species in a fishery that lists no stock of it.
+func (f *fishery) unaccounted(counts []classCount) float64 {
+	identified, unknownSpecies := countByIdentity(counts)
+	return identified + unknownSpecies*f.statedShareOfUnidentified()
+}
+
+// noteUnlinked makes a gap of take that no stock accounts for, if it is in a year that is judged or looked back on.
+func (a *assessment) noteUnlinked(notes *figure.Notes) {
+	firstYear := a.day.AsOf.Year() - max(1, outlook.LookBackYears(a.stock))
+	recent := civil.Period{First: civil.Year(firstYear).First, Last: a.day.AsOf}
+	species := figure.Word(a.stock.GetSpecies())
+	for _, f := range a.unlinked {
+		var evidence []string
+		if turtles := f.unaccounted(f.observations(recent).turtles); turtles > 0 {
+			evidence = append(evidence, figure.Number(turtles)+" seen")
+		}
+		estimates := 0
+		for _, e := range f.tallies.estimates {
+			ofSpecies := e.identity == stockSpecies || f.statedShareOfUnidentified() > 0
+			if ofSpecies && e.GetAmount() > 0 && e.period.Meets(recent) {
+				estimates++
+			}
+		}
+		if estimates > 0 {
+			evidence = append(evidence, figure.Count(estimates, "estimate", "estimates"))
+		}
+		if evidence != nil {
+			notes.Gapf("unaccounted_take", "%s has %s take since %d that no stock accounts for (%s). List a %s stock among its stocks, "+
+				"with a share of 0 if the take is not from it.", f.name(), species, firstYear, strings.Join(evidence, ", "), species)
+		}
+	}
+}

@@ -1,0 +1,173 @@
+package accounting
+
+import (
+	"slices"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/records"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+const defaultLagDays = 90
+
+// calendar tells which days a fishery has reported, and which it owes.
+type calendar struct {
+	// active is the years in which it operates.
+	active civil.Period
+	// These are the days that have effort, a report of no further take, and an estimate for the stock's species.
+	effort, noTake, estimated civil.Days
+	// reported is all three, and unreported the other active days up to today.
+	reported, unreported civil.Days
+	// silent are the places that owe effort for days on which others have reported.
+	silent []silentPlace
+	// wait is how long after its last reported day a fishery's next report is due.
+	wait civil.Date
+}
+
+// silentPlace is a place with days for which its effort is missing.
+type silentPlace struct {
+	place place
+	// reported has its own days of effort.
+	reported, missing civil.Days
+}
+
+func (t *tallies) newCalendar(noTakes []*scutev1.NoTakeReport) calendar {
+	c := calendar{active: civil.Period{First: never, Last: forever}, wait: waitOf(t.fishery)}
+	if year := t.fishery.GetFirstYear(); year != 0 {
+		c.active.First = civil.Year(int(year)).First
+	}
+	if year := t.fishery.GetLastYear(); year != 0 {
+		c.active.Last = civil.Year(int(year)).Last
+	}
+	var effort, noTake, estimated []civil.Period
+	for i := range t.strata {
+		effort = append(effort, t.strata[i].period)
+	}
+	for _, report := range noTakes {
+		period, begun := t.soFar(records.Period(report.GetStartDate(), report.GetEndDate()))
+		// A report on unidentified turtles says nothing of the stock's species.
+		if begun && report.GetSpecies() != scutev1.Species_SPECIES_UNIDENTIFIED {
+			noTake = append(noTake, period)
+		}
+	}
+	for _, e := range t.estimates {
+		if e.identity == stockSpecies {
+			estimated = append(estimated, e.period)
+		}
+	}
+	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
+	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
+	owed := daysOf(c.active.Overlap(upTo(t.today)))
+	c.unreported = without(owed, c.reported)
+	c.silent = t.silentPlaces(without(owed, union(slices.Concat(c.unreported, c.noTake)...)))
+	return c
+}
+
+func waitOf(fishery *scutev1.Fishery) civil.Date {
+	expansion := fishery.GetExpansion()
+	lag := uint32(defaultLagDays)
+	if expansion != nil && expansion.ReportingLagDays != nil {
+		lag = min(expansion.GetReportingLagDays(), records.LongestWaitDays)
+	}
+	return civil.Date(lag + expansion.GetReportingIntervalDays())
+}
+
+// overdue reports whether the report for a run of missing days is past its time.
+func (t *tallies) overdue(missing civil.Period) bool {
+	sinceLastReported := t.today - (missing.First - 1)
+	return sinceLastReported > t.calendar.wait || t.day.closesYear()
+}
+
+// placeHistory is the effort that one place has reported.
+type placeHistory struct {
+	place            place
+	reported, fished []civil.Period
+	// seasonal is true if its effort names a season, and so is not expected to go on.
+	seasonal bool
+}
+
+// silentPlaces finds the places that have not reported on some days when they should have.
+func (t *tallies) silentPlaces(days civil.Days) (silent []silentPlace) {
+	histories := t.placeHistories()
+	if len(histories) < 2 {
+		return nil
+	}
+	for _, history := range histories {
+		var covering []civil.Period
+		for _, other := range histories {
+			if other.place.meets(&history.place) {
+				covering = append(covering, other.reported...)
+			}
+		}
+		covered := union(covering...)
+		missing := without(history.expected(covered, t.today), covered)
+		missing = without(missing, without(missing, days))
+		if len(missing) > 0 {
+			silent = append(silent, silentPlace{place: history.place, reported: history.reported, missing: missing})
+		}
+	}
+	return silent
+}
+
+// placeHistories groups the strata by area and gear. Seasons that follow each other are
+// only dates, but those that share days, such as two halves given under one year, are places of their own.
+func (t *tallies) placeHistories() (histories []*placeHistory) {
+	type key struct{ area, season, gear int32 }
+	lastDay, seasonsShareDays := map[key]civil.Date{}, map[key]bool{}
+	for i := range t.strata {
+		s := &t.strata[i]
+		k := key{area: t.placeAt(s.place).area, gear: t.placeAt(s.place).gear}
+		if last, known := lastDay[k]; known && last >= s.period.First {
+			seasonsShareDays[k] = true
+		}
+		lastDay[k] = s.period.Last
+	}
+	byKey := map[key]*placeHistory{}
+	for i := range t.strata {
+		s := &t.strata[i]
+		p := *t.placeAt(s.place)
+		seasonal := p.season != 0
+		if !seasonsShareDays[key{area: p.area, gear: p.gear}] {
+			p.season, p.written.Season = 0, ""
+		}
+		k := key{p.area, p.season, p.gear}
+		if byKey[k] == nil {
+			byKey[k] = &placeHistory{place: p}
+			histories = append(histories, byKey[k])
+		}
+		history := byKey[k]
+		history.seasonal = seasonal
+		history.reported = append(history.reported, s.period)
+		if s.fleet > 0 {
+			history.fished = append(history.fished, s.period)
+		}
+	}
+	for _, history := range histories {
+		history.reported, history.fished = union(history.reported...), union(history.fished...)
+	}
+	return histories
+}
+
+// expected is the days up to today on which a place should report: those that it fished
+// a year before, or then owed. So it is expected until it reports no effort.
+func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days {
+	if len(h.fished) == 0 {
+		return nil
+	}
+	var all, owed civil.Days
+	firstDay, lastDay := h.reported[0].First, h.reported[len(h.reported)-1].Last
+	for year := firstDay.Year(); year < today.Year(); year++ {
+		var next []civil.Period
+		for _, p := range slices.Concat(civil.Days(h.fished).Within(civil.Year(year)), owed) {
+			next = append(next, shifted(p, 1))
+		}
+		owed = without(union(next...), covered)
+		all = append(all, next...)
+	}
+	// In its first year a place has no pattern to go by, so one that was fishing is expected to go on.
+	firstYearEnds := shifted(civil.Period{First: firstDay, Last: firstDay}, 1).First - 1
+	if stillFishing := h.fished[len(h.fished)-1].Last == lastDay; stillFishing && !h.seasonal {
+		all = append(all, civil.Period{First: lastDay + 1, Last: firstYearEnds})
+	}
+	return union(all...).Within(upTo(today))
+}

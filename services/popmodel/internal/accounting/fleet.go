@@ -1,0 +1,192 @@
+package accounting
+
+import (
+	"slices"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// fleetTake is step 2: a fishery's whole take in a period, by class and not yet weighed.
+// It is shared, so its methods return copies.
+type fleetTake struct {
+	// classes are in their order.
+	classes []classTake
+	// published has what each estimate adds to the turtles seen.
+	published []publishedPart
+	// leverage is the most unseen turtles that one more turtle seen would stand for.
+	leverage float64
+	// pooled is true if the rate is that of several years.
+	pooled bool
+	// missing has the days that are not reported.
+	missing []missingDays
+	account
+}
+
+// classTake is a fleet's take of one class. A turtle seen with k times as much effort
+// unobserved as observed adds 1 to seen, k to unseen, and k² to squares.
+type classTake struct {
+	class
+	seen, unseen float64
+	// squares is the variance of unseen that comes from the doubt about the rate, if takes do not cluster.
+	squares float64
+	// sampled is the turtles that unseen is raised from, and expanded is those with the unseen.
+	sampled, expanded float64
+}
+
+// publishedPart is the part of an estimate that counts in a period.
+type publishedPart struct {
+	estimate publishedEstimate
+	// share is that of its days.
+	share float64
+	// seen has the turtles on record in all its days. They count by their own weights, and the estimate gives the rest.
+	seen []classCount
+}
+
+func (c *classTake) addRaised(turtles, k float64) {
+	c.unseen += turtles * k
+	c.squares += turtles * k * k
+	c.expanded += turtles * k
+}
+
+func (c *classTake) addSampled(turtles float64) {
+	c.seen += turtles
+	c.sampled += turtles
+	c.expanded += turtles
+}
+
+// changeClasses is a copy with a change made to each class.
+func (f fleetTake) changeClasses(change func(*classTake)) fleetTake {
+	f.classes = slices.Clone(f.classes)
+	for i := range f.classes {
+		change(&f.classes[i])
+	}
+	return f
+}
+
+func (f fleetTake) scalePublished(factor float64) fleetTake {
+	f.published = slices.Clone(f.published)
+	for i := range f.published {
+		f.published[i].share *= factor
+	}
+	return f
+}
+
+// extended is the take if the same rate holds on more effort, given as a multiple of the effort so far.
+// If keep is 1 the take so far is part of it, and if 0 it is not. A turtle that was raised by k is then raised by keep·k + more·(1 + k).
+func (f fleetTake) extended(keep, more float64) fleetTake {
+	f = f.changeClasses(func(c *classTake) {
+		both := keep + more
+		c.squares = both*both*c.squares + 2*both*more*c.unseen + more*more*c.seen
+		c.unseen = both*c.unseen + more*c.seen
+		c.seen *= keep
+		c.sampled *= both
+		c.expanded *= both
+	})
+	f.leverage = keep*f.leverage + more*(1+f.leverage)
+	f.missing = nil
+	return f.scalePublished(keep + more)
+}
+
+// times is the take of a fishery that is a multiple of this one.
+func (f fleetTake) times(factor float64) fleetTake {
+	f = f.changeClasses(func(c *classTake) {
+		c.seen *= factor
+		c.unseen *= factor
+		c.squares *= factor * factor
+		c.sampled *= factor
+		c.expanded *= factor
+	})
+	f.leverage *= factor
+	f.missing = slices.Clone(f.missing)
+	for i := range f.missing {
+		f.missing[i].seen = f.missing[i].seen.times(factor)
+		f.missing[i].multiple *= factor
+	}
+	return f.scalePublished(factor)
+}
+
+// plusTurtles is the take with more turtles, which are not raised to the fleet.
+func (f fleetTake) plusTurtles(added []classCount) fleetTake {
+	f.classes = slices.Clone(f.classes)
+	for _, more := range added {
+		i, found := slices.BinarySearchFunc(f.classes, more.class, func(c classTake, other class) int { return c.compare(other) })
+		if !found {
+			f.classes = slices.Insert(f.classes, i, classTake{class: more.class})
+		}
+		f.classes[i].seen += more.turtles
+	}
+	return f
+}
+
+// withCoverage is the same take as it would be known if no stratum had less than some coverage.
+func (f fleetTake) withCoverage(coverage float64) fleetTake {
+	k := (1 - coverage) / coverage
+	f = f.changeClasses(func(c *classTake) {
+		nowSeen := max(0, c.unseen-c.expanded*(1-coverage))
+		c.seen += nowSeen
+		c.unseen -= nowSeen
+		c.squares = min(c.squares, c.unseen*k)
+	})
+	f.leverage = min(f.leverage, k)
+	f.missing = slices.Clone(f.missing)
+	for i := range f.missing {
+		f.missing[i].seen = f.missing[i].seen.withCoverage(coverage)
+		f.missing[i].lastKnown = f.missing[i].lastKnown.withCoverage(coverage)
+	}
+	return f
+}
+
+// roughTurtles is the take with every turtle as 1, which is enough to compare two periods of one fishery.
+func (f fleetTake) roughTurtles() (turtles float64) {
+	for _, c := range f.classes {
+		turtles += c.seen + c.unseen
+	}
+	for _, p := range f.published {
+		unseen := p.estimate.GetAmount()
+		for _, c := range p.seen {
+			unseen -= c.turtles
+		}
+		turtles += max(0, unseen) * p.share
+	}
+	return turtles
+}
+
+// hasEstimateOf reports whether any of the take is a published estimate in a unit.
+func (f fleetTake) hasEstimateOf(unit scutev1.Unit) bool {
+	return slices.ContainsFunc(f.published, func(p publishedPart) bool { return p.estimate.GetUnit() == unit })
+}
+
+// reader reads tallies, and notes which days it has used.
+type reader struct {
+	*tallies
+	// asked spans the periods asked about. used is wider, since a stratum's rate needs all of its turtles.
+	asked, used civil.Period
+}
+
+func (t *tallies) newReader() *reader { return &reader{tallies: t, asked: noDays, used: noDays} }
+
+func (r *reader) readStrata(p civil.Period) (from, to int) {
+	r.asked = spanning(r.asked, p)
+	return r.strataNear(p)
+}
+
+// readTurtles gives the tallies near a period. The caller has asked about it, or about strata that span it.
+func (r *reader) readTurtles(p civil.Period) []tally {
+	r.used = spanning(r.used, p)
+	return r.turtlesNear(p)
+}
+
+// countTurtles counts the turtles on record in a period, by class.
+func (r *reader) countTurtles(p civil.Period, keep func(class) bool) []classCount {
+	r.asked = spanning(r.asked, p)
+	days := daysOf(p)
+	counts := make([]float64, len(r.classes))
+	near := r.readTurtles(p)
+	for i := range near {
+		if one := &near[i]; keep(r.classes[one.class]) {
+			counts[one.class] += one.turtles() * days.ShareOf(one.period)
+		}
+	}
+	return r.classCounts(counts)
+}

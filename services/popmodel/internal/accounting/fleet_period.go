@@ -1,0 +1,184 @@
+package accounting
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// fleetQuery asks for a fishery's take.
+type fleetQuery struct {
+	period civil.Period
+	// unit is captures or deaths. An estimate of deaths cannot give captures.
+	unit scutev1.Unit
+	// only, if it is not nil, leaves out every other place, and the estimates.
+	only *place
+	// reportedOnly leaves out the days that are missing.
+	reportedOnly bool
+}
+
+// fleetBuilder works out one [fleetTake].
+type fleetBuilder struct {
+	*reader
+	fleetQuery
+	take fleetTake
+	// byClass is indexed as the tallies' classes are.
+	byClass []classTake
+	// open has the days that no estimate covers, and raising their expansion,
+	// for turtles of the stock's species and for unidentified ones.
+	open    [otherSpecies]civil.Days
+	raising [otherSpecies]raising
+	missing []*missingBuilder
+	// strays fit no stratum on days that have effort. unraised have no effort and no report on their days.
+	strays, unraised float64
+}
+
+// fleetTake is step 2. For each day it uses the best source there is: a published estimate,
+// else observed effort, else a report of no further take, else the last known rate.
+func (r *reader) fleetTake(q fleetQuery) fleetTake {
+	q.period = q.period.Overlap(upTo(r.today))
+	if q.period.Days() == 0 {
+		return fleetTake{}
+	}
+	b := &fleetBuilder{reader: r, fleetQuery: q, byClass: make([]classTake, len(r.classes))}
+	b.addEstimates(stockSpecies)
+	b.addEstimates(unidentified)
+	b.addExpansion()
+	b.findMissing()
+	b.addTurtles()
+	b.addReports()
+	for _, m := range b.missing {
+		b.take.missing = append(b.take.missing, b.finishMissing(m))
+	}
+	b.take.classes = r.classTakes(b.byClass)
+	return b.take
+}
+
+// classTakes lists the takes that are above 0, given by index, in the order of their classes.
+func (t *tallies) classTakes(byIndex []classTake) (takes []classTake) {
+	for i, take := range byIndex {
+		if take.seen+take.unseen > 0 {
+			take.class = t.classes[i]
+			takes = append(takes, take)
+		}
+	}
+	slices.SortFunc(takes, func(a, b classTake) int { return a.compare(b.class) })
+	return takes
+}
+
+// addEstimates uses the estimates of one identity. One for the species says nothing of unidentified turtles.
+func (b *fleetBuilder) addEstimates(of identity) {
+	b.open[of] = daysOf(b.period)
+	for _, e := range b.estimates {
+		usable := b.only == nil && (b.unit == scutev1.Unit_UNIT_DEATHS || e.GetUnit() == scutev1.Unit_UNIT_CAPTURES)
+		if e.identity != of || !usable || !meets(b.open[of], e.period) {
+			continue
+		}
+		part := publishedPart{
+			estimate: e,
+			share:    b.open[of].ShareOf(e.period),
+			seen:     b.countTurtles(e.period, func(c class) bool { return c.identity == of }),
+		}
+		b.open[of] = b.open[of].Without(e.period)
+		b.take.published = append(b.take.published, part)
+		b.take.from(scutev1.Origin_ORIGIN_ESTIMATE)
+		b.take.cite(e.GetCitation())
+		name := fmt.Sprintf("%s estimate for %s", figure.Word(e.GetSpecies()), e.period)
+		b.take.inputs = append(b.take.inputs, figure.Input(name, e.GetAmount(), figure.Word(e.GetUnit())))
+		if part.share < 1 {
+			b.take.notes.Addf("prorated", "The estimate for %s counts for %s of its days.", e.period, figure.Percent(part.share))
+		}
+		if e.Cv == nil {
+			b.take.notes.Addf("no_interval", "An estimate has no CV, so intervals leave out its uncertainty.")
+		}
+	}
+}
+
+// addTurtles counts each turtle of the period once, and raises those of its strata to the fleet.
+func (b *fleetBuilder) addTurtles() {
+	span := spanning(b.period, spanning(b.raising[stockSpecies].span, b.raising[unidentified].span))
+	days := daysOf(b.period)
+	near := b.readTurtles(span)
+	var sampled float64
+	for i := range near {
+		one := &near[i]
+		if !b.bears(one) || b.only != nil && !b.inPlace(one, b.only) {
+			continue
+		}
+		of, into := b.classes[one.class].identity, &b.byClass[one.class]
+		if k := b.raising[of].factor(one.stratum); k > 0 {
+			into.addRaised(one.turtles(), k)
+		}
+		share := days.ShareOf(one.period)
+		if share == 0 {
+			continue
+		}
+		if share < 1 {
+			b.take.notes.Addf("prorated", "The takes given as a total for %s are divided by days.", one.period)
+		}
+		open := b.open[of].ShareOf(one.period)
+		into.seen += one.turtles() * (share - open)
+		if one.stratum != noStratum && b.strata[one.stratum].fleet > 0 {
+			into.addSampled(one.turtles() * open)
+			sampled += one.turtles() * open
+		} else if open > 0 {
+			b.addWithoutEffort(one, open)
+		}
+	}
+	b.explainExpansion(sampled)
+}
+
+// inPlace reports whether a tally is in a stratum of a place.
+func (t *tallies) inPlace(one *tally, p *place) bool {
+	return one.stratum != noStratum && t.placeAt(t.strata[one.stratum].place).meets(p)
+}
+
+// addWithoutEffort counts a share of a tally that has no effort to be raised by.
+func (b *fleetBuilder) addWithoutEffort(one *tally, share float64) {
+	for _, m := range b.missing {
+		share -= b.addToMissing(m, one, share)
+	}
+	const rounding = 1e-12
+	if share < rounding {
+		return
+	}
+	turtles := one.turtles() * share
+	b.byClass[one.class].seen += turtles
+	switch {
+	case meets(b.calendar.effort, one.period):
+		b.strays += turtles
+	case !meets(b.calendar.noTake, one.period):
+		b.unraised += turtles
+	}
+}
+
+// addReports notes the reports of no further take, and the gaps on days that are reported.
+func (b *fleetBuilder) addReports() {
+	take := &b.take
+	withoutEffort := without(b.open[stockSpecies], b.calendar.effort)
+	withoutReport := without(withoutEffort, b.calendar.noTake)
+	if countDays(withoutReport) < countDays(withoutEffort) {
+		take.from(scutev1.Origin_ORIGIN_REPORT)
+	}
+	if countDays(without(withoutReport, b.calendar.estimated)) < countDays(withoutReport) && b.only == nil {
+		take.leavesOut("deaths_only", "The estimate is of deaths; captures are at least as many.")
+	}
+	if b.strays > 0 {
+		take.leavesOut("no_stratum", "Takes that fit no single stratum of effort are counted once, not raised to the fleet (%s in %s); "+
+			"check their area, season, gear and dates.", figure.Number(b.strays), b.period)
+	}
+	if b.unraised > 0 {
+		take.from(scutev1.Origin_ORIGIN_OBSERVED)
+		take.inputs = append(take.inputs, figure.Input("seen with no effort to raise them by", b.unraised, "captures"))
+		take.leavesOut("observed_only", "No estimate of their own, effort or no-take report covers some turtles seen (%s in %s), "+
+			"so they are a lower bound.", figure.Number(b.unraised), b.period)
+	}
+	for _, p := range b.overlaps {
+		if meets(b.open[stockSpecies], p) {
+			take.leavesOut("effort_overlap", "Effort for %s overlaps another record and is left out; correct or void one.", p)
+		}
+	}
+}
