@@ -1,0 +1,101 @@
+package accounting
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/scute-project/scute/internal/domain/estimate"
+	"github.com/scute-project/scute/internal/domain/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+func TestALimitOnObservedTurtlesIsNoFleetTotal(t *testing.T) {
+	observed, covered := limit("amount: 30, unit: deaths, counted: observed"), yearOfEffort(2024, 5000, 250, "")
+	for name, c := range map[string]struct {
+		records []string
+		deaths  string
+	}{
+		"it is raised at the coverage": {[]string{covered}, "600"},
+		"or at the last known":         {[]string{yearOfEffort(2023, 5000, 500, ""), published(2024, 5, "unit: deaths")}, "300"},
+		"a limit on the fleet is used": {[]string{covered, limit("amount: 800, unit: captures")}, "800"},
+		"with no coverage it is open":  {[]string{published(2024, 5, "unit: deaths")}, "≥ 30"},
+		"also under a larger take":     {[]string{published(2024, 50, "unit: deaths")}, "≥ 50"},
+	} {
+		a := assess(t, endOf2024, append([]string{adults, nets, observed}, c.records...)...)
+		assert.Equal(t, c.deaths, figure.Value(a.authorized(2024).GetDeaths()), name)
+	}
+}
+
+func TestAnIdleFisheryLowersNoSharedLimit(t *testing.T) {
+	base := []string{
+		adults, netsWith("lethal_share: 0.8"), published(2024, 10, "unit: captures"), "stock: {id: other, species: loggerhead}",
+		"limit: {fisheries: [idle, nets], species: loggerhead, amount: 100, unit: captures}",
+		"no_take: {fishery: idle, start_date: 2023-01-01, end_date: 2024-12-31}",
+	}
+	for idle, want := range map[string]string{
+		"stocks: [s], lethal_share: 0.1":                      "40",
+		"stocks: [s], lethal_share: 0.8":                      "40",
+		"stocks: [s], lethal_share: 1":                        "49",
+		"stocks: [other], lethal_share: 1":                    "40",
+		"stocks: [{stock: s, share: 0.1}], lethal_share: 0.8": "40",
+		"stocks: [s], last_year: 2010":                        "≥ 40",
+	} {
+		a := assess(t, endOf2024, append(base, "fishery: {id: idle, "+idle+"}")...)
+		assert.Equal(t, want, figure.Value(a.authorized(2024).GetAdultFemaleEquivalents()), idle)
+		assert.GreaterOrEqual(t, a.AuthorizedTotal.GetValue(), 40.0, idle)
+	}
+	capped := assess(t, endOf2024, append(base, "fishery: {id: idle, stocks: [s], lethal_share: 0.1}", limit("amount: 60, unit: captures"))...)
+	assert.InDelta(t, 60*0.8+40*0.1, capped.authorized(2024).GetDeaths().GetValue(), 1e-9, "what one may not take goes to the next")
+}
+
+func TestAuthorizedTakeKeepsTheDoubtOfTheRecorded(t *testing.T) {
+	a := assess(t, endOf2024, adults, nets, published(2024, 100, "unit: deaths, cv: 0.3"), limit("amount: 120, unit: deaths"))
+	q := a.authorized(2024).GetDeaths()
+	assert.InDeltaSlice(t, []float64{120, 120}, []float64{lower(q), q.GetValue()}, 1e-9)
+	assert.InEpsilon(t, upper(a.recorded(2024).GetDeaths()), upper(q), 0.04)
+}
+
+func TestAnObservedLimitNeedsObservers(t *testing.T) {
+	for name, c := range map[string]struct {
+		records []string
+		gaps    []string
+	}{
+		"a year of observers":   {[]string{yearOfEffort(2024, 100, 5, "")}, nil},
+		"a no-take report":      {[]string{noTakeIn2024}, nil},
+		"no observers":          {[]string{yearOfEffort(2024, 100, 0, "")}, []string{"no_coverage"}},
+		"five days":             {[]string{effort("2024-01-01", "2024-01-05", 100, 5, "")}, []string{"unreported"}},
+		"an estimate alone":     {[]string{published(2024, 50, "unit: captures")}, []string{"unreported"}},
+		"one take, and silence": {[]string{take("2024-01-20", "")}, []string{"unreported"}},
+		"takes all year": {
+			[]string{
+				take("2023-12-01", ""), takeOf("green", "2024-02-20", ""), takeOf("green", "2024-05-10", ""),
+				takeOf("green", "2024-08-01", ""), take("2024-10-20", ""),
+			}, nil,
+		},
+	} {
+		a := assess(t, endOf2024, append([]string{adults, nets, limit("amount: 5, unit: captures, counted: observed")}, c.records...)...)
+		assert.Equal(t, c.gaps, gapCodes(a.use(true).GetNotes()), name)
+	}
+}
+
+func TestTheForecast(t *testing.T) {
+	half := []string{adults, effort("2025-01-01", "2025-05-31", 100, 50, ""), take("2025-03-01", "count: 2"), limit("amount: 3, unit: captures")}
+	use := assess(t, liveOn("2025-05-31"), append(half, netsWith("expansion: {dispersion: 1, expected_yearly_effort: 300}"))...).use(true)
+	chance := func(t *scutev1.Tally) float64 {
+		return estimate.FromMessage(t.GetPoint(), t.GetDistribution()).ChanceAbove(3)
+	}
+	// The unseen are negative binomial with size 2.5 and p of 1/2 so far. The limit holds if there are 0 or 1.
+	assert.InDelta(t, 1-0.1767767*(1+2.5/2), chance(use.GetUsed()), 1e-6)
+	// By the end p is 1/6. So high a chance is that of the low distribution, whose size is 2.
+	assert.InDelta(t, 12, use.GetForecast().GetPoint(), 1e-12)
+	assert.InDelta(t, 1-(1+2*5.0/6)/36, chance(use.GetForecast()), 1e-9)
+
+	atItsPace := assess(t, liveOn("2025-06-20"), append(half, nets)...).use(true)
+	assert.InDelta(t, 4.0*171/151, atItsPace.GetUsed().GetPoint(), 1e-9)
+	assert.InDelta(t, 4.0*365/151, atItsPace.GetForecast().GetPoint(), 1e-9)
+	require.Len(t, atItsPace.GetPath(), 6)
+	assert.True(t, slices.IsSortedFunc(atItsPace.GetPath(), func(a, b *scutev1.UseToDate) int { return int(1e6 * (a.GetUsed() - b.GetUsed())) }))
+}

@@ -1,0 +1,79 @@
+package accounting
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/scute-project/scute/internal/files/recordtest"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+func proposal(t *testing.T, text string) *scutev1.Proposal {
+	t.Helper()
+	return recordtest.Message(t, &scutev1.Proposal{}, text)
+}
+
+func inNets(t *testing.T, action string) *scutev1.Proposal {
+	t.Helper()
+	return proposal(t, "actions: [{fishery: nets, species: loggerhead, "+action+"}]")
+}
+
+func TestWhatIfGivesWhatAddingTheTakeGives(t *testing.T) {
+	// Turtles added in the area that is wholly observed are not raised.
+	observed := []string{
+		sized, netsWith("lethal_share: 0.7, expansion: {dispersion: 1}"), limit("amount: 150, unit: captures"),
+		yearOfEffort(2024, 1000, 200, "area: sampled"), yearOfEffort(2024, 10, 10, "area: whole"),
+		take("2024-06-01", "area: sampled, ccl_cm: 80, condition: dead, count: 10"), take("2024-06-01", "area: sampled, count: 4"),
+	}
+	estimated := []string{sized, netsWith("lethal_share: 0.2"), take("2024-06-01", "ccl_cm: 100, condition: alive, count: 10"), limit("amount: 150, unit: captures")}
+	adding := func(turtles string) []string {
+		return append(slices.Clone(observed), take("2024-07-01", "area: whole, "+turtles))
+	}
+	for action, c := range map[string]struct{ before, after []string }{
+		"amount: 200, unit: deaths":              {observed, adding("count: 200, condition: dead")},
+		"amount: 50, unit: captures":             {observed, adding("count: 50")},
+		"amount: 30, unit: deaths, ccl_cm: 100":  {observed, adding("count: 30, condition: dead, ccl_cm: 100")},
+		"amount: 500, unit: captures, name: new": {append(estimated, published(2024, 100, "unit: captures")), append(estimated, published(2024, 600, "unit: captures"))},
+	} {
+		asked, added := propose(t, endOf2024, inNets(t, action), c.before...), assess(t, endOf2024, c.after...)
+		assert.InDelta(t, added.females(2024).GetValue(), asked.females(2024).GetValue(), 1e-9, action)
+		assert.InEpsilon(t, upper(added.females(2024)), upper(asked.females(2024)), 0.1, action)
+		assert.InDelta(t, added.authorized(2024).GetAdultFemaleEquivalents().GetValue(), asked.authorized(2024).GetAdultFemaleEquivalents().GetValue(), 1e-9, action)
+		assert.InDelta(t, added.use(true).GetUsed().GetPoint(), asked.use(true).GetUsed().GetPoint(), 1e-9, action)
+	}
+}
+
+func TestProposedSmallTurtlesDoNotLightenTheOthers(t *testing.T) {
+	a := propose(t, endOf2024, inNets(t, "amount: 100, unit: deaths, ccl_cm: 50"), sized, nets, published(2024, 1000, "unit: deaths"))
+	assert.InDelta(t, 0.6*(1000*patternValue+100*smallValue), a.females(2024).GetValue(), 0.01)
+}
+
+func TestAProposalCountsAgainstTheFisherysLimits(t *testing.T) {
+	base := []string{adults, nets, yearOfEffort(2022, 100, 10, ""), yearOfEffort(2023, 100, 10, ""), yearOfEffort(2024, 100, 10, ""), take("2022-06-01", ""), take("2024-06-01", "")}
+	more, half := inNets(t, "amount: 50, unit: captures"), proposal(t, "scalings: [{fishery: nets, factor: 0.5}]")
+	for text, want := range map[string][2]float64{
+		"unit: captures":                                {60, 5},
+		"unit: captures, counted: observed":             {6, 0.5},
+		"unit: captures, window: rolling-sum, years: 3": {120, 15},
+	} {
+		all := append(base, limit("amount: 40, "+text))
+		assert.InDelta(t, want[0], propose(t, endOf2024, more, all...).use(true).GetUsed().GetPoint(), 1e-9, text)
+		assert.InDelta(t, want[1], propose(t, endOf2024, half, all...).use(true).GetUsed().GetPoint(), 1e-9, text)
+	}
+}
+
+func TestScalingsAndActionsOnTheStock(t *testing.T) {
+	base := []string{adults, nets, published(2024, 100, "unit: deaths"), limit("amount: 300, unit: deaths")}
+	for text, want := range map[string][2]float64{
+		"scalings: [{fishery: nets, factor: 2}]":                               {100, 300},
+		"scalings: [{fishery: nets, factor: 0}]":                               {0, 0},
+		"actions: [{stock: s, amount: 7, unit: adult-female-equivalents}]":     {57, 157},
+		"actions: [{stock: s, amount: 40, unit: captures, lethal_share: 0.5}]": {60, 160},
+	} {
+		a := propose(t, endOf2024, proposal(t, text), base...)
+		assert.InDeltaSlice(t, want[:], []float64{a.females(2024).GetValue(), a.authorized(2024).GetAdultFemaleEquivalents().GetValue()}, 1e-9, text)
+		assert.InDelta(t, 50, a.History[0].GetYears()[0].GetAdultFemaleEquivalents().GetValue(), 1e-9, "the history stays as it is")
+	}
+}
