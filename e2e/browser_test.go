@@ -99,7 +99,7 @@ func TestTheDashboardInABrowser(t *testing.T) {
 	b.shows("#stocks", "Insufficient data exceeded on its own basis .*≥ 0.50")
 
 	t.Log("a figure opens by keyboard, stays open while the page changes, and leads to the records")
-	b.do(chromedp.Navigate(site+"/stocks/"+stock), chromedp.Focus(chromedp.CSS("#rules td:nth-of-type(4) button")), chromedp.KeyEvent(kb.Enter))
+	b.do(chromedp.Navigate(site+"/stocks/"+stock), chromedp.Focus(chromedp.CSS("#rules td:nth-of-type(5) button")), chromedp.KeyEvent(kb.Enter))
 	b.shows(":popover-open", "1,545.53 adult female equivalents.*Southeast shrimp 1,407.03")
 	statusAfter(t, g, deadAdult("second"))
 	b.shows(":popover-open", "1,546.03")

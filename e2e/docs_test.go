@@ -109,9 +109,10 @@ func TestEachGuaranteeNamesTestsThatExist(t *testing.T) {
 	require.NoError(t, err)
 	files, _ := filepath.Glob("../internal/*/*_test.go")
 	deeper, _ := filepath.Glob("../internal/*/*/*_test.go")
+	services, _ := filepath.Glob("../services/*/*_test.go")
 	here, _ := filepath.Glob("*_test.go")
 	var source strings.Builder
-	for _, file := range slices.Concat(files, deeper, here) {
+	for _, file := range slices.Concat(files, deeper, services, here) {
 		data, err := os.ReadFile(file)
 		require.NoError(t, err)
 		source.Write(data)

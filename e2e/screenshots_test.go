@@ -49,7 +49,7 @@ func TestEveryPageFitsItsScreen(t *testing.T) {
 			b.save(name+"-"+screen+".png", chromedp.FullScreenshot(100))
 		}
 	}
-	b.do(chromedp.EmulateViewport(375, 720), chromedp.Navigate(site+"/stocks/"+stock), chromedp.Click(chromedp.CSS("#rules td:nth-of-type(5) button")))
+	b.do(chromedp.EmulateViewport(375, 720), chromedp.Navigate(site+"/stocks/"+stock), chromedp.Click(chromedp.CSS("#rules td:nth-of-type(6) button")))
 	b.shows(":popover-open", "Source: Curtis & Moore")
 	b.save("working-phone.png", chromedp.CaptureScreenshot())
 	report := filepath.Join(t.TempDir(), "report.html")

@@ -130,7 +130,9 @@ func printAlerts(ctx context.Context, b bus.Bus, shown *scutev1.Status, out io.W
 			return
 		}
 		var page term.Page
-		if page.Wrap("ALERT  ", alert.GetText()); alert.GetLimit() != nil {
+		page.Wrap("ALERT  ", alert.GetText())
+		page.Wrap("       ", alert.GetReason())
+		if alert.GetLimit() != nil && !alert.GetAboutNearness() {
 			view.Limits(&page, []*scutev1.LimitStatus{alert.GetLimit()})
 		}
 		fmt.Fprintln(out, page.String())

@@ -4,9 +4,11 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -80,6 +82,7 @@ func TestAlertsAreRetriedOutlastARestartAndAreNotReplayed(t *testing.T) {
 	r.failing.Store(false)
 	w.start()
 	assert.Equal(t, first.GetId(), next(t, r.accepted).GetId())
+	assert.Equal(t, "turtles: near the limit", next(t, r.accepted).GetText())
 
 	// Every result is computed again from the ledger.
 	require.Eventually(t, func() bool { return w.pendingAlerts() == 0 }, patience, 10*time.Millisecond)
@@ -92,10 +95,54 @@ func TestAlertsAreRetriedOutlastARestartAndAreNotReplayed(t *testing.T) {
 	w.put("id: e, revision: 3, " + estimate2024(300, "unit: deaths"))
 	second := next(t, r.accepted)
 	assert.Equal(t, "turtles: exceeded (was monitor)", second.GetText(), "nothing came in between")
+	assert.Equal(t, "Recorded take in 2024 is over the limit: it is 150% of PBR.", second.GetReason())
 	assert.NotEqual(t, first.GetId(), second.GetId())
 
 	w.put(limit("amount: 0, counted: observed, effective_from: 2025-01-01"), take("2025-05-01", ""))
 	assert.Equal(t, "nets: loggerhead limit of 0 observed captures a year, in 2025: exceeded", next(t, r.accepted).GetText())
+}
+
+func TestNearTheLimitHasItsOwnAlert(t *testing.T) {
+	t.Parallel()
+	r := newReceiver(t)
+	w := begin(t, "2025-06-01", func(c *suite.Config) { c.Webhooks.URLs, c.Webhooks.Secret = []string{r.URL}, secret })
+	subscription, err := w.Bus.Conn().SubscribeSync("scute.alerts.near.stock.turtles")
+	require.NoError(t, err)
+	expect := func(texts ...string) {
+		t.Helper()
+		for _, text := range texts {
+			alert := next(t, r.accepted)
+			assert.Equal(t, text, alert.GetText())
+			assert.Equal(t, strings.Contains(text, "near"), alert.GetAboutNearness(), text)
+		}
+	}
+	revision := 0
+	deathsNow := func(deaths float64) string {
+		revision++
+		return fmt.Sprintf("id: e, revision: %d, %s", revision, estimate2024(deaths, "unit: deaths"))
+	}
+
+	// The limit is 200 deaths. A silent fishery keeps the level at insufficient data, which a new stock does not announce.
+	s := w.put(turtles, nests, nets, "fishery: {id: silent, stocks: [turtles]}", deathsNow(196))
+	assert.Equal(t, insufficient, s.GetLevel())
+	assert.True(t, s.GetNearLimit())
+	expect("turtles: near the limit")
+	_, err = subscription.NextMsg(patience)
+	require.NoError(t, err)
+
+	w.put(deathsNow(300))
+	expect("turtles: exceeded (was insufficient data)")
+	require.Eventually(t, func() bool { return w.pendingAlerts() == 0 }, patience, 10*time.Millisecond)
+	w.stop()
+	w.start()
+	w.put(deathsNow(160))
+	expect("turtles: insufficient data (was exceeded)", "turtles: near the limit")
+	w.put(deathsNow(20))
+	expect("turtles: no longer known to be near the limit")
+
+	w.put(limit("amount: 4, counted: observed, effective_from: 2025-01-01"), take("2025-05-01", "count: 3"))
+	const name = "nets: loggerhead limit of 4 observed captures a year, in 2025"
+	expect(name+": monitor", name+": near the limit")
 }
 
 // pendingAlerts counts the deliveries that are not yet acknowledged.

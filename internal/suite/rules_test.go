@@ -172,7 +172,7 @@ func TestWhatIfStoresNothing(t *testing.T) {
 	rare, common := res.GetChanges()[0], res.GetChanges()[1]
 	assert.Equal(t, "rare", rare.GetStock(), "the weakest comes first")
 	assert.InDeltaSlice(t, []float64{6, 11, 24, 44}, []float64{taken(rare.GetBefore()), taken(rare.GetAfter()), taken(common.GetBefore()), taken(common.GetAfter())}, 1e-9)
-	assert.Equal(t, "This would tip the total over PBR for rare.", figure.Tipping(res.GetChanges()))
+	assert.Equal(t, "This would tip the total over PBR for rare.", figure.Tipping(res))
 
 	res, err = ask("{stock: turtles, proposal: {scalings: [{fishery: nets, factor: 0.5}], actions: [{stock: turtles, amount: 88, unit: adult-female-equivalents}]}}")
 	require.NoError(t, err)

@@ -1,11 +1,11 @@
 package gateway
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -24,9 +24,46 @@ import (
 type alerter struct {
 	*Server
 	stream jetstream.Stream
-	// levels has each topic's last level, for as long as the stream ends at the sequence read.
-	levels map[string]scutev1.Level
+	// states has each topic's last state, for as long as the stream ends at the sequence read.
+	states map[string]string
 	read   uint64
+}
+
+// alertKind is one fact about a stock or a limit whose changes are told.
+type alertKind struct {
+	// prefix starts the topics of this kind.
+	prefix string
+	state  func(*scutev1.Alert) string
+	// describe words a change, and says whether it is told or only remembered. Before is nil for a new topic.
+	describe func(before, now *scutev1.Alert) (text string, tell bool)
+}
+
+var levelAlert = alertKind{
+	state: func(a *scutev1.Alert) string { return a.GetLevel().String() },
+	describe: func(before, now *scutev1.Alert) (string, bool) {
+		level := now.GetLevel()
+		if before == nil {
+			return figure.Word(level), level == scutev1.Level_LEVEL_MONITOR || level == scutev1.Level_LEVEL_EXCEEDED
+		}
+		return fmt.Sprintf("%s (was %s)", figure.Word(level), figure.Word(before.GetLevel())), true
+	},
+}
+
+var nearnessAlert = alertKind{
+	prefix: "near.",
+	state:  func(a *scutev1.Alert) string { return strconv.FormatBool(a.GetNearLimit()) },
+	describe: func(_, now *scutev1.Alert) (string, bool) {
+		switch {
+		case now.GetNearLimit():
+			return "near the limit", true
+		case now.GetLevel() == scutev1.Level_LEVEL_EXCEEDED:
+			// The level's own alert tells of this, and "no longer near" would read as good news.
+			return "over the limit", false
+		case now.GetLevel() == scutev1.Level_LEVEL_INSUFFICIENT_DATA:
+			return "no longer known to be near the limit", true
+		}
+		return "no longer near the limit", true
+	},
 }
 
 // startAlerts returns the loops that raise alerts and deliver them.
@@ -54,60 +91,97 @@ func (a *alerter) review(ctx context.Context, m bus.Message) error {
 	if err != nil {
 		return err
 	}
-	if a.levels == nil || state.LastSeq != a.read {
-		a.levels, a.read = map[string]scutev1.Level{}, state.LastSeq
+	if a.states == nil || state.LastSeq != a.read {
+		a.states, a.read = map[string]string{}, state.LastSeq
 	}
-	stock := &scutev1.Alert{Stock: r.GetStock(), Level: cmp.Or(r.GetVerdict().GetLevel(), scutev1.Level_LEVEL_INSUFFICIENT_DATA), Stamp: r.GetStamp()}
-	if err := a.raise(ctx, "stock."+r.GetStock(), r.GetStock(), stock); err != nil {
+	verdict := r.GetVerdict()
+	stock := &scutev1.Alert{
+		Stock:     r.GetStock(),
+		Level:     verdict.GetLevel(),
+		NearLimit: verdict.GetNearLimit(),
+		Reason:    verdict.GetReason(),
+		Stamp:     r.GetStamp(),
+	}
+	if verdict == nil {
+		// A failure says nothing of how near the limit is.
+		stock.Level = scutev1.Level_LEVEL_INSUFFICIENT_DATA
+		stock.Reason = "The stock could not be judged."
+		return a.raise(ctx, levelAlert, "stock."+r.GetStock(), r.GetStock(), stock)
+	}
+	if err := a.raiseBoth(ctx, "stock."+r.GetStock(), r.GetStock(), stock); err != nil {
 		return err
 	}
-	for _, l := range r.GetVerdict().GetLimits() {
-		limit := &scutev1.Alert{Stock: r.GetStock(), Limit: l, Level: l.GetLevel(), Stamp: r.GetStamp()}
-		if err := a.raise(ctx, "limit."+l.GetKey()+"."+l.GetStartDate(), figure.LimitName(l), limit); err != nil {
+	for _, l := range verdict.GetLimits() {
+		limit := &scutev1.Alert{
+			Stock:     r.GetStock(),
+			Limit:     l,
+			Level:     l.GetLevel(),
+			NearLimit: l.GetNearLimit(),
+			Reason:    l.GetReason(),
+			Stamp:     r.GetStamp(),
+		}
+		if err := a.raiseBoth(ctx, "limit."+l.GetKey()+"."+l.GetStartDate(), figure.LimitName(l), limit); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// raise publishes an alert if its level is not the last one on its topic.
-func (a *alerter) raise(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
-	if level, known := a.levels[topic]; known && level == alert.GetLevel() {
+func (a *alerter) raiseBoth(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
+	if err := a.raise(ctx, levelAlert, topic, name, alert); err != nil {
+		return err
+	}
+	alert.AboutNearness = true
+	return a.raise(ctx, nearnessAlert, topic, name, alert)
+}
+
+// raise publishes an alert if its state is not the last one on its topic.
+func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string, alert *scutev1.Alert) error {
+	topic = kind.prefix + topic
+	state := kind.state(alert)
+	if a.states[topic] == state {
 		return nil
 	}
 	b := a.store.Bus
-	return b.Update(ctx, a.stream, bus.AlertPrefix+topic, func(last bus.Message) (data []byte, err error) {
-		if last.Sequence == 0 {
-			if last, err = bus.Last(ctx, a.stream, bus.BaselinePrefix+topic); err != nil {
-				return nil, err
-			}
+	return b.Update(ctx, a.stream, bus.AlertPrefix+topic, func(told bus.Message) ([]byte, error) {
+		before, err := a.lastState(ctx, topic, told)
+		if err != nil {
+			return nil, err
 		}
-		before := &scutev1.Alert{}
-		if last.Sequence != 0 {
-			if err := (protojson.UnmarshalOptions{DiscardUnknown: true}).Unmarshal(last.Data, before); err != nil {
-				return nil, err
-			}
-		}
-		if alert.GetLevel() == before.GetLevel() {
-			a.levels[topic] = before.GetLevel()
+		if kind.state(before) == state {
+			a.states[topic] = state
 			return nil, nil
 		}
 		if !position.Of(alert.GetStamp().GetPosition()).Covers(position.Of(before.GetStamp().GetPosition())) {
 			return nil, nil
 		}
-		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), alert.GetLevel(), alert.GetStamp().GetPosition()))
-		alert.Id, alert.PreviousLevel, alert.Time = hex.EncodeToString(id[:16]), before.GetLevel(), timestamppb.New(a.now())
-		alert.Text = fmt.Sprintf("%s: %s", name, figure.Word(alert.GetLevel()))
-		if last.Sequence != 0 {
-			alert.Text += fmt.Sprintf(" (was %s)", figure.Word(before.GetLevel()))
+		text, tell := kind.describe(before, alert)
+		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), state, alert.GetStamp().GetPosition()))
+		alert.Id = hex.EncodeToString(id[:16])
+		alert.Text = name + ": " + text
+		alert.Time = timestamppb.New(a.now())
+		alert.PreviousLevel = before.GetLevel()
+		if alert.GetAboutNearness() {
+			alert.PreviousLevel = scutev1.Level_LEVEL_UNSPECIFIED
 		}
-		if data, err = protojson.Marshal(alert); err != nil {
-			return nil, err
+		data, err := protojson.Marshal(alert)
+		if err != nil || tell {
+			return data, err
 		}
-		if level := alert.GetLevel(); last.Sequence == 0 && level != scutev1.Level_LEVEL_MONITOR && level != scutev1.Level_LEVEL_EXCEEDED {
-			_, err := b.Publish(ctx, bus.BaselinePrefix+topic, data)
-			return nil, err
-		}
-		return data, nil
+		_, err = b.Publish(ctx, bus.BaselinePrefix+topic, data)
+		return nil, err
 	})
+}
+
+// lastState is the later of a topic's last alert and its last change that was not told. It is nil if there is neither.
+func (a *alerter) lastState(ctx context.Context, topic string, told bus.Message) (*scutev1.Alert, error) {
+	last, err := bus.Last(ctx, a.stream, bus.BaselinePrefix+topic)
+	if told.Sequence > last.Sequence {
+		last = told
+	}
+	if err != nil || last.Sequence == 0 {
+		return nil, err
+	}
+	alert := &scutev1.Alert{}
+	return alert, protojson.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(last.Data, alert)
 }

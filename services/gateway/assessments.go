@@ -26,6 +26,9 @@ import (
 // longestAssessment bounds the tuning of every stock.
 const longestAssessment = 30 * time.Minute
 
+// method is the edition of the method of judging; see Assessment.method.
+const method = 1
+
 // Assessments answers the calls on stored assessments. Each is one message, of gzip around an Assessment.
 type Assessments struct {
 	scutev1.UnimplementedAssessmentServiceServer
@@ -69,6 +72,7 @@ func (a Assessments) work(ctx context.Context, into *scutev1.Assessment, q query
 		return err
 	}
 	into.Status, into.Position, into.Time, into.Version = whole, whole.GetPosition(), timestamppb.New(q.then), version.String()
+	into.Method = method
 	for _, stock := range whole.GetStocks() {
 		for _, part := range stock.GetParts() {
 			if part.GetFailure() != "" {
@@ -155,7 +159,13 @@ func (a Assessments) ReproduceAssessment(ctx context.Context, req *scutev1.Repro
 	if err != nil {
 		return nil, err
 	}
-	res := &scutev1.ReproduceAssessmentResponse{StoredVersion: stored.GetVersion(), Version: again.GetVersion(), Changes: changes(stored.GetStatus(), again.GetStatus())}
+	res := &scutev1.ReproduceAssessmentResponse{
+		StoredVersion: stored.GetVersion(),
+		StoredMethod:  stored.GetMethod(),
+		Version:       again.GetVersion(),
+		Method:        again.GetMethod(),
+		Changes:       changes(stored.GetStatus(), again.GetStatus()),
+	}
 	res.Identical = proto.Equal(unversioned(stored), unversioned(again))
 	return res, nil
 }

@@ -1,15 +1,23 @@
 package gateway
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 // A fact is one figure or level of a status, as shown to people.
 type fact struct{ stock, subject string }
+
+const (
+	levelFact  = "level"
+	reasonFact = "reason for the level"
+)
 
 // changes lists the facts that differ, in the order of a status.
 func changes(before, after *scutev1.Status) []*scutev1.StatusChange {
@@ -22,23 +30,49 @@ func changes(before, after *scutev1.Status) []*scutev1.StatusChange {
 		}
 		return byFact[f]
 	}
+	// The first method gave no chance, nearness or warning. That they are new would say nothing.
+	weighed := !byFirstMethod(before) && !byFirstMethod(after)
 	for _, stock := range after.GetStocks() {
-		facts(stock, func(subject, text string) { change(fact{stock.GetStock(), subject}).After = text })
+		facts(stock, weighed, func(subject, text string) { change(fact{stock.GetStock(), subject}).After = text })
 	}
 	for _, stock := range before.GetStocks() {
-		facts(stock, func(subject, text string) { change(fact{stock.GetStock(), subject}).Before = text })
+		facts(stock, weighed, func(subject, text string) { change(fact{stock.GetStock(), subject}).Before = text })
+	}
+	// A reason quotes figures that are listed anyway, so it is only given for a level that differs.
+	for _, c := range order {
+		if c.GetSubject() != reasonFact {
+			continue
+		}
+		level := byFact[fact{c.GetStock(), levelFact}]
+		if level.GetBefore() == level.GetAfter() {
+			c.Before = c.GetAfter()
+		}
 	}
 	return slices.DeleteFunc(order, func(c *scutev1.StatusChange) bool { return c.GetBefore() == c.GetAfter() })
 }
 
-func facts(s *scutev1.StockStatus, state func(subject, text string)) {
+func byFirstMethod(s *scutev1.Status) bool {
+	return slices.ContainsFunc(s.GetStocks(), func(stock *scutev1.StockStatus) bool { return stock.GetReason() == "" })
+}
+
+func facts(s *scutev1.StockStatus, weighed bool, state func(subject, text string)) {
 	amount := func(q *scutev1.Quantity) string {
 		if interval := figure.Range(q); interval != "" {
 			return fmt.Sprintf("%s (%s)", figure.Amount(q), interval)
 		}
 		return figure.Amount(q)
 	}
-	state("level", figure.Word(s.GetLevel()))
+	state(levelFact, figure.Word(s.GetLevel()))
+	state(reasonFact, s.GetReason())
+	if weighed {
+		state("chance of being over a limit", outlook.Chance(s))
+		state("near the limit", map[bool]string{true: "yes", false: "no"}[s.GetNearLimit()])
+		var signs []string
+		for _, warning := range s.GetWarnings() {
+			signs = append(signs, strings.ReplaceAll(warning.GetCode(), "_", " "))
+		}
+		state("warning signs", cmp.Or(figure.List(signs), "none"))
+	}
 	state("day assessed", s.GetAsOf())
 	state("abundance", amount(s.GetPopulation().GetAbundance().GetAdultFemales()))
 	if t := s.GetRisk().GetTrend(); t != nil {

@@ -8,6 +8,7 @@ import (
 	"go.opentelemetry.io/otel/metric"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	"github.com/scute-project/scute/internal/platform/telemetry"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -33,8 +34,11 @@ func (s *Server) startMetrics(meter metric.Meter) error {
 			id := attribute.String("stock", stock.GetStock())
 			o.ObserveFloat64(level, float64(stock.GetLevel()), metric.WithAttributes(id))
 			for _, r := range stock.GetRulings() {
-				if j := r.GetDeciding(); j != nil && j.Share != nil {
-					o.ObserveFloat64(share, j.GetShare(), metric.WithAttributes(id, attribute.String("rule", r.GetRule()), attribute.String("scope", r.GetScope()), attribute.Bool("binding", r.GetBinding())))
+				// The deciding year may be one with a gap, and so not the largest.
+				largest := outlook.LargestShare(r, stock.GetBasis())
+				if largest != nil {
+					rule, scope := attribute.String("rule", r.GetRule()), attribute.String("scope", r.GetScope())
+					o.ObserveFloat64(share, *largest, metric.WithAttributes(id, rule, scope, attribute.Bool("binding", r.GetBinding())))
 				}
 			}
 		}

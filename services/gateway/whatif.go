@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/domain/figure"
@@ -43,13 +44,48 @@ func (s *Server) WhatIf(ctx context.Context, req *scutev1.WhatIfRequest) (*scute
 		for _, before := range res.GetBefore().GetStocks()[i].GetRulings() {
 			for _, after := range stock.GetRulings() {
 				if figure.Ruling(after) == figure.Ruling(before) {
-					tips := after.GetLevel() == scutev1.Level_LEVEL_EXCEEDED && before.GetLevel() != scutev1.Level_LEVEL_EXCEEDED
+					tips := tipsOver(before.GetLevel(), after.GetLevel())
 					res.Changes = append(res.Changes, &scutev1.RuleChange{Stock: stock.GetStock(), Before: before, After: after, TipsOver: tips})
 				}
 			}
 		}
 	}
+	res.LimitChanges = limitChanges(res.GetBefore(), res.GetAfter())
 	return res, nil
+}
+
+// limitChanges lists the periods of the fisheries' own limits whose use differs, those that tip over first.
+func limitChanges(before, after *scutev1.Status) []*scutev1.LimitChange {
+	// Two stocks of one species show the same limits.
+	type period struct{ key, start string }
+	unchecked := map[period]*scutev1.LimitStatus{}
+	for _, stock := range before.GetStocks() {
+		for _, l := range stock.GetLimits() {
+			unchecked[period{l.GetKey(), l.GetStartDate()}] = l
+		}
+	}
+	var tipped, others []*scutev1.LimitChange
+	for _, stock := range after.GetStocks() {
+		for _, l := range stock.GetLimits() {
+			id := period{l.GetKey(), l.GetStartDate()}
+			old := unchecked[id]
+			if old == nil || proto.Equal(old.GetUsed(), l.GetUsed()) && old.GetLevel() == l.GetLevel() {
+				continue
+			}
+			delete(unchecked, id)
+			change := &scutev1.LimitChange{Before: old, After: l, TipsOver: tipsOver(old.GetLevel(), l.GetLevel())}
+			if change.GetTipsOver() {
+				tipped = append(tipped, change)
+			} else {
+				others = append(others, change)
+			}
+		}
+	}
+	return slices.Concat(tipped, others)
+}
+
+func tipsOver(before, after scutev1.Level) bool {
+	return after == scutev1.Level_LEVEL_EXCEEDED && before != scutev1.Level_LEVEL_EXCEEDED
 }
 
 // definitions is what a proposal may refer to.

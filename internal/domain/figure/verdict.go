@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -15,7 +16,7 @@ var (
 	}
 	origins = map[scutev1.Origin]string{
 		scutev1.Origin_ORIGIN_ESTIMATE: "estimate", scutev1.Origin_ORIGIN_EXPANSION: "observers", scutev1.Origin_ORIGIN_OBSERVED: "turtles seen",
-		scutev1.Origin_ORIGIN_REPORT: "report", scutev1.Origin_ORIGIN_LIMIT: "its limit", scutev1.Origin_ORIGIN_STAND_IN: "last figure",
+		scutev1.Origin_ORIGIN_REPORT: "report", scutev1.Origin_ORIGIN_LIMIT: "its limit", scutev1.Origin_ORIGIN_STAND_IN: "last known rate",
 		scutev1.Origin_ORIGIN_PROPOSAL: "proposal",
 	}
 )
@@ -34,46 +35,6 @@ func Origin(f *scutev1.FisheryTake) string {
 		words = append(words, word)
 	}
 	return cmp.Or(strings.Join(words, ", "), "no report")
-}
-
-// Tipping answers whether a proposal would tip a total over a binding limit.
-func Tipping(changes []*scutev1.RuleChange) string {
-	var tipped, already, relieved, unknown []string
-	binding := 0
-	for _, c := range changes {
-		name, before, after := fmt.Sprintf("%s for %s", Ruling(c.GetAfter()), c.GetStock()), c.GetBefore().GetLevel(), c.GetAfter().GetLevel()
-		switch {
-		case !c.GetAfter().GetBinding():
-			continue
-		case c.GetTipsOver():
-			tipped = append(tipped, name)
-		case after == scutev1.Level_LEVEL_EXCEEDED:
-			already = append(already, name)
-		case after == scutev1.Level_LEVEL_INSUFFICIENT_DATA:
-			unknown = append(unknown, name)
-		case before == scutev1.Level_LEVEL_EXCEEDED:
-			relieved = append(relieved, name)
-		}
-		binding++
-	}
-	var sentences []string
-	for _, s := range []struct {
-		names  []string
-		format string
-	}{
-		{tipped, "This would tip the total over %s."},
-		{already, "The total is already over %s, and would stay over."},
-		{unknown, "The known take would be under %s, but missing or stale data rules out an all-clear."},
-		{relieved, "This would bring the total back under %s."},
-	} {
-		if s.names != nil {
-			sentences = append(sentences, fmt.Sprintf(s.format, List(s.names)))
-		}
-	}
-	if binding == 0 {
-		return "No rule is binding, so there is no limit to hold this against."
-	}
-	return cmp.Or(strings.Join(sentences, " "), "The total would stay within every binding limit.")
 }
 
 // Stale says why entries of a region may be missing.
@@ -142,4 +103,68 @@ func Finding(r *scutev1.Ruling) string {
 		return fmt.Sprintf("%s; its upper bound is %s of %s", text, Judged(j), Ruling(r))
 	}
 	return fmt.Sprintf("%s, %s of %s", text, Judged(j), Ruling(r))
+}
+
+// BreakEven writes an input's value, and the value beyond which the level changes, such as "4.2" and "below 2.81".
+func BreakEven(b *scutev1.BreakEven) (now, beyond string) {
+	// λ matters by what it has above 1.
+	digits := 3
+	if b.GetInput() == "max_growth" && b.GetValue() > 1 {
+		digits = 5
+	}
+	write := func(x float64) string {
+		if b.GetInput() == "coverage" || b.GetInput() == "mortality" {
+			return strconv.FormatFloat(100*x, 'g', digits, 64) + "%"
+		}
+		return strconv.FormatFloat(x, 'g', digits, 64)
+	}
+	if b.GetBreakEven() < b.GetValue() {
+		return write(b.GetValue()), "below " + write(b.GetBreakEven())
+	}
+	return write(b.GetValue()), "above " + write(b.GetBreakEven())
+}
+
+// Alternative says how a ruling's deciding take stands under another setting.
+func Alternative(r *scutev1.Ruling, a *scutev1.Alternative) string {
+	text := fmt.Sprintf("At %s, %s would be %s", a.GetSetting(), Ruling(r), Value(a.GetLimit()))
+	if a.Share == nil {
+		return text + "."
+	}
+	return fmt.Sprintf("%s, and take %s of it.", text, Share(a.Share, r.GetDeciding().GetTake()))
+}
+
+// Seasons says which counts an abundance rests on. It is empty if that is not recorded.
+func Seasons(a *scutev1.Abundance) string {
+	var years []string
+	for _, year := range a.GetSeasons() {
+		years = append(years, fmt.Sprint(year))
+	}
+	if years == nil {
+		return ""
+	}
+	text := "the mean of the seasons " + List(years)
+	if len(years) == 1 {
+		text = "the season of " + years[0] + " alone"
+	}
+	if a.GetCensusYear() != 0 && a.GetCensusYear() != a.GetYear() {
+		text += fmt.Sprintf("; every beach was last counted in %d", a.GetCensusYear())
+	}
+	return text
+}
+
+// Turtles says how many of the turtles on record count against a stock.
+func Turtles(audit *scutev1.TurtleAudit) string {
+	return fmt.Sprintf("Turtles on record, in all years: %s, of which %s counted against this stock",
+		Number(audit.GetOnRecord()), Number(audit.GetCounted()))
+}
+
+// ChanceOver writes the chance that a judgement's take is over its limit. The judgement may be nil.
+func ChanceOver(j *scutev1.Judgement) string {
+	switch {
+	case j == nil:
+		return "-"
+	case j.GetProbabilityExceeded() == 1:
+		return Percent(1)
+	}
+	return Share(j.ProbabilityExceeded, j.GetTake())
 }

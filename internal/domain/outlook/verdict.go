@@ -134,3 +134,13 @@ func Summarize(rulings []*scutev1.Ruling, basis scutev1.Basis) Summary {
 	}
 	return s
 }
+
+// LargestShare is the largest share of a ruling's limit in any year on a basis. It is nil if none is known.
+func LargestShare(r *scutev1.Ruling, basis scutev1.Basis) (largest *float64) {
+	for _, j := range r.GetJudgements() {
+		if j.GetBasis() == basis && j.Share != nil && (largest == nil || j.GetShare() > *largest) {
+			largest = j.Share
+		}
+	}
+	return largest
+}

@@ -7,7 +7,7 @@ const (
 	TokenPrefix      = "scute.tokens."
 	AssessmentPrefix = "scute.assessments."
 	AlertPrefix      = "scute.alerts."
-	// BaselinePrefix keeps a first level that was no cause for an alert.
+	// BaselinePrefix keeps a state that was no cause for an alert.
 	BaselinePrefix = "scute.levels."
 )
 

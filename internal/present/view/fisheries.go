@@ -45,7 +45,7 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 		}
 		rows = append(rows, []string{
 			who, figure.Limit(l.GetLimit()), figure.LimitPeriod(l), figure.Value(l.GetUsed()), left,
-			figure.Chance(l.ProbabilityExceeded, l), figure.Chance(l.ProbabilityExceededByEnd, l), level(l.GetLevel()),
+			figure.Chance(l.ProbabilityExceeded, l), figure.Chance(l.ProbabilityExceededByEnd, l), nearLevel(l.GetLevel(), l.GetNearLimit()),
 		})
 	}
 	if len(rows) == 1 && unreported == nil {
@@ -55,9 +55,20 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 	if len(rows) > 1 {
 		p.Table(rows)
 	}
+	for _, l := range limits {
+		if inDoubt(l) {
+			p.Wrap("  - ", fmt.Sprintf("%s, %s. %s", figure.List(l.GetLimit().GetFisheries()), figure.Limit(l.GetLimit()), l.GetReason()))
+		}
+	}
 	if unreported != nil {
 		p.Wrap("  ", fmt.Sprintf("Use is unknown for %s: %s.", figure.Count(len(unreported), "limit", "limits"), figure.List(unreported)))
 	}
+}
+
+// inDoubt is true of a limit whose level follows neither from its share nor from a gap, and so needs its reason.
+func inDoubt(l *scutev1.LimitStatus) bool {
+	plain := l.GetLevel() == scutev1.Level_LEVEL_WITHIN_LIMITS || l.GetLevel() == scutev1.Level_LEVEL_EXCEEDED || l.GetNearLimit()
+	return !plain && l.GetUsed() != nil && l.GetReason() != "" && len(figure.Notes(l.GetNotes()).Gaps()) == 0
 }
 
 // limitNotes are the notes of the limits shown, less those of a kind that the stock's notes already have.

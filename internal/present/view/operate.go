@@ -82,7 +82,21 @@ func Reproduction(p *term.Page, r *scutev1.ReproduceAssessmentResponse) {
 		p.Linef("No headline figure differs as shown, but some detail or later digit does.")
 	}
 	p.Linef("Stored by Scute %s, and computed again by %s.", r.GetStoredVersion(), r.GetVersion())
+	if r.GetStoredMethod() != r.GetMethod() {
+		p.Wrap("", fmt.Sprintf("It was judged by method %s, and now by method %s. The stored assessment stays as it was.",
+			methodName(r.GetStoredMethod()), methodName(r.GetMethod())))
+	}
 	changes(p, r.GetChanges())
+}
+
+func methodName(method uint32) string {
+	switch method {
+	case 0:
+		return "0 (the best estimate alone)"
+	case 1:
+		return "1 (the weight of the evidence)"
+	}
+	return fmt.Sprint(method)
 }
 
 // Regions sets the first stock's status in several regions side by side.

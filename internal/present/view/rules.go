@@ -3,8 +3,10 @@ package view
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	"github.com/scute-project/scute/internal/present/term"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -21,12 +23,16 @@ func Rules(p *term.Page, rulings []*scutev1.Ruling) {
 		take := r.GetDeciding().GetTake()
 		unit := cmp.Or(r.GetLimit().GetUnit(), take.GetUnit(), scutev1.Unit_UNIT_ADULT_FEMALE_EQUIVALENTS)
 		if rows[unit] == nil {
-			units, rows[unit] = append(units, unit), [][]string{{"Rule", ">Limit", ">Take", ">Share", "Level"}}
+			units, rows[unit] = append(units, unit), [][]string{{"Rule", ">Limit", ">Take", ">Share", ">Chance over", "Level"}}
 		}
-		rows[unit] = append(rows[unit], []string{ruleName(r), figure.Value(r.GetLimit()), figure.Value(take), figure.Judged(r.GetDeciding()), level(r.GetLevel())})
-		for _, a := range r.GetAlternatives() {
-			rows[unit] = append(rows[unit], []string{"  at " + a.GetSetting(), figure.Value(a.GetLimit()), "", figure.Share(a.Share, take), ""})
-		}
+		rows[unit] = append(rows[unit], []string{
+			ruleName(r),
+			figure.Value(r.GetLimit()),
+			figure.Value(take),
+			figure.Judged(r.GetDeciding()),
+			figure.ChanceOver(r.GetDeciding()),
+			level(r.GetLevel()),
+		})
 	}
 	for _, unit := range units {
 		p.Headingf("Limits on all take together, in %s a year", figure.Word(unit))
@@ -41,7 +47,7 @@ func allocations(p *term.Page, r *scutev1.Ruling) {
 	p.Headingf("Allocation of %s, in %s a year", figure.Ruling(r), figure.Word(r.GetLimit().GetUnit()))
 	rows := [][]string{{"Fishery", ">Allocation", ">Take", "Level"}}
 	for _, f := range r.GetFisheries() {
-		rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetAllocation()), figure.Value(f.GetTake()), level(f.GetLevel())})
+		rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetAllocation()), figure.Value(f.GetTake()), nearLevel(f.GetLevel(), f.GetNearLimit())})
 	}
 	p.Table(rows)
 }
@@ -58,6 +64,7 @@ func Calculated(p *term.Page, rulings []*scutev1.Ruling) {
 				rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetTake()), figure.Share(f.ShareOfLimit, nil), figure.Band(f.GetBand())})
 			}
 			p.Table(rows)
+			whatWouldChangeIt(p, []*scutev1.Ruling{r})
 		}
 		allocations(p, r)
 		p.Explain("How it was reached", r.GetExplanation())
@@ -68,9 +75,12 @@ func Calculated(p *term.Page, rulings []*scutev1.Ruling) {
 
 // WhatIf shows each rule before and after a proposal.
 func WhatIf(p *term.Page, res *scutev1.WhatIfResponse) {
-	p.Wrap("", figure.Tipping(res.GetChanges()))
+	p.Wrap("", figure.Tipping(res))
 	for _, stock := range res.GetAfter().GetStocks() {
 		p.Headingf("%s (%s), as of %s", stock.GetName(), stock.GetStock(), stock.GetAsOf())
+		point(p, "Level after", strings.TrimSpace(level(stock.GetLevel())+". "+outlook.LeftOutAdvice(stock)))
+		evidence(p, stock)
+		p.Linef("")
 		rows := [][]string{{"Rule", ">Limit", ">Before", ">After", ">Share", "Level after", "Unit, a year"}}
 		for _, c := range res.GetChanges() {
 			if after := c.GetAfter(); c.GetStock() == stock.GetStock() {
@@ -83,5 +93,26 @@ func WhatIf(p *term.Page, res *scutev1.WhatIfResponse) {
 		p.Table(rows)
 		p.Notes(figure.Notes(stock.GetNotes()).Gaps())
 	}
+	limitChanges(p, res.GetLimitChanges())
 	p.Headingf("Nothing was stored. Ledger position %s", res.GetAfter().GetPosition())
+}
+
+func limitChanges(p *term.Page, changes []*scutev1.LimitChange) {
+	if len(changes) == 0 {
+		return
+	}
+	p.Headingf("The fisheries' own limits")
+	rows := [][]string{{"Fishery", "Limit", "Period", ">Before", ">After", "Level after"}}
+	for _, c := range changes {
+		after := c.GetAfter()
+		rows = append(rows, []string{
+			strings.Join(after.GetLimit().GetFisheries(), " + "),
+			figure.Limit(after.GetLimit()),
+			figure.LimitPeriod(after),
+			figure.Value(c.GetBefore().GetUsed()),
+			figure.Value(after.GetUsed()),
+			nearLevel(after.GetLevel(), after.GetNearLimit()),
+		})
+	}
+	p.Table(rows)
 }

@@ -36,12 +36,36 @@ func Status(p *term.Page, s *scutev1.Status, explain bool) {
 // Overview shows one line for each stock, worst first.
 func Overview(p *term.Page, s *scutev1.Status) {
 	p.Headingf("Stocks, worst first")
-	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share", "Unit, a year"}}
+	rows := [][]string{{"Stock", "Level", ">Take", ">Limit", ">Share", ">Chance over", "Unit, a year"}}
 	for _, stock := range s.GetStocks() {
 		r := outlook.Decisive(stock)
-		rows = append(rows, []string{stock.GetStock(), level(stock.GetLevel()), figure.Value(r.GetDeciding().GetTake()), figure.Value(r.GetLimit()), figure.Judged(r.GetDeciding()), figure.Word(r.GetLimit().GetUnit())})
+		rows = append(rows, []string{
+			stock.GetStock(),
+			nearLevel(stock.GetLevel(), stock.GetNearLimit()),
+			figure.Value(r.GetDeciding().GetTake()),
+			figure.Value(r.GetLimit()),
+			figure.Judged(r.GetDeciding()),
+			outlook.Chance(stock),
+			figure.Word(r.GetLimit().GetUnit()),
+		})
 	}
 	p.Table(rows)
+	for _, stock := range s.GetStocks() {
+		lead := "  " + stock.GetStock() + ": "
+		for _, warning := range stock.GetWarnings() {
+			p.Wrap(lead, warning.GetText())
+		}
+		if outlook.LeftOut(stock) != "" {
+			p.Wrap(lead, outlook.LeftOut(stock))
+		}
+	}
+}
+
+func nearLevel(l scutev1.Level, near bool) string {
+	if near {
+		return level(l) + ", near the limit"
+	}
+	return level(l)
 }
 
 // level makes the worst one stand out with no colour.
@@ -63,19 +87,15 @@ func withRange(q *scutev1.Quantity) string {
 func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 	p.Headingf("%s (%s), as of %s", s.GetName(), s.GetStock(), s.GetAsOf())
 	r := outlook.Decisive(s)
-	headline := strings.ToUpper(figure.Word(s.GetLevel()))
-	if finding := figure.Finding(r); finding != "" {
-		headline += ": " + finding
-	}
-	p.Wrap("", headline+".")
+	headline(p, s, r)
 	Rules(p, s.GetRulings())
+	whatWouldChangeIt(p, s.GetRulings())
 	accounts(p, s)
 	account := outlook.Shown(s, r)
 	fisheries(p, account, r)
+	turtles(p, s.GetPopulation().GetTurtles())
 	Limits(p, s.GetLimits())
-	if a := s.GetPopulation().GetAbundance(); a != nil {
-		p.Headingf("Abundance: %s in %d", figure.Amount(a.GetAdultFemales()), a.GetYear())
-	}
+	abundance(p, s.GetPopulation().GetAbundance())
 	notes := figure.Notes(slices.Clone(s.GetNotes()))
 	if explain {
 		RiskDetail(p, s.GetRisk())
@@ -89,7 +109,20 @@ func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 		p.Explain("How the projection was made", s.GetPopulation().GetProjection().GetExplanation())
 	}
 	notes.Add(limitNotes(s.GetLimits(), s.GetNotes())...)
+	if outlook.LeftOut(s) != "" {
+		notes = slices.DeleteFunc(notes, func(n *scutev1.Note) bool { return n.GetCode() == "after_as_of" })
+	}
 	p.Notes(notes)
+}
+
+func abundance(p *term.Page, a *scutev1.Abundance) {
+	if a == nil {
+		return
+	}
+	p.Headingf("Abundance: %s in %d", figure.Amount(a.GetAdultFemales()), a.GetYear())
+	if figure.Seasons(a) != "" {
+		p.Wrap("  ", "From "+figure.Seasons(a)+".")
+	}
 }
 
 func accounts(p *term.Page, s *scutev1.StockStatus) {

@@ -41,6 +41,11 @@ func (s site) overview(ctx context.Context, r *http.Request, p *page) error {
 	}
 	slices.SortStableFunc(stocks, outlook.WorstFirst)
 	p.Lead = tally(stocks)
+	for _, stock := range stocks {
+		if outlook.LeftOut(stock) != "" && outlook.FixesItsDay(stock) {
+			p.Warnings = append(p.Warnings, stock.GetName()+": "+outlook.LeftOutAdvice(stock))
+		}
+	}
 	p.section("stocks", "").add(stockTable(p, stocks, now.GetStocks()))
 	listFisheries(p.section("fisheries", "Fisheries"), now)
 	p.section("freshness", "How fresh this is").Facts = freshness(now)
@@ -76,10 +81,11 @@ func tally(stocks []*scutev1.StockStatus) string {
 
 // stockTable shows stocks on some basis, and says where that is not the one that they are judged on.
 func stockTable(p *page, stocks, judged []*scutev1.StockStatus) *table {
-	t := newTable("stocks", "The line is the limit; a whisker is the 95% interval of the take.", "Stock", "Level", "Take against limit", ">Share", ">Take", ">Limit", "Unit, a year?", "Nests counted to")
+	t := newTable("stocks", "The line is the limit; a whisker is the 95% interval of the take.",
+		"Stock", "Level", "Take against limit", ">Share", ">Chance over", ">Take", ">Limit", "Unit, a year?", "Nests counted to")
 	t.Cards = true
 	for _, stock := range stocks {
-		r, level := outlook.Decisive(stock), levelCell(stock.GetLevel())
+		r, level := outlook.Decisive(stock), nearLevelCell(stock.GetLevel(), stock.GetNearLimit())
 		j := r.GetDeciding()
 		if own := judged[slices.IndexFunc(judged, func(s *scutev1.StockStatus) bool { return s.GetStock() == stock.GetStock() })]; own.GetBasis() != stock.GetBasis() {
 			level.Detail = fmt.Sprintf("%s on its own basis", figure.Word(own.GetLevel()))
@@ -96,16 +102,74 @@ func stockTable(p *page, stocks, judged []*scutev1.StockStatus) *table {
 			share.Detail = figure.Word(j.GetBasis()) + ", " + figure.Year(j.GetYear(), j.GetRunning())
 			limit.Detail, limit.Working = figure.Ruling(r), limitWorking(p, stock, r)
 		}
-		t.add(cell{Text: stock.GetName(), Href: p.href("/stocks/" + stock.GetStock())}, level, cell{Meter: meterOf(j.GetTake(), j.GetLimit(), stock.GetLevel())},
-			share, amount(j.GetTake(), totalWorking(p, stock, r)), limit, text(figure.Word(j.GetLimit().GetUnit())), nests)
+		chance := cell{Text: outlook.Chance(stock), exact: stock.ProbabilityExceeded}
+		if stock.ProbabilityExceeded != nil && outlook.LacksCV(stock) {
+			chance.Detail = "a CV is missing"
+		}
+		t.add(
+			cell{Text: stock.GetName(), Href: p.href("/stocks/" + stock.GetStock()), Detail: cautions(stock)},
+			level,
+			cell{Meter: meterOf(j.GetTake(), j.GetLimit(), stock.GetLevel())},
+			share,
+			chance,
+			amount(j.GetTake(), totalWorking(p, stock, r)),
+			limit,
+			text(figure.Word(j.GetLimit().GetUnit())),
+			nests,
+		)
 	}
 	return t
+}
+
+var warningNames = map[string]string{
+	"declining":         "Nests are declining.",
+	"below_threshold":   "At or below its quasi-extinction threshold.",
+	"recently_exceeded": "Over a limit in a recent year.",
+}
+
+// cautions are the few words that a stock's row cannot do without. Its own page has the rest.
+func cautions(stock *scutev1.StockStatus) string {
+	var all []string
+	summary := outlook.Of(stock)
+	if summary.NearLimit && !summary.Decisive.GetDeciding().GetNearLimit() {
+		all = append(all, summary.Nearest+".")
+	}
+	if summary.Decisive.GetEvidenceNeeded() != nil {
+		all = append(all, "Too uncertain for an all-clear.")
+	}
+	for _, warning := range stock.GetWarnings() {
+		all = append(all, cmp.Or(warningNames[warning.GetCode()], warning.GetText()))
+	}
+	return strings.TrimSpace(strings.Join(append(all, outlook.LeftOut(stock)), " "))
+}
+
+// ownLimitsCell is the level of a fishery's own limits. It is pressing if one is near, in doubt or exceeded.
+func ownLimitsCell(f *scutev1.FisheryStatus, now *scutev1.Status) (c cell, pressing bool) {
+	level := f.GetLimitLevel()
+	if level == scutev1.Level_LEVEL_UNSPECIFIED {
+		return text("none"), false
+	}
+	var near, overNow bool
+	for _, stock := range now.GetStocks() {
+		for _, l := range stock.GetLimits() {
+			if l.GetCurrent() && slices.Contains(l.GetLimit().GetFisheries(), f.GetFishery()) {
+				near = near || l.GetNearLimit()
+				overNow = overNow || l.GetLevel() == scutev1.Level_LEVEL_EXCEEDED
+			}
+		}
+	}
+	over := level == scutev1.Level_LEVEL_EXCEEDED
+	c = nearLevelCell(level, near && !overNow)
+	if over && !overNow {
+		c.Detail = "in the period just ended"
+	}
+	return c, near || over || level == scutev1.Level_LEVEL_MONITOR
 }
 
 // listFisheries shows those near or over a limit of their own, and folds the others away.
 func listFisheries(s *section, now *scutev1.Status) {
 	headers := []string{"Fishery", "Its own limits", "Weakest stock that it takes from"}
-	pressed, others := newTable("fisheries-near-a-limit", "Near or over a limit of their own in the running period.", headers...), newTable("fisheries", "", headers...)
+	pressed, others := newTable("fisheries-near-a-limit", "Near or over a limit of their own in the running period, or over it in the period just ended.", headers...), newTable("fisheries", "", headers...)
 	names := map[string]string{}
 	for _, stock := range now.GetStocks() {
 		names[stock.GetStock()] = fmt.Sprintf("%s (%s)", stock.GetName(), figure.Word(stock.GetLevel()))
@@ -113,11 +177,9 @@ func listFisheries(s *section, now *scutev1.Status) {
 	for _, f := range slices.SortedStableFunc(slices.Values(now.GetFisheries()), func(a, b *scutev1.FisheryStatus) int {
 		return cmp.Or(cmp.Compare(b.GetLimitLevel(), a.GetLimitLevel()), cmp.Compare(b.GetLevel(), a.GetLevel()))
 	}) {
-		t, own := others, levelCell(f.GetLimitLevel())
-		switch f.GetLimitLevel() {
-		case scutev1.Level_LEVEL_UNSPECIFIED:
-			own.Text = "none"
-		case scutev1.Level_LEVEL_EXCEEDED, scutev1.Level_LEVEL_MONITOR:
+		t := others
+		own, pressing := ownLimitsCell(f, now)
+		if pressing {
 			t = pressed
 		}
 		t.add(cell{Text: f.GetName(), Href: "/fisheries/" + f.GetFishery()}, own, text(names[f.GetWeakestStock()]))

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/present/chart"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -66,9 +67,14 @@ func (f fact) Value() cell { return f.cell }
 // banner is a finding.
 type banner struct {
 	Level badge
-	Text  string
-	Meter *meter
-	Gaps  []string
+	// Also is a second badge.
+	Also *badge
+	Text string
+	// Caution qualifies the level, and Detail gives the figures behind the text.
+	Caution, Detail string
+	Meter           *meter
+	Points          []outlook.Point
+	Gaps            []string
 	// Confirm is a button that stores an upload.
 	Confirm *field
 }
@@ -82,6 +88,9 @@ func badgeOf(l scutev1.Level) badge {
 	}
 	return badge{figure.Token(l), signs[l], figure.Capital(figure.Word(l))}
 }
+
+// nearBadge goes beside a level, whatever that is.
+var nearBadge = badge{Class: "monitor", Sign: "!", Text: "Near the limit"}
 
 // meter draws take against a limit, on a scale from 0 to twice the limit. Its lengths are percents of its width.
 type meter struct {

@@ -16,6 +16,9 @@ func describePopulation(p *page, s *section, stock *scutev1.StockStatus) {
 	}
 	if a := pop.GetAbundance(); a != nil {
 		s.Facts = append(s.Facts, fact{fmt.Sprintf("Adult females in %d", a.GetYear()), amount(a.GetAdultFemales(), explain("Adult females", a.GetExplanation()))})
+		if figure.Seasons(a) != "" {
+			s.Text = []string{"Abundance is from " + figure.Seasons(a) + "."}
+		}
 	} else {
 		s.Text = []string{"The number of adult females is unknown."}
 	}

@@ -40,15 +40,34 @@ func about(n *scutev1.Note) bool { return n.GetCode() == "about" }
 func remarks(stock *scutev1.StockStatus) []string {
 	notes := figure.Notes(slices.DeleteFunc(slices.Clone(stock.GetNotes()), about))
 	notes.Add(stock.GetRisk().GetNotes()...)
+	if outlook.LeftOut(stock) != "" {
+		notes = slices.DeleteFunc(notes, func(n *scutev1.Note) bool { return n.GetCode() == "after_as_of" })
+	}
 	return texts(notes, false)
 }
 
 func finding(stock *scutev1.StockStatus) *banner {
 	r := outlook.Decisive(stock)
-	return &banner{
-		Level: badgeOf(stock.GetLevel()), Text: figure.Capital(cmp.Or(figure.Finding(r), "take cannot be held against a limit yet")) + ".",
-		Meter: meterOf(r.GetDeciding().GetTake(), r.GetLimit(), stock.GetLevel()), Gaps: texts(stock.GetNotes(), true),
+	b := &banner{
+		Level:   badgeOf(stock.GetLevel()),
+		Caution: outlook.LeftOutAdvice(stock),
+		Text:    stock.GetReason(),
+		Meter:   meterOf(r.GetDeciding().GetTake(), r.GetLimit(), stock.GetLevel()),
+		Points:  outlook.Evidence(stock),
+		Gaps:    texts(stock.GetNotes(), true),
 	}
+	if stock.GetNearLimit() {
+		b.Also = &nearBadge
+	}
+	if figure.Finding(r) != "" {
+		b.Detail = figure.Capital(figure.Finding(r)) + "."
+	}
+	// An assessment that was stored by the first method has no reason.
+	if b.Text == "" {
+		b.Text = cmp.Or(b.Detail, "Take cannot be held against a limit yet.")
+		b.Detail = ""
+	}
+	return b
 }
 
 // describeStock adds the sections that the stock's page and its report share.
@@ -62,12 +81,16 @@ func describeStock(p *page, stock *scutev1.StockStatus) {
 	head := section("finding", "")
 	head.Banner, head.Text = finding(stock), texts(slices.DeleteFunc(slices.Clone(stock.GetNotes()), func(n *scutev1.Note) bool { return !about(n) }), false)
 	section("rules", "Limits on all take together").add(ruleTable(p, stock))
+	if slices.ContainsFunc(stock.GetRulings(), hasOtherOutcomes) {
+		whatWouldChangeIt(section("change", "What would change it"), stock)
+	}
 
 	r, take := outlook.Decisive(stock), section("take", "Who takes it")
 	take.draw(chart.Take(stock, r), nil)
 	take.add(accountTable(p, stock))
 	take.add(shareTable(p, stock, r))
 	take.add(historyTable(stock))
+	describeTurtles(take, stock)
 	if len(stock.GetLimits()) > 0 {
 		limitSection(p, section("limits", "The fisheries' own limits"), stock.GetStock(), stock.GetLimits())
 	}
@@ -76,17 +99,21 @@ func describeStock(p *page, stock *scutev1.StockStatus) {
 
 func ruleTable(p *page, stock *scutev1.StockStatus) *table {
 	t := newTable(stock.GetStock()+"-rules", "Only a binding rule sets the level. The line is the limit; a whisker is the 95% interval of the take.",
-		"Rule", "Level", "Take against limit", ">Share", ">Take", ">Limit", "Unit, a year")
+		"Rule", "Level", "Take against limit", ">Share", ">Chance over", ">Take", ">Limit", "Unit, a year")
 	t.Cards = true
 	for _, r := range stock.GetRulings() {
 		j := cmp.Or(r.GetDeciding(), &scutev1.Judgement{})
 		unit := text(figure.Word(cmp.Or(r.GetLimit().GetUnit(), j.GetTake().GetUnit())))
-		t.add(ruleCell(r), levelCell(r.GetLevel()), cell{Meter: meterOf(j.GetTake(), r.GetLimit(), r.GetLevel())},
-			shareCell(j.Share, j.GetTake()), amount(j.GetTake(), totalWorking(p, stock, r)), amount(r.GetLimit(), limitWorking(p, stock, r)), unit)
-		for _, a := range r.GetAlternatives() {
-			t.add(cell{Text: figure.Ruling(r) + " at " + a.GetSetting(), Detail: "for comparison"}, cell{}, cell{Meter: meterOf(j.GetTake(), a.GetLimit(), 0)},
-				shareCell(a.Share, j.GetTake()), amount(j.GetTake(), totalWorking(p, stock, r)), amount(a.GetLimit(), nil), unit)
-		}
+		t.add(
+			ruleCell(r),
+			levelCell(r.GetLevel()),
+			cell{Meter: meterOf(j.GetTake(), r.GetLimit(), r.GetLevel())},
+			shareCell(j.Share, j.GetTake()),
+			cell{Text: figure.ChanceOver(j), exact: j.ProbabilityExceeded},
+			amount(j.GetTake(), totalWorking(p, stock, r)),
+			amount(r.GetLimit(), limitWorking(p, stock, r)),
+			unit,
+		)
 	}
 	return t
 }
@@ -123,7 +150,7 @@ func shareTable(p *page, stock *scutev1.StockStatus, r *scutev1.Ruling) *table {
 		row := []cell{
 			{Text: f.GetName(), Href: p.href("/fisheries/" + f.GetFishery())}, amount(f.GetChain().GetDeaths(), nil), amount(f.GetChain().GetAdultFemaleEquivalents(), fisheryWorking(p, stock, a, f)),
 			shareCell(s.ShareOfTake, nil), bar, shareCell(s.ShareOfLimit, s.GetTake()), text(figure.Band(s.GetBand())), text(figure.Origin(f)),
-			amount(s.GetAllocation(), nil), levelCell(s.GetLevel()),
+			amount(s.GetAllocation(), nil), nearLevelCell(s.GetLevel(), s.GetNearLimit()),
 		}
 		t.add(row[:len(headers)]...)
 	}
@@ -163,10 +190,12 @@ func limitSection(p *page, s *section, name string, limits []*scutev1.LimitStatu
 		if who == name {
 			title = text(figure.Capital(what))
 		}
-		known.add(title, text(figure.LimitPeriod(l)), levelCell(l.GetLevel()),
+		level := nearLevelCell(l.GetLevel(), l.GetNearLimit())
+		known.add(title, text(figure.LimitPeriod(l)), level,
 			cell{Meter: meterOf(l.GetUsed(), &scutev1.Quantity{Value: l.GetLimit().GetAmount()}, l.GetLevel())}, amount(l.GetUsed(), useWorking(p, l)), forecast,
 			cell{Text: figure.Chance(l.ProbabilityExceeded, l), exact: l.ProbabilityExceeded}, cell{Text: figure.Chance(l.ProbabilityExceededByEnd, l), exact: l.ProbabilityExceededByEnd})
 	}
 	s.add(known)
+	s.Notes = limitReasons(limits)
 	s.add(unknown)
 }

@@ -92,7 +92,7 @@ func yearTable(name, caption string, all []yearly) *table {
 // cell is text, with whichever of the other parts it has.
 type cell struct {
 	Text, Detail, Href string
-	Level              *badge
+	Level, Also        *badge
 	Meter              *meter
 	Working            *working
 	Field              *field
@@ -108,6 +108,15 @@ func levelCell(l scutev1.Level) cell {
 		return cell{}
 	}
 	return cell{Level: new(badgeOf(l))}
+}
+
+// nearLevelCell is a level, and whether take is near the limit.
+func nearLevelCell(l scutev1.Level, near bool) cell {
+	c := levelCell(l)
+	if near {
+		c.Also = &nearBadge
+	}
+	return c
 }
 
 func amount(q *scutev1.Quantity, how *working) cell {

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,6 +15,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -116,7 +118,7 @@ func answer(p *page, q url.Values, res *scutev1.WhatIfResponse) {
 			touched[stock] = touched[stock] || f.GetFishery() == q.Get("fishery")
 		}
 	}
-	var all []*scutev1.RuleChange
+	shown := &scutev1.WhatIfResponse{After: &scutev1.Status{}, LimitChanges: res.GetLimitChanges()}
 	head := p.section("answer", "")
 	head.Banner = &banner{}
 	for _, stock := range res.GetAfter().GetStocks() {
@@ -127,7 +129,7 @@ func answer(p *page, q url.Values, res *scutev1.WhatIfResponse) {
 		t.Cards = true
 		for _, c := range res.GetChanges() {
 			if after, j := c.GetAfter(), c.GetAfter().GetDeciding(); c.GetStock() == stock.GetStock() {
-				all = append(all, c)
+				shown.Changes = append(shown.Changes, c)
 				t.add(ruleCell(after), levelCell(c.GetBefore().GetLevel()), amount(c.GetBefore().GetDeciding().GetTake(), nil), levelCell(after.GetLevel()),
 					cell{Meter: meterOf(j.GetTake(), after.GetLimit(), after.GetLevel())}, amount(j.GetTake(), totalWorking(p, stock, after)), shareCell(j.Share, j.GetTake()),
 					amount(after.GetLimit(), limitWorking(p, stock, after)), text(figure.Word(after.GetLimit().GetUnit())))
@@ -135,13 +137,26 @@ func answer(p *page, q url.Values, res *scutev1.WhatIfResponse) {
 		}
 		s := p.section("stock-"+stock.GetStock(), stock.GetName())
 		s.add(t)
-		if s.Notes = texts(stock.GetNotes(), true); head.Banner.Level.Text == "" {
-			head.Banner.Level = badgeOf(stock.GetLevel())
-		}
+		s.Text = []string{stock.GetReason()}
+		s.Notes = texts(stock.GetNotes(), true)
+		shown.After.Stocks = append(shown.After.Stocks, stock)
+	}
+	if len(shown.GetAfter().GetStocks()) > 0 {
+		weakest := shown.GetAfter().GetStocks()[0]
+		head.Banner.Level = badgeOf(weakest.GetLevel())
+		head.Banner.Caution = outlook.LeftOutAdvice(weakest)
+		head.Banner.Points = outlook.Evidence(weakest)
+	}
+	// A green badge must not stand over a limit that is broken.
+	if slices.ContainsFunc(res.GetLimitChanges(), (*scutev1.LimitChange).GetTipsOver) {
+		head.Banner.Level = badgeOf(scutev1.Level_LEVEL_EXCEEDED)
+	}
+	if len(res.GetLimitChanges()) > 0 {
+		p.section("limits", "The fisheries' own limits").add(limitChangeTable(p, res.GetLimitChanges()))
 	}
 	pinned := maps.Clone(q)
 	pinned.Set("at", res.GetAfter().GetPosition())
-	head.Banner.Text, head.Links = figure.Tipping(all), []link{{Text: "A link to this answer on the ledger as it is now", Href: "/what-if?" + pinned.Encode()}}
+	head.Banner.Text, head.Links = figure.Tipping(shown), []link{{Text: "A link to this answer on the ledger as it is now", Href: "/what-if?" + pinned.Encode()}}
 	if q.Get("at") != "" {
 		head.Text, head.Links = []string{"This is the answer at the ledger position " + q.Get("at") + ". Work it out again for today's."}, nil
 	}

@@ -609,6 +609,7 @@ func (x *Verdict) GetWarnings() []*Note {
 
 // A change of level, as JSON on scute.alerts.stock.STOCK or
 // scute.alerts.limit.KEY.START_DATE, and in the body of a webhook.
+// A change in near_limit is on the same subjects under scute.alerts.near.
 type Alert struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The same in every delivery of this alert.
@@ -617,6 +618,7 @@ type Alert struct {
 	// Set if the alert is about a fishery's limit, not the stock.
 	Limit *LimitStatus `protobuf:"bytes,3,opt,name=limit,proto3" json:"limit,omitempty"`
 	// Unspecified if the stock or period is new. That raises an alert only at monitor or exceeded.
+	// It is also unspecified in an alert about nearness.
 	PreviousLevel Level                  `protobuf:"varint,4,opt,name=previous_level,json=previousLevel,proto3,enum=scute.v1.Level" json:"previous_level,omitempty"`
 	Level         Level                  `protobuf:"varint,5,opt,name=level,proto3,enum=scute.v1.Level" json:"level,omitempty"`
 	Text          string                 `protobuf:"bytes,6,opt,name=text,proto3" json:"text,omitempty"`

@@ -1,0 +1,63 @@
+package outlook_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/scute-project/scute/internal/domain/outlook"
+	"github.com/scute-project/scute/internal/files/recordtest"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+func stock(t *testing.T, text string) *scutev1.StockStatus {
+	t.Helper()
+	return recordtest.Message(t, &scutev1.StockStatus{}, text)
+}
+
+func TestAnotherBasisHasItsOwnVerdict(t *testing.T) {
+	s := stock(t, `{basis: recorded, level: within-limits, reason: Low., rulings: [{rule: pbr, binding: true, break_evens: [{input: fu}], judgements: [
+		{year: 2024, basis: recorded, level: within-limits, share: 0.1, probability_exceeded: 0, reason: Low.},
+		{year: 2024, basis: authorized, level: monitor, share: 0.8, probability_exceeded: 0.2, near_limit: true, reason: Near.}]}]}`)
+	other := outlook.OnBasis(s, scutev1.Basis_BASIS_AUTHORIZED)
+	assert.Equal(t, scutev1.Level_LEVEL_MONITOR, other.GetLevel())
+	assert.Equal(t, "Near.", other.GetReason())
+	assert.Equal(t, "20.0%", outlook.Chance(other))
+	assert.Empty(t, other.GetRulings()[0].GetBreakEvens())
+
+	s.Notes = []*scutev1.Note{{Code: "stale_region", Gap: true, Text: "The region west is stale."}}
+	other = outlook.OnBasis(s, scutev1.Basis_BASIS_AUTHORIZED)
+	assert.Equal(t, scutev1.Level_LEVEL_INSUFFICIENT_DATA, other.GetLevel())
+	assert.Equal(t, "This status may be out of date, which rules out an all-clear (The region west is stale); 2024 is at 80.0% of PBR.", other.GetReason())
+}
+
+func TestAChanceIsALowerBoundWhileAYearIsUnknown(t *testing.T) {
+	s := stock(t, `{basis: recorded, probability_exceeded: 0.2, rulings: [{binding: true, deciding: {level: insufficient-data},
+		judgements: [{basis: recorded, probability_exceeded: 0.2}, {basis: recorded}]}]}`)
+	assert.Equal(t, "≥ 20.0%", outlook.Chance(s))
+}
+
+func TestWorstFirst(t *testing.T) {
+	const known = "take: {value: 1}, limit: {value: 1}"
+	want := []*scutev1.StockStatus{
+		stock(t, `{level: exceeded, rulings: [{binding: true, deciding: {level: exceeded, take: {value: 1}, limit: {value: 0}}}]}`),
+		stock(t, `{level: exceeded, rulings: [{binding: true, deciding: {level: exceeded, share: 9, `+known+`}}]}`),
+		stock(t, `{level: insufficient-data, near_limit: true, rulings: [{binding: true, deciding: {level: insufficient-data}}]}`),
+		stock(t, `{level: insufficient-data, rulings: [{binding: true, deciding: {level: insufficient-data, share: 0.5, `+known+`}}]}`),
+		stock(t, `{level: monitor, rulings: [{binding: true, deciding: {level: monitor, share: 0.2, probability_exceeded: 0.2, `+known+`}}]}`),
+		stock(t, `{level: monitor, rulings: [{binding: true, deciding: {level: monitor, share: 0.6, probability_exceeded: 0.1, `+known+`}}]}`),
+	}
+	got := slices.Clone(want)
+	slices.Reverse(got)
+	slices.SortStableFunc(got, outlook.WorstFirst)
+	assert.Equal(t, want, got)
+}
+
+func TestRecordsAfterAFixedDay(t *testing.T) {
+	s := stock(t, `{as_of: 2024-12-31, population: {records_after_as_of: 3}, parts: [{stamp: {as_of: 2024-12-31}}]}`)
+	assert.Equal(t, "3 records are dated after 2024-12-31, and left out. To assess as of today, remove as_of from the stock's definition.",
+		outlook.LeftOutAdvice(s))
+	s.Population.RecordsAfterAsOf = 0
+	assert.Empty(t, outlook.LeftOutAdvice(s))
+}
