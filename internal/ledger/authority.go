@@ -134,7 +134,7 @@ func (v view) bar(r *revision) (about subject, barred bool) {
 	if about = (subject{"source", v.source(r.history)}); !v.may(region, about, r.link) {
 		return about, true
 	}
-	if r.decoded == 0 {
+	if r.decoded() == 0 {
 		return about, false
 	}
 	about, ok := defines(v.record(r))

@@ -65,7 +65,7 @@ func (v view) collect(owner string, species scutev1.Species, notes *figure.Notes
 		sc := scope{kind: kind, owner: owner}
 		v.noteDisputes(sc, notes)
 		for revision := range v.counting(sc) {
-			if r := *v.decoded.at(revision.decoded); records.Concerns(r.Record, species) {
+			if r := *v.decoded.at(revision.decoded()); records.Concerns(r.Record, species) {
 				all = append(all, r)
 			}
 		}
@@ -78,7 +78,7 @@ func (s *State) reports(fishery string, species scutev1.Species, at position.Pos
 	v, takes := s.view(at), scope{kind: kindTake, owner: fishery}
 	turtles := make([]*records.Turtle, 0, len(s.byScope[takes]))
 	for r := range v.counting(takes) {
-		turtles = append(turtles, s.turtles.at(r.turtle))
+		turtles = append(turtles, s.turtles.at(r.turtle()))
 	}
 	v.noteDisputes(takes, &all.Notes)
 	var disagreements figure.Notes
@@ -107,7 +107,7 @@ func (v view) effort(fishery string, notes *figure.Notes) []records.Fishing {
 	sc := scope{kind: kindEffort, owner: fishery}
 	all := slices.AppendSeq(make([]*revision, 0, len(v.byScope[sc])), v.counting(sc))
 	compare := func(a, b *revision) int {
-		return v.fishing.at(a.fishing).Compare(v.fishing.at(b.fishing), v.labels.values)
+		return v.fishing.at(a.fishing()).Compare(v.fishing.at(b.fishing()), v.labels.values)
 	}
 	slices.SortFunc(all, compare)
 	kept := make([]records.Fishing, 0, len(all))
@@ -123,7 +123,7 @@ func (v view) effort(fishery string, notes *figure.Notes) []records.Fishing {
 			}
 			best = v.current(v.history(records.KeyOf(settle(rivals, notes)[0])))
 		}
-		kept, all = append(kept, *v.fishing.at(best.fishing)), all[n:]
+		kept, all = append(kept, *v.fishing.at(best.fishing())), all[n:]
 	}
 	return kept
 }

@@ -41,9 +41,9 @@ func (v view) matcher(f Filter) func(*revision) bool {
 			return false
 		}
 		kind := kindTake
-		if r.fishing != 0 {
+		if r.fishing() != 0 {
 			kind = kindEffort
-		} else if r.turtle == 0 {
+		} else if r.turtle() == 0 {
 			kind = records.Kind(v.record(r))
 		}
 		if kind == 0 || f.Kind != 0 && kind != f.Kind || f.Totals && records.Confidential(kind) || f.Source != "" && v.source(r.history) != f.Source {
@@ -184,7 +184,7 @@ func (s *State) Between(f Filter, from, to position.Position, n int) (latest []*
 	then, now := s.view(from), s.view(to)
 	matchedThen, matchesNow := then.matcher(f), now.matcher(f)
 	matches := func(history []*revision) bool {
-		hidden := f.Totals && slices.ContainsFunc(history, func(r *revision) bool { return r.turtle != 0 || records.Confidential(records.Kind(s.record(r))) })
+		hidden := f.Totals && slices.ContainsFunc(history, func(r *revision) bool { return r.turtle() != 0 || records.Confidential(records.Kind(s.record(r))) })
 		return !hidden && (slices.ContainsFunc(history, matchedThen) || slices.ContainsFunc(history, matchesNow))
 	}
 	var found []*revision

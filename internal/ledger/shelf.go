@@ -55,10 +55,31 @@ type revision struct {
 	link, history, author uint32
 	// weaker is the next revision in the history.
 	weaker uint32
-	// One of turtle, fishing and decoded is set.
-	turtle, fishing, decoded uint32
-	number                   uint32
+	row    row
+	number uint32
 }
+
+// row is where a revision's content is: one of three columns, in its top two bits, and an index there.
+type row uint32
+
+const (
+	inTurtles row = (iota + 1) << 30
+	inFishing
+	inDecoded
+	rowIndex = 1<<30 - 1
+)
+
+// in returns the row's index in a column, or 0 if it is in another.
+func (r row) in(column row) uint32 {
+	if r&^rowIndex != column {
+		return 0
+	}
+	return uint32(r & rowIndex)
+}
+
+func (r *revision) turtle() uint32  { return r.row.in(inTurtles) }
+func (r *revision) fishing() uint32 { return r.row.in(inFishing) }
+func (r *revision) decoded() uint32 { return r.row.in(inDecoded) }
 
 // history is one record's revisions, from the strongest. Two regions can each
 // store their own content under one number; then the smaller encoding is the stronger.
@@ -101,8 +122,8 @@ func (s *shelf) record(r *revision) *scutev1.Record {
 	switch {
 	case r == nil:
 		return nil
-	case r.decoded != 0:
-		return s.decoded.at(r.decoded).Record
+	case r.decoded() != 0:
+		return s.decoded.at(r.decoded()).Record
 	}
 	record := &scutev1.Record{}
 	_ = proto.Unmarshal(s.encoded(r), record) // it was decoded when it was stored
@@ -138,8 +159,8 @@ func (s *shelf) history(k records.Key) uint32 {
 }
 
 func (s *shelf) inScope(r *revision, sc scope) bool {
-	if r.turtle != 0 {
-		return sc.kind == kindTake && s.labels.values[s.turtles.at(r.turtle).Labels].Fishery == sc.owner
+	if r.turtle() != 0 {
+		return sc.kind == kindTake && s.labels.values[s.turtles.at(r.turtle()).Labels].Fishery == sc.owner
 	}
 	return slices.Contains(scopes(s.record(r)), sc)
 }
@@ -148,11 +169,14 @@ func (s *shelf) inScope(r *revision, sc scope) bool {
 func (s *shelf) add(record *scutev1.Record, r revision) uint32 {
 	var own []scope
 	if t := record.GetTake(); t != nil {
-		r.turtle, own = s.turtles.add(records.TurtleOf(t, s.labels.number(records.LabelsOf(t)))), []scope{{kind: kindTake, owner: t.GetFishery()}}
+		r.row = inTurtles | row(s.turtles.add(records.TurtleOf(t, s.labels.number(records.LabelsOf(t)))))
+		own = []scope{{kind: kindTake, owner: t.GetFishery()}}
 	} else if e := record.GetEffort(); e != nil {
-		r.fishing, own = s.fishing.add(records.FishingOf(e, s.labels.number(records.EffortLabels(e)))), scopes(record)
+		r.row = inFishing | row(s.fishing.add(records.FishingOf(e, s.labels.number(records.EffortLabels(e)))))
+		own = scopes(record)
 	} else {
-		r.decoded, own = s.decoded.add(keyed{record, records.NaturalKey(record)}), scopes(record)
+		r.row = inDecoded | row(s.decoded.add(keyed{record, records.NaturalKey(record)}))
+		own = scopes(record)
 	}
 	if r.history = s.history(records.KeyOf(record)); r.history == 0 {
 		source := s.sources.number(record.GetSource())

@@ -163,13 +163,13 @@ func (s *State) store(record *scutev1.Record, r revision) {
 // bearing is what the reach of a revision depends on.
 func (s *State) bearing(r *revision) bearing {
 	b := bearing{source: s.histories.at(r.history).source}
-	if r.turtle != 0 {
-		t := s.turtles.at(r.turtle)
+	if r.turtle() != 0 {
+		t := s.turtles.at(r.turtle())
 		b.fishery, b.species, b.take = s.labels.values[t.Labels].Fishery, t.Fate.Species(), true
 		return b
 	}
-	if r.fishing != 0 {
-		b.fishery = s.labels.values[s.fishing.at(r.fishing).Labels].Fishery
+	if r.fishing() != 0 {
+		b.fishery = s.labels.values[s.fishing.at(r.fishing()).Labels].Fishery
 		return b
 	}
 	record := s.record(r)
@@ -179,7 +179,7 @@ func (s *State) bearing(r *revision) bearing {
 }
 
 func (s *State) count(r *revision, n int) {
-	if r != nil && r.fishing == 0 && (r.turtle != 0 || s.record(r).GetEstimate().GetAmount() > 0) {
+	if r != nil && r.fishing() == 0 && (r.turtle() != 0 || s.record(r).GetEstimate().GetAmount() > 0) {
 		b := s.bearing(r)
 		s.takes[catch{b.fishery, b.species}] += n
 	}
@@ -324,7 +324,7 @@ func (s *State) SpeciesTaken(fishery string, at position.Position) (all []scutev
 		for _, kind := range []scutev1.RecordKind{kindTake, kindEstimate} {
 			var last scutev1.Species
 			for r := range s.view(at).counting(scope{kind: kind, owner: fishery}) {
-				if species := s.bearing(r).species; species != last && (r.turtle != 0 || s.record(r).GetEstimate().GetAmount() > 0) {
+				if species := s.bearing(r).species; species != last && (r.turtle() != 0 || s.record(r).GetEstimate().GetAmount() > 0) {
 					takes[catch{fishery, species}], last = 1, species
 				}
 			}

@@ -123,7 +123,7 @@ func (d *draft) checkEffortOverlap(c check.Checker, r *scutev1.Record) {
 	var others []*scutev1.Record
 	for _, sc := range scopes(r)[1:] {
 		for old := range d.stored.counting(sc) {
-			if f := d.stored.fishing.at(old.fishing); overlaps(f.Period, &d.stored.labels.values[f.Labels]) {
+			if f := d.stored.fishing.at(old.fishing()); overlaps(f.Period, &d.stored.labels.values[f.Labels]) {
 				others = append(others, d.stored.record(old))
 			}
 		}

@@ -64,10 +64,10 @@ func (s *State) takesBetween(fishery string, earlier, later int) (records.TakeCh
 			continue
 		}
 		if s.isTakeOf(before, fishery) {
-			change.Removed = append(change.Removed, *s.turtles.at(before.turtle))
+			change.Removed = append(change.Removed, *s.turtles.at(before.turtle()))
 		}
 		if s.isTakeOf(after, fishery) {
-			change.Added = append(change.Added, *s.turtles.at(after.turtle))
+			change.Added = append(change.Added, *s.turtles.at(after.turtle()))
 		}
 	}
 	return change, true
@@ -139,5 +139,5 @@ func (s *shelf) standingAfter(history, entry uint32) *revision {
 }
 
 func (s *shelf) isTakeOf(r *revision, fishery string) bool {
-	return r != nil && r.turtle != 0 && s.inScope(r, scope{kind: kindTake, owner: fishery})
+	return r != nil && r.turtle() != 0 && s.inScope(r, scope{kind: kindTake, owner: fishery})
 }

@@ -14,11 +14,22 @@ import (
 
 type bytes uint64
 
+// room is how much garbage may gather: so many bytes, or a percentage of the live heap if that is more.
+type room struct{ least, livePercent bytes }
+
+var (
+	// steady keeps a stream of events to about one collection a second.
+	steady = room{least: 80 << 20, livePercent: 10}
+	// loading is for a bulk load, when memory is at its peak and delay matters little.
+	loading = room{least: 24 << 20, livePercent: 5}
+)
+
 const (
-	// leastRoom keeps a steady stream of events to about two collections a second.
-	leastRoom bytes = 64 << 20
-	// The room for garbage is at least these percentages of the live heap, and of the part that has pointers.
-	livePercent, scannedPercent = 10, 25
+	// A load is under way while the live heap grows by loadingGrowth within loadingReviews.
+	loadingGrowth  bytes = 24 << 20
+	loadingReviews       = 15
+	// The room is never less than this percentage of the heap that has pointers.
+	scannedPercent = 25
 	// mostPercent is Go's own default.
 	mostPercent = 100
 
@@ -34,14 +45,21 @@ func Pace(ctx context.Context) {
 	defer tick.Stop()
 	sizes := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/heap:bytes"}}
 	current := mostPercent
-	for {
+	var recent [loadingReviews]bytes
+	for review := 0; ; review++ {
 		select {
 		case <-tick.C:
 		case <-ctx.Done():
 			return
 		}
 		metrics.Read(sizes)
-		wanted := growthPercent(bytes(sizes[0].Value.Uint64()), bytes(sizes[1].Value.Uint64()))
+		live, scanned := bytes(sizes[0].Value.Uint64()), bytes(sizes[1].Value.Uint64())
+		allowed := steady
+		if live > recent[review%loadingReviews]+loadingGrowth {
+			allowed = loading
+		}
+		recent[review%loadingReviews] = live
+		wanted := allowed.growthPercent(live, scanned)
 		if wanted != current {
 			current = wanted
 			debug.SetGCPercent(wanted)
@@ -50,7 +68,7 @@ func Pace(ctx context.Context) {
 }
 
 // growthPercent is how much the heap may grow before it is collected again.
-func growthPercent(live, scanned bytes) int {
-	room := max(leastRoom, live*livePercent/100, scanned*scannedPercent/100)
-	return int(min(mostPercent, (100*room+live/2)/max(1, live)))
+func (r room) growthPercent(live, scanned bytes) int {
+	garbage := max(r.least, live*r.livePercent/100, scanned*scannedPercent/100)
+	return int(min(mostPercent, (100*garbage+live/2)/max(1, live)))
 }
