@@ -141,8 +141,7 @@ func TestNearTheLimitHasItsOwnAlert(t *testing.T) {
 	expect("turtles: no longer known to be near the limit")
 
 	w.put(limit("amount: 4, counted: observed, effective_from: 2025-01-01"), take("2025-05-01", "count: 3"))
-	const name = "nets: loggerhead limit of 4 observed captures a year, in 2025"
-	expect(name+": monitor", name+": near the limit")
+	expect("nets: loggerhead limit of 4 observed captures a year, in 2025: near the limit")
 }
 
 // pendingAlerts counts the deliveries that are not yet acknowledged.

@@ -41,7 +41,13 @@ func (Server) EvaluateRules(_ context.Context, req *scutev1.EvaluateRulesRequest
 		return nil, err
 	}
 	pop.Accounts, pop.History = []*scutev1.TakeAccount{account}, []*scutev1.FisheryHistory{history}
-	rulings, _ := applyRules(&scutev1.Result{Definition: stock, Population: pop, Risk: req.GetRisk()})
+	in := &scutev1.Result{Definition: stock, Population: pop, Risk: req.GetRisk()}
+	drafts := draftRulings(in)
+	for _, r := range drafts {
+		// The caller has asked about each rule, binding or not.
+		r.wantsBreakEvens = true
+	}
+	rulings, _ := applyRules(in, drafts)
 	return &scutev1.EvaluateRulesResponse{Rulings: rulings}, nil
 }
 

@@ -159,9 +159,9 @@ func (r *draft) sourcesOfDoubt(years []*judgedYear) string {
 	return figure.List(slices.Concat(sources, r.beyondObservers(years), []string{"the turtles' sizes and fates"}))
 }
 
-// doubtLeft names the doubt that observers cannot remove.
+// doubtLeft names the doubt that more coverage and measuring cannot remove.
 func (r *draft) doubtLeft(years []*judgedYear) string {
-	return cmp.Or(figure.List(r.beyondObservers(years)), "the stated rates, and the turtles' fates and species")
+	return figure.List(append(r.beyondObservers(years), "the rates of death, sex and species"))
 }
 
 func (r *draft) beyondObservers(years []*judgedYear) []string {

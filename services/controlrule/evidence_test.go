@@ -28,7 +28,8 @@ func TestWhatWouldSettleIt(t *testing.T) {
 		{"in every year", wide, rungs{rung(2023, 0.1, 0, 40), rung(2023, 0.5, 0, 30), rung(2024, 0.1, 0, 30)},
 			"Observer coverage of 50% would settle it, if it bore out the estimate."},
 		{"neither", exactly(1), rungs{rung(2024, 1, 0, 40), rung(2024, 1, 500, 35)},
-			"More observer coverage and more turtles measured would not settle it: doubt is left in the published estimates (their CVs)."},
+			"More observer coverage and more turtles measured would not settle it: " +
+				"doubt is left in the published estimates (their CVs) and the rates of death, sex and species."},
 		{"not tried", exactly(1), nil,
 			"Less doubt in the published estimates (their CVs) and the turtles' sizes and fates would settle it, if the estimate held."},
 		{"not while a year is near", exactly(80), rungs{rung(2024, 0.2, 0, 30)}, ""},

@@ -11,7 +11,7 @@ import (
 
 // judge applies a stock's rules and its fisheries' limits.
 func judge(in *scutev1.Result) *scutev1.Verdict {
-	rulings, warnings := applyRules(in)
+	rulings, warnings := applyRules(in, draftRulings(in))
 	summary := outlook.Summarize(rulings, outlook.Basis(in.GetDefinition()))
 	verdict := &scutev1.Verdict{
 		Level:               summary.Level,
@@ -32,8 +32,7 @@ func judge(in *scutev1.Result) *scutev1.Verdict {
 }
 
 // applyRules gives a stock's rulings, the binding ones first, and its warning signs.
-func applyRules(in *scutev1.Result) ([]*scutev1.Ruling, figure.Notes) {
-	drafts := draftRulings(in)
+func applyRules(in *scutev1.Result, drafts []*draft) ([]*scutev1.Ruling, figure.Notes) {
 	past := lookBack(in, drafts)
 	warnings := slices.Concat(in.GetPopulation().GetWarnings(), recentlyExceeded(past))
 	var binding, advice []*scutev1.Ruling
@@ -84,7 +83,7 @@ func (r *draft) apply(in *scutev1.Result, warnings figure.Notes, past []pastYear
 	r.Alternatives = r.alternatives(deciding)
 	r.Fisheries = r.fisheryShares(deciding, stock.GetRules().GetAllocation())
 	r.EvidenceNeeded = r.evidenceNeeded(years, in.GetBetterEvidence())
-	if r.GetBinding() {
+	if r.wantsBreakEvens {
 		whatIf := sensitivity{rule: r, years: years, past: past, warned: len(in.GetPopulation().GetWarnings()) > 0}
 		r.BreakEvens = whatIf.breakEvens(slices.Concat(r.inputs, r.takeInputs(deciding.reading)))
 	}

@@ -46,7 +46,7 @@ func TestTheFourLevels(t *testing.T) {
 			reason: "Recorded take in 2024 is 34.0% of PBR, but the chance that it is over is 5.3%."},
 		{name: "an upper bound under twice the limit", take: exponential(0, 54), level: monitor, chance: math.Exp(-100. / 54)},
 		{name: "an upper bound over twice the limit", take: exponential(0, 55), level: insufficient, chance: math.Exp(-100. / 55),
-			reason: "Recorded take in 2024 is 0% of PBR, but the evidence is too thin: it could be 203% of it."},
+			reason: "Recorded take in 2024 is 0% of PBR, but the evidence is too thin: it could be 2.0 times the limit."},
 		{name: "as wide, but near", take: exponential(80, 80), level: monitor, near: true, chance: math.Exp(-100. / 80)},
 		{name: "a warning sign", take: exactly(10), warnings: declining, level: monitor,
 			reason: "Recorded take in 2024 is 10.0% of PBR, but there is a warning sign (Nests are falling)."},
@@ -121,18 +121,18 @@ func TestALimitExceededInAnEarlierYearIsAWarning(t *testing.T) {
 		adultsThen  float64
 		warning     string
 	}{
-		{"at today's abundance", pbr100, 2021, 150, 0, "Take was over PBR in 2021, at 150%."},
+		{"at today's abundance", pbr100, 2021, 150, 0, "Recorded take was over PBR in 2021, at 150%."},
 		{"under a larger stock's limit", pbr100, 2021, 150, 20_000, ""},
-		{"over a smaller stock's limit", pbr100, 2021, 60, 5_000, "Take was over PBR in 2021, at 120%."},
-		{"five years before", pbr100, 2019, 150, 0, "Take was over PBR in 2019, at 150%."},
+		{"over a smaller stock's limit", pbr100, 2021, 60, 5_000, "Recorded take was over PBR in 2021, at 120%."},
+		{"five years before", pbr100, 2019, 150, 0, "Recorded take was over PBR in 2019, at 150%."},
 		{"too long ago", pbr100 + ", look_back_years: 2", 2021, 150, 0, ""},
 		{"over advice", rvll100 + ", pbr: {cv: 0, percentile: 20, rmax: 0.04, recovery_factor: 0.1}", 2021, 50, 0, ""},
 		{"under as a running mean", "rvll: {binding: true, cv: 0, percentile: 30, fu: 0.5, average_years: 2}", 2021, 150, 0, ""},
 		{"over as a running mean", "rvll: {binding: true, cv: 0, percentile: 30, fu: 0.5, average_years: 2}", 2021, 250, 0,
-			"Take was over RVLL in 2021, at 130%."},
+			"Recorded take was over RVLL in 2021, at 130%."},
 		{"over in a region", "pbr: {cv: 0, percentile: 20, rmax: 0.04, recovery_factor: 0.5, " +
 			"regional: {binding: true, regions: [{name: north, share: 0.5, fisheries: [nets]}]}}", 2021, 60, 0,
-			"Take was over PBR by region, north in 2021, at 120%."},
+			"Recorded take was over PBR by region, north in 2021, at 120%."},
 	} {
 		in := result(t, c.rules, exactly(10), exactly(10))
 		in.Population.PastAccounts = []*scutev1.TakeAccount{account(c.year-1, exactly(10)), account(c.year, exactly(c.take))}
@@ -148,6 +148,9 @@ func TestALimitExceededInAnEarlierYearIsAWarning(t *testing.T) {
 		require.Len(t, v.GetWarnings(), 1, c.name)
 		assert.Equal(t, c.warning, v.GetWarnings()[0].GetText(), c.name)
 	}
+	in := result(t, pbr100, exactly(10))
+	in.Population.PastAccounts = []*scutev1.TakeAccount{account(2021, exactly(300)), account(2022, exactly(110))}
+	assert.Equal(t, "Recorded take was over PBR in 2021 and 2022, at up to 300%.", judge(in).GetWarnings()[0].GetText())
 }
 
 func TestARuleUsesTheLargerCV(t *testing.T) {

@@ -2,6 +2,8 @@ package controlrule
 
 import (
 	"fmt"
+	"math"
+	"strings"
 
 	"github.com/scute-project/scute/internal/domain/figure"
 )
@@ -49,14 +51,19 @@ func (o outcome) standing(limitName string) string {
 		judged := o.judged(o.take.best(), o.take.upper())
 		return fmt.Sprintf("%s%s where %s allows none", atLeast, figure.Number(judged), limitName)
 	}
-	return fmt.Sprintf("%s%s of %s", atLeast, figure.Percent(*o.share), limitName)
+	percent := figure.Share(o.share, o.take.quantity)
+	return strings.Replace(percent, "≥ ", atLeast, 1) + " of " + limitName
 }
 
 func (o outcome) worstCase() string {
 	if o.share == nil {
 		return "as much as " + figure.Number(o.take.upper())
 	}
-	return figure.Percent(o.take.upper()/o.limit.GetValue()) + " of it"
+	multiple := o.take.upper() / o.limit.GetValue()
+	if multiple < 10 {
+		return fmt.Sprintf("%.1f times the limit", multiple)
+	}
+	return figure.Number(math.Round(multiple)) + " times the limit"
 }
 
 func (o outcome) chanceInWords() string {

@@ -44,15 +44,17 @@ type draft struct {
 	// limitFollowsTake is true if the limit is worked out from past take.
 	limitFollowsTake bool
 	fu               float64
+	wantsBreakEvens  bool
 }
 
 // newDraft starts a ruling on all of a stock's take, in adult female equivalents.
 func newDraft(in *scutev1.Result, name string, binding bool) *draft {
 	r := &draft{
-		Ruling:    &scutev1.Ruling{Rule: name, Binding: binding},
-		measure:   (*scutev1.TakeChain).GetAdultFemaleEquivalents,
-		years:     1,
-		stockSize: math.Inf(1),
+		Ruling:          &scutev1.Ruling{Rule: name, Binding: binding},
+		measure:         (*scutev1.TakeChain).GetAdultFemaleEquivalents,
+		years:           1,
+		stockSize:       math.Inf(1),
+		wantsBreakEvens: binding,
 	}
 	adults, known := adultFemales(in)
 	if known {

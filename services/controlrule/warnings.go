@@ -2,6 +2,7 @@ package controlrule
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/figure"
@@ -68,23 +69,42 @@ func draftsOfYear(in *scutev1.Result, year int32, today []*draft) []*draft {
 	return draftRulings(&scutev1.Result{Definition: in.GetDefinition(), Population: then, Risk: in.GetRisk()})
 }
 
-// recentlyExceeded is one warning that names each year in which a limit was exceeded, or none.
+// recentlyExceeded has a warning for each limit that was exceeded.
 func recentlyExceeded(past []pastYear) figure.Notes {
-	var times []string
-	for _, p := range slices.Backward(past) {
+	var names []string
+	overByRule := map[string][]pastYear{}
+	for _, p := range past {
 		if !p.over() {
 			continue
 		}
-		name, year := figure.Ruling(p.rule.Ruling), p.account.GetYear()
-		if p.limit.GetValue() == 0 {
-			times = append(times, fmt.Sprintf("%s in %d, when it allowed none", name, year))
-		} else {
-			times = append(times, fmt.Sprintf("%s in %d, at %s", name, year, figure.Percent(p.take.best()/p.limit.GetValue())))
+		name := figure.Ruling(p.rule.Ruling)
+		if overByRule[name] == nil {
+			names = append(names, name)
 		}
+		overByRule[name] = append(overByRule[name], p)
 	}
 	var warnings figure.Notes
-	if times != nil {
-		warnings.Addf("recently_exceeded", "Take was over %s.", figure.List(times))
+	for _, name := range names {
+		over := overByRule[name]
+		basis := figure.Capital(figure.Word(over[0].account.GetBasis()))
+		warnings.Addf("recently_exceeded", "%s take was over %s in %s.", basis, name, howFarOver(over))
 	}
 	return warnings
+}
+
+// howFarOver is such as "2021 and 2022, at up to 149%". A limit of 0 has no share.
+func howFarOver(over []pastYear) string {
+	var years []string
+	var worst float64
+	for _, p := range over {
+		years = append(years, fmt.Sprint(p.account.GetYear()))
+		worst = max(worst, p.take.best()/p.limit.GetValue())
+	}
+	switch {
+	case math.IsInf(worst, 1):
+		return figure.List(years)
+	case len(years) == 1:
+		return years[0] + ", at " + figure.Percent(worst)
+	}
+	return figure.List(years) + ", at up to " + figure.Percent(worst)
 }

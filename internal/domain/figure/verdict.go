@@ -55,9 +55,21 @@ func Share(share *float64, take *scutev1.Quantity) string {
 	case share == nil:
 		return "-"
 	case take.GetLowerBound():
-		return "≥ " + Percent(*share)
+		return AtLeast(*share)
 	}
 	return Percent(*share)
+}
+
+// AtLeast writes a share that is a lower bound.
+func AtLeast(share float64) string {
+	text := Percent(share)
+	switch text[0] {
+	case '>':
+		return text
+	case '<':
+		return "≥ 0%"
+	}
+	return "≥ " + text
 }
 
 // Judged is the [Share] of a judgement, which may be nil.
@@ -154,7 +166,10 @@ func Seasons(a *scutev1.Abundance) string {
 
 // Turtles says how many of the turtles on record count against a stock.
 func Turtles(audit *scutev1.TurtleAudit) string {
-	return fmt.Sprintf("Turtles on record, in all years: %s, of which %s counted against this stock",
+	if len(audit.GetLeftOut()) == 0 {
+		return fmt.Sprintf("Turtles on record, in all years: %s, with none left out", Number(audit.GetOnRecord()))
+	}
+	return fmt.Sprintf("Turtles on record, in all years: %s, with %s counted against this stock",
 		Number(audit.GetOnRecord()), Number(audit.GetCounted()))
 }
 

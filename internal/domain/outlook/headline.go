@@ -3,21 +3,32 @@ package outlook
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
+// negligible is the chance below which it would be written as next to none.
+const negligible = 0.001
+
 // Chance writes the chance that a stock's take is over a binding limit.
+// While an input is missing, it never says that there is next to none.
 func Chance(stock *scutev1.StockStatus) string {
-	if stock.ProbabilityExceeded == nil {
-		return "unknown"
-	}
 	chance := stock.GetProbabilityExceeded()
-	if chance < 1 && Of(stock).ChanceIsLowerBound {
-		return "≥ " + figure.Percent(chance)
+	switch {
+	case stock.ProbabilityExceeded == nil, chance < negligible && hasGap(stock):
+		return unknownChance
+	case chance < 1 && Of(stock).ChanceIsLowerBound:
+		return figure.AtLeast(chance)
 	}
 	return figure.Percent(chance)
+}
+
+const unknownChance = "unknown"
+
+func hasGap(stock *scutev1.StockStatus) bool {
+	return stock.GetLevel() == scutev1.Level_LEVEL_INSUFFICIENT_DATA && len(figure.Notes(stock.GetNotes()).Gaps()) > 0
 }
 
 // LacksCV reports whether a stock's chance and interval leave out the doubt in an estimate that has no CV.
@@ -84,10 +95,18 @@ func Evidence(stock *scutev1.StockStatus) []Point {
 }
 
 func chanceInFull(stock *scutev1.StockStatus) string {
-	if stock.ProbabilityExceeded != nil && LacksCV(stock) {
-		return Chance(stock) + ", leaving out the doubt in estimates that have no CV"
+	const noCV = ", leaving out the doubt in estimates that have no CV"
+	text := Chance(stock)
+	if text == unknownChance {
+		return text
 	}
-	return Chance(stock)
+	if hasGap(stock) {
+		text += ", on the data in hand"
+	}
+	if LacksCV(stock) && !strings.Contains(stock.GetReason(), noCV) {
+		text += noCV
+	}
+	return text
 }
 
 // toSettle is empty unless doubt alone keeps the stock from an all-clear.

@@ -61,3 +61,8 @@ func TestRecordsAfterAFixedDay(t *testing.T) {
 	s.Population.RecordsAfterAsOf = 0
 	assert.Empty(t, outlook.LeftOutAdvice(s))
 }
+
+func TestAGapHidesAChanceOfNextToNone(t *testing.T) {
+	s := stock(t, `{level: insufficient-data, probability_exceeded: 0, notes: [{gap: true, text: Take that no stock accounts for.}]}`)
+	assert.Equal(t, "unknown", outlook.Chance(s))
+}

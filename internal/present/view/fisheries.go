@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/scute-project/scute/internal/domain/figure"
@@ -61,7 +62,8 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 		}
 	}
 	if unreported != nil {
-		p.Wrap("  ", fmt.Sprintf("Use is unknown for %s: %s.", figure.Count(len(unreported), "limit", "limits"), figure.List(unreported)))
+		who := slices.Compact(slices.Sorted(slices.Values(unreported)))
+		p.Wrap("  ", fmt.Sprintf("Use is unknown for %s: %s.", figure.Count(len(unreported), "limit", "limits"), figure.List(who)))
 	}
 }
 

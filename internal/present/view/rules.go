@@ -59,6 +59,10 @@ func Calculated(p *term.Page, rulings []*scutev1.Ruling) {
 		p.Headingf("%s: %s", figure.Ruling(r), figure.Amount(r.GetLimit()))
 		if j := r.GetDeciding(); j.GetTake() != nil {
 			p.Linef("Take is %s, %s of it: %s.", figure.Value(j.GetTake()), figure.Judged(j), level(r.GetLevel()))
+			// Stated figures have no doubt, so the reason for an all-clear would claim too much.
+			if r.GetLevel() != scutev1.Level_LEVEL_WITHIN_LIMITS {
+				p.Wrap("Why: ", r.GetReason())
+			}
 			rows := [][]string{{"Fishery", ">Take", ">Of limit", "Band"}}
 			for _, f := range r.GetFisheries() {
 				rows = append(rows, []string{f.GetFishery(), figure.Value(f.GetTake()), figure.Share(f.ShareOfLimit, nil), figure.Band(f.GetBand())})

@@ -103,7 +103,7 @@ func stockTable(p *page, stocks, judged []*scutev1.StockStatus) *table {
 			limit.Detail, limit.Working = figure.Ruling(r), limitWorking(p, stock, r)
 		}
 		chance := cell{Text: outlook.Chance(stock), exact: stock.ProbabilityExceeded}
-		if stock.ProbabilityExceeded != nil && outlook.LacksCV(stock) {
+		if stock.ProbabilityExceeded != nil && stock.GetProbabilityExceeded() < 1 && outlook.LacksCV(stock) {
 			chance.Detail = "a CV is missing"
 		}
 		t.add(
@@ -140,7 +140,7 @@ func cautions(stock *scutev1.StockStatus) string {
 	for _, warning := range stock.GetWarnings() {
 		all = append(all, cmp.Or(warningNames[warning.GetCode()], warning.GetText()))
 	}
-	return strings.TrimSpace(strings.Join(append(all, outlook.LeftOut(stock)), " "))
+	return strings.TrimSpace(strings.Join(append(slices.Compact(all), outlook.LeftOut(stock)), " "))
 }
 
 // ownLimitsCell is the level of a fishery's own limits. It is pressing if one is near, in doubt or exceeded.

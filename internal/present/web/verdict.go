@@ -19,7 +19,7 @@ func whatWouldChangeIt(s *section, stock *scutev1.StockStatus) {
 		for _, b := range r.GetBreakEvens() {
 			now, beyond := figure.BreakEven(b)
 			t.add(
-				text(figure.Capital(b.GetName())),
+				text(b.GetName()),
 				text(figure.Ruling(r)),
 				cell{Text: now, exact: new(b.GetValue())},
 				cell{Text: beyond, exact: new(b.GetBreakEven())},
