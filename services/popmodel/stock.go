@@ -14,7 +14,7 @@ import (
 
 // Worker answers the gateway's requests from the ledger.
 func Worker(l *ledger.Ledger) results.Worker {
-	var cache accounting.Cache
+	var describer Describer
 	return results.Worker{
 		Step: results.PopModel, Inputs: []results.Step{results.Gateway},
 		Compute: func(ctx context.Context, request, out *scutev1.Result) error {
@@ -22,21 +22,24 @@ func Worker(l *ledger.Ledger) results.Worker {
 			if err := l.Reach(ctx, at); err != nil {
 				return err
 			}
-			day := accounting.Day{AsOf: civil.ParseOr(request.GetStamp().GetAsOf(), 0)}
-			if start := request.GetStamp().GetDayStart(); start != nil {
-				day.Start = start.AsTime()
-			}
-			return describeStock(ctx, &cache, l.Dossier(request.GetStock(), at), day, request.GetProposal(), out)
+			return describer.Describe(ctx, l.Dossier(request.GetStock(), at), request, out)
 		},
 	}
 }
 
-// describeStock works out a stock's size and take from its records.
-func describeStock(ctx context.Context, cache *accounting.Cache, d records.Dossier, day accounting.Day, proposal *scutev1.Proposal, out *scutev1.Result) error {
+// Describer works out stocks' sizes and take. Its zero value is ready, and it is safe for concurrent use.
+type Describer struct{ accounts accounting.Cache }
+
+// Describe fills in popmodel's part of a result from a stock's records, for the day and the proposal of a request.
+func (s *Describer) Describe(ctx context.Context, d records.Dossier, request, out *scutev1.Result) error {
 	if d.Stock == nil {
 		return nil
 	}
-	take := cache.Assess(d, day, proposal)
+	day := accounting.Day{AsOf: civil.ParseOr(request.GetStamp().GetAsOf(), 0)}
+	if start := request.GetStamp().GetDayStart(); start != nil {
+		day.Start = start.AsTime()
+	}
+	take := s.accounts.Assess(d, day, request.GetProposal())
 	pop := &scutev1.Population{
 		Accounts:        take.Accounts,
 		EarlierAccounts: take.EarlierAccounts,
