@@ -58,6 +58,8 @@ type fishery struct {
 	unidentified float64
 	// A trip that meets a turtle takes one more with the chance another, again and again.
 	another float64
+	// oneSizeInATrip makes all of a trip's turtles alike in size.
+	oneSizeInATrip bool
 	// unevenCoverage gives the southern area a quarter of the northern one's coverage.
 	unevenCoverage bool
 	reporting
@@ -163,8 +165,11 @@ func (s *season) chance(p float64) bool { return s.random.Float64() < p }
 
 func (s *season) trip(species scutev1.Species, day civil.Date, area string, onRecord bool) {
 	s.trips++
+	size := s.drawSize()
 	for more := true; more; more = s.chance(s.another) {
-		size := s.drawSize()
+		if !s.oneSizeInATrip {
+			size = s.drawSize()
+		}
 		released := s.chance(s.released)
 		dies := !released || s.chance(releasedMortality)
 		if dies && s.chance(femaleShare) && species == scutev1.Species_SPECIES_LOGGERHEAD && day >= civil.Year(2024).First {

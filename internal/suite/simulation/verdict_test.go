@@ -27,6 +27,7 @@ var complications = []struct {
 	{"half released", func(f *fishery) { f.released = 0.5 }},
 	{"30% unidentified", func(f *fishery) { f.unidentified = 0.3 }},
 	{"clusters", func(f *fishery) { f.another = 0.4 }},
+	{"clusters of one size", func(f *fishery) { f.another, f.oneSizeInATrip = 0.4, true }},
 	{"last quarter late", func(f *fishery) { f.reporting = late }},
 	{"its effort late", func(f *fishery) { f.reporting = effortLate }},
 	{"yearly reports", func(f *fishery) { f.reporting = yearly }},
@@ -103,36 +104,43 @@ func atMost(rate float64, seasons int) (n int) {
 // mustBeCleared reports whether the fishery has 20 measured turtles of the stated pattern, or 50 of mostly small ones.
 func (f fishery) mustBeCleared() bool {
 	enough := f.sizes.name == statedPattern.name && f.seen >= 20 || f.seen >= 50
-	asSeen := f.reporting == onTime && f.another == 0 && !f.unevenCoverage
+	asSeen := (f.reporting == onTime || f.reporting == late && f.another == 0) && !f.oneSizeInATrip && !f.unevenCoverage
 	return enough && f.measured == 1 && asSeen
 }
 
 func TestAnAllClearIsEarned(t *testing.T) {
-	seasons := 60
+	seasons := 100
 	if *full {
 		seasons = 1000
 	}
-	var all outcomes
 	for i, complication := range complications {
-		for k, f := range plainFisheries() {
-			complication.change(&f)
-			name := fmt.Sprintf("%s | %s | %v seen | %v measured", complication.name, f.sizes.name, f.seen, f.measured)
-			o := f.run(t, uint64(100*i+k), seasons)
-			percent := func(n int) float64 { return 100 * float64(n) / float64(seasons) }
-			t.Logf("%s | over and cleared %.1f | at a quarter and cleared %.1f | truth above %.1f | below %.1f",
-				name, percent(o.clearedOver), percent(o.clearedUnder), percent(o.truthAbove), percent(o.truthBelow))
-
-			assert.LessOrEqual(t, o.clearedOver, atMost(0.05, seasons), name)
-			assert.LessOrEqual(t, o.truthAbove+o.truthBelow, atMost(0.05, seasons), name)
-			if f.mustBeCleared() {
-				assert.LessOrEqual(t, seasons-o.clearedUnder, atMost(0.1, seasons), name)
+		t.Run(complication.name, func(t *testing.T) {
+			t.Parallel()
+			var all outcomes
+			for k, f := range plainFisheries() {
+				complication.change(&f)
+				o := f.run(t, uint64(100*i+k), seasons)
+				f.check(t, complication.name, o)
+				all.seasons += o.seasons
+				all.clearedOver += o.clearedOver
 			}
-			if f.reporting == areaMissing {
-				assert.Zero(t, o.clearedOver+o.clearedUnder, name)
-			}
-			all.seasons += o.seasons
-			all.clearedOver += o.clearedOver
-		}
+			assert.LessOrEqual(t, float64(all.clearedOver), 0.05*float64(all.seasons), "together they need no allowance for Monte Carlo error")
+		})
 	}
-	assert.Less(t, float64(all.clearedOver), 0.05*float64(all.seasons), "all settings together leave no room for Monte Carlo error")
+}
+
+func (f fishery) check(t *testing.T, complication string, o outcomes) {
+	name := fmt.Sprintf("%s | %s | %v seen | %v measured", complication, f.sizes.name, f.seen, f.measured)
+	percent := func(n int) float64 { return 100 * float64(n) / float64(o.seasons) }
+	t.Logf("%s | over and cleared %.1f | at a quarter and cleared %.1f | truth above %.1f | below %.1f",
+		name, percent(o.clearedOver), percent(o.clearedUnder), percent(o.truthAbove), percent(o.truthBelow))
+
+	assert.LessOrEqual(t, o.clearedOver, atMost(0.05, o.seasons), name)
+	assert.LessOrEqual(t, o.truthAbove+o.truthBelow, atMost(0.05, o.seasons), name)
+	if f.mustBeCleared() {
+		assert.LessOrEqual(t, o.seasons-o.clearedUnder, atMost(0.1, o.seasons), name)
+	}
+	if f.reporting == areaMissing {
+		assert.Zero(t, o.clearedOver+o.clearedUnder, name)
+	}
 }

@@ -106,35 +106,30 @@ func typicalClass(of identity, unit scutev1.Unit) class {
 	return class{identity: of}
 }
 
-// nextTurtle is what one more cluster of turtles seen would add, where it would be raised most. The central view has
-// half of a typical one, which is Jeffreys's prior, and the high view a whole one of the heaviest class.
+// nextTurtle is what one more cluster of turtles seen would add, where it would be raised most, by k. The central view has
+// half of a typical one, which is Jeffreys's prior. The high view has a whole one, whose first turtle is of the heaviest class.
 func (w *weights) nextTurtle(k float64, m *measure) (next [views]moments, whole bool) {
 	typical := w.factors(class{}, m)
-	mean, square := [views]float64{0, 1, 1}, [views]float64{0, 1, 1}
-	for s := range steps {
-		f := &typical[s]
-		if !f.known() { // whatever is unknown is taken at its worst
-			continue
-		}
-		mean[central] *= f.in[central].mean
-		square[central] *= f.in[central].square
-		switch s {
-		case mortalityStep: // it is dead
-		case valueStep:
-			mean[high] *= f.most
-			square[high] *= f.most * f.most
-		default:
-			mean[high] *= f.in[high].mean
-			square[high] *= f.in[high].square
+	for s := range typical {
+		if !typical[s].known() { // whatever is unknown is taken at its worst
+			typical[s] = exactly(1, 0)
 		}
 	}
-	clusters := [views]float64{0, 0.5, 1}
-	for v := central; v <= high; v++ {
-		d := w.dispersion.in(v)
-		turtles := clusters[v] * d
-		next[v] = moments{mean: turtles * k * mean[v], variance: turtles * d * (k*k*mean[v]*mean[v] + k*square[v])}
+	heaviest := typical
+	heaviest[mortalityStep] = exactly(1, 0)
+	heaviest[valueStep] = exactly(typical[valueStep].most, 0)
+
+	// A cluster of D turtles has the weight W. It adds k·W to the mean, and k²·W² + k·E(W²) to the variance.
+	cluster := func(first, others turtleWeight, d float64) moments {
+		weight := first.mean + (d-1)*others.mean
+		square := d * (first.square + (d-1)*others.square)
+		return moments{mean: k * weight, variance: k*k*weight*weight + k*square}
 	}
-	return next, mean[central] == 1 && mean[high] == 1
+	ofCenter, ofHigh := weightIn(&typical, central), weightIn(&heaviest, high)
+	half := cluster(ofCenter, ofCenter, w.dispersion.estimated)
+	next[central] = moments{mean: half.mean / 2, variance: half.variance / 2}
+	next[high] = cluster(ofHigh, weightIn(&typical, high), w.dispersion.high)
+	return next, ofCenter.mean == 1 && ofHigh.mean == 1
 }
 
 func (d dispersion) in(v view) float64 {
