@@ -86,12 +86,11 @@ func TestTheChancesOfExceeding(t *testing.T) {
 	t.Parallel()
 	l := begin(t, "2025-05-31").put(turtles, "fishery: {id: nets, stocks: [turtles], expansion: {dispersion: 1, expected_yearly_effort: 300}}",
 		"effort: {fishery: nets, start_date: 2025-01-01, end_date: 2025-05-31, fleet: 100, observed: 50}", take("2025-03-01", "count: 2"), limit("amount: 3")).limit(true)
-	// The unseen are negative binomial, with p of 1/2 so far and 1/6 by the end. The limit holds if there are 0 or 1.
-	// The size is 2.5, or that of the low distribution, 2, where the chance is above 90%.
+	// The unseen are negative binomial with size 2.5, and p of 1/2 so far and 1/6 by the end. The limit holds if there are 0 or 1.
 	assert.InDelta(t, 4, l.GetUsed().GetValue(), 1e-12)
 	assert.InDelta(t, 1-0.1767767*(1+2.5/2), l.GetProbabilityExceeded(), 1e-6)
 	assert.InDelta(t, 12, l.GetForecast().GetValue(), 1e-12)
-	assert.InDelta(t, 1-(1+2*5.0/6)/36, l.GetProbabilityExceededByEnd(), 1e-6)
+	assert.InDelta(t, 1-0.0113402*(1+2.5*5/6), l.GetProbabilityExceededByEnd(), 1e-6)
 }
 
 // reportedTo says that the turtles on record are all that were seen, up to a day.

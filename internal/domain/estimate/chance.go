@@ -2,14 +2,16 @@ package estimate
 
 import "github.com/scute-project/scute/pkg/bycatch"
 
-// In the tails, where a level is decided, the high and low distributions give
-// the chance. They lean on purpose, and with no turtle measured the high one
-// takes all for adults. So beyond tail their chance counts only at the rate
-// beyondTail, and the central distribution gives the chances in between.
+// Where an all-clear is decided, the high distribution gives the chance. It leans
+// on purpose, and with no turtle measured it takes all for adults. So beyond tail
+// its chance counts only at the rate beyondTail, and the central distribution takes over.
 const (
 	tail       = 0.1
 	beyondTail = 0.25
 )
+
+// atLowerEnd is the chance of being above the lower end of the interval.
+const atLowerEnd = 0.975
 
 func discounted(chance float64) float64 {
 	return min(chance, tail+beyondTail*(chance-tail))
@@ -34,7 +36,7 @@ func (t Take) ChanceOfReaching(limit float64) float64 {
 // chance is the central distribution's, kept between what the other two allow.
 func (t Take) chance(of func(bycatch.Tally) float64) float64 {
 	atLeast := discounted(of(t.distribution(t.High)))
-	atMost := 1 - discounted(1-of(t.distribution(t.Low)))
+	atMost := max(atLowerEnd, of(t.distribution(t.Low)))
 	return max(atLeast, min(of(t.distribution(t.Central)), atMost))
 }
 

@@ -30,6 +30,7 @@ func TestTheChanceIsCautiousInTheTailsAndCentralBetween(t *testing.T) {
 	none := poissonMean(0)
 	assert.InDelta(t, math.Exp(-3), none.ChanceAbove(3), 1e-9, "the rule of three")
 	assert.InDelta(t, math.Erfc(math.Sqrt(0.1)), none.ChanceAbove(0.1), 1e-9, "Jeffreys's prior")
+	assert.InDelta(t, math.Erfc(math.Sqrt(0.005)), none.ChanceAbove(0.005), 1e-9, "none seen in next to no effort")
 	assert.InDelta(t, 0.975, poissonMean(10).ChanceAbove(4.7954), 1e-5, "it agrees with the interval")
 }
 

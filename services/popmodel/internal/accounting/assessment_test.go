@@ -114,6 +114,11 @@ func TestBetterEvidenceIsWhatHavingItGives(t *testing.T) {
 	measured := assess(t, endOf2024, sized, nets, published(2024, 5000, "unit: deaths, cv: 0.1"),
 		take("2024-06-01", "ccl_cm: 60, count: 26"), take("2024-06-01", "ccl_cm: 80, count: 14"), take("2024-06-01", "ccl_cm: 100, count: 10"))
 	assert.InEpsilon(t, upper(measured.females(2024)), upperAt(unmeasured, rung{measured: 50}), 0.06)
+
+	oneFate := assess(t, endOf2024, adults, netsWith("mortality: [{condition: alive, mortality: 0.05}]"),
+		published(2024, 3000, "unit: captures"), take("2024-06-01", "condition: alive"))
+	assert.Less(t, upperAt(oneFate, rung{measured: 100}), upper(oneFate.females(2024))/5, "a turtle that is measured has its fate noted")
+	assert.Positive(t, upperAt(oneFate, rung{measured: 100}))
 }
 
 func TestPastYearsAndLaterRecords(t *testing.T) {

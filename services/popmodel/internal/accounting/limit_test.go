@@ -56,6 +56,9 @@ func TestAuthorizedTakeKeepsTheDoubtOfTheRecorded(t *testing.T) {
 	q := a.authorized(2024).GetDeaths()
 	assert.InDeltaSlice(t, []float64{120, 120}, []float64{lower(q), q.GetValue()}, 1e-9)
 	assert.InEpsilon(t, upper(a.recorded(2024).GetDeaths()), upper(q), 0.04)
+
+	thin := assess(t, endOf2024, sized, nets, yearOfEffort(2024, 4800, 250, ""), take("2024-06-01", "ccl_cm: 80, count: 4"), limit("amount: 120, unit: captures"))
+	assert.GreaterOrEqual(t, upper(thin.authorized(2024).GetAdultFemaleEquivalents()), 0.995*upper(thin.females(2024)))
 }
 
 func TestAnObservedLimitNeedsObservers(t *testing.T) {
@@ -89,9 +92,9 @@ func TestTheForecast(t *testing.T) {
 	}
 	// The unseen are negative binomial with size 2.5 and p of 1/2 so far. The limit holds if there are 0 or 1.
 	assert.InDelta(t, 1-0.1767767*(1+2.5/2), chance(use.GetUsed()), 1e-6)
-	// By the end p is 1/6. So high a chance is that of the low distribution, whose size is 2.
+	// By the end p is 1/6.
 	assert.InDelta(t, 12, use.GetForecast().GetPoint(), 1e-12)
-	assert.InDelta(t, 1-(1+2*5.0/6)/36, chance(use.GetForecast()), 1e-9)
+	assert.InDelta(t, 1-0.0113402*(1+2.5*5/6), chance(use.GetForecast()), 1e-6)
 
 	atItsPace := assess(t, liveOn("2025-06-20"), append(half, nets)...).use(true)
 	assert.InDelta(t, 4.0*171/151, atItsPace.GetUsed().GetPoint(), 1e-9)

@@ -1,5 +1,7 @@
 package accounting
 
+import "math"
+
 // view is one of the three distributions of a take; see the package estimate.
 type view int
 
@@ -199,6 +201,21 @@ func estimateShare(seen sample, stated prior) (f factor, ok bool) {
 		f.most = 0
 	}
 	return f, ok
+}
+
+// asIfFrom is an estimated mix as a sample of so many turtles with the same mean would give it, if that lowers its upper end.
+func (f factor) asIfFrom(turtles float64) factor {
+	if !f.estimated || turtles == 0 {
+		return f
+	}
+	same := sample{turtles: 1, sum: f.best, squares: f.in[central].square}
+	better, _ := estimateMix(same.worth(turtles), prior{}, f.least, f.most)
+	better.remarks = f.remarks
+	upperEnd := func(m factorMoments) float64 { return m.mean + 2*math.Sqrt(m.variance) }
+	if upperEnd(better.in[high]) < upperEnd(f.in[high]) {
+		return better
+	}
+	return f
 }
 
 // heavier has the higher best estimate of two ways to estimate one mix, and an interval that holds both.

@@ -158,7 +158,8 @@ func larger(a, b takeSum) takeSum {
 	}
 	a.in[low].least = max(a.in[low].least, b.in[low].least)
 	for v := central; v <= high; v++ {
-		a.in[v] = largerMoments(a.in[v], b.in[v])
+		reach := max(a.in[v].roughUpperEnd(), b.in[v].roughUpperEnd())
+		a.in[v] = largerMoments(a.in[v], b.in[v]).reaching(reach)
 	}
 	if b.next[high].mean > a.next[high].mean {
 		a.next = b.next
@@ -206,4 +207,24 @@ func largerMoments(wide, narrow moments) moments {
 func (s takeSum) certainly(x float64) takeSum {
 	exact := moments{least: x, mean: x}
 	return takeSum{best: x, in: [views]moments{exact, exact, exact}, most: x, remarks: s.remarks}
+}
+
+// roughUpperEnd is the 97.5th percentile by the formula of Wilson and Hilferty. It is 0 where that does not hold.
+func (m moments) roughUpperEnd() float64 {
+	const z, smallestShape = 1.96, 0.5
+	mean := m.mean - m.least
+	shape := mean * mean / m.variance
+	if !(shape >= smallestShape) {
+		return 0
+	}
+	return m.least + mean*math.Pow(1-1/(9*shape)+z/(3*math.Sqrt(shape)), 3)
+}
+
+// reaching widens the moments to an upper end. The larger of two takes has a longer tail than a gamma variable with its moments.
+func (m moments) reaching(upperEnd float64) moments {
+	if own := m.roughUpperEnd(); own > m.mean && own < upperEnd {
+		stretch := (upperEnd - m.mean) / (own - m.mean)
+		m.variance *= stretch * stretch
+	}
+	return m
 }

@@ -185,12 +185,8 @@ func (w *weights) sizeMix(s *scale) factor {
 		}
 		why = lengthDistribution
 	}
-	if w.measuredAtLeast > measured.turtles && s.byStage != nil {
-		m := f.in[central]
-		supposed := sample{turtles: 1, sum: m.mean, squares: m.square}.worth(w.measuredAtLeast)
-		if stated.kind == pattern || measured.turtles > 0 {
-			f, _ = estimateMix(supposed, prior{}, lightest, heaviest)
-		}
+	if s.byStage != nil {
+		f = f.asIfFrom(w.measuredAtLeast)
 	}
 	f.remarks = why
 	return f
@@ -286,10 +282,12 @@ func (w *weights) valueOf(of size, s *scale) factor {
 	return f
 }
 
-// withMeasured is the weights as they would be if at least so many turtles had been measured, with the same mean.
+// withMeasured is the weights as they would be if at least so many turtles had been measured, and their species and fates noted.
 func (w *weights) withMeasured(turtles float64) *weights {
 	supposed := *w
 	supposed.measuredAtLeast = turtles
+	supposed.species = w.species.asIfFrom(turtles)
+	supposed.mortality = w.mortality.asIfFrom(turtles)
 	supposed.values = map[*scale]*factor{}
 	return &supposed
 }
