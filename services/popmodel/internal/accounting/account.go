@@ -48,6 +48,10 @@ func (a *account) leavesOut(code, format string, args ...any) {
 	a.notes.Gapf(code, format, args...)
 }
 
+func (a *account) noteNoCV() {
+	a.notes.Addf("no_interval", "An estimate has no CV, so intervals leave out its uncertainty.")
+}
+
 // remarks is a set of things that were assumed, or not known, in weighing turtles.
 type remarks uint16
 

@@ -143,11 +143,14 @@ func (a *assessment) account(year int, basis scutev1.Basis, rows []*fisheryYear)
 	if len(a.linked)+len(rows) == 0 {
 		return account
 	}
+	unaccounted := a.hasUnaccounted(year)
 	account.Total = a.measures.chain(func(m *measure) *scutev1.Quantity {
+		total := totalOf(rows, m)
+		total.incomplete = total.incomplete || unaccounted
 		if m.scale == nil || m == a.measures.nesters { // no rule reads these
-			return totalOf(rows, m).quantity(m, withInterval)
+			return total.quantity(m, withInterval)
 		}
-		return totalOf(rows, m).quantity(m, withDistribution)
+		return total.quantity(m, withDistribution)
 	})
 	if females := totalOf(rows, a.measures.females); females.expanded > 0 {
 		account.ExpandedShare = min(1, females.expanded/females.best)

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/scute-project/scute/internal/domain/estimate"
+	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/files/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -31,6 +32,9 @@ func TestTakeThatNoStockAccountsFor(t *testing.T) {
 		assert.Equal(t, c.gaps, gapCodes(a.Notes), name)
 		assert.NotContains(t, a.gaps(2024), "unreported", name)
 	}
+	a := assess(t, endOf2024, adults, greens, onlyGreens, take("2024-06-01", ""),
+		"fishery: {id: lines, stocks: [s]}", "estimate: {fishery: lines, species: loggerhead, year: 2024, amount: 8, unit: deaths}")
+	assert.Equal(t, "≥ 4", figure.Value(a.females(2024)))
 }
 
 func TestEveryTurtleIsCountedOrListed(t *testing.T) {

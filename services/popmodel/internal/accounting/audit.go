@@ -2,6 +2,7 @@ package accounting
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/scute-project/scute/internal/domain/civil"
@@ -77,27 +78,35 @@ func (f *fishery) unaccounted(counts []classCount) float64 {
 	return identified + unknownSpecies*f.statedShareOfUnidentified()
 }
 
+// unaccountedIn lists the take of the species in a period that a fishery with no stock of it has on record.
+func (f *fishery) unaccountedIn(period civil.Period) (evidence []string) {
+	if turtles := f.unaccounted(f.observations(period).turtles); turtles > 0 {
+		evidence = append(evidence, figure.Number(turtles)+" seen")
+	}
+	estimates := 0
+	for _, e := range f.tallies.estimates {
+		ofSpecies := e.identity == stockSpecies || f.statedShareOfUnidentified() > 0
+		if ofSpecies && e.GetAmount() > 0 && e.period.Meets(period) {
+			estimates++
+		}
+	}
+	if estimates > 0 {
+		evidence = append(evidence, figure.Count(estimates, "estimate", "estimates"))
+	}
+	return evidence
+}
+
+// hasUnaccounted reports whether a year has take that no stock accounts for, which may be this stock's.
+func (a *assessment) hasUnaccounted(year int) bool {
+	return slices.ContainsFunc(a.unlinked, func(f *fishery) bool { return f.unaccountedIn(civil.Year(year)) != nil })
+}
+
 // noteUnlinked makes a gap of take that no stock accounts for, if it is in a year that is judged or looked back on.
 func (a *assessment) noteUnlinked(notes *figure.Notes) {
 	firstYear := a.day.AsOf.Year() - max(1, outlook.LookBackYears(a.stock))
-	recent := civil.Period{First: civil.Year(firstYear).First, Last: a.day.AsOf}
 	species := figure.Word(a.stock.GetSpecies())
 	for _, f := range a.unlinked {
-		var evidence []string
-		if turtles := f.unaccounted(f.observations(recent).turtles); turtles > 0 {
-			evidence = append(evidence, figure.Number(turtles)+" seen")
-		}
-		estimates := 0
-		for _, e := range f.tallies.estimates {
-			ofSpecies := e.identity == stockSpecies || f.statedShareOfUnidentified() > 0
-			if ofSpecies && e.GetAmount() > 0 && e.period.Meets(recent) {
-				estimates++
-			}
-		}
-		if estimates > 0 {
-			evidence = append(evidence, figure.Count(estimates, "estimate", "estimates"))
-		}
-		if evidence != nil {
+		if evidence := f.unaccountedIn(civil.Period{First: civil.Year(firstYear).First, Last: a.day.AsOf}); evidence != nil {
 			notes.Gapf("unaccounted_take", "%s has %s take since %d that no stock accounts for (%s). List a %s stock among its stocks, "+
 				"with a share of 0 if the take is not from it.", f.name(), species, firstYear, strings.Join(evidence, ", "), species)
 		}

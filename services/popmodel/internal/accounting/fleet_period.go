@@ -92,7 +92,7 @@ func (b *fleetBuilder) addEstimates(of identity) {
 			b.take.notes.Addf("prorated", "The estimate for %s counts for %s of its days.", e.period, figure.Percent(part.share))
 		}
 		if e.Cv == nil {
-			b.take.notes.Addf("no_interval", "An estimate has no CV, so intervals leave out its uncertainty.")
+			b.take.noteNoCV()
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package accounting
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -175,4 +176,12 @@ func TestASilentAreaStandsInAtItsOwnRate(t *testing.T) {
 	a := assess(t, liveOn("2024-01-10"), adults, nets, yearOfEffort(2023, 100, 100, "area: north"), yearOfEffort(2023, 1000, 100, "area: south"),
 		take("2023-06-01", "area: north, count: 500"), take("2023-06-01", "area: south, count: 73"), effort("2024-01-01", "2024-01-10", 5, 5, "area: north"))
 	assert.InDelta(t, 20, a.captures(2024), 1e-9)
+}
+
+func TestManySilentAreasMakeOneNote(t *testing.T) {
+	texts := []string{adults, nets, yearOfEffort(2024, 9, 9, "area: home")}
+	for i := range 300 {
+		texts = append(texts, yearOfEffort(2023, 9, 9, fmt.Sprint("area: cell", i)))
+	}
+	assert.Equal(t, []string{"unreported_stratum"}, assess(t, endOf2024, texts...).gaps(2024))
 }

@@ -33,12 +33,13 @@ func (r *reader) observersReporting(days civil.Period) (a account) {
 	if silent := r.daysUnheard(days); len(silent) > 0 {
 		a.leavesOut("unreported", "No report for %s.", listDays(silent))
 	}
+	var owed []missingDays
 	for _, silent := range c.silent {
-		if owed := r.overdueAmong(silent.missing).Within(days); len(owed) > 0 {
-			a.leavesOut("unreported_stratum", "No effort is reported for %s in %s. If there was none, report a fleet effort of 0.",
-				&silent.place, listDays(owed))
+		for _, run := range r.overdueAmong(silent.missing).Within(days) {
+			owed = append(owed, missingDays{days: run, place: silent.place.String(), overdue: true})
 		}
 	}
+	a.explainMissing(owed, leaveOutOverdue)
 	observed, fleet := r.effortIn(days, nil)
 	if fleet > 0 && observed == 0 && len(without(c.effort.Within(days), c.noTake)) > 0 {
 		a.leavesOut("no_coverage", "There is effort in %s but no observer coverage, so no turtle could be observed.", days)

@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"github.com/scute-project/scute/internal/domain/civil"
-	"github.com/scute-project/scute/internal/domain/figure"
-	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 // missingDays is a run of days that a fishery, or one of its places, has not reported.
@@ -45,8 +43,8 @@ type missingBuilder struct {
 	reported civil.Days
 	// lastEffort is its last day of effort before these days, or never.
 	lastEffort civil.Date
-	byClass    []classTake
-	// coverage has the last known coverage of each place, by index.
+	// byClass has its turtles, and coverage the last known of their places, by index. Both are nil until it has any.
+	byClass  []classTake
 	coverage map[int32]float64
 }
 
@@ -60,8 +58,6 @@ func (b *fleetBuilder) findMissing() {
 			only:        only,
 			reported:    reported,
 			lastEffort:  lastBefore(effort, run.First),
-			byClass:     make([]classTake, len(b.classes)),
-			coverage:    map[int32]float64{},
 		}
 		if only != nil {
 			m.place = only.String()
@@ -88,6 +84,9 @@ func (b *fleetBuilder) findMissing() {
 func (b *fleetBuilder) addToMissing(m *missingBuilder, one *tally, most float64) (share float64) {
 	if !m.days.Meets(one.period) || m.only != nil && !b.placeAt(one.place).meets(m.only) {
 		return 0
+	}
+	if m.byClass == nil {
+		m.byClass, m.coverage = make([]classTake, len(b.classes)), map[int32]float64{}
 	}
 	share = min(most, civil.Days{m.days}.ShareOf(one.period))
 	turtles, into := one.turtles()*share, &m.byClass[one.class]
@@ -167,53 +166,7 @@ func (b *fleetBuilder) reportedTake(m *missingBuilder, period civil.Period) (tak
 	return take, float64(countDays(reported))
 }
 
-// explain adds to an account what was done for the missing days.
-func (m *missingDays) explain(a *account, standsIn bool) {
-	subject := m.days.String()
-	if m.place != "" {
-		subject = m.place + " in " + subject
-	}
-	var seen, unseen float64
-	for _, c := range m.seen.classes {
-		seen += c.seen
-		unseen += c.unseen
-	}
-	switch {
-	case m.overdue && m.place != "":
-		a.notes.Gapf("unreported_stratum", "No effort is reported for %s. If there was none, report a fleet effort of 0.", subject)
-	case m.overdue && seen > 0 && unseen == 0 && !standsIn:
-		a.notes.Gapf("observed_only", "No estimate, effort or no-take report covers %s, so the turtles seen are a lower bound.", subject)
-	case m.overdue && standsIn:
-		a.notes.Gapf("unreported", "No report for %s, and one is overdue. A fishery that reports less often needs expansion.reporting_interval_days.", subject)
-	case m.overdue || !standsIn:
-		a.notes.Gapf("unreported", "No report for %s.", subject)
-	default:
-		a.notes.Addf("reports_awaited", "The report for %s is not yet due.", subject)
-	}
-	if seen > 0 {
-		a.from(scutev1.Origin_ORIGIN_OBSERVED)
-		a.inputs = append(a.inputs, figure.Input("seen in "+subject, seen, "captures"))
-	}
-	if unseen > 0 {
-		a.notes.Addf("last_coverage", "The turtles seen in %s are raised to the fleet at the last known coverage, %s.",
-			subject, figure.Percent(seen/(seen+unseen)))
-	}
-	if !standsIn {
-		a.incomplete = true
-		return
-	}
-	a.from(scutev1.Origin_ORIGIN_STAND_IN)
-	a.inputs = append(a.inputs, figure.Input("days at the last known rate, in "+subject, float64(m.days.Days()), "days"))
-	a.notes.Addf("stand_in", "For %s, the rate of the year up to %s stands in, unless the turtles seen come to more.", subject, m.lastReported)
-	if m.seen.incomplete {
-		a.leavesOut("observed_only", "Turtles were seen in %s, and no coverage is known to raise them by.", subject)
-	}
-	if m.lastKnown.incomplete {
-		a.leavesOut("incomplete_stand_in", "The rate that stands in for %s is itself a lower bound.", subject)
-	}
-	for _, note := range m.lastKnown.notes {
-		if note.GetCode() == "no_interval" {
-			a.notes.Add(note)
-		}
-	}
+// standsIn reports whether the last known rate is used for the days.
+func (m *missingDays) standsIn(overdue overdueDays) bool {
+	return m.multiple > 0 && (!m.overdue || overdue == standInForOverdue)
 }

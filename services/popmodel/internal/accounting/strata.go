@@ -151,5 +151,8 @@ func (t *tallies) onlyFit(strata []int32, placeIndex int32) int32 {
 }
 
 func (t *tallies) describeStratum(s *stratum) string {
-	return strings.TrimSpace(t.placeAt(s.place).String() + " in " + s.period.String())
+	if name := t.placeAt(s.place).String(); name != "" {
+		return name + " in " + s.period.String()
+	}
+	return s.period.String()
 }

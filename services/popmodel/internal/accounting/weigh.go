@@ -47,13 +47,12 @@ func (w *weights) weigh(take fleetTake, m *measure, overdue overdueDays) takeFig
 	for i := range take.missing {
 		missing := &take.missing[i]
 		sum := w.weighReported(missing.seen, m, &account{})
-		standsIn := missing.multiple > 0 && (!missing.overdue || overdue == standInForOverdue)
-		if standsIn {
+		if missing.standsIn(overdue) {
 			sum = larger(w.weighStandIn(missing, m), sum)
 		}
-		missing.explain(&f.account, standsIn)
 		unreported = unreported.plus(sum)
 	}
+	f.explainMissing(take.missing, overdue)
 	// The reported days gave the rate of the others, so their errors go together.
 	f.takeSum = f.plusInStep(unreported)
 	return f
