@@ -24,7 +24,7 @@ import (
 type alerter struct {
 	*Server
 	stream jetstream.Stream
-	// states has each topic's last state, for as long as the stream ends at the sequence read.
+	// states has each topic's last state, as of the stream's sequence read.
 	states map[string]string
 	read   uint64
 }
@@ -78,7 +78,10 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 		return nil, err
 	}
 	queue := bus.Queue{Name: "alerts", Subjects: []string{results.ControlRule.Subject("*")}, InOrder: true, LongestWait: time.Second}
-	raise, err := b.Join(ctx, s.store.Stream, queue, (&alerter{Server: s, stream: stream}).review)
+	a := &alerter{Server: s, stream: stream}
+	// This spares the first events the work. If it fails, the first review does it.
+	_ = a.catchUp(ctx)
+	raise, err := b.Join(ctx, s.store.Stream, queue, a.review)
 	return append(loops, raise), err
 }
 
@@ -87,12 +90,8 @@ func (a *alerter) review(ctx context.Context, m bus.Message) error {
 	if r == nil {
 		return nil
 	}
-	state, err := a.store.Bus.State(ctx, bus.Alerts.Name)
-	if err != nil {
+	if err := a.catchUp(ctx); err != nil {
 		return err
-	}
-	if a.states == nil || state.LastSeq != a.read {
-		a.states, a.read = map[string]string{}, state.LastSeq
 	}
 	verdict := r.GetVerdict()
 	stock := &scutev1.Alert{
