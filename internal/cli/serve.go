@@ -72,7 +72,8 @@ func serveCommand() *cobra.Command {
 			case external && c.Bus.Listen != "":
 				return fmt.Errorf("--nats-listen opens the embedded server, and --nats uses another; give one of them")
 			}
-			go heap.Pace(cmd.Context())
+			ready := make(chan struct{})
+			go heap.Pace(cmd.Context(), ready)
 			if profile != "" {
 				file, err := os.Create(profile)
 				if err != nil {
@@ -88,6 +89,7 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			close(ready)
 			if wantsJSON(cmd) {
 				_ = json.NewEncoder(cmd.OutOrStdout()).Encode(map[string]string{"grpc": s.Server.GRPCAddress(), "http": s.Server.HTTPAddress()})
 			} else {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"runtime/debug"
 	"runtime/metrics"
+	"slices"
 	"time"
 )
 
@@ -26,7 +27,7 @@ var (
 
 const (
 	// A load is under way while the live heap grows by loadingGrowth within loadingReviews.
-	loadingGrowth  bytes = 24 << 20
+	loadingGrowth  bytes = 48 << 20
 	loadingReviews       = 15
 	// The room is never less than this percentage of the heap that has pointers.
 	scannedPercent = 25
@@ -37,7 +38,8 @@ const (
 )
 
 // Pace adjusts the collector until ctx ends, unless the user has set GOGC.
-func Pace(ctx context.Context) {
+// Once ready is closed, the reading of the ledger at the start no longer counts as a load.
+func Pace(ctx context.Context, ready <-chan struct{}) {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
@@ -47,13 +49,19 @@ func Pace(ctx context.Context) {
 	current := mostPercent
 	var recent [loadingReviews]bytes
 	for review := 0; ; review++ {
+		started := false
 		select {
 		case <-tick.C:
+		case <-ready:
+			started, ready = true, nil
 		case <-ctx.Done():
 			return
 		}
 		metrics.Read(sizes)
 		live, scanned := bytes(sizes[0].Value.Uint64()), bytes(sizes[1].Value.Uint64())
+		if started {
+			recent = [loadingReviews]bytes(slices.Repeat([]bytes{live}, loadingReviews))
+		}
 		allowed := steady
 		if live > recent[review%loadingReviews]+loadingGrowth {
 			allowed = loading
