@@ -28,7 +28,7 @@ var (
 const (
 	// A load is under way while the live heap grows by loadingGrowth within loadingReviews.
 	loadingGrowth  bytes = 48 << 20
-	loadingReviews       = 15
+	loadingReviews       = 40
 	// The room is never less than this percentage of the heap that has pointers.
 	scannedPercent = 25
 	// mostPercent is Go's own default.
