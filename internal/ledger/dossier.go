@@ -5,7 +5,9 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/ledger/position"
@@ -82,7 +84,8 @@ func (s *State) reports(fishery string, species scutev1.Species, at position.Pos
 	}
 	v.noteDisputes(takes, &all.Notes)
 	var disagreements figure.Notes
-	all.Labels, all.Effort = s.labels.values, v.effort(fishery, &disagreements)
+	all.Labels = s.labels.values
+	all.Effort, all.EffortStored = v.effort(fishery, &disagreements)
 	v.noteDisputes(scope{kind: kindEffort, owner: fishery}, &all.Notes)
 	raw := v.collect(fishery, species, &all.Notes, kindEstimate, kindNoTake)
 	s.mu.RUnlock()
@@ -103,14 +106,15 @@ func (s *State) reports(fishery string, species scutev1.Species, at position.Pos
 }
 
 // effort is [settle] for a fishery's effort. Only rivals are decoded.
-func (v view) effort(fishery string, notes *figure.Notes) []records.Fishing {
+func (v view) effort(fishery string, notes *figure.Notes) (kept []records.Fishing, stored []civil.Date) {
 	sc := scope{kind: kindEffort, owner: fishery}
 	all := slices.AppendSeq(make([]*revision, 0, len(v.byScope[sc])), v.counting(sc))
 	compare := func(a, b *revision) int {
 		return v.fishing.at(a.fishing()).Compare(v.fishing.at(b.fishing()), v.labels.values)
 	}
 	slices.SortFunc(all, compare)
-	kept := make([]records.Fishing, 0, len(all))
+	kept = make([]records.Fishing, 0, len(all))
+	stored = make([]civil.Date, 0, len(all))
 	for len(all) > 0 {
 		n, best := 1, all[0]
 		for n < len(all) && compare(best, all[n]) == 0 {
@@ -123,9 +127,22 @@ func (v view) effort(fishery string, notes *figure.Notes) []records.Fishing {
 			}
 			best = v.current(v.history(records.KeyOf(settle(rivals, notes)[0])))
 		}
-		kept, all = append(kept, *v.fishing.at(best.fishing())), all[n:]
+		kept = append(kept, *v.fishing.at(best.fishing()))
+		stored = append(stored, v.storedOn(best))
+		all = all[n:]
 	}
-	return kept
+	return kept, stored
+}
+
+// storedOn is the easternmost date on which a revision was stored. If several regions stored it, the last counts.
+func (v view) storedOn(r *revision) civil.Date {
+	last := v.timeOf(r.link)
+	for same := v.strongest(r.history); same != nil; same = v.weaker(same) {
+		if at := v.timeOf(same.link); same.number == r.number && v.includes(same.link) && at.After(last) {
+			last = at
+		}
+	}
+	return civil.At(last.Add(dateLine), time.UTC)
 }
 
 // circle returns the fisheries that take from a stock, and those that share a limit with one, in order of id.

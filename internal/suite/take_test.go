@@ -138,3 +138,13 @@ func TestStaleNestsAndTheWeakestStock(t *testing.T) {
 	assert.Contains(t, noteCodes(s.GetNotes()), "stale_nests")
 	assert.Equal(t, "insufficient data", figure.Word(s.GetLevel()))
 }
+
+func TestEffortSoFarThatIsNeverRevisedGoesOverdue(t *testing.T) {
+	t.Parallel()
+	w := begin(t, "2024-02-01")
+	s := w.put(turtles, nests, "fishery: {id: nets, stocks: [turtles], lethal_share: 1, first_year: 2024}", "id: sofar, "+effort("fleet: 100, observed: 50"))
+	require.Equal(t, "within limits", figure.Word(s.GetLevel()))
+	w.setClock("2024-08-01")
+	assert.Contains(t, noteCodes(w.turtles().GetNotes()), "unreported")
+	assert.Equal(t, "within limits", figure.Word(w.put("id: sofar, revision: 2, "+effort("fleet: 700, observed: 350")).GetLevel()))
+}

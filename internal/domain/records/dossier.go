@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -52,11 +53,21 @@ type Reports struct {
 	// Labels has those of each turtle and effort, at its index.
 	Labels []Labels
 	// Effort is in order of its first day.
-	Effort    []Fishing
-	Estimates []*scutev1.TakeEstimate
-	NoTakes   []*scutev1.NoTakeReport
+	Effort []Fishing
+	// EffortStored has the day on which each record of effort was stored, at its index. It is nil if that is unknown.
+	EffortStored []civil.Date
+	Estimates    []*scutev1.TakeEstimate
+	NoTakes      []*scutev1.NoTakeReport
 	// Notes tell of records that disagree, or are held.
 	Notes figure.Notes
+}
+
+// StoredOn is the day on which the effort at an index was stored, or else its own last day.
+func (r *Reports) StoredOn(index int) civil.Date {
+	if r.EffortStored == nil {
+		return r.Effort[index].Period.Last
+	}
+	return r.EffortStored[index]
 }
 
 // Fishery returns a fishery's file, or nil.

@@ -58,6 +58,8 @@ type fishery struct {
 	unidentified float64
 	// A trip that meets a turtle takes one more with the chance another, again and again.
 	another float64
+	// inThrees makes every such trip take three instead.
+	inThrees bool
 	// oneSizeInATrip makes all of a trip's turtles alike in size.
 	oneSizeInATrip bool
 	// unevenCoverage gives the southern area a quarter of the northern one's coverage.
@@ -149,6 +151,9 @@ func (s *season) fish(quarter civil.Period, area string) {
 	}
 	// Each area has half of the fleet's take.
 	tripsWithTake := s.seen / s.coverage / 2 * float64(quarter.Days()) / 366 * (1 - s.another)
+	if s.inThrees {
+		tripsWithTake /= 3
+	}
 	species := []scutev1.Species{scutev1.Species_SPECIES_LOGGERHEAD}
 	if s.unidentified > 0 {
 		species = append(species, scutev1.Species_SPECIES_GREEN)
@@ -166,7 +171,7 @@ func (s *season) chance(p float64) bool { return s.random.Float64() < p }
 func (s *season) trip(species scutev1.Species, day civil.Date, area string, onRecord bool) {
 	s.trips++
 	size := s.drawSize()
-	for more := true; more; more = s.chance(s.another) {
+	for taken := 0; taken == 0 || s.inThrees && taken < 3 || s.chance(s.another); taken++ {
 		if !s.oneSizeInATrip {
 			size = s.drawSize()
 		}

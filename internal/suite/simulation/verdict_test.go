@@ -28,6 +28,7 @@ var complications = []struct {
 	{"30% unidentified", func(f *fishery) { f.unidentified = 0.3 }},
 	{"clusters", func(f *fishery) { f.another = 0.4 }},
 	{"clusters of one size", func(f *fishery) { f.another, f.oneSizeInATrip = 0.4, true }},
+	{"threes of one size", func(f *fishery) { f.inThrees, f.oneSizeInATrip = true, true }},
 	{"last quarter late", func(f *fishery) { f.reporting = late }},
 	{"its effort late", func(f *fishery) { f.reporting = effortLate }},
 	{"yearly reports", func(f *fishery) { f.reporting = yearly }},

@@ -46,7 +46,7 @@ func newAssessment(d records.Dossier, day Day, m *measures, byID map[string]*fis
 		if a.isLinked(f.GetId()) {
 			a.linked = append(a.linked, f)
 		}
-		a.firstYear = min(a.firstYear, min(day.AsOf, f.tallies.firstDay()).Year())
+		a.firstYear = min(a.firstYear, f.firstYear)
 	}
 	for _, file := range d.Unlinked {
 		a.unlinked = append(a.unlinked, byID[file.Fishery.GetId()])

@@ -30,11 +30,11 @@ func TestTakeThatNoStockAccountsFor(t *testing.T) {
 	} {
 		a := assess(t, endOf2024, append([]string{adults, greens}, c.records...)...)
 		assert.Equal(t, c.gaps, gapCodes(a.Notes), name)
-		assert.NotContains(t, a.gaps(2024), "unreported", name)
+		assert.NotContains(t, a.gaps(), "unreported", name)
 	}
 	a := assess(t, endOf2024, adults, greens, onlyGreens, take("2024-06-01", ""),
 		"fishery: {id: lines, stocks: [s]}", "estimate: {fishery: lines, species: loggerhead, year: 2024, amount: 8, unit: deaths}")
-	assert.Equal(t, "≥ 4", figure.Value(a.females(2024)))
+	assert.Equal(t, "≥ 4", figure.Value(a.females()))
 }
 
 func TestEveryTurtleIsCountedOrListed(t *testing.T) {
@@ -48,8 +48,8 @@ func TestEveryTurtleIsCountedOrListed(t *testing.T) {
 		// Whatever covers a day, no turtle on it is raised, so that the captures are the turtles counted.
 		for year := 2023; year <= 2024; year++ {
 			options := []string{yearOfEffort(year, 9, 9, "area: north"), published(year, 0, "unit: captures"), published(year, 0, "unit: deaths")}
-			for _, text := range options {
-				if random.IntN(2) == 0 {
+			for i, text := range options {
+				if i == int(seed)%3 || random.IntN(2) == 0 {
 					texts = append(texts, text)
 				}
 			}
@@ -91,9 +91,9 @@ func TestSplittingAFisheryOrAStratumChangesNoEstimate(t *testing.T) {
 			whole, byArea = append(whole, text), append(byArea, text)
 			byFishery = append(byFishery, strings.Replace(text, "fishery: nets", "fishery: "+part, 1))
 		}
-		want := assess(t, endOf2024, whole...).females(2024)
+		want := assess(t, endOf2024, whole...).females()
 		for _, split := range [][]string{byArea, byFishery} {
-			got := assess(t, endOf2024, split...).females(2024)
+			got := assess(t, endOf2024, split...).females()
 			require.InDeltaSlice(t, []float64{lower(want), want.GetValue(), upper(want)}, []float64{lower(got), got.GetValue(), upper(got)}, 1e-6, "seed %d", seed)
 		}
 	}
@@ -111,17 +111,17 @@ func TestBetterEvidenceIsWhatHavingItGives(t *testing.T) {
 	}
 	thin := assess(t, endOf2024, sized, nets, yearOfEffort(2024, 1000, 50, ""), take("2024-06-01", "ccl_cm: 80, count: 2"))
 	ample := assess(t, endOf2024, sized, nets, yearOfEffort(2024, 1000, 200, ""), take("2024-06-01", "ccl_cm: 80, count: 8"))
-	assert.InDelta(t, upper(ample.females(2024)), upperAt(thin, rung{coverage: 0.2}), 1e-6)
+	assert.InDelta(t, upper(ample.females()), upperAt(thin, rung{coverage: 0.2}), 1e-6)
 	assert.Zero(t, upperAt(thin, rung{coverage: 0.02}), "it has that already")
 
 	unmeasured := assess(t, endOf2024, sized, nets, published(2024, 5000, "unit: deaths, cv: 0.1"))
 	measured := assess(t, endOf2024, sized, nets, published(2024, 5000, "unit: deaths, cv: 0.1"),
 		take("2024-06-01", "ccl_cm: 60, count: 26"), take("2024-06-01", "ccl_cm: 80, count: 14"), take("2024-06-01", "ccl_cm: 100, count: 10"))
-	assert.InEpsilon(t, upper(measured.females(2024)), upperAt(unmeasured, rung{measured: 50}), 0.06)
+	assert.InEpsilon(t, upper(measured.females()), upperAt(unmeasured, rung{measured: 50}), 0.06)
 
 	oneFate := assess(t, endOf2024, adults, netsWith("mortality: [{condition: alive, mortality: 0.05}]"),
 		published(2024, 3000, "unit: captures"), take("2024-06-01", "condition: alive"))
-	assert.Less(t, upperAt(oneFate, rung{measured: 100}), upper(oneFate.females(2024))/5, "a turtle that is measured has its fate noted")
+	assert.Less(t, upperAt(oneFate, rung{measured: 100}), upper(oneFate.females())/5, "a turtle that is measured has its fate noted")
 	assert.Positive(t, upperAt(oneFate, rung{measured: 100}))
 }
 

@@ -13,7 +13,8 @@ import (
 
 // allowance is what a fishery may take in a year, as a total for its fleet.
 type allowance struct {
-	amount float64
+	// amount is its part when shared limits go where the best estimate of harm is most, and amountAtWorst where its upper end is.
+	amount, amountAtWorst float64
 	// limit is the one that holds it to that. It is nil if the fishery has no allowance.
 	limit *scutev1.Limit
 	// coverage is what a limit on observed turtles was raised by. It is 0 if that is unknown.
@@ -59,7 +60,9 @@ func allowancesIn(period civil.Period, series []limitSeries, recorded []*fishery
 					limits = append(limits, l)
 				}
 			}
-			for _, c := range shareOut(limits, recorded) {
+			atWorst := shareOut(limits, recorded, upperHarm)
+			for i, c := range shareOut(limits, recorded, bestHarm) {
+				c.amountAtWorst = atWorst[i].amount
 				if open[c.id] {
 					*all[c.id].in(unit) = c.allowance
 				}
@@ -84,9 +87,15 @@ type room struct {
 	left  float64
 }
 
+// harmOf reads the harm of one turtle off its weight.
+type harmOf func(takeSum) float64
+
+func bestHarm(one takeSum) float64  { return one.best }
+func upperHarm(one takeSum) float64 { return one.in[high].mean + 2*math.Sqrt(one.in[high].variance) }
+
 // shareOut gives each fishery its recorded take, and then what the limits have left. That goes first to the fisheries
 // in which it would do most harm, since they may take it all. So a fishery that joins a shared limit idle lowers nothing.
-func shareOut(limits []*scutev1.Limit, recorded []*fisheryYear) (claims []*claim) {
+func shareOut(limits []*scutev1.Limit, recorded []*fisheryYear, harm harmOf) (claims []*claim) {
 	rooms := map[string][]*room{}
 	for _, l := range limits {
 		shared := &room{limit: l, left: yearly(l)}
@@ -96,11 +105,11 @@ func shareOut(limits []*scutev1.Limit, recorded []*fisheryYear) (claims []*claim
 	}
 	for _, y := range recorded {
 		if rooms[y.id] != nil {
-			claims = append(claims, newClaim(y, rooms[y.id]))
+			claims = append(claims, newClaim(y, rooms[y.id], harm))
 		}
 	}
-	slices.SortStableFunc(claims, func(a, b *claim) int { return cmp.Compare(b.harm, a.harm) })
-	for rest := claims; len(rest) > 0; {
+	byHarm := slices.SortedStableFunc(slices.Values(claims), func(a, b *claim) int { return cmp.Compare(b.harm, a.harm) })
+	for rest := byHarm; len(rest) > 0; {
 		equals := 1
 		for equals < len(rest) && !bycatch.Above(rest[0].harm, rest[equals].harm) {
 			equals++
@@ -117,7 +126,7 @@ func shareOut(limits []*scutev1.Limit, recorded []*fisheryYear) (claims []*claim
 	return claims
 }
 
-func newClaim(y *fisheryYear, limits []*room) *claim {
+func newClaim(y *fisheryYear, limits []*room, harm harmOf) *claim {
 	l := limits[0].limit
 	c := &claim{id: y.id, uses: 1, limits: limits}
 	if countsObserved(l) {
@@ -125,7 +134,9 @@ func newClaim(y *fisheryYear, limits []*room) *claim {
 		c.uses = cmp.Or(c.coverage, 1)
 	}
 	c.amount = y.figure(y.measures.of(l.GetUnit())).best
-	c.harm = y.weights.weighAmount(1, l.GetUnit(), y.measures.females).best / c.uses
+	if shared := slices.ContainsFunc(limits, func(r *room) bool { return len(r.limit.GetFisheries()) > 1 }); shared {
+		c.harm = harm(y.weights.weighAmount(1, l.GetUnit(), y.measures.females)) / c.uses
+	}
 	for _, r := range limits {
 		r.left -= c.amount * c.uses
 	}
@@ -175,6 +186,10 @@ func (y *fisheryYear) allowed(m *measure) (f takeFigure, ok bool) {
 	}
 	unit, amount := own.limit.GetUnit(), own.amount*y.scaledBy
 	f.takeSum = y.weights.weighAmount(amount, unit, m)
+	if own.amountAtWorst != own.amount {
+		atWorst := y.weights.weighAmount(own.amountAtWorst*y.scaledBy, unit, m)
+		f.in[high], f.most = atWorst.in[high], max(f.most, atWorst.most)
+	}
 	f.incomplete = unit == scutev1.Unit_UNIT_DEATHS && m.basis() == scutev1.Unit_UNIT_CAPTURES
 	f.from(scutev1.Origin_ORIGIN_LIMIT)
 	f.cite(own.limit.GetCitation())
@@ -203,7 +218,7 @@ func (y *fisheryYear) authorize(recorded takeFigure, m *measure) takeFigure {
 		return recorded
 	}
 	if !bycatch.Above(allowed.best, recorded.best) && !recorded.unknown() {
-		recorded.remarks |= allowed.remarks & unknown
+		recorded.takeSum = larger(recorded.takeSum, allowed.takeSum)
 		for _, gap := range allowed.notes.Gaps() {
 			recorded.leavesOut(gap.GetCode(), "%s", gap.GetText())
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/units"
 )
 
 const defaultLagDays = 90
@@ -20,8 +21,11 @@ type calendar struct {
 	reported, unreported civil.Days
 	// silent are the places that owe effort for days on which others have reported.
 	silent []silentPlace
-	// wait is how long after its last reported day a fishery's next report is due.
-	wait civil.Date
+	// newestPlace is the last day on which a place made its first report.
+	newestPlace civil.Date
+	relabelled  []fallInEffort
+	// wait is how long after its last reported day a fishery's next report is due: its interval, and then its lag.
+	wait, lag civil.Date
 }
 
 // silentPlace is a place with days for which its effort is missing.
@@ -31,14 +35,26 @@ type silentPlace struct {
 	reported, missing civil.Days
 }
 
-func (t *tallies) newCalendar(noTakes []*scutev1.NoTakeReport) calendar {
-	c := calendar{active: civil.Period{First: never, Last: forever}, wait: waitOf(t.fishery)}
-	if year := t.fishery.GetFirstYear(); year != 0 {
+// newCalendar has what a fishery's definition says, and no reports.
+func newCalendar(fishery *scutev1.Fishery) calendar {
+	c := calendar{active: civil.Period{First: never, Last: forever}, lag: defaultLagDays}
+	expansion := fishery.GetExpansion()
+	if expansion != nil && expansion.ReportingLagDays != nil {
+		c.lag = civil.Date(min(expansion.GetReportingLagDays(), records.LongestWaitDays))
+	}
+	c.wait = c.lag + civil.Date(expansion.GetReportingIntervalDays())
+	if year := fishery.GetFirstYear(); year != 0 {
 		c.active.First = civil.Year(int(year)).First
 	}
-	if year := t.fishery.GetLastYear(); year != 0 {
+	if year := fishery.GetLastYear(); year != 0 {
 		c.active.Last = civil.Year(int(year)).Last
 	}
+	return c
+}
+
+// fillCalendar enters the strata, the estimates and some no-take reports.
+func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
+	c := &t.calendar
 	var effort, noTake, estimated []civil.Period
 	for i := range t.strata {
 		effort = append(effort, t.strata[i].period)
@@ -59,17 +75,15 @@ func (t *tallies) newCalendar(noTakes []*scutev1.NoTakeReport) calendar {
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
 	c.unreported = without(owed, c.reported)
-	c.silent = t.silentPlaces(without(owed, union(slices.Concat(c.unreported, c.noTake)...)))
-	return c
-}
 
-func waitOf(fishery *scutev1.Fishery) civil.Date {
-	expansion := fishery.GetExpansion()
-	lag := uint32(defaultLagDays)
-	if expansion != nil && expansion.ReportingLagDays != nil {
-		lag = min(expansion.GetReportingLagDays(), records.LongestWaitDays)
+	histories := t.placeHistories()
+	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
+	c.silent = t.silentPlaces(histories, onlyEffort)
+	c.newestPlace = never
+	for _, history := range histories {
+		c.newestPlace = max(c.newestPlace, history.reported[0].First)
+		c.relabelled = append(c.relabelled, t.fallOnRelabelling(history, histories, onlyEffort)...)
 	}
-	return civil.Date(lag + expansion.GetReportingIntervalDays())
 }
 
 // overdue reports whether the report for a run of missing days is past its time.
@@ -87,8 +101,7 @@ type placeHistory struct {
 }
 
 // silentPlaces finds the places that have not reported on some days when they should have.
-func (t *tallies) silentPlaces(days civil.Days) (silent []silentPlace) {
-	histories := t.placeHistories()
+func (t *tallies) silentPlaces(histories []*placeHistory, days civil.Days) (silent []silentPlace) {
 	if len(histories) < 2 {
 		return nil
 	}
@@ -107,6 +120,41 @@ func (t *tallies) silentPlaces(days civil.Days) (silent []silentPlace) {
 		}
 	}
 	return silent
+}
+
+// fallInEffort is days whose effort is only a share of that a year before.
+type fallInEffort struct {
+	days  civil.Period
+	share float64
+}
+
+// fallOnRelabelling checks a place whose effort is now reported by narrower ones. Scute cannot
+// know how many of those there should be, so it asks that they have at least half of its effort.
+func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, days civil.Days) (falls []fallInEffort) {
+	lastOwn := wide.reported[len(wide.reported)-1].Last
+	if len(all) < 2 || !meets(days, civil.Period{First: lastOwn + 1, Last: forever}) {
+		return nil
+	}
+	after := noDays
+	for _, other := range all {
+		p, q := &wide.place, &other.place
+		narrower := p.meets(q) && (p.area == 0 && q.area != 0 || p.gear == 0 && q.gear != 0) && p.folded.Unit == q.folded.Unit
+		for _, reported := range civil.Days(other.reported).Within(civil.Period{First: lastOwn + 1, Last: lastOwn + daysPerYear}) {
+			if narrower {
+				after = spanning(after, reported)
+			}
+		}
+	}
+	effortIn := func(p civil.Period) (fleet float64) {
+		t.newReader().eachStratum(p, &wide.place, func(s *stratum, share units.Effort) { fleet += float64(share * s.fleet) })
+		return fleet
+	}
+	for _, period := range days.Within(after) {
+		if now, before := effortIn(period), effortIn(shifted(period, -1)); now < before/2 {
+			falls = append(falls, fallInEffort{days: period, share: now / before})
+		}
+	}
+	return falls
 }
 
 // placeHistories groups the strata by area and gear. Seasons that follow each other are

@@ -51,12 +51,14 @@ func (y *fisheryYear) onLadder() []takeSum {
 	}
 	for _, step := range ladder {
 		better := y.variant()
+		larger := largerSample{turtles: float64(step.measured)}
 		if step.coverage > 0 {
 			better.deaths = y.deaths.withCoverage(step.coverage)
 		}
-		if step.measured > 0 {
-			better.weights = y.weights.withMeasured(float64(step.measured))
+		if y.deaths.observed > 0 { // more observers would see more turtles
+			larger.multiple = step.coverage / float64(y.deaths.observed/y.deaths.fleet)
 		}
+		better.weights = y.weights.supposing(larger)
 		y.ladder = append(y.ladder, better.figure(y.measures.females).takeSum)
 	}
 	return y.ladder

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"gonum.org/v1/gonum/mathext"
-
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -24,9 +22,8 @@ type raising struct {
 	portions []portion
 	// blind names the strata that have effort and no rate, and lent those given the others' rate.
 	blind, lent []string
-	// pooledYears is empty unless the rate is that of several years. notPooled is true if that was asked for and refused.
+	// pooledYears is empty unless the rate is that of several years.
 	pooledYears civil.Period
-	notPooled   bool
 }
 
 // portion is the share of a stratum's days that are asked about.
@@ -52,7 +49,6 @@ func (b *fleetBuilder) addExpansion() {
 	for _, k := range own.factors {
 		b.take.leverage = max(b.take.leverage, k)
 	}
-	b.take.pooled = own.pooledYears.Days() > 0
 }
 
 func (b *fleetBuilder) counts(s *stratum) bool {
@@ -81,7 +77,7 @@ func (b *fleetBuilder) raise(days civil.Days) raising {
 	for _, p := range unrated {
 		s := &b.strata[p.index]
 		if s.observed > 0 {
-			r.factors[p.index-r.first] = p.share * float64((s.fleet-s.observed)/s.observed)
+			r.factors[p.index-r.first] += p.share * float64((s.fleet-s.observed)/s.observed)
 		} else if s.fleet > 0 {
 			unobserved = append(unobserved, p)
 		}
@@ -121,46 +117,27 @@ func (b *fleetBuilder) lendRates(r *raising, unobserved []portion) {
 	}
 }
 
-// poolingRefusedBelow is the chance under which a period's own takes are too many for the pooled rate.
-const poolingRefusedBelow = 0.01
-
 // poolYears gives each place one rate for the period and the years around it: every turtle seen there in
 // those years has k = the period's unobserved effort / all their observed effort. It returns the portions that it gave no rate.
 func (b *fleetBuilder) poolYears(r *raising) (unrated []portion) {
 	around := int(b.fishery.GetExpansion().GetPoolYears()) - 1
 	years := spanning(civil.Year(b.period.First.Year()-around), civil.Year(b.period.Last.Year()+around)).Overlap(upTo(b.today))
 	from, to := b.readStrata(years)
-	type pool struct {
-		observed, unobserved units.Effort
-		turtles              float64
-	}
+	type pool struct{ observed, unobserved units.Effort }
 	pools := make([]pool, len(b.places.all))
 	inPool := func(s *stratum) bool { return s.period.Meets(years) && s.observed > 0 }
 	for i := from; i < to; i++ {
 		if s := &b.strata[i]; inPool(s) {
 			pools[s.place].observed += s.observed
-			pools[s.place].turtles += s.turtles
-			b.used = spanning(b.used, s.period)
 		}
 	}
-	var seen, expected float64
 	for _, p := range r.portions {
 		s := &b.strata[p.index]
-		own := &pools[s.place]
-		if own.observed == 0 {
+		if pools[s.place].observed == 0 || b.ownRate && s.observed > 0 {
 			unrated = append(unrated, p)
-			continue
+		} else {
+			pools[s.place].unobserved += units.Effort(p.share) * (s.fleet - s.observed)
 		}
-		own.unobserved += units.Effort(p.share) * (s.fleet - s.observed)
-		if s.observed > 0 {
-			seen += s.turtles
-			expected += own.turtles * float64(s.observed/own.observed)
-		}
-	}
-	// Quiet years must not dilute a bad one. P(a Poisson count ≥ seen) is the regularized gamma function.
-	if seen > 0 && mathext.GammaIncReg(seen, expected) < poolingRefusedBelow {
-		r.notPooled = true
-		return r.portions
 	}
 	r.first, r.factors = from, make([]float64, to-from)
 	for i := from; i < to; i++ {
@@ -198,12 +175,9 @@ func (b *fleetBuilder) explainExpansion(seen float64) {
 		figure.Input("fleet effort", take.fleet, unit),
 		figure.Input("strata", float64(len(own.portions)), ""),
 	)
-	if take.pooled {
+	if own.pooledYears.Days() > 0 {
 		years := figure.Span(own.pooledYears.First.Year(), own.pooledYears.Last.Year())
-		take.notes.Addf("pooled_years", "Unobserved effort is given one rate of take for %s.", years)
-	}
-	if own.notPooled {
-		take.notes.Addf("not_pooled", "More turtles were seen in %s than the other years' rate allows, so it keeps its own rate.", b.period)
+		take.notes.Addf("pooled_years", "Unobserved effort is given one rate of take for %s, unless the period's own rate gives more.", years)
 	}
 	if own.lent != nil {
 		take.notes.Addf("pooled", "Effort with no observer coverage is given the rate of the covered strata: %s.", figure.List(own.lent))
@@ -211,32 +185,4 @@ func (b *fleetBuilder) explainExpansion(seen float64) {
 	if own.blind != nil {
 		take.leavesOut("no_coverage", "Take is unknown where there is effort but no observer coverage: %s.", figure.List(own.blind))
 	}
-}
-
-// effortIn sums the effort of a period, in the strata that meet a place, or in all if that is nil.
-func (r *reader) effortIn(p civil.Period, only *place) (observed, fleet units.Effort) {
-	days := daysOf(p)
-	from, to := r.readStrata(p)
-	for i := from; i < to; i++ {
-		s := &r.strata[i]
-		if only == nil || r.placeAt(s.place).meets(only) {
-			share := units.Effort(days.ShareOf(s.period))
-			observed += share * s.observed
-			fleet += share * s.fleet
-		}
-	}
-	return observed, fleet
-}
-
-// lastCoverage is the coverage of a place in the last year of effort before a day. It is 0
-// if there is none, or if that effort ended too long before to say anything of the day.
-func (r *reader) lastCoverage(lastEffort, day civil.Date, only *place) float64 {
-	if day-lastEffort > 2*daysPerYear+r.calendar.wait {
-		return 0
-	}
-	observed, fleet := r.effortIn(yearTo(lastEffort), only)
-	if fleet == 0 {
-		return 0
-	}
-	return float64(observed / fleet)
 }

@@ -3,6 +3,7 @@ package accounting
 import (
 	"cmp"
 	"maps"
+	"math"
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
@@ -29,8 +30,10 @@ type fishery struct {
 	observed map[civil.Period]reading[observations]
 
 	// These hold until any take changes, since each moves the weights of all years.
-	onRecord    []classCount
-	dispersion  dispersion
+	onRecord   []classCount
+	dispersion dispersion
+	// firstYear is that of its first record.
+	firstYear   int
 	years       map[int]*fisheryYear
 	uses        map[term]limitShare
 	history     *scutev1.FisheryHistory
@@ -81,6 +84,7 @@ func (f *fishery) readFile() {
 func (f *fishery) forgetWeights() {
 	f.onRecord = f.tallies.classCounts(f.tallies.onRecord)
 	f.dispersion = f.tallies.dispersion()
+	f.firstYear = min(f.today(), f.tallies.firstDay()).Year()
 	f.years = map[int]*fisheryYear{}
 	f.uses = map[term]limitShare{}
 	f.history = nil
@@ -163,21 +167,29 @@ func (r *reader) observations(period civil.Period) observations {
 	for _, c := range o.turtles {
 		o.onRecord = o.onRecord || c.identity != otherSpecies
 	}
-	observed, fleet := r.effortIn(period, nil)
+	observed, fleet, _ := r.effortIn(period)
 	switch {
 	case fleet > 0:
 		o.coverage = float64(observed / fleet)
 	case len(r.calendar.effort)+len(r.estimates) == 0 && len(r.calendar.noTake) > 0:
 		o.coverage = 1 // it only ever reports that the turtles on record are all
 	default:
-		o.coverage = r.lastCoverage(lastBefore(r.calendar.effort, period.First), period.First, nil)
+		o.coverage = r.lastCoverage(period.First, nil).latest
 	}
 	return o
 }
 
 // weights are those of a period.
 func (f *fishery) weights(period civil.Period) *weights {
-	return newWeights(f.stock, f.Fishery, f.observations(period).turtles, f.onRecord, f.dispersion)
+	first, last := period.First.Year(), period.Last.Year()
+	var others []otherTurtles
+	for year := max(f.firstYear, first-evidenceYears); year <= min(f.today().Year(), last+evidenceYears); year++ {
+		between := max(0, first-year, year-last)
+		for _, days := range daysOf(civil.Year(year)).Without(period) {
+			others = append(others, otherTurtles{turtles: f.observations(days).turtles, each: math.Exp2(-float64(between) / halfLifeYears)})
+		}
+	}
+	return newWeights(f.stock, f.Fishery, f.observations(period).turtles, others, f.dispersion)
 }
 
 func (f *fishery) name() string      { return cmp.Or(f.GetName(), f.GetId()) }

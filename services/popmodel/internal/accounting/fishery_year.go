@@ -20,7 +20,6 @@ type fisheryYear struct {
 	weights  *weights
 	// captures and deaths are the fleet's take, for the measures that start from each.
 	captures, deaths fleetTake
-	overdue          overdueDays
 	observations     observations
 	// allowances is empty on the recorded basis. A proposal multiplies them by scaledBy.
 	allowances allowances
@@ -47,7 +46,6 @@ func (f *fishery) year(year int) *fisheryYear {
 			weights:      f.weights(days),
 			captures:     f.fleetTake(days, scutev1.Unit_UNIT_CAPTURES),
 			deaths:       f.fleetTake(days, scutev1.Unit_UNIT_DEATHS),
-			overdue:      overdueDays(f.day.running(year)),
 			observations: f.observations(days),
 			scaledBy:     1,
 		}
@@ -73,7 +71,7 @@ func (y *fisheryYear) figure(m *measure) *takeFigure {
 		return y.equivalentsOnly
 	}
 	if y.figures[m] == nil {
-		f := y.authorize(y.weights.weighEither(y.captures, y.deaths, m, y.measures, y.overdue), m)
+		f := y.authorize(y.weights.weighEither(y.captures, y.deaths, m, y.measures, standInForOverdue), m)
 		if y.figures == nil {
 			y.figures = map[*measure]*takeFigure{}
 		}

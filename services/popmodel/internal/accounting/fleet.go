@@ -16,8 +16,8 @@ type fleetTake struct {
 	published []publishedPart
 	// leverage is the most unseen turtles that one more turtle seen would stand for.
 	leverage float64
-	// pooled is true if the rate is that of several years.
-	pooled bool
+	// alone is set if the rate is that of several years. It is the take at the period's own rate.
+	alone *fleetTake
 	// missing has the days that are not reported.
 	missing []missingDays
 	account
@@ -64,6 +64,12 @@ func (f fleetTake) changeClasses(change func(*classTake)) fleetTake {
 	return f
 }
 
+func (f *fleetTake) changeAlone(change func(fleetTake) fleetTake) {
+	if f.alone != nil {
+		f.alone = new(change(*f.alone))
+	}
+}
+
 func (f fleetTake) scalePublished(factor float64) fleetTake {
 	f.published = slices.Clone(f.published)
 	for i := range f.published {
@@ -85,6 +91,7 @@ func (f fleetTake) extended(keep, more float64) fleetTake {
 	})
 	f.leverage = keep*f.leverage + more*(1+f.leverage)
 	f.missing = nil
+	f.changeAlone(func(alone fleetTake) fleetTake { return alone.extended(keep, more) })
 	return f.scalePublished(keep + more)
 }
 
@@ -98,6 +105,7 @@ func (f fleetTake) times(factor float64) fleetTake {
 		c.expanded *= factor
 	})
 	f.leverage *= factor
+	f.changeAlone(func(alone fleetTake) fleetTake { return alone.times(factor) })
 	f.missing = slices.Clone(f.missing)
 	for i := range f.missing {
 		f.missing[i].seen = f.missing[i].seen.times(factor)
@@ -108,6 +116,7 @@ func (f fleetTake) times(factor float64) fleetTake {
 
 // plusTurtles is the take with more turtles, which are not raised to the fleet.
 func (f fleetTake) plusTurtles(added []classCount) fleetTake {
+	f.changeAlone(func(alone fleetTake) fleetTake { return alone.plusTurtles(added) })
 	f.classes = slices.Clone(f.classes)
 	for _, more := range added {
 		i, found := slices.BinarySearchFunc(f.classes, more.class, func(c classTake, other class) int { return c.compare(other) })
@@ -129,6 +138,7 @@ func (f fleetTake) withCoverage(coverage float64) fleetTake {
 		c.squares = min(c.squares, c.unseen*k)
 	})
 	f.leverage = min(f.leverage, k)
+	f.changeAlone(func(alone fleetTake) fleetTake { return alone.withCoverage(coverage) })
 	f.missing = slices.Clone(f.missing)
 	for i := range f.missing {
 		f.missing[i].seen = f.missing[i].seen.withCoverage(coverage)

@@ -2,11 +2,13 @@ package accounting
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
 )
 
 // fleetQuery asks for a fishery's take.
@@ -18,6 +20,8 @@ type fleetQuery struct {
 	only *place
 	// reportedOnly leaves out the days that are missing.
 	reportedOnly bool
+	// ownRate pools years only for the strata that have no coverage.
+	ownRate bool
 }
 
 // fleetBuilder works out one [fleetTake].
@@ -54,6 +58,11 @@ func (r *reader) fleetTake(q fleetQuery) fleetTake {
 		b.take.missing = append(b.take.missing, b.finishMissing(m))
 	}
 	b.take.classes = r.classTakes(b.byClass)
+	if pooled := b.raising[stockSpecies].pooledYears.Days() > 0; pooled && !q.ownRate {
+		q.ownRate = true
+		b.take.alone = new(r.fleetTake(q))
+		b.take.alone.missing = nil
+	}
 	return b.take
 }
 
@@ -94,13 +103,46 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		if e.Cv == nil {
 			b.take.noteNoCV()
 		}
+		b.checkEstimate(e)
+	}
+}
+
+// checkEstimate holds an estimate against what observers saw on its days. One that they refute is only a lower bound.
+func (b *fleetBuilder) checkEstimate(e publishedEstimate) {
+	from, to := b.readStrata(e.period)
+	var seen, raised, variance float64
+	for _, one := range b.readTurtles(e.period) {
+		c := b.classes[one.class]
+		inUnit := e.GetUnit() == scutev1.Unit_UNIT_CAPTURES || c.fate.source == foundDead
+		if c.identity != e.identity || !inUnit || one.period.Overlap(e.period) != one.period {
+			continue
+		}
+		factor := 1.0
+		if one.stratum != noStratum && b.strata[one.stratum].observed > 0 {
+			factor = float64(b.strata[one.stratum].fleet / b.strata[one.stratum].observed)
+		}
+		seen += one.turtles()
+		raised += one.turtles() * factor
+		variance += one.turtles() * float64(one.perRecord) * factor * (factor - 1)
+	}
+	// It is refuted if twice its upper end is under the expansion's lower end, each two deviations out.
+	farBelow := 2*e.GetAmount()*(1+2*e.GetCv()) < raised-2*math.Sqrt(variance)
+	if bycatch.Above(seen, e.GetAmount()) || farBelow {
+		b.take.leavesOut("estimate_refuted", "The estimate of %s %s for %s is refuted by the %s on record, which come to %s; correct or void it.",
+			figure.Number(e.GetAmount()), figure.Word(e.GetUnit()), e.period, figure.Number(seen), figure.Number(raised))
+	}
+	// An estimate of 0 is only as sure as the coverage behind it.
+	for i := from; i < to && e.GetAmount() == 0 && e.identity == stockSpecies; i++ {
+		if s := &b.strata[i]; s.observed > 0 && s.period.Meets(e.period) && s.period.Meets(b.period) {
+			b.take.leverage = max(b.take.leverage, float64((s.fleet-s.observed)/s.observed))
+		}
 	}
 }
 
 // addTurtles counts each turtle of the period once, and raises those of its strata to the fleet.
 func (b *fleetBuilder) addTurtles() {
 	span := spanning(b.period, spanning(b.raising[stockSpecies].span, b.raising[unidentified].span))
-	days := daysOf(b.period)
+	days, untilToday := daysOf(b.period), daysOf(upTo(b.today))
 	near := b.readTurtles(span)
 	var sampled float64
 	for i := range near {
@@ -110,7 +152,7 @@ func (b *fleetBuilder) addTurtles() {
 		}
 		of, into := b.classes[one.class].identity, &b.byClass[one.class]
 		if k := b.raising[of].factor(one.stratum); k > 0 {
-			into.addRaised(one.turtles(), k)
+			into.addRaised(one.turtles()*untilToday.ShareOf(one.period), k)
 		}
 		share := days.ShareOf(one.period)
 		if share == 0 {
@@ -175,6 +217,12 @@ func (b *fleetBuilder) addReports() {
 		take.inputs = append(take.inputs, figure.Input("seen with no effort to raise them by", b.unraised, "captures"))
 		take.leavesOut("observed_only", "No estimate of their own, effort or no-take report covers some turtles seen (%s in %s), "+
 			"so they are a lower bound.", figure.Number(b.unraised), b.period)
+	}
+	for _, fall := range b.calendar.relabelled {
+		if len(b.open[stockSpecies].Within(fall.days)) > 0 && b.only == nil {
+			take.leavesOut("effort_relabelled", "Effort for %s names areas or gears that were not named before, and is only %s of that a year earlier. "+
+				"Report the rest, or if there is none, send a no-take report for those days.", fall.days, figure.Percent(fall.share))
+		}
 	}
 	for _, p := range b.overlaps {
 		if meets(b.open[stockSpecies], p) {

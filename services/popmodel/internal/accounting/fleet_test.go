@@ -23,12 +23,16 @@ func TestEachDayHasItsBestSource(t *testing.T) {
 		captures string
 		gaps     []string
 	}{
-		"nothing":           {nil, "unknown", []string{"unreported"}},
-		"turtles alone":     {[]string{seen}, "≥ 2", []string{"observed_only"}},
-		"a no-take report":  {[]string{seen, noTakeIn2024}, "2", nil},
-		"effort":            {[]string{seen, noTakeIn2024, yearOfEffort(2024, 5577, 698, "")}, "15.98", nil},
-		"an estimate":       {[]string{seen, yearOfEffort(2024, 5577, 698, ""), published(2024, 9, "unit: captures")}, "9", nil},
-		"too low a one":     {[]string{seen, published(2024, 1, "unit: captures")}, "2", nil},
+		"nothing":          {nil, "unknown", []string{"unreported"}},
+		"turtles alone":    {[]string{seen}, "≥ 2", []string{"observed_only"}},
+		"a no-take report": {[]string{seen, noTakeIn2024}, "2", nil},
+		"effort":           {[]string{seen, noTakeIn2024, yearOfEffort(2024, 5577, 698, "")}, "15.98", nil},
+		"an estimate":      {[]string{seen, yearOfEffort(2024, 5577, 698, ""), published(2024, 9, "unit: captures")}, "9", nil},
+		"too low a one":    {[]string{seen, published(2024, 1, "unit: captures")}, "≥ 2", []string{"estimate_refuted"}},
+		"one far under the expansion": {
+			[]string{take("2024-05-01", "count: 2"), take("2024-05-02", ""), take("2024-05-03", ""), take("2024-05-04", "count: 2"), take("2024-05-05", "count: 2"),
+				take("2024-05-06", "count: 2"), yearOfEffort(2024, 1000, 10, ""), published(2024, 20, "unit: captures")}, "≥ 20", []string{"estimate_refuted"},
+		},
 		"one of deaths":     {[]string{published(2024, 7, "unit: deaths")}, "≥ 7", nil},
 		"no coverage":       {[]string{yearOfEffort(2024, 100, 0, "")}, "unknown", []string{"no_coverage"}},
 		"no stratum":        {[]string{take("2024-05-01", "area: west"), yearOfEffort(2024, 100, 10, "area: east")}, "≥ 1", []string{"no_stratum"}},
@@ -38,7 +42,7 @@ func TestEachDayHasItsBestSource(t *testing.T) {
 	} {
 		a := assess(t, endOf2024, append([]string{adults, nets}, c.records...)...)
 		assert.Equal(t, c.captures, figure.Value(a.recorded(2024).GetCaptures()), name)
-		assert.Equal(t, c.gaps, a.gaps(2024), name)
+		assert.Equal(t, c.gaps, a.gaps(), name)
 	}
 }
 
@@ -79,13 +83,22 @@ func TestPoolingYears(t *testing.T) {
 		history = append(history, yearOfEffort(year, 400, 100, ""))
 	}
 	a := assess(t, endOf2024, history...)
-	assert.InDelta(t, 4.5/1300*300, a.captures(2024), 1e-12)
-	used := a.use(true).GetUsed()
+	assert.InDelta(t, 4.5/1300*300, a.captures(), 1e-12)
+	used := a.use().GetUsed()
 	chance := estimate.FromMessage(used.GetPoint(), used.GetDistribution()).ChanceAbove(0)
 	assert.InDelta(t, 1-math.Pow(1300.0/1600, 4.5), chance, 1e-9)
 
 	bad := assess(t, endOf2024, append(history, take("2024-05-01", "count: 12"))...)
-	assert.InDelta(t, 48, bad.captures(2024), 1e-9, "quiet years do not dilute a bad one")
+	assert.InDelta(t, 48, bad.captures(), 1e-9, "quiet years do not dilute a bad one")
+
+	heavier := []string{sized, netsWith("lethal_share: 1, expansion: {pool_years: 5}"), take("2024-06-01", "ccl_cm: 100, count: 10")}
+	for year := 2020; year <= 2024; year++ {
+		heavier = append(heavier, yearOfEffort(year, 1000, 50, ""))
+		if year < 2024 {
+			heavier = append(heavier, take(fmt.Sprint(year, "-06-01"), "ccl_cm: 50, count: 10"))
+		}
+	}
+	assert.InDelta(t, 120, assess(t, endOf2024, heavier...).females().GetValue(), 1e-9, "nor do their small turtles dilute its adults")
 }
 
 func TestDaysNotYetDueStandInAtTheLastKnownRate(t *testing.T) {
@@ -93,34 +106,39 @@ func TestDaysNotYetDueStandInAtTheLastKnownRate(t *testing.T) {
 	relativeUpper := 0.0
 	for days, date := range []string{"2024-01-10", "2024-01-20", "2024-01-30"} {
 		a := assess(t, liveOn(date), history...)
-		assert.InDelta(t, 2*10*(days+1), a.captures(2024), 1e-9)
-		assert.Empty(t, a.gaps(2024))
+		assert.InDelta(t, 2*10*(days+1), a.captures(), 1e-9)
+		assert.Empty(t, a.gaps())
 		assert.Equal(t, []scutev1.Origin{scutev1.Origin_ORIGIN_STAND_IN}, a.Accounts[2].GetFisheries()[0].GetOrigins())
 	}
 	yearly := []string{adults, netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}"), published(2023, 1e6, "unit: deaths, cv: 0.01")}
 	for _, date := range []string{"2024-02-01", "2024-07-01", "2024-12-20"} {
 		a := assess(t, liveOn(date), yearly...)
-		assert.Empty(t, a.gaps(2024), date)
-		assert.Greater(t, upper(a.females(2024))/a.females(2024).GetValue(), relativeUpper+0.2, "the doubt grows with the days")
-		relativeUpper = upper(a.females(2024)) / a.females(2024).GetValue()
+		assert.Empty(t, a.gaps(), date)
+		assert.Greater(t, upper(a.females())/a.females().GetValue(), relativeUpper+0.2, "the doubt grows with the days")
+		relativeUpper = upper(a.females()) / a.females().GetValue()
 	}
 }
 
 func TestTurtlesSeenOnDaysNotReportedAreRaised(t *testing.T) {
 	fresh := take("2024-01-05", "count: 35, area: south")
+	unknown := []string{"observed_only"}
 	for name, c := range map[string]struct {
 		records  []string
 		captures float64
 		gaps     []string
 	}{
-		"at the coverage of their own place": {[]string{yearOfEffort(2023, 1000, 500, "area: north"), yearOfEffort(2023, 1000, 50, "area: south")}, 700, nil},
-		"at the fishery's, in a new place":   {[]string{yearOfEffort(2023, 1000, 100, "area: north")}, 350, nil},
-		"as the last estimate raised them":   {[]string{published(2023, 40, "unit: captures"), take("2023-05-01", "count: 2")}, 700, nil},
-		"or else they are a lower bound":     {[]string{published(2023, 40, "unit: captures")}, 35, []string{"observed_only"}},
+		"at the coverage of their own place":                 {[]string{yearOfEffort(2023, 1000, 500, "area: north"), yearOfEffort(2023, 1000, 50, "area: south")}, 700, nil},
+		"at the fishery's, in a new place, as a lower bound": {[]string{yearOfEffort(2023, 1000, 100, "area: north")}, 350, unknown},
+		"at that of the last year fished":                    {[]string{yearOfEffort(2022, 1000, 50, ""), yearOfEffort(2023, 0, 0, "")}, 700, nil},
+		"at the latest, if it fell":                          {[]string{effort("2023-01-01", "2023-06-30", 500, 500, ""), effort("2023-07-01", "2023-12-31", 500, 50, "")}, 350, nil},
+		"by a newer estimate":                                {[]string{yearOfEffort(2022, 9, 9, ""), published(2023, 50, "unit: captures"), take("2023-05-01", "count: 2")}, 875, nil},
+		"not by a report that had none":                      {[]string{"no_take: {fishery: nets, start_date: 2023-01-01, end_date: 2023-12-31}"}, 35, unknown},
+		"as the last estimate raised them":                   {[]string{published(2023, 40, "unit: captures"), take("2023-05-01", "count: 2")}, 700, nil},
+		"or else they are a lower bound":                     {[]string{published(2023, 40, "unit: captures")}, 35, unknown},
 	} {
 		a := assess(t, liveOn("2024-01-10"), append([]string{adults, nets, fresh}, c.records...)...)
-		assert.InDelta(t, c.captures, a.captures(2024), 1e-9, name)
-		assert.Equal(t, c.gaps, a.gaps(2024), name)
+		assert.InDelta(t, c.captures, a.captures(), 1e-9, name)
+		assert.Equal(t, c.gaps, a.gaps(), name)
 	}
 }
 
@@ -165,17 +183,19 @@ func TestWhatIsOverdue(t *testing.T) {
 		"a season given under its year": {
 			endOf2024, []string{yearOfEffort(2023, 9, 9, "season: wet"), yearOfEffort(2023, 9, 9, "season: dry"), yearOfEffort(2024, 9, 9, "season: wet")}, southern,
 		},
-		"seasons named after their years": {endOf2024, []string{yearOfEffort(2023, 9, 9, "season: y23"), yearOfEffort(2024, 9, 9, "season: y24")}, nil},
-		"an estimate speaks for all":      {endOf2024, []string{north, south, northSoFar, published(2024, 5, "unit: captures")}, nil},
+		"seasons named after their years":   {endOf2024, []string{yearOfEffort(2023, 9, 9, "season: y23"), yearOfEffort(2024, 9, 9, "season: y24")}, nil},
+		"areas that replace unnamed effort": {liveOn("2024-11-01"), []string{yearOfEffort(2023, 130, 10, ""), northSoFar}, nil},
+		"and that have little of it":        {liveOn("2024-11-01"), []string{yearOfEffort(2023, 5000, 10, ""), northSoFar}, []string{"effort_relabelled", "incomplete_stand_in"}},
+		"an estimate speaks for all":        {endOf2024, []string{north, south, northSoFar, published(2024, 5, "unit: captures")}, nil},
 	} {
-		assert.Equal(t, c.gaps, assess(t, c.day, append([]string{adults, nets}, c.records...)...).gaps(2024), name)
+		assert.Equal(t, c.gaps, assess(t, c.day, append([]string{adults, nets}, c.records...)...).gaps(), name)
 	}
 }
 
 func TestASilentAreaStandsInAtItsOwnRate(t *testing.T) {
 	a := assess(t, liveOn("2024-01-10"), adults, nets, yearOfEffort(2023, 100, 100, "area: north"), yearOfEffort(2023, 1000, 100, "area: south"),
 		take("2023-06-01", "area: north, count: 500"), take("2023-06-01", "area: south, count: 73"), effort("2024-01-01", "2024-01-10", 5, 5, "area: north"))
-	assert.InDelta(t, 20, a.captures(2024), 1e-9)
+	assert.InDelta(t, 20, a.captures(), 1e-9)
 }
 
 func TestManySilentAreasMakeOneNote(t *testing.T) {
@@ -183,5 +203,41 @@ func TestManySilentAreasMakeOneNote(t *testing.T) {
 	for i := range 300 {
 		texts = append(texts, yearOfEffort(2023, 9, 9, fmt.Sprint("area: cell", i)))
 	}
-	assert.Equal(t, []string{"unreported_stratum"}, assess(t, endOf2024, texts...).gaps(2024))
+	assert.Equal(t, []string{"unreported_stratum"}, assess(t, endOf2024, texts...).gaps())
+}
+
+func TestBorrowedRatesHoldOnDaysNotReported(t *testing.T) {
+	a := assess(t, liveOn("2024-01-10"), adults, netsWith("lethal_share: 1, expansion: {pool_unobserved: true}"),
+		yearOfEffort(2023, 500, 500, "area: north"), yearOfEffort(2023, 5000, 0, "area: south"), take("2024-01-05", "area: north, count: 40"))
+	assert.InDelta(t, 440, a.captures(), 1e-9)
+}
+
+func TestReportingPartOfAYearNeverLosesTheStandIn(t *testing.T) {
+	history := []string{adults, nets, yearOfEffort(2023, 100, 100, "area: north"), yearOfEffort(2023, 1, 1, "area: south"), take("2023-06-01", "area: north, count: 365")}
+	for name, c := range map[string]struct {
+		day    Day
+		more   []string
+		within float64
+	}{
+		"silence":              {liveOn("2024-12-31"), nil, 1e-9},
+		"its last day":         {liveOn("2024-12-31"), []string{effort("2024-12-31", "2024-12-31", 1, 1, "area: north")}, 1.001},
+		"a small area":         {liveOn("2024-12-31"), []string{yearOfEffort(2024, 1, 1, "area: south")}, 1e-9},
+		"the turn of the year": {liveOn("2025-01-01"), nil, 1e-9},
+	} {
+		a := assess(t, c.day, slices.Concat(history, c.more)...)
+		assert.InDelta(t, 366, a.captures(), c.within, name)
+		assert.NotEmpty(t, a.gaps(), name)
+	}
+	renamed := assess(t, liveOn("2024-12-31"), append(history, yearOfEffort(2024, 100, 100, "area: n"), take("2024-06-01", "area: n, count: 300"))...)
+	assert.Equal(t, "≥ 300", figure.Value(renamed.recorded(2024).GetCaptures()), "an area that may have a new name is not counted twice")
+}
+
+func TestAFixedDayLeavesOutLaterTurtles(t *testing.T) {
+	a := assess(t, fixedOn("2024-06-30"), adults, nets, yearOfEffort(2024, 1000, 200, ""), take("2024-03-01", "count: 32"), take("2024-09-01", "count: 80"))
+	assert.InDelta(t, 160, a.captures(), 1e-9)
+}
+
+func TestAnEstimateOfZeroIsAsSureAsItsCoverage(t *testing.T) {
+	a := assess(t, endOf2024, adults, nets, yearOfEffort(2024, 1e5, 10, ""), published(2024, 0, "unit: captures, cv: 0.5"))
+	assert.InEpsilon(t, -1e4*math.Log(0.025), upper(a.recorded(2024).GetCaptures()), 0.001)
 }

@@ -52,7 +52,7 @@ func (f *fishery) lastDayReported(take fleetTake, reported civil.Days) civil.Dat
 // what is left of the expected effort, or else its pace so far. With no effort so far it is the fallback.
 func (f *fishery) effortToCome(t term, days civil.Period, fallback float64) float64 {
 	effortIn := func(p civil.Period) (fleet units.Effort) {
-		f.read(func(r *reader) { _, fleet = r.effortIn(p, nil) })
+		f.read(func(r *reader) { _, fleet, _ = r.effortIn(p) })
 		return fleet
 	}
 	past := days.Overlap(upTo(f.today()))

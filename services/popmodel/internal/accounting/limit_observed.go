@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/civil"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 // identifiedTake is the turtles of the stock's species on record on some days, not raised to the fleet.
@@ -16,11 +17,40 @@ func (f *fishery) identifiedTake(days civil.Period) (take fleetTake) {
 	return take
 }
 
-// observedUse is what a limit on observed turtles counts. A turtle counts by its chance of death, with no doubt.
+// observedUse is what a limit on observed turtles counts. A turtle whose condition
+// is known counts by its chance of death, with no doubt. The other turtles' fates are in doubt.
 func (f *fishery) observedUse(days civil.Period, w *weights, m *measure) takeFigure {
-	use := w.weigh(f.identifiedTake(days), m, leaveOutOverdue)
-	use.takeSum = use.certainly(use.best)
-	return use
+	var ofKnownFate, others fleetTake
+	for _, c := range f.identifiedTake(days).classes {
+		if c.fate.observed {
+			ofKnownFate.classes = append(ofKnownFate.classes, c)
+		} else {
+			others.classes = append(others.classes, c)
+		}
+	}
+	known := w.weighReported(ofKnownFate, m, &account{})
+	return takeFigure{takeSum: known.certainly(known.best).plus(w.weighReported(others, m, &account{}))}
+}
+
+// yetToBeReported is the turtles that observers are likely to have seen on days that are not yet due, beyond those on record.
+// They add doubt, but nothing to the count.
+func (f *fishery) yetToBeReported(days civil.Period, w *weights, m *measure) takeSum {
+	var pending classTake
+	for _, missing := range f.fleetTake(days, scutev1.Unit_UNIT_CAPTURES).missing {
+		var expected float64
+		for _, c := range missing.lastKnown.classes {
+			if c.identity == stockSpecies {
+				expected += missing.multiple * c.seen
+			}
+		}
+		if seen, _ := missing.turtles(); !missing.overdue && expected > seen {
+			pending.unseen += expected - seen
+			pending.squares += (expected - seen) * missing.multiple
+		}
+	}
+	sum := w.weighReported(fleetTake{classes: []classTake{pending}}, m, &account{})
+	sum.best, sum.in[low], sum.remarks = 0, moments{}, 0
+	return sum
 }
 
 // observersReporting notes the gaps in what shows that observers were at work on some days. Without that, a low count says nothing.
@@ -40,9 +70,17 @@ func (r *reader) observersReporting(days civil.Period) (a account) {
 		}
 	}
 	a.explainMissing(owed, leaveOutOverdue)
-	observed, fleet := r.effortIn(days, nil)
-	if fleet > 0 && observed == 0 && len(without(c.effort.Within(days), c.noTake)) > 0 {
-		a.leavesOut("no_coverage", "There is effort in %s but no observer coverage, so no turtle could be observed.", days)
+	_, fleet, unwatched := r.effortIn(days)
+	noObserverBefore := func() bool {
+		last := r.lastCoverage(days.First, nil)
+		return last.lastFished != never && last.latest == 0
+	}
+	switch {
+	case len(without(daysOf(days), c.noTake)) == 0:
+	case unwatched > fleet/2:
+		a.leavesOut("no_coverage", "Most of the effort in %s is in strata with no observer, where no turtle could be observed.", days)
+	case !meets(c.effort, days) && noObserverBefore():
+		a.leavesOut("no_coverage", "No effort is reported for %s, and there was no observer before.", days)
 	}
 	return a
 }
@@ -52,7 +90,7 @@ func (t *tallies) overdueAmong(missing civil.Days) civil.Days {
 }
 
 // daysUnheard is those of some days whose effort or no-take report is overdue. For a fishery that
-// sends neither, a take of any species is a sign of life, and they are the silences longer than its wait.
+// sends neither, a take of any species is a sign of life, and they are the silences longer than its lag.
 func (r *reader) daysUnheard(days civil.Period) civil.Days {
 	c := &r.calendar
 	around := civil.Period{First: days.First - c.wait - 1, Last: days.Last + c.wait + 1}.Overlap(upTo(r.today)).Overlap(c.active)
@@ -66,7 +104,7 @@ func (r *reader) daysUnheard(days civil.Period) civil.Days {
 		heard = append(heard, one.period)
 	}
 	silences := without(daysOf(around), union(heard...))
-	short := func(run civil.Period) bool { return run.Days() <= int(c.wait) && run != around }
+	short := func(run civil.Period) bool { return run.Days() <= int(c.lag) && run != around }
 	return slices.DeleteFunc(silences, short).Within(days)
 }
 

@@ -25,7 +25,7 @@ func TestALimitOnObservedTurtlesIsNoFleetTotal(t *testing.T) {
 		"also under a larger take":     {[]string{published(2024, 50, "unit: deaths")}, "≥ 50"},
 	} {
 		a := assess(t, endOf2024, append([]string{adults, nets, observed}, c.records...)...)
-		assert.Equal(t, c.deaths, figure.Value(a.authorized(2024).GetDeaths()), name)
+		assert.Equal(t, c.deaths, figure.Value(a.authorized().GetDeaths()), name)
 	}
 }
 
@@ -44,21 +44,21 @@ func TestAnIdleFisheryLowersNoSharedLimit(t *testing.T) {
 		"stocks: [s], last_year: 2010":                        "≥ 40",
 	} {
 		a := assess(t, endOf2024, append(base, "fishery: {id: idle, "+idle+"}")...)
-		assert.Equal(t, want, figure.Value(a.authorized(2024).GetAdultFemaleEquivalents()), idle)
+		assert.Equal(t, want, figure.Value(a.authorized().GetAdultFemaleEquivalents()), idle)
 		assert.GreaterOrEqual(t, a.AuthorizedTotal.GetValue(), 40.0, idle)
 	}
 	capped := assess(t, endOf2024, append(base, "fishery: {id: idle, stocks: [s], lethal_share: 0.1}", limit("amount: 60, unit: captures"))...)
-	assert.InDelta(t, 60*0.8+40*0.1, capped.authorized(2024).GetDeaths().GetValue(), 1e-9, "what one may not take goes to the next")
+	assert.InDelta(t, 60*0.8+40*0.1, capped.authorized().GetDeaths().GetValue(), 1e-9, "what one may not take goes to the next")
 }
 
 func TestAuthorizedTakeKeepsTheDoubtOfTheRecorded(t *testing.T) {
 	a := assess(t, endOf2024, adults, nets, published(2024, 100, "unit: deaths, cv: 0.3"), limit("amount: 120, unit: deaths"))
-	q := a.authorized(2024).GetDeaths()
+	q := a.authorized().GetDeaths()
 	assert.InDeltaSlice(t, []float64{120, 120}, []float64{lower(q), q.GetValue()}, 1e-9)
 	assert.InEpsilon(t, upper(a.recorded(2024).GetDeaths()), upper(q), 0.04)
 
 	thin := assess(t, endOf2024, sized, nets, yearOfEffort(2024, 4800, 250, ""), take("2024-06-01", "ccl_cm: 80, count: 4"), limit("amount: 120, unit: captures"))
-	assert.GreaterOrEqual(t, upper(thin.authorized(2024).GetAdultFemaleEquivalents()), 0.995*upper(thin.females(2024)))
+	assert.GreaterOrEqual(t, upper(thin.authorized().GetAdultFemaleEquivalents()), 0.995*upper(thin.females()))
 }
 
 func TestAnObservedLimitNeedsObservers(t *testing.T) {
@@ -69,6 +69,7 @@ func TestAnObservedLimitNeedsObservers(t *testing.T) {
 		"a year of observers":   {[]string{yearOfEffort(2024, 100, 5, "")}, nil},
 		"a no-take report":      {[]string{noTakeIn2024}, nil},
 		"no observers":          {[]string{yearOfEffort(2024, 100, 0, "")}, []string{"no_coverage"}},
+		"next to none":          {[]string{effort("2024-01-01", "2024-01-02", 1, 1, ""), effort("2024-01-03", "2024-12-31", 1000, 0, "")}, []string{"no_coverage"}},
 		"five days":             {[]string{effort("2024-01-01", "2024-01-05", 100, 5, "")}, []string{"unreported"}},
 		"an estimate alone":     {[]string{published(2024, 50, "unit: captures")}, []string{"unreported"}},
 		"one take, and silence": {[]string{take("2024-01-20", "")}, []string{"unreported"}},
@@ -80,13 +81,13 @@ func TestAnObservedLimitNeedsObservers(t *testing.T) {
 		},
 	} {
 		a := assess(t, endOf2024, append([]string{adults, nets, limit("amount: 5, unit: captures, counted: observed")}, c.records...)...)
-		assert.Equal(t, c.gaps, gapCodes(a.use(true).GetNotes()), name)
+		assert.Equal(t, c.gaps, gapCodes(a.use().GetNotes()), name)
 	}
 }
 
 func TestTheForecast(t *testing.T) {
 	half := []string{adults, effort("2025-01-01", "2025-05-31", 100, 50, ""), take("2025-03-01", "count: 2"), limit("amount: 3, unit: captures")}
-	use := assess(t, liveOn("2025-05-31"), append(half, netsWith("expansion: {dispersion: 1, expected_yearly_effort: 300}"))...).use(true)
+	use := assess(t, liveOn("2025-05-31"), append(half, netsWith("expansion: {dispersion: 1, expected_yearly_effort: 300}"))...).use()
 	chance := func(t *scutev1.Tally) float64 {
 		return estimate.FromMessage(t.GetPoint(), t.GetDistribution()).ChanceAbove(3)
 	}
@@ -96,9 +97,32 @@ func TestTheForecast(t *testing.T) {
 	assert.InDelta(t, 12, use.GetForecast().GetPoint(), 1e-12)
 	assert.InDelta(t, 1-0.0113402*(1+2.5*5/6), chance(use.GetForecast()), 1e-6)
 
-	atItsPace := assess(t, liveOn("2025-06-20"), append(half, nets)...).use(true)
+	atItsPace := assess(t, liveOn("2025-06-20"), append(half, nets)...).use()
 	assert.InDelta(t, 4.0*171/151, atItsPace.GetUsed().GetPoint(), 1e-9)
 	assert.InDelta(t, 4.0*365/151, atItsPace.GetForecast().GetPoint(), 1e-9)
 	require.Len(t, atItsPace.GetPath(), 6)
 	assert.True(t, slices.IsSortedFunc(atItsPace.GetPath(), func(a, b *scutev1.UseToDate) int { return int(1e6 * (a.GetUsed() - b.GetUsed())) }))
+}
+
+func TestAnIdleFisheryLowersNoUpperEnd(t *testing.T) {
+	base := []string{sized, nets, noTakeIn2024, "limit: {fisheries: [idle, nets], species: loggerhead, amount: 250, unit: deaths}"}
+	idle := "fishery: {id: idle, stocks: [{stock: s, mature_share: 0.4, juvenile_value: 0}]}"
+	q := assess(t, endOf2024, append(base, idle)...).authorized().GetAdultFemaleEquivalents()
+	assert.InDeltaSlice(t, []float64{250 * 0.4 * 0.6, 250 * 0.6}, []float64{q.GetValue(), upper(q)}, 1e-9, "in nets they may all be adults")
+}
+
+func TestTheDoubtInAnObservedCount(t *testing.T) {
+	chance := func(a assessed, limit float64) float64 {
+		return estimate.FromMessage(a.use().GetUsed().GetPoint(), a.use().GetUsed().GetDistribution()).ChanceAbove(limit)
+	}
+	deaths := []string{adults, netsWith("lethal_share: 0.3"), noTakeIn2024, limit("amount: 5, unit: deaths, counted: observed")}
+	assert.Greater(t, chance(assess(t, endOf2024, append(deaths, take("2024-06-01", "count: 12"))...), 5), 0.118, "12 of unknown fate")
+	assert.Zero(t, chance(assess(t, endOf2024, append(deaths, take("2024-06-01", "count: 12, condition: alive"))...), 5))
+
+	yearly := []string{adults, netsWith("expansion: {reporting_interval_days: 365}"), limit("amount: 16, unit: captures, counted: observed")}
+	awaited := assess(t, liveOn("2024-12-01"), append(yearly, yearOfEffort(2023, 100, 20, ""), take("2023-06-01", "count: 15"))...)
+	assert.Zero(t, awaited.use().GetUsed().GetPoint())
+	assert.Greater(t, chance(awaited, 16), 0.2, "last year's rate would reach it")
+	blind := assess(t, liveOn("2024-12-01"), append(yearly, yearOfEffort(2023, 100, 0, ""))...)
+	assert.Equal(t, []string{"no_coverage"}, gapCodes(blind.use().GetNotes()))
 }

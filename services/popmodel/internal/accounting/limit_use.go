@@ -132,6 +132,9 @@ func (f *fishery) newLimitShare(t term) (own limitShare) {
 	if countsObserved(t.limit) || t.perTrip() {
 		f.read(func(r *reader) { own.used.account = r.observersReporting(t.days) })
 	}
+	if countsObserved(t.limit) && !t.perTrip() {
+		own.used.takeSum = own.used.plus(f.yetToBeReported(t.days, w, m))
+	}
 	if t.perTrip() {
 		reporting := own.used.account
 		f.read(func(r *reader) {

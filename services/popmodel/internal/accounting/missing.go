@@ -1,6 +1,7 @@
 package accounting
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/scute-project/scute/internal/domain/civil"
@@ -13,8 +14,10 @@ type missingDays struct {
 	// place is empty if the whole fishery is silent.
 	place   string
 	overdue bool
-	// seen has the turtles on record, raised at the last known coverage.
-	seen fleetTake
+	// seen has the turtles on record, raised at the last known coverage. thinnest is
+	// how many times more they would be at the lowest known coverage. It serves the upper end.
+	seen     fleetTake
+	thinnest float64
 	// The stand-in is multiple times lastKnown, the take of the year up to lastReported.
 	// multiple is 0 if there is no rate to go by.
 	lastKnown    fleetTake
@@ -35,38 +38,43 @@ func (m *missingDays) driftCV() float64 {
 	return min(1, yearlyDrift*math.Sqrt(years))
 }
 
+// overdueStandsInYears is how long after the wait for a report the last known rate is still used.
+const overdueStandsInYears = 3
+
 // missingBuilder gathers a [missingDays].
 type missingBuilder struct {
 	missingDays
 	// only is nil if the whole fishery is silent. reported has the days on which it was not.
 	only     *place
 	reported civil.Days
-	// lastEffort is its last day of effort before these days, or never.
-	lastEffort civil.Date
-	// byClass has its turtles, and coverage the last known of their places, by index. Both are nil until it has any.
-	byClass  []classTake
-	coverage map[int32]float64
+	// maybeRenamed is true if the silent place may be reporting under another name.
+	maybeRenamed bool
+	// runStarts is the first of the missing days, which may be before the period.
+	runStarts civil.Date
+	turtles   []partOfTally
+}
+
+type partOfTally struct {
+	*tally
+	share float64
 }
 
 func (b *fleetBuilder) findMissing() {
 	if b.reportedOnly {
 		return
 	}
-	add := func(run, days civil.Period, only *place, reported, effort civil.Days) {
+	add := func(run, days civil.Period, reported civil.Days) *missingBuilder {
 		m := &missingBuilder{
 			missingDays: missingDays{days: days, overdue: b.overdue(run), lastReported: lastBefore(reported, run.First)},
-			only:        only,
 			reported:    reported,
-			lastEffort:  lastBefore(effort, run.First),
-		}
-		if only != nil {
-			m.place = only.String()
+			runStarts:   run.First,
 		}
 		b.missing = append(b.missing, m)
+		return m
 	}
 	for _, run := range b.calendar.unreported {
 		if run.Meets(b.period) {
-			add(run, run.Overlap(b.period), nil, b.calendar.reported, b.calendar.effort)
+			add(run, run.Overlap(b.period), b.calendar.reported)
 		}
 	}
 	for i := range b.calendar.silent {
@@ -74,7 +82,9 @@ func (b *fleetBuilder) findMissing() {
 		for _, run := range silent.missing {
 			// An estimate speaks for every place.
 			for _, days := range b.open[stockSpecies].Within(run) {
-				add(run, days, &silent.place, silent.reported, silent.reported)
+				m := add(run, days, silent.reported)
+				m.only, m.place = &silent.place, silent.place.String()
+				m.maybeRenamed = b.calendar.newestPlace > m.lastReported
 			}
 		}
 	}
@@ -85,42 +95,25 @@ func (b *fleetBuilder) addToMissing(m *missingBuilder, one *tally, most float64)
 	if !m.days.Meets(one.period) || m.only != nil && !b.placeAt(one.place).meets(m.only) {
 		return 0
 	}
-	if m.byClass == nil {
-		m.byClass, m.coverage = make([]classTake, len(b.classes)), map[int32]float64{}
-	}
 	share = min(most, civil.Days{m.days}.ShareOf(one.period))
-	turtles, into := one.turtles()*share, &m.byClass[one.class]
-	coverage, known := m.coverage[one.place]
-	if !known {
-		coverage = b.lastCoverage(m.lastEffort, m.days.First, b.placeAt(one.place))
-		if coverage == 0 { // a new place has the fishery's
-			coverage = b.lastCoverage(m.lastEffort, m.days.First, nil)
-		}
-		m.coverage[one.place] = coverage
-	}
-	if coverage == 0 {
-		into.seen += turtles
-		return share
-	}
-	k := (1 - coverage) / coverage
-	into.addSampled(turtles)
-	into.addRaised(turtles, k)
-	m.seen.leverage = max(m.seen.leverage, k)
+	m.turtles = append(m.turtles, partOfTally{one, share})
 	return share
 }
 
 func (b *fleetBuilder) finishMissing(m *missingBuilder) missingDays {
-	m.seen.classes = b.classTakes(m.byClass)
-	// Only in the year so far does a rate stand in for a report that is overdue, and then only for a whole fishery's.
-	mayStandIn := !m.overdue || m.only == nil && m.days.Last == b.today
-	if m.lastReported == never || !mayStandIn {
-		return m.missingDays
+	longSilent := m.days.First-m.lastReported > overdueStandsInYears*daysPerYear+b.calendar.wait
+	mayStandIn := !m.overdue || !longSilent && !m.maybeRenamed && m.days.Last >= firstDayJudged(b.day)
+	if m.lastReported != never && mayStandIn {
+		b.findStandIn(m)
 	}
-	lastYear := yearTo(m.lastReported)
+	b.raiseSeen(m)
+	return m.missingDays
+}
+
+func (b *fleetBuilder) findStandIn(m *missingBuilder) {
 	var days float64
-	m.lastKnown, days = b.reportedTake(m, lastYear)
+	m.lastKnown, days = b.reportedTake(m, yearTo(m.lastReported))
 	m.multiple = float64(m.days.Days()) / days
-	m.raiseAsEstimated()
 	m.busiest = 1
 	rate := m.lastKnown.roughTurtles() / days
 	recent := civil.Period{First: m.lastReported - recentDays + 1, Last: m.lastReported}
@@ -129,30 +122,64 @@ func (b *fleetBuilder) finishMissing(m *missingBuilder) missingDays {
 			m.busiest = max(m.busiest, take.roughTurtles()/days/rate)
 		}
 	}
-	return m.missingDays
 }
 
-// raiseAsEstimated raises the turtles that have no coverage to go by, as the last known take stood to the turtles seen in it.
-func (m *missingDays) raiseAsEstimated() {
+// raiseSeen raises the turtles of the missing days to the fleet.
+func (b *fleetBuilder) raiseSeen(m *missingBuilder) {
+	if len(m.turtles) == 0 {
+		return
+	}
+	byClass := make([]classTake, len(b.classes))
+	coverages := map[int32]knownCoverage{}
+	var atLatest, atLowest float64
+	for _, part := range m.turtles {
+		if _, known := coverages[part.place]; !known {
+			coverages[part.place] = b.coverageToRaiseBy(m, b.placeAt(part.place))
+		}
+		coverage, turtles := coverages[part.place], part.turtles()*part.share
+		k := (1 - coverage.latest) / coverage.latest
+		byClass[part.class].addSampled(turtles)
+		byClass[part.class].addRaised(turtles, k)
+		m.seen.leverage = max(m.seen.leverage, k)
+		atLatest += turtles / coverage.latest
+		atLowest += turtles / coverage.lowest
+	}
+	m.seen.classes = b.classTakes(byClass)
+	if atLatest > 0 {
+		m.thinnest = atLowest / atLatest
+	}
+}
+
+// coverageToRaiseBy is the last known coverage of a turtle's place. Where
+// that is not known it gives what is, or else 1, and the turtles are a lower bound.
+func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCoverage {
+	coverage := b.lastCoverage(m.runStarts, of)
+	known := coverage.latest > 0 && coverage.places == 1
+	if coverage.latest == 0 {
+		coverage = b.lastCoverage(m.runStarts, nil)
+	}
+	// An estimate, or a report of no further take, shows a coverage too: that of the turtles on record among all.
 	var seenThen float64
 	for _, c := range m.lastKnown.classes {
 		seenThen += c.seen
 	}
-	unseenThen := m.lastKnown.roughTurtles() - seenThen
-	for i := range m.seen.classes {
-		c := &m.seen.classes[i]
-		unraised := c.seen - c.sampled
-		switch {
-		case unraised == 0:
-		case seenThen > 0:
-			c.seen -= unraised
-			c.addSampled(unraised)
-			c.addRaised(unraised, unseenThen/seenThen)
-			m.seen.leverage = max(m.seen.leverage, unseenThen/seenThen)
-		case len(m.lastKnown.published) > 0:
-			m.seen.incomplete = true
+	estimated, hasEffort := len(m.lastKnown.published) > 0, coverage.lastFished != never
+	switch {
+	case seenThen > 0 && (estimated || !hasEffort):
+		shown := seenThen / m.lastKnown.roughTurtles()
+		if coverage.latest == 0 || shown < coverage.latest {
+			coverage.latest = shown
+			coverage.lowest = min(shown, cmp.Or(coverage.lowest, 1))
 		}
+		known = true
+	case estimated && m.lastKnown.roughTurtles() > 0 && coverage.lastFished < m.lastReported-recentDays:
+		known = false // the newer estimate says that observers missed them all
 	}
+	m.seen.incomplete = m.seen.incomplete || !known
+	if coverage.latest == 0 {
+		return knownCoverage{latest: 1, lowest: 1}
+	}
+	return coverage
 }
 
 // reportedTake is the take of the silent fishery or place in a period, and the days of it that are reported.

@@ -25,17 +25,17 @@ func (a *account) explainMissing(all []missingDays, overdue overdueDays) {
 		}
 	}
 	standsIn := func(m *missingDays) bool { return m.standsIn(overdue) }
-	onlySeen := func(m *missingDays) bool {
-		seen, unseen := m.turtles()
-		return m.place == "" && seen > 0 && unseen == 0 && !standsIn(m) || m.seen.incomplete
+	onlySeen := func(m *missingDays) bool { return m.seen.incomplete }
+	for _, m := range all {
+		a.incomplete = a.incomplete || !standsIn(&m)
 	}
-	each(a.leavesOut, "unreported_stratum", "No effort is reported for %s. If there was none, report a fleet effort of 0.",
-		func(m *missingDays) bool { return m.place != "" && !standsIn(m) })
-	each(a.leavesOut, "observed_only", "No estimate, effort or no-take report covers %s, so the turtles seen are a lower bound.", onlySeen)
+	each(a.notes.Gapf, "unreported_stratum", "No effort is reported for %s. If there was none, report a fleet effort of 0.",
+		func(m *missingDays) bool { return m.place != "" && (m.overdue || !standsIn(m)) })
+	each(a.leavesOut, "observed_only", "No report covers %s, and the coverage where turtles were seen then is not known, so they are a lower bound.", onlySeen)
 	each(a.leavesOut, "unreported", "No report for %s.",
 		func(m *missingDays) bool { return m.place == "" && !standsIn(m) && !onlySeen(m) })
 	each(a.notes.Gapf, "unreported", "No report for %s, and one is overdue. A fishery that reports less often needs expansion.reporting_interval_days.",
-		func(m *missingDays) bool { return m.overdue && standsIn(m) })
+		func(m *missingDays) bool { return m.place == "" && m.overdue && standsIn(m) })
 	each(a.notes.Addf, "reports_awaited", "The report for %s is not yet due.",
 		func(m *missingDays) bool { return !m.overdue && standsIn(m) })
 	each(a.notes.Addf, "stand_in", "For %s, the last known rate stands in, unless the turtles seen come to more.", standsIn)

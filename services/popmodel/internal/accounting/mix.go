@@ -19,8 +19,9 @@ type factor struct {
 	in   [views]factorMoments
 	// least and most are what it can be for one turtle.
 	least, most float64
-	// estimated is true if it is the mean of a mix.
+	// estimated is true if it is the mean of a mix, and sampled is what the sample behind that is worth, in turtles.
 	estimated bool
+	sampled   float64
 	remarks
 }
 
@@ -102,8 +103,25 @@ const (
 	otherYearsWorth = 20
 )
 
+// A turtle of another year counts half as much for every halfLifeYears between, and after evidenceYears for nothing.
+const (
+	halfLifeYears = 3
+	evidenceYears = 30
+)
+
+// otherTurtles is the turtles of some days outside a period, and what each counts for as evidence on it.
+type otherTurtles struct {
+	turtles []classCount
+	each    float64
+}
+
 // faded is what something that is worth some turtles counts for beside a sample: worth²/(worth + turtles).
-func faded(worth, turtles float64) float64 { return worth * worth / (worth + turtles) }
+func faded(worth, turtles float64) float64 {
+	if worth == 0 {
+		return 0
+	}
+	return worth * worth / (worth + turtles)
+}
 
 // evidence is a period's own sample, with what the fishery's other years add.
 func evidence(own, otherYears sample) sample {
@@ -116,6 +134,8 @@ type prior struct {
 	// mix is one turtle's worth of it. turtles is what it is worth.
 	mix     sample
 	turtles float64
+	// leastWorth is what it counts for in the best estimate, however wide its CV.
+	leastWorth float64
 }
 
 type priorKind int
@@ -139,7 +159,8 @@ func statedRate(p float64, cv *float64, worthWithoutCV float64) prior {
 		return prior{kind: exactRate, mix: mix, turtles: worthWithoutCV}
 	}
 	const vaguest = 0.01
-	return prior{kind: rateWithCV, mix: mix, turtles: max(vaguest, (1-p)/(p**cv**cv)-1)}
+	squaredCV := *cv * *cv
+	return prior{kind: rateWithCV, mix: mix, turtles: max(vaguest, (1-p)/(p*squaredCV)-1), leastWorth: worthWithoutCV}
 }
 
 // estimateMix gives the mean of a mix whose values run from lightest to heaviest. With nothing to go by, ok is false.
@@ -172,11 +193,12 @@ func estimateMix(seen sample, stated prior, lightest, heaviest float64) (f facto
 		m.stated = priorTurtles / all.turtles
 		return m
 	}
-	f = factor{least: lightest, most: heaviest, estimated: true}
+	f = factor{least: lightest, most: heaviest, estimated: true, sampled: seen.turtles}
 	f.in[low] = moments(inEnds, sampleOf(extra, lightest))
 	f.in[central] = moments(inCenter, sample{})
 	f.in[high] = moments(inEnds, sampleOf(extra, heaviest))
-	f.best = f.in[central].mean
+	f.best = moments(max(inCenter, faded(stated.leastWorth, seen.turtles)), sample{}).mean
+	f.in[central].moveTo(f.best)
 	f.in[low].moveTo(min(f.in[low].mean, f.best))
 	f.in[high].moveTo(max(f.in[high].mean, f.best))
 	return f, true
@@ -205,7 +227,7 @@ func estimateShare(seen sample, stated prior) (f factor, ok bool) {
 
 // asIfFrom is an estimated mix as a sample of so many turtles with the same mean would give it, if that lowers its upper end.
 func (f factor) asIfFrom(turtles float64) factor {
-	if !f.estimated || turtles == 0 {
+	if !f.estimated {
 		return f
 	}
 	same := sample{turtles: 1, sum: f.best, squares: f.in[central].square}
@@ -216,6 +238,13 @@ func (f factor) asIfFrom(turtles float64) factor {
 		return better
 	}
 	return f
+}
+
+// notBelowStated estimates a share that turtles can raise above what is stated, but not lower.
+func notBelowStated(seen sample, stated prior) factor {
+	asStated, _ := estimateShare(sample{}, stated)
+	asSeen, _ := estimateShare(seen, stated)
+	return heavier(asStated, asSeen)
 }
 
 // heavier has the higher best estimate of two ways to estimate one mix, and an interval that holds both.

@@ -38,16 +38,16 @@ func TestWhatIfGivesWhatAddingTheTakeGives(t *testing.T) {
 		"amount: 500, unit: captures, name: new": {append(estimated, published(2024, 100, "unit: captures")), append(estimated, published(2024, 600, "unit: captures"))},
 	} {
 		asked, added := propose(t, endOf2024, inNets(t, action), c.before...), assess(t, endOf2024, c.after...)
-		assert.InDelta(t, added.females(2024).GetValue(), asked.females(2024).GetValue(), 1e-9, action)
-		assert.InEpsilon(t, upper(added.females(2024)), upper(asked.females(2024)), 0.1, action)
-		assert.InDelta(t, added.authorized(2024).GetAdultFemaleEquivalents().GetValue(), asked.authorized(2024).GetAdultFemaleEquivalents().GetValue(), 1e-9, action)
-		assert.InDelta(t, added.use(true).GetUsed().GetPoint(), asked.use(true).GetUsed().GetPoint(), 1e-9, action)
+		assert.InDelta(t, added.females().GetValue(), asked.females().GetValue(), 1e-9, action)
+		assert.InEpsilon(t, upper(added.females()), upper(asked.females()), 0.1, action)
+		assert.InDelta(t, added.authorized().GetAdultFemaleEquivalents().GetValue(), asked.authorized().GetAdultFemaleEquivalents().GetValue(), 1e-9, action)
+		assert.InDelta(t, added.use().GetUsed().GetPoint(), asked.use().GetUsed().GetPoint(), 1e-9, action)
 	}
 }
 
 func TestProposedSmallTurtlesDoNotLightenTheOthers(t *testing.T) {
 	a := propose(t, endOf2024, inNets(t, "amount: 100, unit: deaths, ccl_cm: 50"), sized, nets, published(2024, 1000, "unit: deaths"))
-	assert.InDelta(t, 0.6*(1000*patternValue+100*smallValue), a.females(2024).GetValue(), 0.01)
+	assert.InDelta(t, 0.6*(1000*patternValue+100*smallValue), a.females().GetValue(), 0.01)
 }
 
 func TestAProposalCountsAgainstTheFisherysLimits(t *testing.T) {
@@ -58,9 +58,9 @@ func TestAProposalCountsAgainstTheFisherysLimits(t *testing.T) {
 		"unit: captures, counted: observed":             {6, 0.5},
 		"unit: captures, window: rolling-sum, years: 3": {120, 15},
 	} {
-		all := append(base, limit("amount: 40, "+text))
-		assert.InDelta(t, want[0], propose(t, endOf2024, more, all...).use(true).GetUsed().GetPoint(), 1e-9, text)
-		assert.InDelta(t, want[1], propose(t, endOf2024, half, all...).use(true).GetUsed().GetPoint(), 1e-9, text)
+		all := append(slices.Clone(base), limit("amount: 40, "+text))
+		assert.InDelta(t, want[0], propose(t, endOf2024, more, all...).use().GetUsed().GetPoint(), 1e-9, text)
+		assert.InDelta(t, want[1], propose(t, endOf2024, half, all...).use().GetUsed().GetPoint(), 1e-9, text)
 	}
 }
 
@@ -73,7 +73,7 @@ func TestScalingsAndActionsOnTheStock(t *testing.T) {
 		"actions: [{stock: s, amount: 40, unit: captures, lethal_share: 0.5}]": {60, 160},
 	} {
 		a := propose(t, endOf2024, proposal(t, text), base...)
-		assert.InDeltaSlice(t, want[:], []float64{a.females(2024).GetValue(), a.authorized(2024).GetAdultFemaleEquivalents().GetValue()}, 1e-9, text)
+		assert.InDeltaSlice(t, want[:], []float64{a.females().GetValue(), a.authorized().GetAdultFemaleEquivalents().GetValue()}, 1e-9, text)
 		assert.InDelta(t, 50, a.History[0].GetYears()[0].GetAdultFemaleEquivalents().GetValue(), 1e-9, "the history stays as it is")
 	}
 }

@@ -82,11 +82,11 @@ func (t *tallies) addEffort(reports records.Reports) {
 	t.strata = make([]stratum, 0, len(reports.Effort))
 	placeOfLabels := map[uint32]int32{}
 	var unfinished []stratum
-	for _, effort := range reports.Effort {
-		period, begun := t.soFar(effort.Period)
-		if !begun {
+	for i, effort := range reports.Effort {
+		if _, begun := t.soFar(effort.Period); !begun {
 			continue
 		}
+		period, share := t.effortSoFar(effort.Period, reports.StoredOn(i))
 		index, known := placeOfLabels[effort.Labels]
 		if !known {
 			index = t.places.index(&reports.Labels[effort.Labels], "")
@@ -99,8 +99,8 @@ func (t *tallies) addEffort(reports records.Reports) {
 		}
 		s := stratum{
 			period:        period,
-			fleet:         units.Effort(effort.Fleet),
-			observed:      units.Effort(effort.Observed),
+			fleet:         units.Effort(share * effort.Fleet),
+			observed:      units.Effort(share * effort.Observed),
 			place:         index,
 			observedTrips: effort.Trips,
 		}
@@ -108,6 +108,19 @@ func (t *tallies) addEffort(reports records.Reports) {
 		unfinished = append(unfinished, s)
 		t.longestStratum = max(t.longestStratum, period.Days())
 	}
+}
+
+// effortSoFar is the days up to today that a record of effort speaks for, and the share of its effort that fell on them.
+// A record that was stored long before its last day is the effort so far, and says nothing of the days since.
+func (t *tallies) effortSoFar(p civil.Period, storedOn civil.Date) (days civil.Period, share float64) {
+	if p.Last-storedOn > t.calendar.lag {
+		p.Last = max(p.First, storedOn)
+	}
+	days = p.Overlap(upTo(t.today))
+	if t.day.fixed() { // the fishing really did go on
+		return days, daysOf(days).ShareOf(p)
+	}
+	return days, 1
 }
 
 func (t *tallies) placeAt(index int32) *place { return &t.places.all[index] }
@@ -126,6 +139,9 @@ const noStratum = -1
 
 // strataHolding gives the indexes of the strata that hold every day of a period.
 func (t *tallies) strataHolding(p civil.Period) (indexes []int32) {
+	if p.Days() == 0 {
+		return nil
+	}
 	from, to := t.strataNear(p)
 	for i := from; i < to; i++ {
 		if held := t.strata[i].period; held.Has(p.First) && held.Has(p.Last) {

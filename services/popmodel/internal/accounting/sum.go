@@ -119,6 +119,15 @@ func (s takeSum) drifting(cv float64) takeSum {
 	return s
 }
 
+// driftingAbove widens only the upper end, and only by what is not certain.
+func (s takeSum) driftingAbove(cv float64) takeSum {
+	for _, m := range []*moments{&s.in[high], &s.next[high]} {
+		inDoubt := m.mean - m.least
+		m.variance += (inDoubt*inDoubt + m.variance) * cv * cv
+	}
+	return s
+}
+
 // withNextTurtle counts the supposed turtle in.
 func (s takeSum) withNextTurtle() takeSum {
 	for v := range views {

@@ -76,11 +76,12 @@ func newTallies(stock *scutev1.Stock, fishery *scutev1.Fishery, reports records.
 		today:      day.in(fishery),
 		classIndex: map[class]int32{},
 		places:     newPlaces(),
+		calendar:   newCalendar(fishery),
 		dropped:    dropped{horizon: never, firstTake: forever},
 	}
 	t.addEffort(reports)
 	t.addEstimates(reports.Estimates)
-	t.calendar = t.newCalendar(reports.NoTakes)
+	t.fillCalendar(reports.NoTakes)
 	t.addTurtles(reports)
 	return t
 }
@@ -179,14 +180,14 @@ func (t *tallies) classCounts(byIndex []float64) (counts []classCount) {
 	return counts
 }
 
-// firstDay is that of the first record that bears on the stock, or forever.
+// firstDay is that of the first record, or forever.
 func (t *tallies) firstDay() civil.Date {
 	first := t.dropped.firstTake
 	if reported := t.calendar.reported; len(reported) > 0 {
 		first = min(first, reported[0].First)
 	}
-	if i := slices.IndexFunc(t.turtles, func(one tally) bool { return t.bears(&one) }); i >= 0 {
-		first = min(first, t.turtles[i].period.First)
+	if len(t.turtles) > 0 {
+		first = min(first, t.turtles[0].period.First)
 	}
 	return first
 }
@@ -222,7 +223,7 @@ func (s *sorter) tallyOf(turtle *records.Turtle) tally {
 		period = civil.Period{First: s.today, Last: s.today}
 	}
 	if period != s.heldPeriod {
-		s.holding, s.heldPeriod = s.strataHolding(period), period
+		s.holding, s.heldPeriod = s.strataHolding(period.Overlap(upTo(s.today))), period
 	}
 	kind := s.kindOf(turtle)
 	class := class{identity: identityOf(turtle.Fate.Species(), s.stock)}

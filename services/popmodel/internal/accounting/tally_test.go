@@ -44,8 +44,23 @@ func TestDispersionComesFromTrips(t *testing.T) {
 	d := tallyUp(t, append(takes, yearOfEffort(2024, 100, 10, "observed_trips: 4"))...).dispersion()
 	assert.InDelta(t, 2, d.estimated, 1e-12)
 	assert.InDelta(t, 2+5.0/9, d.high, 1e-12)
-	assert.Equal(t, dispersion{estimated: 1, high: 2}, tallyUp(t, sized, netsWith("lethal_share: 1")).dispersion())
-	assert.Equal(t, dispersion{estimated: 1, high: 1}, tallyUp(t, sized, nets).dispersion(), "a stated one is kept")
+	assert.Equal(t, dispersion{estimated: 1, high: 2, alike: 1}, tallyUp(t, sized, netsWith("lethal_share: 1")).dispersion())
+	assert.Equal(t, dispersion{estimated: 1, high: 1, alike: 1}, tallyUp(t, sized, nets).dispersion(), "a stated one is kept")
+}
+
+func TestWhetherTheTurtlesOfATripAreAlike(t *testing.T) {
+	alike := func(second func(first int) int) float64 {
+		texts := []string{sized, nets, yearOfEffort(2024, 100, 10, "")}
+		for trip := range 40 {
+			first := []int{50, 100}[trip%2]
+			for _, length := range []int{first, second(first)} {
+				texts = append(texts, take("2024-05-01", fmt.Sprintf("trip: t%d, ccl_cm: %d", trip, length)))
+			}
+		}
+		return tallyUp(t, texts...).dispersion().alike
+	}
+	assert.Equal(t, 1.0, alike(func(first int) int { return first }))
+	assert.Zero(t, alike(func(first int) int { return 150 - first }))
 }
 
 func TestSetsOfDays(t *testing.T) {
@@ -140,7 +155,7 @@ func TestChangingTalliesGivesWhatReadingAgainDoes(t *testing.T) {
 			file.version++
 			got := resultText(cache.Assess(file.dossier(), day, nil))
 			if change < 20 {
-				require.Equal(t, 1, file.reads, "a recent take does not have the file read again")
+				require.LessOrEqual(t, file.reads, 3, "a recent take has the file read again only if it is the first to need an older coverage")
 			}
 			require.Equal(t, resultText(new(Cache).Assess(recordtest.Dossier(file.all), day, nil)), got, "seed %d, change %d", seed, change)
 		}

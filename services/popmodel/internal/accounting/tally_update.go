@@ -11,7 +11,7 @@ import (
 type dropped struct {
 	// horizon is the first day from which the tallies are whole.
 	horizon civil.Date
-	// firstTake is the first day of a dropped tally that bears on the stock.
+	// firstTake is the first day of any take before the horizon.
 	firstTake civil.Date
 	clustering
 }
@@ -69,7 +69,9 @@ func (t *tallies) dropBefore(horizon civil.Date) {
 		return
 	}
 	t.dropped.horizon = horizon
-	t.dropped.firstTake = t.firstTakeBefore(horizon)
+	if len(t.turtles) > 0 && t.turtles[0].period.First < horizon {
+		t.dropped.firstTake = min(t.dropped.firstTake, t.turtles[0].period.First)
+	}
 
 	gone := 0
 	for gone < len(t.strata) && t.strata[gone].period.Last < horizon {
@@ -88,14 +90,4 @@ func (t *tallies) dropBefore(horizon civil.Date) {
 		one := &t.turtles[i]
 		one.stratum = max(noStratum, one.stratum-int32(gone))
 	}
-}
-
-// firstTakeBefore is the first day of a take that bears on the stock, if that is before a day, and else forever.
-func (t *tallies) firstTakeBefore(day civil.Date) civil.Date {
-	for i := range t.turtles[:t.firstTallyFrom(day)] {
-		if one := &t.turtles[i]; t.bears(one) {
-			return min(t.dropped.firstTake, one.period.First)
-		}
-	}
-	return t.dropped.firstTake
 }

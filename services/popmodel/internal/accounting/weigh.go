@@ -47,6 +47,9 @@ func (w *weights) weigh(take fleetTake, m *measure, overdue overdueDays) takeFig
 	for i := range take.missing {
 		missing := &take.missing[i]
 		sum := w.weighReported(missing.seen, m, &account{})
+		if missing.thinnest > 1 {
+			sum.in[high] = w.weighReported(missing.seen.extended(1, missing.thinnest-1), m, &account{}).in[high]
+		}
 		if missing.standsIn(overdue) {
 			sum = larger(w.weighStandIn(missing, m), sum)
 		}
@@ -84,11 +87,15 @@ func (w *weights) weighReported(take fleetTake, m *measure, a *account) takeSum 
 	if take.leverage > 0 && (!classical || !seenUnseen) {
 		sum.addNextTurtle(w.nextTurtle(take.leverage, m))
 	}
-	if take.pooled {
-		// The mean of Gamma(takes + ½, observed effort), which is above 0 also where none was ever seen.
-		sum.best += sum.next[central].mean
+	if take.alone == nil {
+		return sum
 	}
-	return sum
+	// The pooled rate is the mean of Gamma(takes + ½, observed effort), which is above 0 also where none was ever seen.
+	sum.best += sum.next[central].mean
+	if alone := w.weighReported(*take.alone, m, &account{}); alone.best > sum.best {
+		return alone // quiet years must not dilute a bad one
+	}
+	return sum.driftingAbove(yearlyDrift)
 }
 
 // weighAmount weighs a number of captures or deaths of which nothing else is known, such as a limit's.
@@ -127,7 +134,11 @@ func (w *weights) nextTurtle(k float64, m *measure) (next [views]moments, whole 
 	ofCenter, ofHigh := weightIn(&typical, central), weightIn(&heaviest, high)
 	half := cluster(ofCenter, ofCenter, w.dispersion.estimated)
 	next[central] = moments{mean: half.mean / 2, variance: half.variance / 2}
-	next[high] = cluster(ofHigh, weightIn(&typical, high), w.dispersion.high)
+	// The rest of its cluster are as heavy, as far as the turtles of one trip are alike.
+	rest, alike := weightIn(&typical, high), w.dispersion.alike
+	rest.mean += alike * (ofHigh.mean - rest.mean)
+	rest.square += alike * (ofHigh.square - rest.square)
+	next[high] = cluster(ofHigh, rest, w.dispersion.high)
 	return next, ofCenter.mean == 1 && ofHigh.mean == 1
 }
 

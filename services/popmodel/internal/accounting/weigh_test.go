@@ -2,7 +2,6 @@ package accounting
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"testing"
 
@@ -22,9 +21,9 @@ func TestCompleteDataKeepsItsResults(t *testing.T) {
 		take("2024-06-12", "area: south, condition: alive, ccl_cm: 84, gear: gillnet, count: 2"), take("2024-10-03", "area: south, condition: dead, ccl_cm: 50"),
 		take("2024-10-04", "area: north, condition: injured, injury_class: minor, ccl_cm: 99"))
 	c := a.recorded(2024)
-	got := []float64{c.GetCaptures().GetValue(), c.GetDeaths().GetValue(), c.GetStockDeaths().GetValue(), c.GetAdultEquivalents().GetValue(), a.females(2024).GetValue()}
+	got := []float64{c.GetCaptures().GetValue(), c.GetDeaths().GetValue(), c.GetStockDeaths().GetValue(), c.GetAdultEquivalents().GetValue(), a.females().GetValue()}
 	assert.InDeltaSlice(t, []float64{66.600000, 37.716000, 33.944400, 21.116024, 12.669615}, got, 1e-6)
-	assert.Empty(t, a.gaps(2024))
+	assert.Empty(t, a.gaps())
 }
 
 func TestStatedProportionsGiveThePapersFigure(t *testing.T) {
@@ -32,8 +31,8 @@ func TestStatedProportionsGiveThePapersFigure(t *testing.T) {
 	a := assess(t, endOf2024, "stock: {id: s, species: loggerhead, take: {female_share: 0.67}}",
 		"fishery: {id: nets, lethal_share: 0.773, stocks: [{stock: s, share: 0.93, mature_share: 0.167, juvenile_value: 0.32}]}",
 		published(2024, 464.5, "unit: captures"))
-	assert.InDelta(t, 97.00, a.females(2024).GetValue(), 0.005)
-	assert.Nil(t, a.females(2024).GetInterval95(), "nothing was stated with a CV")
+	assert.InDelta(t, 97.00, a.females().GetValue(), 0.005)
+	assert.Nil(t, a.females().GetInterval95(), "nothing was stated with a CV")
 }
 
 // leaning is the mean of n turtles of one value, with a stated mean that is worth 5 turtles and fades.
@@ -45,33 +44,33 @@ func leaning(stated, n, value float64) float64 {
 func TestASmallSampleLeansOnThePatternAndALargeOneOverrulesIt(t *testing.T) {
 	for _, measured := range []float64{1, 4, 40} {
 		a := assess(t, endOf2024, sized, nets, published(2024, 300, "unit: deaths"), take("2024-06-01", fmt.Sprint("ccl_cm: 100, count: ", measured)))
-		assert.InDelta(t, 0.6*(measured+(300-measured)*leaning(patternValue, measured, 1)), a.females(2024).GetValue(), 1e-3)
+		assert.InDelta(t, 0.6*(measured+(300-measured)*leaning(patternValue, measured, 1)), a.females().GetValue(), 1e-3)
 	}
 	unmeasured := []string{sized, nets, yearOfEffort(2024, 5000, 250, ""), take("2024-06-01", "condition: dead, count: 30")}
-	assert.InDelta(t, 131.55, assess(t, endOf2024, unmeasured...).females(2024).GetValue(), 0.005)
-	oneSmall := assess(t, endOf2024, append(unmeasured, take("2024-06-01", "condition: dead, ccl_cm: 50"))...).females(2024)
+	assert.InDelta(t, 131.55, assess(t, endOf2024, unmeasured...).females().GetValue(), 0.005)
+	oneSmall := assess(t, endOf2024, append(unmeasured, take("2024-06-01", "condition: dead, ccl_cm: 50"))...).females()
 	assert.InDelta(t, 20*0.6*(smallValue+30*leaning(patternValue, 1, smallValue)), oneSmall.GetValue(), 0.01)
 	assert.Greater(t, upper(oneSmall), 20*0.6*30.0, "the others may all be adults")
 }
 
 func TestWithNoneMeasuredTheIntervalSpansTheSizes(t *testing.T) {
-	q := assess(t, endOf2024, sized, nets, published(2024, 1000, "unit: deaths")).females(2024)
+	q := assess(t, endOf2024, sized, nets, published(2024, 1000, "unit: deaths")).females()
 	assert.InDeltaSlice(t, []float64{600 * smallValue, 600 * patternValue, 600}, []float64{lower(q), q.GetValue(), upper(q)}, 0.05)
 
 	studied := sized[:len(sized)-2] + ", pattern_turtles: 400}}"
-	q = assess(t, endOf2024, studied, nets, published(2024, 1000, "unit: deaths")).females(2024)
+	q = assess(t, endOf2024, studied, nets, published(2024, 1000, "unit: deaths")).females()
 	assert.InEpsilon(t, 600*patternValue, upper(q), 0.12, "a pattern that rests on a sample narrows it")
 }
 
 func TestThisYearsSizesOverruleManyOlderOnes(t *testing.T) {
-	old := []string{sized, nets, published(2024, 300, "unit: deaths"), take("2015-06-01", "ccl_cm: 50, count: 5000")}
-	assert.InDelta(t, 180*leaning(patternValue, 20, smallValue), assess(t, endOf2024, old...).females(2024).GetValue(), 0.02)
-	assert.Greater(t, assess(t, endOf2024, append(old, take("2024-06-01", "ccl_cm: 100, count: 40"))...).females(2024).GetValue(), 0.85*180)
+	old := []string{sized, nets, published(2024, 300, "unit: deaths"), take("2023-06-01", "ccl_cm: 50, count: 5000")}
+	assert.InDelta(t, 180*leaning(patternValue, 20, smallValue), assess(t, endOf2024, old...).females().GetValue(), 0.02)
+	assert.Greater(t, assess(t, endOf2024, append(old, take("2024-06-01", "ccl_cm: 100, count: 40"))...).females().GetValue(), 0.85*180)
 }
 
 func TestItIsTheSizesOfTheDeadThatCount(t *testing.T) {
 	q := assess(t, endOf2024, sized, netsWith("mortality: [{condition: alive, mortality: 0}]"), published(2024, 300, "unit: deaths"),
-		take("2024-06-01", "ccl_cm: 50, condition: alive, count: 200"), take("2024-06-01", "ccl_cm: 100, condition: dead, count: 40")).females(2024)
+		take("2024-06-01", "ccl_cm: 50, condition: alive, count: 200"), take("2024-06-01", "ccl_cm: 100, condition: dead, count: 40")).females()
 	assert.InDelta(t, 0.6*(40+260*leaning(patternValue, 40, 1)), q.GetValue(), 1e-3)
 }
 
@@ -89,7 +88,7 @@ func TestFates(t *testing.T) {
 	unstated := assess(t, endOf2024, adults, "fishery: {id: nets, stocks: [s]}", estimate,
 		take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive"))
 	assert.Equal(t, "≥ 1", figure.Value(unstated.recorded(2024).GetDeaths()))
-	assert.Equal(t, []string{"no_mortality"}, unstated.gaps(2024))
+	assert.Equal(t, []string{"no_mortality"}, unstated.gaps())
 }
 
 func TestUnidentifiedTurtles(t *testing.T) {
@@ -107,18 +106,20 @@ func TestUnidentifiedTurtles(t *testing.T) {
 		"which greens do not lower":      {[]string{stated, greens(95)}, 30},
 		"and which loggerheads do raise": {[]string{stated, take("2024-06-01", "count: 95")}, 95 + 100*leaning(0.3, 95, 1)},
 	} {
-		assert.InDelta(t, c.want, assess(t, endOf2024, slices.Concat(base, c.records)...).captures(2024), 1e-9, name)
+		assert.InDelta(t, c.want, assess(t, endOf2024, slices.Concat(base, c.records)...).captures(), 1e-9, name)
 	}
 }
 
 func TestSexedTurtlesMoveTheSexRatio(t *testing.T) {
-	q := assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "sex: female, count: 180")).females(2024)
+	q := assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "sex: female, count: 180")).females()
 	assert.InDelta(t, 180+820*(180+2*0.5)/182, q.GetValue(), 1e-9)
+	q = assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "sex: male, count: 180")).females()
+	assert.InDelta(t, 820*0.5, q.GetValue(), 1e-9, "males do not make the others male")
 }
 
 func TestStatedCVsMultiply(t *testing.T) {
 	relativeVariance := func(stock, fishery, cv string, more ...string) float64 {
-		q := assess(t, endOf2024, append([]string{stock, fishery, published(2024, 1000, "unit: captures"+cv)}, more...)...).females(2024)
+		q := assess(t, endOf2024, append([]string{stock, fishery, published(2024, 1000, "unit: captures"+cv)}, more...)...).females()
 		m := q.GetDistribution().GetHigh()
 		assert.InDelta(t, q.GetValue(), m.GetMean(), 1e-9)
 		return m.GetVariance() / m.GetMean() / m.GetMean()
@@ -134,14 +135,14 @@ func TestStatedCVsMultiply(t *testing.T) {
 
 func TestPublishedEstimatesAreIndependent(t *testing.T) {
 	q := assess(t, endOf2024, adults, nets, "fishery: {id: ships, stocks: [s]}", published(2024, 90, "unit: deaths, cv: 0.5"),
-		"estimate: {fishery: ships, species: loggerhead, year: 2024, amount: 30, unit: deaths, cv: 0.5}").females(2024)
-	variance := math.Pow(22.5, 2) + math.Pow(7.5, 2)
+		"estimate: {fishery: ships, species: loggerhead, year: 2024, amount: 30, unit: deaths, cv: 0.5}").females()
+	variance := 22.5*22.5 + 7.5*7.5
 	gamma := distuv.Gamma{Alpha: 60 * 60 / variance, Beta: 60 / variance}
 	assert.InDeltaSlice(t, []float64{gamma.Quantile(0.025), gamma.Quantile(0.975)}, []float64{lower(q), upper(q)}, 1e-6)
 }
 
 func TestEachTurtlesOwnSexIsInDoubt(t *testing.T) {
-	q := assess(t, endOf2024, adults, nets, noTakeIn2024, take("2024-06-01", "count: 100")).females(2024)
+	q := assess(t, endOf2024, adults, nets, noTakeIn2024, take("2024-06-01", "count: 100")).females()
 	assert.InDelta(t, 100*0.5*0.5, q.GetDistribution().GetHigh().GetVariance(), 1e-9, "a binomial count")
 	assert.Equal(t, 100.0, q.GetDistribution().GetMost())
 }
@@ -152,4 +153,23 @@ func TestAdultNesterEquivalents(t *testing.T) {
 		nester_model: {linf_scl_cm: 80.447385, k: 0.1396317, l0_scl_cm: 4.7363329, maturity_years: 26.495, juvenile_survival: 0.8}}}`,
 		nets, take("2024-05-01", "condition: dead, scl_cm: 60"))
 	assert.InDelta(t, 0.004318, a.recorded(2024).GetAdultNesterEquivalents().GetValue(), 5e-7)
+}
+
+func TestOldTurtlesCountForLittle(t *testing.T) {
+	// 24 small turtles of nine years before count as 3.
+	q := assess(t, endOf2024, sized, nets, published(2024, 1000, "unit: deaths"), take("2015-06-01", "ccl_cm: 50, count: 24")).females()
+	assert.InDelta(t, 600*leaning(patternValue, 3, smallValue), q.GetValue(), 0.02)
+}
+
+func TestAWideCVDoesNotLetOneTurtleSetTheMix(t *testing.T) {
+	a := assess(t, endOf2024, adults, netsWith("lethal_share: 0.7, lethal_share_cv: 0.7, mortality: [{condition: alive, mortality: 0}]"),
+		published(2024, 1001, "unit: captures"), take("2024-06-01", "condition: alive"))
+	assert.InDelta(t, 1000*leaning(0.7, 1, 0), a.recorded(2024).GetDeaths().GetValue(), 1e-9)
+}
+
+func TestUnidentifiedTurtlesAreEvidenceOnSizesAndFates(t *testing.T) {
+	q := assess(t, endOf2024, sized, netsWith("lethal_share: 0.1, unidentified: [{species: loggerhead, share: 1}]"), noTakeIn2024,
+		"estimate: {fishery: nets, species: unidentified, year: 2024, amount: 300, unit: captures}",
+		takeOf("unidentified", "2024-06-01", "ccl_cm: 100, condition: dead, count: 40")).females()
+	assert.InDelta(t, 0.6*(40+260*leaning(0.1, 40, 1)*leaning(patternValue, 40, 1)), q.GetValue(), 1e-3)
 }

@@ -14,32 +14,31 @@ type weights struct {
 	fishery *scutev1.Fishery
 	// link is nil if the fishery does not take from the stock.
 	link *scutev1.StockShare
-	// own are the turtles on record in the period, and otherYears the rest.
-	own, otherYears []classCount
-	dispersion      dispersion
+	// own are the turtles on record in the period.
+	own        []classCount
+	otherYears []otherTurtles
+	dispersion dispersion
 
 	// These are for turtles whose records do not give them.
 	species, mortality, sex factor
 	values                  map[*scale]*factor
 	stockShare              factor
 
-	// measuredAtLeast, if it is above 0, supposes that so many were measured, with the same mean.
-	measuredAtLeast float64
+	// supposed is the larger sample that the mixes are taken to rest on. Its zero value leaves them as they are.
+	supposed largerSample
 	// before, if it is not nil, is these weights without some proposed turtles. They may raise a mean, but not lower it.
 	before *weights
 }
 
-// newWeights estimates the mixes from the turtles of a period, and from all on record, which include those. Both are in order of class.
-func newWeights(stock *scutev1.Stock, fishery *scutev1.Fishery, own, all []classCount, d dispersion) *weights {
-	w := &weights{stock: stock, fishery: fishery, link: records.ShareOf(fishery, stock.GetId()), own: own, dispersion: d}
-	for _, c := range all {
-		if len(own) > 0 && own[0].class == c.class {
-			c.turtles -= own[0].turtles
-			own = own[1:]
-		}
-		if c.turtles > 0 {
-			w.otherYears = append(w.otherYears, c)
-		}
+// newWeights estimates the mixes from the turtles of a period and of other years.
+func newWeights(stock *scutev1.Stock, fishery *scutev1.Fishery, own []classCount, otherYears []otherTurtles, d dispersion) *weights {
+	w := &weights{
+		stock:      stock,
+		fishery:    fishery,
+		link:       records.ShareOf(fishery, stock.GetId()),
+		own:        own,
+		otherYears: otherYears,
+		dispersion: d,
 	}
 	if w.link != nil {
 		w.stockShare = exactly(records.Share(w.link), w.link.GetShareCv())
@@ -49,19 +48,47 @@ func newWeights(stock *scutev1.Stock, fishery *scutev1.Fishery, own, all []class
 }
 
 func (w *weights) estimateMixes() {
-	w.species, w.mortality, w.sex = w.speciesMix(), w.fateMix(), w.sexMix()
+	w.species = w.speciesMix()
+	w.mortality = w.fateMix()
+	w.sex = w.sexMix()
 	w.values = map[*scale]*factor{}
+}
+
+// eachSample gives some work the period's own turtles, and then those of other years, each at what it counts for.
+func (w *weights) eachSample(work func(c classCount, own bool)) {
+	for _, c := range w.own {
+		work(c, true)
+	}
+	for _, other := range w.otherYears {
+		for _, c := range other.turtles {
+			c.turtles *= other.each
+			work(c, false)
+		}
+	}
 }
 
 // sampled is the evidence on one mix. of gives what some turtles of a class add to it.
 func (w *weights) sampled(of func(classCount) sample) sample {
-	sum := func(counts []classCount) (total sample) {
-		for _, c := range counts {
-			total = total.plus(of(c))
+	var ofPeriod, ofOthers sample
+	w.eachSample(func(c classCount, own bool) {
+		if own {
+			ofPeriod = ofPeriod.plus(of(c))
+		} else {
+			ofOthers = ofOthers.plus(of(c))
 		}
-		return total
+	})
+	return evidence(ofPeriod, ofOthers)
+}
+
+// ofSpecies is how many of some turtles are of the stock's species.
+func (w *weights) ofSpecies(c classCount) float64 {
+	switch c.identity {
+	case stockSpecies:
+		return c.turtles
+	case unidentified:
+		return c.turtles * w.species.best
 	}
-	return evidence(sum(w.own), sum(w.otherYears))
+	return 0
 }
 
 // speciesMix is the share of the stock's species among unidentified turtles.
@@ -90,9 +117,7 @@ func (w *weights) speciesMix() factor {
 		}
 	}
 	// Some species are harder to name than others, so identified turtles can raise a stated share but not lower it.
-	asStated, _ := estimateShare(sample{}, stated)
-	asSeen, _ := estimateShare(identified, stated)
-	f := heavier(asStated, asSeen)
+	f := notBelowStated(identified, stated)
 	f.remarks = unidentifiedStated
 	return f
 }
@@ -101,11 +126,12 @@ func (w *weights) speciesMix() factor {
 func (w *weights) fateMix() factor {
 	someUnknown := false
 	observed := w.sampled(func(c classCount) sample {
-		if c.identity != stockSpecies || !c.fate.observed {
+		turtles := w.ofSpecies(c)
+		if turtles == 0 || !c.fate.observed {
 			return sample{}
 		}
 		someUnknown = someUnknown || c.fate.source == fateUnknown
-		s := sampleOf(c.turtles, c.fate.mortality)
+		s := sampleOf(turtles, c.fate.mortality)
 		s.ruleDoubt = s.sum * c.fate.cv
 		return s
 	})
@@ -127,7 +153,8 @@ func (w *weights) fateMix() factor {
 	return f
 }
 
-// sexMix is the share of females among turtles of unknown sex. Sexed turtles alone cannot give it, since only adults show their sex.
+// sexMix is the share of females among turtles of unknown sex. Observers may
+// note only the males, whose tails show, so sexed turtles can raise the stated share but not lower it.
 func (w *weights) sexMix() factor {
 	var stated prior
 	take := w.stock.GetTake()
@@ -148,8 +175,7 @@ func (w *weights) sexMix() factor {
 		}
 		return sampleOf(c.turtles, 0)
 	})
-	f, _ := estimateShare(sexed, stated)
-	return f
+	return notBelowStated(sexed, stated)
 }
 
 // value is that of an unmeasured turtle on a scale.
@@ -170,7 +196,7 @@ func (w *weights) sizeMix(s *scale) factor {
 	if why == statedValues && !s.inStage {
 		lightest = min(lightest, w.link.GetJuvenileValue())
 	}
-	measured := evidence(sizeSample(w.own, s, nil), sizeSample(w.otherYears, s, nil))
+	measured, amongDead := w.sizeSamples(s)
 	f, ok := estimateMix(measured, stated, lightest, heaviest)
 	switch {
 	case !ok && s.nesters != nil:
@@ -179,14 +205,18 @@ func (w *weights) sizeMix(s *scale) factor {
 		return factor{remarks: noValue}
 	case measured.turtles > 0:
 		// Large turtles may die more often than small ones, and it is the dead that count.
-		amongDead := evidence(sizeSample(w.own, s, &w.mortality), sizeSample(w.otherYears, s, &w.mortality))
 		if ofDead, ok := estimateMix(amongDead, stated, lightest, heaviest); ok && amongDead.turtles > 0 {
 			f = heavier(f, ofDead)
+		}
+		// Turtles of one trip that are alike in size say less than so many apart would.
+		if effect := w.dispersion.designEffect(); effect > 1 {
+			fewer, _ := estimateMix(measured.worth(measured.turtles/effect), stated, lightest, heaviest)
+			f.in[high] = heavier(f, fewer).in[high]
 		}
 		why = lengthDistribution
 	}
 	if s.byStage != nil {
-		f = f.asIfFrom(w.measuredAtLeast)
+		f = w.supposed.narrow(f)
 	}
 	f.remarks = why
 	return f
@@ -210,25 +240,33 @@ func (w *weights) statedSizes(s *scale) (prior, remarks) {
 	return stated, statedValues
 }
 
-// sizeSample is the measured turtles of the stock's species. If unknownFate is not nil, each counts by its chance
-// of death m, and together they are worth (Σm)²/Σm² turtles, which is Kish's effective size.
-func sizeSample(counts []classCount, s *scale, unknownFate *factor) (total sample) {
-	var squaredWeights float64
-	for _, c := range counts {
-		value, measured := s.value(c.size)
-		if c.identity != stockSpecies || !measured {
-			continue
-		}
-		weight := 1.0
-		if unknownFate != nil && c.fate.source == fateOfTheMix {
-			weight = unknownFate.best
-		} else if unknownFate != nil {
-			weight = c.fate.mortality
-		}
-		total = total.plus(sampleOf(c.turtles*weight, value))
-		squaredWeights += c.turtles * weight * weight
+// sizeSamples is the evidence on sizes: of all the measured turtles, and of the dead. Among the dead each
+// counts by its chance of death m, and together they are worth (Σm)²/Σm² turtles, which is Kish's effective size.
+func (w *weights) sizeSamples(s *scale) (measured, amongDead sample) {
+	type sums struct {
+		all, dead      sample
+		squaredChances float64
 	}
-	return total.worth(total.turtles * total.turtles / squaredWeights)
+	var ofPeriod, ofOthers sums
+	w.eachSample(func(c classCount, own bool) {
+		value, known := s.value(c.size)
+		if !known {
+			return
+		}
+		into := &ofOthers
+		if own {
+			into = &ofPeriod
+		}
+		turtles, dies := w.ofSpecies(c), c.fate.mortality
+		if c.fate.source == fateOfTheMix {
+			dies = w.mortality.best
+		}
+		into.all = into.all.plus(sampleOf(turtles, value))
+		into.dead = into.dead.plus(sampleOf(turtles*dies, value))
+		into.squaredChances += turtles * dies * dies
+	})
+	effective := func(of sums) sample { return of.dead.worth(of.dead.turtles * of.dead.turtles / of.squaredChances) }
+	return evidence(ofPeriod.all, ofOthers.all), evidence(effective(ofPeriod), effective(ofOthers))
 }
 
 // factors are the steps of one class's weight. Those after the measure's last are 1.
@@ -282,12 +320,23 @@ func (w *weights) valueOf(of size, s *scale) factor {
 	return f
 }
 
-// withMeasured is the weights as they would be if at least so many turtles had been measured, and their species and fates noted.
-func (w *weights) withMeasured(turtles float64) *weights {
+// largerSample is a multiple of each mix's sample, and at least so many turtles.
+type largerSample struct{ multiple, turtles float64 }
+
+func (l largerSample) narrow(f factor) factor {
+	turtles := max(l.multiple*f.sampled, l.turtles)
+	if turtles <= f.sampled {
+		return f
+	}
+	return f.asIfFrom(turtles)
+}
+
+// supposing is the weights as they would be if a larger sample had the same sizes, species and fates.
+func (w *weights) supposing(larger largerSample) *weights {
 	supposed := *w
-	supposed.measuredAtLeast = turtles
-	supposed.species = w.species.asIfFrom(turtles)
-	supposed.mortality = w.mortality.asIfFrom(turtles)
+	supposed.supposed = larger
+	supposed.species = larger.narrow(w.species)
+	supposed.mortality = larger.narrow(w.mortality)
 	supposed.values = map[*scale]*factor{}
 	return &supposed
 }
