@@ -51,6 +51,7 @@ func Adults(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes 
 		w.addError("the index share", settings.ScalingCv)
 	}
 	w.addScalingError(settings, counts, averaged)
+	w.addCountingError(averaged)
 	w.addSeasonError(settings, counts, series, len(averaged))
 
 	females := units.NestingFemales(count)
@@ -72,12 +73,54 @@ func Adults(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes 
 	if adults == 0 {
 		notes.Gapf("zero_abundance", "The count for %s is 0, which gives no adult females, though some may not have nested then.",
 			figure.Span(averaged[0].year, averaged.latest().year))
+	} else if series.latest().count() == 0 {
+		notes.Gapf("zero_abundance", "The count for %d is 0, so abundance rests on earlier seasons, whose females may be gone.",
+			series.latest().year)
 	}
 	abundance := w.abundance(adults, averaged)
 	if counts.main.name == allBeachSurvey {
 		abundance.CensusYear = int32(counts.lastCensus().Year)
 	}
 	return abundance
+}
+
+// Season is one year's count on all beaches.
+type Season struct {
+	Year  int
+	Count float64
+	// Adults is the abundance that this season alone would give.
+	Adults units.AdultFemales
+}
+
+// Seasons gives the recent seasons, oldest first, unsmoothed. It is empty if abundance cannot be worked out.
+func Seasons(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries) []Season {
+	var unused figure.Notes
+	settings = cmp.Or(settings, &scutev1.Nesting{})
+	counts, unit, ok := gather(settings, all, index, &unused)
+	if !ok || !hasRates(settings, unit, &unused) {
+		return nil
+	}
+	var recent []Season
+	add := func(year int, count float64) {
+		if counts.main.name == indexSurvey {
+			count /= settings.GetIndexShare()
+		}
+		females := units.NestingFemales(count)
+		if unit == scutev1.Unit_UNIT_NESTS {
+			females = nesting.Females(units.Nests(count), settings.GetNestsPerFemale())
+		}
+		adults := nesting.Adults(females, units.Years(settings.GetRemigrationYears()))
+		recent = append(recent, Season{Year: year, Count: count, Adults: adults})
+	}
+	series := counts.seasons(counts.lastCensus().Year - variationYears)
+	for _, s := range series {
+		add(s.year, s.count())
+	}
+	lost := counts.lossAfter(series.latest().year)
+	if lost.remaining < 1 {
+		add(lost.year, series.latest().count()*lost.remaining)
+	}
+	return recent
 }
 
 // gather finds the counts that abundance rests on, and their unit. If there are none it notes why.
@@ -156,6 +199,9 @@ func noteSeasons(counts evidence, series, averaged seasons, years int, notes *fi
 	switch last := slices.Max(counts.years()); {
 	case last > series.latest().year:
 		notes.Addf("not_scaled", "Abundance is that of %d: the counts of %d share too few nests with an earlier year to stand for the stock.",
+			latest, last)
+	case last > latest && series.latest().smallIndex:
+		notes.Addf("not_scaled", "Abundance is that of %d: the index of %d may only lower it, since it has too few of the nests.",
 			latest, last)
 	case last > latest:
 		notes.Addf("not_scaled", "Abundance is that of %d: the index of %d may only lower it, "+

@@ -87,7 +87,7 @@ func TestOneCount(t *testing.T) {
 		"no nests":                     {table{counts(allBeach, "", 2005, 0)}, 0, years(2005), noted("zero_abundance")},
 		"only an index":                {table{counts(index, "a", 2005, 100)}, 0, nil, noted("no_abundance")},
 		"mixed units":                  {table{base, females}, 0, nil, noted("mixed_units")},
-		"overflow":                     {table{base, counts(index, "a", 2005, 1e-300, 1e15)}, 0, nil, noted("no_abundance")},
+		"overflow":                     {table{base, counts(index, "a", 2005, 100, 1e300)}, 0, nil, noted("no_abundance")},
 	})
 	_, a, notes := census.Take(nil, base, 2010)
 	require.Nil(t, a)
@@ -118,7 +118,7 @@ func TestTheIndexCarriesACensus(t *testing.T) {
 		"it starts after the census, up":               {table{base, a(2007, 100, 200)}, 500, years(2005), unscaled},
 		"it has one year":                              {table{base, a(2006, 120)}, 500, years(2005), unscaled},
 		"it does not renew an old census": {
-			table{counts(allBeach, "", 2004, 1000), a(2004, 10, 10, 10, 10, 10, 10, 12)}, 600, years(2010), noted("stale_nests"),
+			table{counts(allBeach, "", 2004, 1000), a(2004, 100, 100, 100, 100, 100, 100, 120)}, 600, years(2010), noted("stale_nests"),
 		},
 	})
 }
@@ -157,8 +157,12 @@ func TestSmoothing(t *testing.T) {
 	settings.NestsPerFemale = proto.Float64(5)
 	settings.RemigrationYears = proto.Float64(2.5)
 	check(t, settings, map[string]abundanceCase{
-		"a freak season":   {table{counts(allBeach, "", 2005, 9000, 400, 400, 1600)}, 400, years(2006, 2007, 2008), nil},
-		"a season of none": {table{counts(allBeach, "", 2006, 600, 600, 0)}, 200, years(2006, 2007, 2008), nil},
+		"a freak season":      {table{counts(allBeach, "", 2005, 9000, 400, 400, 1600)}, 400, years(2006, 2007, 2008), nil},
+		"a season of none":    {table{counts(allBeach, "", 2006, 600, 0, 600)}, 200, years(2006, 2007, 2008), nil},
+		"the latest has none": {table{counts(allBeach, "", 2006, 600, 600, 0)}, 200, years(2006, 2007, 2008), noted("zero_abundance")},
+		"a freak season after a gap": {
+			table{counts(allBeach, "", 2003, 400, 400, 400), counts(allBeach, "", 2008, 1600)}, 400, years(2004, 2005, 2008), nil,
+		},
 		"a year is missed": {table{counts(allBeach, "", 2005, 9000, 400), counts(allBeach, "", 2008, 800)}, 300, years(2006, 2008), nil},
 		"one season":       {table{counts(allBeach, "", 2005, 9000), counts(allBeach, "", 2008, 800)}, 400, years(2008), noted("one_season")},
 		"carried back": {
@@ -166,10 +170,57 @@ func TestSmoothing(t *testing.T) {
 		},
 		// 2006 is 1,000 × 20/10, and 2007 is 500 × 40/20.
 		"from the nearest census": {
-			table{counts(allBeach, "", 2005, 1000), counts(allBeach, "", 2008, 500), counts(index, "a", 2005, 10, 20, 40, 20)},
+			table{counts(allBeach, "", 2005, 1000), counts(allBeach, "", 2008, 500), counts(index, "a", 2005, 100, 200, 400, 200)},
 			3500.0 / 6, years(2006, 2007, 2008), nil,
 		},
 	})
+}
+
+func TestALostBeachStaysLost(t *testing.T) {
+	a := func(survey scutev1.Survey, values ...float64) []*scutev1.NestCount {
+		return counts(survey, "a", 2005, values...)
+	}
+	b := func(survey scutev1.Survey, values ...float64) []*scutev1.NestCount {
+		return counts(survey, "b", 2005, values...)
+	}
+	base := counts(allBeach, "", 2005, 5000)
+	partial := noted("partial_years")
+	check(t, lastSeason(), map[string]abundanceCase{
+		"in the index": {table{base, a(index, 2600, 2600, 2600), b(index, 2400, 0)}, 1300, years(2007), nil},
+		// 1,300 nests, and 600 × 1,300/2,600.
+		"it follows the others from its last count": {table{base, a(index, 2600, 2600, 1300), b(index, 2400, 600)}, 800, years(2007), nil},
+		"a shared poor season is no loss":           {table{base, a(index, 2600, 260, 2600), b(index, 2400, 240)}, 2500, years(2007), nil},
+		"a gain is not kept":                        {table{base, a(index, 2600, 2600, 2600), b(index, 2400, 9000)}, 2500, years(2007), nil},
+		"it is counted again": {
+			table{base, a(index, 2600, 2600, 2600), b(index, 2400, 0, 2400)}, 2500, years(2007), nil,
+		},
+		"it was last counted alone": {
+			table{a(allBeach, 2600), counts(allBeach, "a", 2007, 2600), b(allBeach, 2400, 0)}, 1300, years(2007), partial,
+		},
+		"the index does not restore it": {
+			table{a(allBeach, 2600), b(allBeach, 2400, 0), a(index, 2600, 2600, 2600)}, 1300, years(2007), nil,
+		},
+		"its loss is not taken twice": {
+			table{a(allBeach, 2600), b(allBeach, 2400, 0), a(index, 2600, 2600, 2600), b(index, 2400, 0, 0)}, 1300, years(2007), nil,
+		},
+		"two coves are lost in turn": {
+			table{a(allBeach, 800), b(allBeach, 100, 0), counts(allBeach, "c", 2005, 100), counts(allBeach, "c", 2007, 0)},
+			400, years(2005), noted("partial_years", "not_scaled"),
+		},
+	})
+}
+
+func TestASmallIndexOnlyLowersAbundance(t *testing.T) {
+	study := func(census float64, values ...float64) table {
+		return table{counts(allBeach, "", 2005, census), counts(index, "a", 2005, values...)}
+	}
+	check(t, lastSeason(), map[string]abundanceCase{
+		"few nests":     {study(200, 20, 90), 100, years(2005), noted("not_scaled")},
+		"a small share": {study(20000, 200, 900), 10000, years(2005), noted("not_scaled")},
+		"a fall":        {study(2000, 8, 4), 500, years(2006), nil},
+	})
+	_, a, _ := census.Take(lastSeason(), slices.Concat(study(2000, 8, 4)...), 2010)
+	require.InDelta(t, math.Sqrt(1./8+1./4), a.GetCv(), 1e-9)
 }
 
 func TestAnIndexShareFollowsTheBeachesStillCounted(t *testing.T) {

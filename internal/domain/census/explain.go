@@ -75,6 +75,9 @@ func (w *working) explainChange(s season, mainSurvey string) {
 	if s.onlyDownward {
 		name += ", at most 1"
 	}
+	if s.ceiling != nil {
+		name += ", less the loss in the all-beach counts since"
+	}
 	w.input(name, s.factor(), "")
 	if c.survey == mainSurvey {
 		w.assume("The beaches that were not counted changed as the others did.")
@@ -84,9 +87,15 @@ func (w *working) explainChange(s season, mainSurvey string) {
 	if c.leftOut != nil {
 		w.assume("The scaling leaves out %s, not counted in both years.", Names(c.leftOut))
 	}
+	if c.dropped.names != nil {
+		w.assume("The loss last seen on %s is kept in the years with no count there.", Names(c.dropped.names))
+	}
 	switch {
 	case c.base != s.census.Year:
 		w.assume("The index cannot be compared with %d, so it is scaled from %d, and only downward.", s.census.Year, c.base)
+	case s.smallIndex:
+		w.assume("The index has under %d nests, or under %s of the census, so it scales the count only downward.",
+			fewestIndexNests, figure.Percent(leastIndexShare))
 	case s.onlyDownward:
 		w.assume("The beaches compared hold under half of the index's nests, so they scale the count only downward.")
 	}

@@ -6,6 +6,12 @@ import (
 	"github.com/scute-project/scute/pkg/nesting"
 )
 
+// An index with fewer nests than this, or a smaller share of the census, is too small to show a rise.
+const (
+	fewestIndexNests = 50
+	leastIndexShare  = 0.05
+)
+
 // season is one year's count on all beaches: a census, or a census carried to that year.
 type season struct {
 	year   int
@@ -14,6 +20,10 @@ type season struct {
 	change *change
 	// onlyDownward marks a change that is trusted to show a fall, but not a rise.
 	onlyDownward bool
+	// smallIndex marks a change on too few nests to stand for the census.
+	smallIndex bool
+	// ceiling is the most that the all-beach counts since the census allow, over the census. It is nil if the index gives no more.
+	ceiling *float64
 }
 
 // factor is the season's count over the census.
@@ -21,6 +31,8 @@ func (s season) factor() float64 {
 	switch {
 	case s.change == nil:
 		return 1
+	case s.ceiling != nil:
+		return *s.ceiling
 	case s.onlyDownward:
 		return min(1, s.change.ratio())
 	}
@@ -40,6 +52,9 @@ func (all seasons) last(years int) seasons {
 	return all[first:]
 }
 
+// lastCounted gives so many seasons up to the latest, whatever years they fall in.
+func (all seasons) lastCounted(n int) seasons { return all[max(0, len(all)-n):] }
+
 // trusted leaves out the seasons that may only lower abundance.
 func (all seasons) trusted() seasons {
 	return slices.DeleteFunc(slices.Clone(all), func(s season) bool { return s.onlyDownward })
@@ -54,12 +69,16 @@ func (all seasons) mean() float64 {
 }
 
 // averaged gives the seasons whose mean is abundance. Those that may only lower it are used only if they do.
+// So are earlier seasons in place of those that were missed, lest one good season stand alone.
 func (all seasons) averaged(years int) seasons {
-	trusted, every := all.trusted().last(years), all.last(years)
-	if every.mean() < trusted.mean() {
-		return every
+	trusted := all.trusted()
+	lowest := trusted.last(years)
+	for _, other := range []seasons{all.last(years), trusted.lastCounted(years), all.lastCounted(years)} {
+		if other.mean() < lowest.mean() {
+			lowest = other
+		}
 	}
-	return trusted
+	return lowest
 }
 
 // evidence is the counts that abundance rests on.
@@ -101,7 +120,11 @@ func (e evidence) season(year int) (season, bool) {
 		s.change = &c
 		return s, true
 	}
-	return e.byIndex(s)
+	s, found := e.byIndex(s)
+	if found {
+		s.ceiling = e.ceilingOf(s)
+	}
+	return s, found
 }
 
 // byIndex carries a census by the index, from the census's year or the nearest that serves.
@@ -120,7 +143,8 @@ func (e evidence) byIndex(s season) (lowest season, found bool) {
 			continue
 		}
 		s.change = &c
-		s.onlyDownward = base != s.census.Year || !c.speaksFor(c.ever)
+		s.smallIndex = c.then < max(fewestIndexNests, leastIndexShare*s.census.Value)
+		s.onlyDownward = s.smallIndex || base != s.census.Year || !c.speaksFor(c.ever)
 		if !found || s.factor() < lowest.factor() {
 			lowest, found = s, true
 		}

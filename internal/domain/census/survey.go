@@ -35,11 +35,13 @@ type change struct {
 	ever float64
 	// leftOut names the beaches counted in only one of the two years.
 	leftOut []string
+	// dropped is the beaches that are no longer counted, and had fallen behind the others when they last were.
+	dropped droppedBeaches
 }
 
 // compare gives the change from a base year to another. A beach with no count in the base year is sized by its nearest.
 func (s survey) compare(base, year int) change {
-	c := change{survey: s.name, base: base, year: year}
+	c := change{survey: s.name, base: base, year: year, dropped: s.droppedAfterALoss(base, year)}
 	for _, b := range s.beaches {
 		then, inBase := b.Counts.In(base)
 		now, inYear := b.Counts.In(year)
@@ -47,7 +49,7 @@ func (s survey) compare(base, year int) change {
 			c.then += then
 			c.now += now
 		}
-		if inBase != inYear {
+		if inBase != inYear && !slices.Contains(c.dropped.names, b.Name) {
 			c.leftOut = append(c.leftOut, b.Name)
 		}
 		size := nearest(b.Counts, base).Value
@@ -62,19 +64,20 @@ func (s survey) compare(base, year int) change {
 	return c
 }
 
-func (c change) ratio() float64 { return c.now / c.then }
+func (c change) ratio() float64 { return (c.now + c.dropped.now) / (c.then + c.dropped.then) }
 
 // speaksFor reports whether the beaches compared hold enough of a total to stand for it.
 func (c change) speaksFor(total float64) bool { return c.then > 0 && c.then >= LeastShare*total }
 
-// remaining is the share of a survey's nests that is left in a later year, if only the beaches counted then have changed.
+// remaining is the share of a survey's nests that is left in a later year, if no beach has changed since its last count.
 func (s survey) remaining(base, year int) float64 {
 	var then, now float64
 	for _, b := range s.beaches {
 		before := nearest(b.Counts, base).Value
-		after, counted := b.Counts.In(year)
-		if !counted {
-			after = before
+		after := before
+		last, counted := lastCount(b, base, year)
+		if counted {
+			after = last.Value
 		}
 		then += before
 		now += after

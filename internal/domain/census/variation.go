@@ -65,6 +65,21 @@ func (w *working) addScalingError(settings *scutev1.Nesting, counts evidence, av
 	w.addError("the scaling by the index", cv)
 }
 
+// addCountingError counts in the chance error of a small index, if it scaled any season.
+// A ratio of Poisson counts has CV = √(1/then + 1/now). A count of 0 is taken as 1.
+func (w *working) addCountingError(averaged seasons) {
+	var then, now float64
+	for _, s := range averaged {
+		if s.smallIndex && s.factor() < 1 {
+			then = s.change.then
+			now += s.change.now
+		}
+	}
+	if then > 0 {
+		w.addError("the index's few nests", proto.Float64(math.Sqrt(1/max(1, then)+1/max(1, now))))
+	}
+}
+
 // addSeasonError counts in how far the mean of n seasons strays from an average season: one season's CV over √n.
 func (w *working) addSeasonError(settings *scutev1.Nesting, counts evidence, series seasons, n int) {
 	cv := settings.CountCv

@@ -33,10 +33,26 @@ func Warnings(stock *scutev1.Stock, index, allBeach []*scutev1.BeachSeries, abun
 			break
 		}
 	}
+	seasons := census.Seasons(stock.GetNesting(), allBeach, index)
+	if !warnings.Has("declining") {
+		warnings.Add(crashWarning(seasons, index)...)
+	}
+	return append(warnings, thresholdWarning(stock, abundance, seasons)...)
+}
+
+// thresholdWarning looks at the latest season too, since the mean of several lags a fall.
+func thresholdWarning(stock *scutev1.Stock, abundance *scutev1.Abundance, seasons []census.Season) figure.Notes {
+	var warnings figure.Notes
 	adults, threshold := abundance.GetAdultFemales().GetValue(), stock.GetPva().GetThreshold()
-	if abundance != nil && threshold > 0 && adults <= threshold {
+	switch {
+	case abundance == nil || threshold <= 0:
+	case adults <= threshold:
 		warnings.Addf("below_threshold", "The stock has %s adult females, at or below its quasi-extinction threshold of %s.",
 			figure.Number(adults), figure.Number(threshold))
+	case len(seasons) > 0 && float64(seasons[len(seasons)-1].Adults) <= threshold:
+		latest := seasons[len(seasons)-1]
+		warnings.Addf("below_threshold", "The season of %d alone gives %s adult females, at or below the quasi-extinction threshold of %s.",
+			latest.Year, figure.Number(float64(latest.Adults)), figure.Number(threshold))
 	}
 	return warnings
 }

@@ -1,6 +1,7 @@
 package nesttrend_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -109,4 +110,43 @@ func TestBelowThreshold(t *testing.T) {
 		require.Empty(t, nesttrend.Warnings(&scutev1.Stock{}, nil, nil, abundance), "no threshold is stated")
 	}
 	require.Empty(t, nesttrend.Warnings(stock, nil, nil, nil), "unknown is not 0")
+}
+
+func TestACrash(t *testing.T) {
+	steady := []float64{4000, 4400, 3700, 4100, 3900, 4300, 3800, 4000, 4200, 3900}
+	green := []float64{5895, 37341, 5393, 53102, 4545, 53011, 26656, 32680, 37028, 76600}
+	stock := &scutev1.Stock{Nesting: &scutev1.Nesting{NestsPerFemale: proto.Float64(4), RemigrationYears: proto.Float64(3)}}
+	for name, c := range map[string]struct {
+		before, latest []float64
+		want           bool
+	}{
+		"two seasons of none":      {steady, []float64{0, 0}, true},
+		"next to none":             {steady, []float64{1, 1}, true},
+		"one season at a third":    {steady, []float64{1300}, true},
+		"a few nests after none":   {steady, []float64{0, 0, 50}, true},
+		"a poor season":            {steady, []float64{2500}, false},
+		"it has recovered":         {steady, []float64{0, 4000}, false},
+		"green turtles' swings":    {green, []float64{14308}, false},
+		"green turtles' low":       {green, []float64{4500}, false},
+		"green turtles crash":      {green, []float64{100}, true},
+		"one season before":        {[]float64{30000}, []float64{0, 0}, true},
+		"a swing in a new series":  {[]float64{76600}, []float64{14308}, false},
+		"too few nests to tell by": {[]float64{2, 3, 2, 2, 3, 2}, []float64{0}, false},
+	} {
+		counts := survey{beach("main", 2010, slices.Concat(c.before, c.latest)...)}
+		require.Equal(t, c.want, nesttrend.Warnings(stock, nil, counts, nil).Has("declining"), "%s, on all beaches", name)
+		require.Equal(t, c.want, nesttrend.Warnings(stock, counts, nil, nil).Has("declining"), "%s, in the index", name)
+	}
+}
+
+func TestTheLatestSeasonAloneIsBelowTheThreshold(t *testing.T) {
+	stock := &scutev1.Stock{
+		Nesting: &scutev1.Nesting{NestsPerFemale: proto.Float64(4), RemigrationYears: proto.Float64(2)},
+		Pva:     &scutev1.PvaSettings{Threshold: proto.Float64(250)},
+	}
+	for nests, want := range map[float64]bool{0: true, 500: true, 502: false} {
+		abundance := &scutev1.Abundance{AdultFemales: figure.Adults(units.AdultFemales(1300+nests) / 4)}
+		warnings := nesttrend.Warnings(stock, nil, survey{beach("main", 2010, 1300, nests)}, abundance)
+		require.Equal(t, want, warnings.Has("below_threshold"), nests)
+	}
 }
