@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/domain/outlook"
 	"github.com/scute-project/scute/internal/present/term"
 	"github.com/scute-project/scute/internal/present/view"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -55,7 +56,7 @@ New take falls on STOCK, or with --fishery and --species on each stock that the 
 			if err != nil {
 				return f.at.reword(err)
 			}
-			return show(cmd, res, func(p *term.Page) { view.WhatIf(p, res) })
+			return show(cmd, res, func(p *term.Page) { view.WhatIf(p, outlook.Touched(res, proposal)) })
 		})
 	}
 	return cmd

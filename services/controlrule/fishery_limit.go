@@ -18,6 +18,7 @@ func judgeLimit(use *scutev1.LimitUse) *scutev1.LimitStatus {
 		limit:    &scutev1.Quantity{Value: limit.GetAmount()},
 		gaps:     notes.Gaps(),
 		lacksCV:  notes.Has("no_interval"),
+		standsIn: notes.Has("stand_in"),
 	}
 	c.hardCap = limit.GetHardCap()
 	o := c.weigh()

@@ -98,6 +98,7 @@ func (r *draft) judgeYear(in *scutev1.Result, account *scutev1.TakeAccount, warn
 		limit:    year.limit,
 		warnings: warnings,
 		lacksCV:  year.accountNotes.Has("no_interval"),
+		standsIn: year.accountNotes.Has("stand_in"),
 	}
 	if c.byUpperBound && c.lacksCV {
 		year.notes.Gapf("no_upper_bound", "The upper bound of take is unknown while an estimate has no CV.")

@@ -252,3 +252,14 @@ func TestAFisherysOwnLimit(t *testing.T) {
 	}
 	assert.Equal(t, insufficient, judgeLimit(&scutev1.LimitUse{Limit: &scutev1.Limit{}}).GetLevel())
 }
+
+func TestAStandInIsNotStatedAsFact(t *testing.T) {
+	notes := []*scutev1.Note{{Code: "stand_in"}}
+	in := result(t, pbr100, exactly(149))
+	in.Population.Accounts[0].Notes = notes
+	assert.Equal(t, "Recorded take in 2024, with days not yet reported counted at the last known rate, is over the limit: it is 149% of PBR.",
+		judge(in).GetReason())
+
+	use := &scutev1.LimitUse{Limit: &scutev1.Limit{Amount: new(20.0), HardCap: true}, Used: &scutev1.Tally{Point: 30}, Notes: notes}
+	assert.Contains(t, judgeLimit(use).GetReason(), "counted at the last known rate, has reached the hard cap")
+}

@@ -105,6 +105,8 @@ type comparison struct {
 	warnings figure.Notes
 	// lacksCV is true if the doubt leaves out that of an estimate with no CV.
 	lacksCV bool
+	// standsIn is true if the take counts days that have no report yet.
+	standsIn bool
 }
 
 // outcome is a comparison that has been weighed.

@@ -14,6 +14,9 @@ func (o outcome) reason(takeName, limitName string) string {
 	if o.byUpperBound && o.take.known() {
 		subject = "the upper bound of " + takeName
 	}
+	if o.standsIn && o.take.known() {
+		subject += ", with days not yet reported counted at the last known rate,"
+	}
 	subject = figure.Capital(subject)
 	switch {
 	case !o.take.known():

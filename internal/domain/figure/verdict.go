@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -130,10 +131,15 @@ func BreakEven(b *scutev1.BreakEven) (now, beyond string) {
 		}
 		return strconv.FormatFloat(x, 'g', digits, 64)
 	}
-	if b.GetBreakEven() < b.GetValue() {
-		return write(b.GetValue()), "below " + write(b.GetBreakEven())
+	beyond = write(b.GetBreakEven())
+	// These change the doubt as well as the take, which the break-even follows only roughly.
+	if slices.Contains([]string{"coverage", "mortality", "sizes"}, b.GetInput()) {
+		beyond = "about " + beyond
 	}
-	return write(b.GetValue()), "above " + write(b.GetBreakEven())
+	if b.GetBreakEven() < b.GetValue() {
+		return write(b.GetValue()), "below " + beyond
+	}
+	return write(b.GetValue()), "above " + beyond
 }
 
 // Alternative says how a ruling's deciding take stands under another setting.
@@ -171,15 +177,4 @@ func Turtles(audit *scutev1.TurtleAudit) string {
 	}
 	return fmt.Sprintf("Turtles on record, in all years: %s, with %s counted against this stock",
 		Number(audit.GetOnRecord()), Number(audit.GetCounted()))
-}
-
-// ChanceOver writes the chance that a judgement's take is over its limit. The judgement may be nil.
-func ChanceOver(j *scutev1.Judgement) string {
-	switch {
-	case j == nil:
-		return "-"
-	case j.GetProbabilityExceeded() == 1:
-		return Percent(1)
-	}
-	return Share(j.ProbabilityExceeded, j.GetTake())
 }

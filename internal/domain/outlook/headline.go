@@ -100,6 +100,9 @@ func chanceInFull(stock *scutev1.StockStatus) string {
 	if text == unknownChance {
 		return text
 	}
+	if ChanceSource(stock) != "" {
+		text += " " + ChanceSource(stock) + ", where it is highest"
+	}
 	if hasGap(stock) {
 		text += ", on the data in hand"
 	}

@@ -66,3 +66,34 @@ func TestAGapHidesAChanceOfNextToNone(t *testing.T) {
 	s := stock(t, `{level: insufficient-data, probability_exceeded: 0, notes: [{gap: true, text: Take that no stock accounts for.}]}`)
 	assert.Equal(t, "unknown", outlook.Chance(s))
 }
+
+func TestAChanceOfAnotherYearNamesIt(t *testing.T) {
+	const deciding = "{year: 2025, basis: recorded, probability_exceeded: 0.0001}"
+	s := stock(t, `{basis: recorded, reason: Low., probability_exceeded: 0.017, rulings: [{rule: pbr, binding: true, deciding: `+deciding+`,
+		judgements: [`+deciding+`, {year: 2026, running: true, basis: recorded, probability_exceeded: 0.017},
+		{year: 2026, basis: authorized, probability_exceeded: 0.5}]}]}`)
+	assert.Equal(t, "1.7% in 2026 so far, under PBR, where it is highest", outlook.Evidence(s)[0].Text)
+	assert.Equal(t, "1.7% in 2026 so far", outlook.ChanceUnder(s, s.GetRulings()[0]).String())
+
+	s.Rulings[0].Deciding = s.GetRulings()[0].GetJudgements()[1]
+	assert.Equal(t, "1.7%", outlook.Evidence(s)[0].Text)
+	assert.Equal(t, "1.7%", outlook.ChanceUnder(s, s.GetRulings()[0]).String())
+}
+
+func TestAProposalTouchesTheStocksThatItTakesFrom(t *testing.T) {
+	res := recordtest.Message(t, &scutev1.WhatIfResponse{}, `{changes: [{stock: a}, {stock: b}, {stock: c}], after: {
+		stocks: [{stock: a, species: green}, {stock: b, species: loggerhead}, {stock: c, species: green}],
+		fisheries: [{fishery: nets, stocks: [a, b]}]}}`)
+	for proposal, want := range map[string][]string{
+		"{actions: [{fishery: nets, species: green}]}": {"a"},
+		"{actions: [{stock: c}]}":                      {"c"},
+		"{scalings: [{fishery: nets}]}":                {"a", "b"},
+		"{scalings: [{fishery: other}]}":               {"a", "b", "c"},
+	} {
+		var got []string
+		for _, c := range outlook.Touched(res, recordtest.Message(t, &scutev1.Proposal{}, proposal)).GetChanges() {
+			got = append(got, c.GetStock())
+		}
+		assert.Equal(t, want, got, proposal)
+	}
+}

@@ -57,7 +57,7 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 		p.Table(rows)
 	}
 	for _, l := range limits {
-		if inDoubt(l) {
+		if inDoubt(l) || restsOnStandIn(l) {
 			p.Wrap("  - ", fmt.Sprintf("%s, %s. %s", figure.List(l.GetLimit().GetFisheries()), figure.Limit(l.GetLimit()), l.GetReason()))
 		}
 	}
@@ -71,6 +71,12 @@ func Limits(p *term.Page, limits []*scutev1.LimitStatus) {
 func inDoubt(l *scutev1.LimitStatus) bool {
 	plain := l.GetLevel() == scutev1.Level_LEVEL_WITHIN_LIMITS || l.GetLevel() == scutev1.Level_LEVEL_EXCEEDED || l.GetNearLimit()
 	return !plain && l.GetUsed() != nil && l.GetReason() != "" && len(figure.Notes(l.GetNotes()).Gaps()) == 0
+}
+
+// restsOnStandIn reports whether a limit's level, other than an all-clear, counts days that have no report yet.
+func restsOnStandIn(l *scutev1.LimitStatus) bool {
+	allClear := l.GetLevel() == scutev1.Level_LEVEL_WITHIN_LIMITS
+	return !allClear && l.GetUsed() != nil && l.GetReason() != "" && figure.Notes(l.GetNotes()).Has("stand_in")
 }
 
 // limitNotes are the notes of the limits shown, less those of a kind that the stock's notes already have.

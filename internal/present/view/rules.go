@@ -16,10 +16,10 @@ func ruleName(r *scutev1.Ruling) string {
 }
 
 // Rules shows a stock's rulings, with one table for each unit.
-func Rules(p *term.Page, rulings []*scutev1.Ruling) {
+func Rules(p *term.Page, stock *scutev1.StockStatus) {
 	var units []scutev1.Unit
 	rows := map[scutev1.Unit][][]string{}
-	for _, r := range rulings {
+	for _, r := range stock.GetRulings() {
 		take := r.GetDeciding().GetTake()
 		unit := cmp.Or(r.GetLimit().GetUnit(), take.GetUnit(), scutev1.Unit_UNIT_ADULT_FEMALE_EQUIVALENTS)
 		if rows[unit] == nil {
@@ -30,7 +30,7 @@ func Rules(p *term.Page, rulings []*scutev1.Ruling) {
 			figure.Value(r.GetLimit()),
 			figure.Value(take),
 			figure.Judged(r.GetDeciding()),
-			figure.ChanceOver(r.GetDeciding()),
+			outlook.ChanceUnder(stock, r).String(),
 			level(r.GetLevel()),
 		})
 	}

@@ -52,6 +52,9 @@ func Overview(p *term.Page, s *scutev1.Status) {
 	p.Table(rows)
 	for _, stock := range s.GetStocks() {
 		lead := "  " + stock.GetStock() + ": "
+		if outlook.ChanceSource(stock) != "" {
+			p.Wrap(lead, "The chance shown is that "+outlook.ChanceSource(stock)+", where it is highest.")
+		}
 		for _, warning := range stock.GetWarnings() {
 			p.Wrap(lead, warning.GetText())
 		}
@@ -88,7 +91,7 @@ func Stock(p *term.Page, s *scutev1.StockStatus, explain bool) {
 	p.Headingf("%s (%s), as of %s", s.GetName(), s.GetStock(), s.GetAsOf())
 	r := outlook.Decisive(s)
 	headline(p, s, r)
-	Rules(p, s.GetRulings())
+	Rules(p, s)
 	whatWouldChangeIt(p, s.GetRulings())
 	accounts(p, s)
 	account := outlook.Shown(s, r)

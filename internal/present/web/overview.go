@@ -102,9 +102,9 @@ func stockTable(p *page, stocks, judged []*scutev1.StockStatus) *table {
 			share.Detail = figure.Word(j.GetBasis()) + ", " + figure.Year(j.GetYear(), j.GetRunning())
 			limit.Detail, limit.Working = figure.Ruling(r), limitWorking(p, stock, r)
 		}
-		chance := cell{Text: outlook.Chance(stock), exact: stock.ProbabilityExceeded}
+		chance := cell{Text: outlook.Chance(stock), Detail: outlook.ChanceSource(stock), exact: stock.ProbabilityExceeded}
 		if stock.ProbabilityExceeded != nil && stock.GetProbabilityExceeded() < 1 && outlook.LacksCV(stock) {
-			chance.Detail = "a CV is missing"
+			chance.Detail = strings.TrimPrefix(chance.Detail+"; a CV is missing", "; ")
 		}
 		t.add(
 			cell{Text: stock.GetName(), Href: p.href("/stocks/" + stock.GetStock()), Detail: cautions(stock)},

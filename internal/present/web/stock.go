@@ -104,12 +104,13 @@ func ruleTable(p *page, stock *scutev1.StockStatus) *table {
 	for _, r := range stock.GetRulings() {
 		j := cmp.Or(r.GetDeciding(), &scutev1.Judgement{})
 		unit := text(figure.Word(cmp.Or(r.GetLimit().GetUnit(), j.GetTake().GetUnit())))
+		chance := outlook.ChanceUnder(stock, r)
 		t.add(
 			ruleCell(r),
 			levelCell(r.GetLevel()),
 			cell{Meter: meterOf(j.GetTake(), r.GetLimit(), r.GetLevel())},
 			shareCell(j.Share, j.GetTake()),
-			cell{Text: figure.ChanceOver(j), exact: j.ProbabilityExceeded},
+			cell{Text: chance.Text, Detail: chance.Year, exact: chance.Value},
 			amount(j.GetTake(), totalWorking(p, stock, r)),
 			amount(r.GetLimit(), limitWorking(p, stock, r)),
 			unit,
