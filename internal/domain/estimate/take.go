@@ -66,6 +66,9 @@ func (t Take) Plus(u Take) Take {
 	}
 }
 
+// From manyTurtles on, a count is as good as continuous.
+const manyTurtles = 1000
+
 // distribution gives one of the three its percentiles.
 func (t Take) distribution(m Moments) bycatch.Tally {
 	inDoubt := m.Mean - m.Least
@@ -73,7 +76,7 @@ func (t Take) distribution(m Moments) bycatch.Tally {
 		return bycatch.Certain(m.Mean)
 	}
 	tally := bycatch.Tally{Point: m.Mean, Seen: m.Least, UnseenMean: inDoubt, UnseenVariance: m.Variance}
-	if t.Whole {
+	if t.Whole && inDoubt < manyTurtles {
 		tally.Grain = 1
 	}
 	return tally
@@ -81,7 +84,28 @@ func (t Take) distribution(m Moments) bycatch.Tally {
 
 // Interval is the 95% interval, widened if need be to hold the best estimate.
 func (t Take) Interval() (lower, upper float64) {
-	lower = t.distribution(t.Low).Quantile(0.025)
-	upper = min(t.Most, t.distribution(t.High).Quantile(0.975))
+	lower = t.percentile(t.Low, 0.025, -normal975)
+	upper = min(t.Most, t.percentile(t.High, 0.975, normal975))
 	return min(t.Best, lower), max(t.Best, upper)
+}
+
+// percentile is that at p, where the standard normal distribution has z. For a gamma variable with a
+// large shape, the formula of Wilson and Hilferty is right to two parts in 100,000, and far quicker.
+func (t Take) percentile(m Moments, p, z float64) float64 {
+	const largeShape = 100
+	d := t.distribution(m)
+	if d.UnseenVariance == 0 || d.Grain > 0 || m.Shape() < largeShape {
+		return d.Quantile(p)
+	}
+	return m.RoughPercentile(z)
+}
+
+// Shape is that of the gamma variable.
+func (m Moments) Shape() float64 { return (m.Mean - m.Least) * (m.Mean - m.Least) / m.Variance }
+
+// RoughPercentile is the formula of Wilson and Hilferty, for the percentile at which the standard normal distribution has z.
+func (m Moments) RoughPercentile(z float64) float64 {
+	shape := m.Shape()
+	root := 1 - 1/(9*shape) + z/(3*math.Sqrt(shape))
+	return m.Least + (m.Mean-m.Least)*root*root*root
 }

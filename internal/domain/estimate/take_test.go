@@ -20,9 +20,9 @@ func poissonMean(n float64) estimate.Take {
 
 func TestTheIntervalOfACountIsTheExactPoissonOne(t *testing.T) {
 	// Half the percentiles of χ² with 2n and 2n + 2 degrees of freedom.
-	for n, want := range map[float64][]float64{0: {0, 3.6889}, 1: {0.0253, 5.5716}, 10: {4.7954, 18.3904}} {
+	for n, want := range map[float64][]float64{0: {0, 3.6889}, 1: {0.0253, 5.5716}, 10: {4.7954, 18.3904}, 100: {81.3640, 121.6268}} {
 		lower, upper := poissonMean(n).Interval()
-		assert.InDeltaSlice(t, want, []float64{lower, upper}, 1e-4)
+		assert.InDeltaSlice(t, want, []float64{lower, upper}, 1e-4+2e-5*n)
 	}
 }
 

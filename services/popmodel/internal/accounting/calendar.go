@@ -146,7 +146,7 @@ func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, day
 		}
 	}
 	effortIn := func(p civil.Period) (fleet float64) {
-		t.newReader().eachStratum(p, &wide.place, func(s *stratum, share units.Effort) { fleet += float64(share * s.fleet) })
+		t.newReader(nil).eachStratum(p, &wide.place, func(s *stratum, share units.Effort) { fleet += float64(share * s.fleet) })
 		return fleet
 	}
 	for _, period := range days.Within(after) {

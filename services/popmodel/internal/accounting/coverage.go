@@ -48,7 +48,7 @@ func (r *reader) lastCoverage(day civil.Date, only *place) knownCoverage {
 
 // lastFished is the last day before one on which a place had any effort, or never if that was too long before.
 func (r *reader) lastFished(day civil.Date, only *place) civil.Date {
-	earliest, last := day-coverageHoldsYears*daysPerYear-r.calendar.wait, never
+	earliest, last := max(never+1, day-coverageHoldsYears*daysPerYear-r.calendar.wait), never
 	// It looks back a quarter at a time, so as to read no more than it needs.
 	for end := lastBefore(r.calendar.effort, day); end >= earliest && last == never; end -= recentDays {
 		r.eachStratum(civil.Period{First: end - recentDays + 1, Last: end}, only, func(s *stratum, _ units.Effort) {

@@ -28,43 +28,67 @@ func (t *tallies) measureClustering(from, to int) {
 	for i := from; i < to; i++ {
 		span = spanning(span, t.strata[i].period)
 	}
-	byStratum := make([][]*tally, to-from)
 	near := t.turtlesNear(span)
+	counts := func(one *tally) bool { return from <= int(one.stratum) && int(one.stratum) < to && t.bears(one) }
+	// One list is cut into each stratum's, since there may be thousands.
+	sizes, all := make([]int, to-from), make([]inTrip, len(near))
 	for i := range near {
-		one := &near[i]
-		if index := int(one.stratum); from <= index && index < to && t.bears(one) {
-			byStratum[index-from] = append(byStratum[index-from], one)
+		if counts(&near[i]) {
+			sizes[int(near[i].stratum)-from]++
 		}
 	}
-	for i, turtles := range byStratum {
-		t.strata[from+i].clustering = t.clusteringOf(turtles, t.strata[from+i].observedTrips)
+	byStratum := make([][]inTrip, to-from)
+	for i, size := range sizes {
+		byStratum[i], all = all[:0:size], all[size:]
 	}
+	for i := range near {
+		if one := &near[i]; counts(one) {
+			byStratum[int(one.stratum)-from] = append(byStratum[int(one.stratum)-from], inTrip{one.trip, int32(i)})
+		}
+	}
+	byStage := t.newCountByStage()
+	for i, turtles := range byStratum {
+		t.strata[from+i].clustering = t.clusteringOf(near, turtles, t.strata[from+i].observedTrips, byStage)
+	}
+}
+
+// inTrip is the trip of the tally at an index.
+type inTrip struct {
+	trip  uint64
+	tally int32
+}
+
+// newCountByStage has a place for the unmeasured turtles, each length stage and the adults.
+func (t *tallies) newCountByStage() []float64 {
+	return make([]float64, len(t.stock.GetTake().GetLengthStages())+2)
 }
 
 // clusteringOf takes a record that names no trip as a trip of its own. With y turtles in each of n observed
 // trips, the variance is (Σy² − (Σy)²/n)·n/(n − 1). If n is unknown it is taken as large, which errs wide.
-func (t *tallies) clusteringOf(turtles []*tally, observedTrips uint32) (c clustering) {
-	slices.SortStableFunc(turtles, func(a, b *tally) int { return cmp.Compare(a.trip, b.trip) })
+// byStage is room to work in.
+func (t *tallies) clusteringOf(all []tally, turtles []inTrip, observedTrips uint32, byStage []float64) (c clustering) {
+	slices.SortFunc(turtles, func(a, b inTrip) int { return cmp.Compare(a.trip, b.trip) })
 	var tripsWithTake float64
 	for len(turtles) > 0 {
-		first, n := turtles[0], 1
+		first, n := &all[turtles[0].tally], 1
 		for first.trip != 0 && n < len(turtles) && turtles[n].trip == first.trip {
 			n++
 		}
-		var inTrip float64
-		for _, one := range turtles[:n] {
-			inTrip += one.turtles()
+		var taken float64
+		clear(byStage)
+		for _, in := range turtles[:n] {
+			one := &all[in.tally]
+			taken += one.turtles()
+			byStage[t.classes[one.class].size.stage] += one.turtles()
 		}
 		switch {
 		case first.trip != 0:
+			pairs, unlike := pairsAmong(byStage)
+			c.add(clustering{inTrips: taken, variance: taken * taken, pairs: pairs, unlikePairs: unlike})
 			tripsWithTake++
-			c.inTrips += inTrip
-			c.variance += inTrip * inTrip
-			t.countPairs(turtles[:n], &c)
 		case !first.total: // a total for a period is not one cluster
+			c.add(clustering{inTrips: taken, variance: taken * float64(first.perRecord)})
 			tripsWithTake += float64(first.records)
-			c.inTrips += inTrip
-			c.variance += inTrip * float64(first.perRecord)
 		}
 		turtles = turtles[n:]
 	}
@@ -72,20 +96,6 @@ func (t *tallies) clusteringOf(turtles []*tally, observedTrips uint32) (c cluste
 		c.variance = (c.variance - c.inTrips*c.inTrips/n) * n / (n - 1)
 	}
 	return c
-}
-
-// countPairs adds the pairs of one trip.
-func (t *tallies) countPairs(trip []*tally, c *clustering) {
-	if len(trip) == 1 && trip[0].turtles() == 1 {
-		return
-	}
-	byStage := make([]float64, len(t.stock.GetTake().GetLengthStages())+2)
-	for _, one := range trip {
-		byStage[t.classes[one.class].size.stage] += one.turtles()
-	}
-	pairs, unlike := pairsAmong(byStage)
-	c.pairs += pairs
-	c.unlikePairs += unlike
 }
 
 // pairsAmong counts the pairs among turtles by stage, leaving out the unmeasured of stage 0.
@@ -134,7 +144,7 @@ func (t *tallies) dispersion() dispersion {
 
 // alikeInTrips compares the share of pairs in trips that differ in stage with that among all turtles. It supposes one more pair that is alike.
 func (t *tallies) alikeInTrips(all clustering) float64 {
-	byStage := make([]float64, len(t.stock.GetTake().GetLengthStages())+2)
+	byStage := t.newCountByStage()
 	for i, turtles := range t.onRecord {
 		byStage[t.classes[i].size.stage] += turtles
 	}

@@ -40,12 +40,6 @@ type fishery struct {
 	historyFrom int
 }
 
-// reading is something worked out from the tallies of some days.
-type reading[T fleetTake | observations] struct {
-	value T
-	days  civil.Period
-}
-
 // observations is what is on record for a period, before anything is inferred.
 type observations struct {
 	// turtles are of every species.
@@ -111,26 +105,25 @@ func (f *fishery) update(file *records.FisheryFile) (ok bool) {
 	if !ok {
 		return false
 	}
-	maps.DeleteFunc(f.takes, func(_ fleetQuery, r reading[fleetTake]) bool { return meets(changed, r.days) })
-	maps.DeleteFunc(f.observed, func(_ civil.Period, r reading[observations]) bool { return meets(changed, r.days) })
+	maps.DeleteFunc(f.takes, func(_ fleetQuery, r reading[fleetTake]) bool { return meets(changed, r.span()) })
+	maps.DeleteFunc(f.observed, func(_ civil.Period, r reading[observations]) bool { return meets(changed, r.span()) })
 	f.forgetWeights()
 	return true
 }
 
 // read runs some work on the tallies, and returns the days that it used. If it needed tallies that were let go, it runs again on them all.
-func (f *fishery) read(work func(*reader)) civil.Period {
-	r := f.tallies.newReader()
+func (f *fishery) read(work func(*reader)) daysRead {
+	r := f.tallies.newReader(f.takes)
 	work(r)
-	if r.asked.First < f.tallies.dropped.horizon {
+	if !r.sawAll() {
 		f.readFile()
-		r = f.tallies.newReader()
+		r = f.tallies.newReader(f.takes)
 		work(r)
 	}
-	days := spanning(r.asked, r.used)
-	if days.Last >= firstDayJudged(f.day) {
+	if r.span().Last >= firstDayJudged(f.day) {
 		f.neededFrom = min(f.neededFrom, r.asked.First)
 	}
-	return days
+	return r.daysRead
 }
 
 // fleetTake is the fishery's take in a period up to today, in captures or in deaths.
@@ -140,19 +133,16 @@ func (f *fishery) fleetTake(period civil.Period, unit scutev1.Unit) fleetTake {
 		unit = scutev1.Unit_UNIT_CAPTURES
 	}
 	q := fleetQuery{period: period.Overlap(upTo(f.today())), unit: unit}
-	found, known := f.takes[q]
-	if !known {
-		found.days = f.read(func(r *reader) { found.value = r.fleetTake(q) })
-		f.takes[q] = found
-	}
-	return found.value
+	var take fleetTake
+	f.read(func(r *reader) { take = r.rememberedTake(q) })
+	return take
 }
 
 func (f *fishery) observations(period civil.Period) observations {
 	period = period.Overlap(upTo(f.today()))
 	found, known := f.observed[period]
 	if !known && period.Days() > 0 {
-		found.days = f.read(func(r *reader) { found.value = r.observations(period) })
+		found.daysRead = f.read(func(r *reader) { found.value = r.observations(period) })
 		f.observed[period] = found
 	}
 	return found.value

@@ -3,7 +3,6 @@ package accounting
 import (
 	"slices"
 
-	"github.com/scute-project/scute/internal/domain/civil"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -165,38 +164,4 @@ func (f fleetTake) roughTurtles() (turtles float64) {
 // hasEstimateOf reports whether any of the take is a published estimate in a unit.
 func (f fleetTake) hasEstimateOf(unit scutev1.Unit) bool {
 	return slices.ContainsFunc(f.published, func(p publishedPart) bool { return p.estimate.GetUnit() == unit })
-}
-
-// reader reads tallies, and notes which days it has used.
-type reader struct {
-	*tallies
-	// asked spans the periods asked about. used is wider, since a stratum's rate needs all of its turtles.
-	asked, used civil.Period
-}
-
-func (t *tallies) newReader() *reader { return &reader{tallies: t, asked: noDays, used: noDays} }
-
-func (r *reader) readStrata(p civil.Period) (from, to int) {
-	r.asked = spanning(r.asked, p)
-	return r.strataNear(p)
-}
-
-// readTurtles gives the tallies near a period. The caller has asked about it, or about strata that span it.
-func (r *reader) readTurtles(p civil.Period) []tally {
-	r.used = spanning(r.used, p)
-	return r.turtlesNear(p)
-}
-
-// countTurtles counts the turtles on record in a period, by class.
-func (r *reader) countTurtles(p civil.Period, keep func(class) bool) []classCount {
-	r.asked = spanning(r.asked, p)
-	days := daysOf(p)
-	counts := make([]float64, len(r.classes))
-	near := r.readTurtles(p)
-	for i := range near {
-		if one := &near[i]; keep(r.classes[one.class]) {
-			counts[one.class] += one.turtles() * days.ShareOf(one.period)
-		}
-	}
-	return r.classCounts(counts)
 }

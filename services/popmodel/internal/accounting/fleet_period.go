@@ -152,16 +152,16 @@ func (b *fleetBuilder) addTurtles() {
 		}
 		of, into := b.classes[one.class].identity, &b.byClass[one.class]
 		if k := b.raising[of].factor(one.stratum); k > 0 {
-			into.addRaised(one.turtles()*untilToday.ShareOf(one.period), k)
+			into.addRaised(one.turtles()*one.shareOn(untilToday), k)
 		}
-		share := days.ShareOf(one.period)
+		share := one.shareOn(days)
 		if share == 0 {
 			continue
 		}
 		if share < 1 {
 			b.take.notes.Addf("prorated", "The takes given as a total for %s are divided by days.", one.period)
 		}
-		open := b.open[of].ShareOf(one.period)
+		open := one.shareOn(b.open[of])
 		into.seen += one.turtles() * (share - open)
 		if one.stratum != noStratum && b.strata[one.stratum].fleet > 0 {
 			into.addSampled(one.turtles() * open)

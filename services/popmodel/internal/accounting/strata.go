@@ -137,10 +137,10 @@ func (t *tallies) strataNear(p civil.Period) (from, to int) {
 // noStratum is that of a turtle which fits no effort record, or several.
 const noStratum = -1
 
-// strataHolding gives the indexes of the strata that hold every day of a period.
-func (t *tallies) strataHolding(p civil.Period) (indexes []int32) {
+// strataHolding appends the indexes of the strata that hold every day of a period.
+func (t *tallies) strataHolding(indexes []int32, p civil.Period) []int32 {
 	if p.Days() == 0 {
-		return nil
+		return indexes
 	}
 	from, to := t.strataNear(p)
 	for i := from; i < to; i++ {

@@ -221,12 +221,11 @@ func (s takeSum) certainly(x float64) takeSum {
 // roughUpperEnd is the 97.5th percentile by the formula of Wilson and Hilferty. It is 0 where that does not hold.
 func (m moments) roughUpperEnd() float64 {
 	const z, smallestShape = 1.96, 0.5
-	mean := m.mean - m.least
-	shape := mean * mean / m.variance
-	if !(shape >= smallestShape) {
+	gamma := estimate.Moments{Least: m.least, Mean: m.mean, Variance: m.variance}
+	if !(gamma.Shape() >= smallestShape) {
 		return 0
 	}
-	return m.least + mean*math.Pow(1-1/(9*shape)+z/(3*math.Sqrt(shape)), 3)
+	return gamma.RoughPercentile(z)
 }
 
 // reaching widens the moments to an upper end. The larger of two takes has a longer tail than a gamma variable with its moments.

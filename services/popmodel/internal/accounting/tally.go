@@ -26,6 +26,19 @@ type tally struct {
 
 func (t *tally) turtles() float64 { return float64(t.records) * float64(t.perRecord) }
 
+// shareOn is the share of its days that are among some.
+func (t *tally) shareOn(days civil.Days) float64 {
+	if t.period.First != t.period.Last {
+		return days.ShareOf(t.period)
+	}
+	for _, p := range days {
+		if p.Has(t.period.First) {
+			return 1
+		}
+	}
+	return 0
+}
+
 // tallies is step 1: one fishery's records, as they bear on one stock on one day.
 // It depends on the set of records alone, and not on their order.
 type tallies struct {
@@ -110,33 +123,66 @@ func (t *tallies) addEstimates(all []*scutev1.TakeEstimate) {
 
 func (t *tallies) addTurtles(reports records.Reports) {
 	sorter := t.newSorter(reports.Labels)
-	all := make([]tally, 0, len(reports.Turtles))
+	all := make([]tally, len(reports.Turtles))
 	for i := range reports.Turtles {
-		one := sorter.tallyOf(&reports.Turtles[i])
-		t.count(one, +1)
-		all = append(all, one)
+		all[i] = sorter.tallyOf(&reports.Turtles[i])
+		t.count(&all[i], +1)
 	}
-	slices.SortFunc(all, t.compare)
-	t.turtles = all[:0]
-	for _, one := range all {
-		if last := len(t.turtles) - 1; last >= 0 && t.compare(t.turtles[last], one) == 0 {
-			t.turtles[last].records++
+	t.sort(all)
+	kept := 0
+	for i := range all {
+		if kept > 0 && t.compare(&all[kept-1], &all[i]) == 0 {
+			all[kept-1].records++
 		} else {
-			t.turtles = append(t.turtles, one)
+			all[kept] = all[i]
+			kept++
 		}
 	}
+	t.turtles = all[:kept]
 	t.measureClustering(0, len(t.strata))
 }
 
+// sort puts tallies in order. Those with dates come in order of day and trip, so then only each trip's few need sorting.
+func (t *tallies) sort(all []tally) {
+	byContent := func(a, b tally) int { return t.compare(&a, &b) }
+	runStart := 0
+	for i := 1; i <= len(all); i++ {
+		order := -1
+		if i < len(all) {
+			order = compareDaysAndTrips(&all[i-1], &all[i])
+		}
+		switch {
+		case order > 0:
+			slices.SortFunc(all, byContent)
+			return
+		case order < 0 && i-runStart > 1:
+			slices.SortFunc(all[runStart:i], byContent)
+			runStart = i
+		case order < 0:
+			runStart = i
+		}
+	}
+}
+
+func compareDaysAndTrips(a, b *tally) int {
+	switch {
+	case a.period.First != b.period.First:
+		return cmp.Compare(a.period.First, b.period.First)
+	case a.period.Last != b.period.Last:
+		return cmp.Compare(a.period.Last, b.period.Last)
+	}
+	return cmp.Compare(a.trip, b.trip)
+}
+
 // count adds a record to the totals of all years, or with sign -1 takes it away.
-func (t *tallies) count(one tally, sign int) {
+func (t *tallies) count(one *tally, sign int) {
 	t.longestTally = max(t.longestTally, one.period.Days())
 	if one.period.First <= t.today {
 		t.onRecord[one.class] += float64(sign) * one.turtles()
 		return
 	}
 	t.afterToday[one.class] += float64(sign) * one.turtles()
-	if t.bears(&one) {
+	if t.bears(one) {
 		t.lateRecords += sign
 	}
 }
@@ -145,12 +191,10 @@ func (t *tallies) count(one tally, sign int) {
 func (t *tallies) bears(one *tally) bool { return t.classes[one.class].identity != otherSpecies }
 
 // compare orders tallies by first day, and then by content. It is 0 if their records are alike.
-func (t *tallies) compare(a, b tally) int {
-	switch {
-	case a.period != b.period:
-		return cmp.Or(cmp.Compare(a.period.First, b.period.First), cmp.Compare(a.period.Last, b.period.Last))
-	case a.trip != b.trip:
-		return cmp.Compare(a.trip, b.trip)
+func (t *tallies) compare(a, b *tally) int {
+	switch order := compareDaysAndTrips(a, b); {
+	case order != 0:
+		return order
 	case a.place != b.place:
 		return t.placeAt(a.place).folded.CompareStrata(&t.placeAt(b.place).folded)
 	case a.class != b.class:
@@ -190,79 +234,4 @@ func (t *tallies) firstDay() civil.Date {
 		first = min(first, t.turtles[0].period.First)
 	}
 	return first
-}
-
-// sorter gives each record of take its period, class and stratum.
-type sorter struct {
-	*tallies
-	labels []records.Labels
-	// kinds spares the search of mortality rules for every record.
-	kinds map[kindKey]kind
-	// holding are the strata that hold heldPeriod, that of the last record.
-	holding    []int32
-	heldPeriod civil.Period
-}
-
-type kindKey struct {
-	labels    uint32
-	condition scutev1.Condition
-}
-
-type kind struct {
-	place int32
-	fate  fate
-}
-
-func (t *tallies) newSorter(labels []records.Labels) *sorter {
-	return &sorter{tallies: t, labels: labels, kinds: map[kindKey]kind{}, heldPeriod: noDays}
-}
-
-func (s *sorter) tallyOf(turtle *records.Turtle) tally {
-	period := turtle.Period(s.zone)
-	if fastClock := turtle.Timed() && period.First == s.today+1 && !s.day.fixed(); fastClock {
-		period = civil.Period{First: s.today, Last: s.today}
-	}
-	if period != s.heldPeriod {
-		s.holding, s.heldPeriod = s.strataHolding(period.Overlap(upTo(s.today))), period
-	}
-	kind := s.kindOf(turtle)
-	class := class{identity: identityOf(turtle.Fate.Species(), s.stock)}
-	if class.identity != otherSpecies {
-		class.fate = kind.fate
-		class.size = sizeOf(turtle.Curved, turtle.Straight, s.stock.GetTake())
-		class.sex = turtle.Fate.Sex()
-	}
-	return tally{
-		trip:      turtle.Trip,
-		period:    period,
-		stratum:   s.onlyFit(s.holding, kind.place),
-		place:     kind.place,
-		class:     s.indexOf(class),
-		records:   1,
-		perRecord: turtle.Count,
-		total:     turtle.Total,
-	}
-}
-
-func (s *sorter) kindOf(turtle *records.Turtle) kind {
-	key := kindKey{turtle.Labels, turtle.Fate.Condition()}
-	found, known := s.kinds[key]
-	if !known {
-		labels := &s.labels[turtle.Labels]
-		found = kind{s.places.index(labels, s.fishery.GetGear()), fateOf(key.condition, labels, s.fishery)}
-		s.kinds[key] = found
-	}
-	return found
-}
-
-func (t *tallies) indexOf(c class) int32 {
-	index, known := t.classIndex[c]
-	if !known {
-		index = int32(len(t.classes))
-		t.classIndex[c] = index
-		t.classes = append(t.classes, c)
-		t.onRecord = append(t.onRecord, 0)
-		t.afterToday = append(t.afterToday, 0)
-	}
-	return index
 }

@@ -155,7 +155,7 @@ func TestChangingTalliesGivesWhatReadingAgainDoes(t *testing.T) {
 			file.version++
 			got := resultText(cache.Assess(file.dossier(), day, nil))
 			if change < 20 {
-				require.LessOrEqual(t, file.reads, 3, "a recent take has the file read again only if it is the first to need an older coverage")
+				require.LessOrEqual(t, file.reads, 2, "a recent take has the file read again only if it is the first to need an older coverage")
 			}
 			require.Equal(t, resultText(new(Cache).Assess(recordtest.Dossier(file.all), day, nil)), got, "seed %d, change %d", seed, change)
 		}

@@ -46,7 +46,7 @@ func (t *tallies) apply(change records.TakeChange) (changed civil.Days, ok bool)
 
 // adjust adds one record to its tally, or with sign -1 takes one away. It fails if there is none to take.
 func (t *tallies) adjust(one tally, sign int) bool {
-	i, found := slices.BinarySearchFunc(t.turtles, one, t.compare)
+	i, found := slices.BinarySearchFunc(t.turtles, &one, func(a tally, b *tally) int { return t.compare(&a, b) })
 	switch {
 	case sign > 0 && found:
 		t.turtles[i].records++
@@ -59,7 +59,7 @@ func (t *tallies) adjust(one tally, sign int) bool {
 	default:
 		t.turtles = slices.Delete(t.turtles, i, i+1)
 	}
-	t.count(one, sign)
+	t.count(&one, sign)
 	return true
 }
 
