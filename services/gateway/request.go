@@ -22,6 +22,8 @@ const (
 	concurrentRequests = 16
 	// While burstRecords arrive in each burstStep, results wait for up to longestBurst, unless a read needs them.
 	burstRecords, burstStep, longestBurst = 100, 100 * time.Millisecond, overdue / 2
+	// That wait is longestBurst more for every revisionsPerBurst in the ledger.
+	revisionsPerBurst = 2_000_000
 	// longestHold bounds the wait for a stock's last request to be answered, before the next is made.
 	longestHold = overdue / 2
 )
@@ -89,7 +91,9 @@ func (s *Server) inHand(stock string) bool {
 
 // outwaitBurst leaves the machine to a bulk load, whose results would be out of date as soon as they came.
 func (s *Server) outwaitBurst(ctx context.Context, since ledger.Mark) {
-	for began := time.Now(); time.Since(began) < longestBurst && s.readers.Load() == 0; {
+	// The work of reading every fishery again grows with the ledger, and so must the wait, or that work would never stop.
+	longest := longestBurst * time.Duration(1+since.Revisions/revisionsPerBurst)
+	for began := time.Now(); time.Since(began) < longest && s.readers.Load() == 0; {
 		_, mark := s.ledger.TouchedSince(since)
 		if mark.Revisions-since.Revisions < burstRecords || !bus.Pause(ctx, burstStep) {
 			return
