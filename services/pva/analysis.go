@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat/distuv"
 	"google.golang.org/protobuf/proto"
@@ -55,6 +56,30 @@ type groundwork struct {
 	diagnosis  figure.Notes
 	// runs gives each run that the settings ask for. It is fitted when it is first needed.
 	runs []func() fittedRun
+	// last is the scenarios of the latest take.
+	last *atomic.Pointer[plannedScenarios]
+}
+
+// plannedScenarios is scenarios, and all of the take that they were made from.
+type plannedScenarios struct {
+	baseline  *scutev1.Quantity
+	plans     []plan
+	scenarios []*scutev1.RiskScenario
+}
+
+// scenarios are worked out again only if the take has changed. While last year's is the larger, a new turtle seldom changes it.
+func (g groundwork) scenarios(ctx context.Context, settings *scutev1.PvaSettings, take takes) []*scutev1.RiskScenario {
+	plans := take.plans(settings, true)
+	samePlan := func(a, b plan) bool { return a.relief == b.relief && proto.Equal(a.head, b.head) }
+	if last := g.last.Load(); last != nil && proto.Equal(last.baseline, take.baseline) && slices.EqualFunc(last.plans, plans, samePlan) {
+		return last.scenarios
+	}
+	// A plan's head becomes its scenario, so those that are kept are made apart.
+	scenarios := g.projection.scenarios(ctx, g.asFitted, take.baseline, take.plans(settings, true))
+	if ctx.Err() == nil {
+		g.last.Store(&plannedScenarios{baseline: take.baseline, plans: plans, scenarios: scenarios})
+	}
+	return scenarios
 }
 
 func (a analysis) prepare(f fitted) groundwork {
@@ -73,14 +98,15 @@ func (a analysis) prepare(f fitted) groundwork {
 	a.remark(p, &notes)
 	r.Estimators, r.Sensitivity = a.estimators(f), a.sensitivity(f, &notes)
 	r.Notes = notes
-	return groundwork{f, p, p.asFitted(), r, diagnose(f, a.settings), a.fitRuns(f)}
+	return groundwork{f, p, p.asFitted(), r, diagnose(f, a.settings), a.fitRuns(f), &atomic.Pointer[plannedScenarios]{}}
 }
 
 // assess adds the take to the groundwork. The only error is a cancelled context.
 func (a analysis) assess(ctx context.Context, g groundwork) (*scutev1.RiskAssessment, error) {
 	r, take := proto.CloneOf(g.assessment), a.takes(g.trend)
 	r.BaselineTake, r.Explanation = take.baseline, a.explain(g.projection, take)
-	r.Scenarios, r.Runs = g.projection.scenarios(ctx, g.asFitted, take.baseline, take.plans(a.settings, true)), a.runs(ctx, g)
+	r.Scenarios = g.scenarios(ctx, a.settings, take)
+	r.Runs = a.runs(ctx, g)
 	if a.tolerance != nil {
 		r.Allowance = a.allowance(g.trend, take.baseline)
 	}

@@ -74,6 +74,9 @@ func TestWhatIsRememberedNeverChangesAResult(t *testing.T) {
 		require.NoError(t, err)
 		require.True(t, proto.Equal(want, got), "change %d", i)
 		require.False(t, proto.Equal(last, got), "change %d", i)
+		again, err := warm.Assess(t.Context(), stock, pop)
+		require.NoError(t, err)
+		require.True(t, proto.Equal(want, again), "change %d, with nothing new", i)
 		last = got
 	}
 }

@@ -172,11 +172,17 @@ func (r *reader) observations(period civil.Period) observations {
 // weights are those of a period.
 func (f *fishery) weights(period civil.Period) *weights {
 	first, last := period.First.Year(), period.Last.Year()
-	var others []otherTurtles
-	for year := max(f.firstYear, first-evidenceYears); year <= min(f.today().Year(), last+evidenceYears); year++ {
+	from, to := max(f.firstYear, first-evidenceYears), min(f.today().Year(), last+evidenceYears)
+	others := make([]otherTurtles, 0, max(0, to-from)+2)
+	for year := from; year <= to; year++ {
 		between := max(0, first-year, year-last)
+		other := otherTurtles{each: math.Exp2(-float64(between) / halfLifeYears), when: completeYears}
+		if f.day.running(year) {
+			other.when = yearSoFar
+		}
 		for _, days := range daysOf(civil.Year(year)).Without(period) {
-			others = append(others, otherTurtles{turtles: f.observations(days).turtles, each: math.Exp2(-float64(between) / halfLifeYears)})
+			other.turtles = f.observations(days).turtles
+			others = append(others, other)
 		}
 	}
 	return newWeights(f.stock, f.Fishery, f.observations(period).turtles, others, f.dispersion)
@@ -203,12 +209,20 @@ func (f *fishery) historySince(first int) *scutev1.FisheryHistory {
 		if f.operatesIn(days) && !f.observations(days).onRecord {
 			continue
 		}
-		take := f.weights(days).weigh(f.fleetTake(days, scutev1.Unit_UNIT_DEATHS), f.measures.females, leaveOutOverdue)
-		if q := take.quantity(f.measures.females, withInterval); q != nil {
+		if q := f.reportedEquivalents(year).quantity(f.measures.females, withInterval); q != nil {
 			f.history.Years = append(f.history.Years, &scutev1.YearTake{Year: int32(year), AdultFemaleEquivalents: q, Idle: !f.operatesIn(days)})
 		}
 	}
 	return f.history
+}
+
+// reportedEquivalents is a year's take with no stand-in for overdue days. With no day missing, an account may have worked it out already.
+func (f *fishery) reportedEquivalents(year int) *takeFigure {
+	if y := f.years[year]; y != nil && len(y.deaths.missing) == 0 {
+		return y.figure(f.measures.females)
+	}
+	days := civil.Year(year)
+	return new(f.weights(days).weigh(f.fleetTake(days, scutev1.Unit_UNIT_DEATHS), f.measures.females, leaveOutOverdue))
 }
 
 // stockShare is the share of its take of the species that is from the stock.

@@ -113,6 +113,7 @@ const (
 type otherTurtles struct {
 	turtles []classCount
 	each    float64
+	when
 }
 
 // faded is what something that is worth some turtles counts for beside a sample: worth²/(worth + turtles).
@@ -123,10 +124,25 @@ func faded(worth, turtles float64) float64 {
 	return worth * worth / (worth + turtles)
 }
 
-// evidence is a period's own sample, with what the fishery's other years add.
-func evidence(own, otherYears sample) sample {
-	return own.plus(otherYears.worth(min(otherYears.turtles, faded(otherYearsWorth, own.turtles))))
+// when is how some turtles stand in time to the period that they are evidence on.
+type when int
+
+const (
+	ownPeriod when = iota
+	completeYears
+	yearSoFar
+	whens
+)
+
+// evidence is a period's own sample, with what the fishery's other years add. The year so far
+// only makes up what complete years lack, so that where those are enough, a new turtle does not move the past.
+func evidence(of [whens]sample) sample {
+	lacking := max(0, otherYearsWorth-of[completeYears].turtles)
+	others := of[completeYears].plus(of[yearSoFar].atMost(lacking))
+	return of[ownPeriod].plus(others.atMost(faded(otherYearsWorth, of[ownPeriod].turtles)))
 }
+
+func (s sample) atMost(turtles float64) sample { return s.worth(min(s.turtles, turtles)) }
 
 // prior is what is stated of a mix.
 type prior struct {

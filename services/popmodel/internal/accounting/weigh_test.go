@@ -173,3 +173,12 @@ func TestUnidentifiedTurtlesAreEvidenceOnSizesAndFates(t *testing.T) {
 		takeOf("unidentified", "2024-06-01", "ccl_cm: 100, condition: dead, count: 40")).females()
 	assert.InDelta(t, 0.6*(40+260*leaning(0.1, 40, 1)*leaning(patternValue, 40, 1)), q.GetValue(), 1e-3)
 }
+
+func TestTheYearSoFarOnlyMakesUpWhatCompleteYearsLack(t *testing.T) {
+	lastYear := func(more ...string) float64 {
+		return assess(t, liveOn("2025-03-01"), append([]string{sized, nets, published(2024, 1000, "unit: deaths")}, more...)...).females().GetValue()
+	}
+	adultsNow, smallBefore := take("2025-02-01", "ccl_cm: 100, count: 40"), take("2023-06-01", "ccl_cm: 50, count: 40")
+	assert.InDelta(t, 600*leaning(patternValue, 20, 1), lastYear(adultsNow), 1e-3)
+	assert.Equal(t, lastYear(smallBefore), lastYear(smallBefore, adultsNow))
+}

@@ -55,29 +55,23 @@ func (w *weights) estimateMixes() {
 }
 
 // eachSample gives some work the period's own turtles, and then those of other years, each at what it counts for.
-func (w *weights) eachSample(work func(c classCount, own bool)) {
+func (w *weights) eachSample(work func(classCount, when)) {
 	for _, c := range w.own {
-		work(c, true)
+		work(c, ownPeriod)
 	}
 	for _, other := range w.otherYears {
 		for _, c := range other.turtles {
 			c.turtles *= other.each
-			work(c, false)
+			work(c, other.when)
 		}
 	}
 }
 
 // sampled is the evidence on one mix. of gives what some turtles of a class add to it.
 func (w *weights) sampled(of func(classCount) sample) sample {
-	var ofPeriod, ofOthers sample
-	w.eachSample(func(c classCount, own bool) {
-		if own {
-			ofPeriod = ofPeriod.plus(of(c))
-		} else {
-			ofOthers = ofOthers.plus(of(c))
-		}
-	})
-	return evidence(ofPeriod, ofOthers)
+	var sums [whens]sample
+	w.eachSample(func(c classCount, at when) { sums[at] = sums[at].plus(of(c)) })
+	return evidence(sums)
 }
 
 // ofSpecies is how many of some turtles are of the stock's species.
@@ -243,30 +237,25 @@ func (w *weights) statedSizes(s *scale) (prior, remarks) {
 // sizeSamples is the evidence on sizes: of all the measured turtles, and of the dead. Among the dead each
 // counts by its chance of death m, and together they are worth (Σm)²/Σm² turtles, which is Kish's effective size.
 func (w *weights) sizeSamples(s *scale) (measured, amongDead sample) {
-	type sums struct {
-		all, dead      sample
-		squaredChances float64
-	}
-	var ofPeriod, ofOthers sums
-	w.eachSample(func(c classCount, own bool) {
+	var all, dead [whens]sample
+	var squaredChances [whens]float64
+	w.eachSample(func(c classCount, at when) {
 		value, known := s.value(c.size)
 		if !known {
 			return
-		}
-		into := &ofOthers
-		if own {
-			into = &ofPeriod
 		}
 		turtles, dies := w.ofSpecies(c), c.fate.mortality
 		if c.fate.source == fateOfTheMix {
 			dies = w.mortality.best
 		}
-		into.all = into.all.plus(sampleOf(turtles, value))
-		into.dead = into.dead.plus(sampleOf(turtles*dies, value))
-		into.squaredChances += turtles * dies * dies
+		all[at] = all[at].plus(sampleOf(turtles, value))
+		dead[at] = dead[at].plus(sampleOf(turtles*dies, value))
+		squaredChances[at] += turtles * dies * dies
 	})
-	effective := func(of sums) sample { return of.dead.worth(of.dead.turtles * of.dead.turtles / of.squaredChances) }
-	return evidence(ofPeriod.all, ofOthers.all), evidence(effective(ofPeriod), effective(ofOthers))
+	for at := range whens {
+		dead[at] = dead[at].worth(dead[at].turtles * dead[at].turtles / squaredChances[at])
+	}
+	return evidence(all), evidence(dead)
 }
 
 // factors are the steps of one class's weight. Those after the measure's last are 1.
