@@ -180,12 +180,12 @@ func BenchmarkAssessStock(b *testing.B) {
 	}
 }
 
-// BenchmarkANewTake is what each take costs a stock of five fisheries.
+// BenchmarkANewTake is what a take that moves the current take costs a stock of five fisheries.
 func BenchmarkANewTake(b *testing.B) {
 	var warm Assessor
-	stock, pop := parse(b, &scutev1.Stock{}, `{"pva": {"declinePercent": 90, "baselineTake": 100}}`), population(10, 20, 30, 40, 50)
-	for b.Loop() {
-		if _, err := warm.Assess(b.Context(), stock, pop); err != nil {
+	stock := parse(b, &scutev1.Stock{}, `{"pva": {"declinePercent": 90, "baselineTake": 100}}`)
+	for take := 50.0; b.Loop(); take += 0.01 {
+		if _, err := warm.Assess(b.Context(), stock, population(10, 20, 30, 40, take)); err != nil {
 			b.Fatal(err)
 		}
 	}
