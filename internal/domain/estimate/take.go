@@ -103,7 +103,8 @@ func (t Take) percentile(m Moments, p, z float64) float64 {
 // Shape is that of the gamma variable.
 func (m Moments) Shape() float64 { return (m.Mean - m.Least) * (m.Mean - m.Least) / m.Variance }
 
-// RoughPercentile is the formula of Wilson and Hilferty, for the percentile at which the standard normal distribution has z.
+// RoughPercentile is the formula of Wilson and Hilferty, for the percentile at which the standard normal
+// distribution has z.
 func (m Moments) RoughPercentile(z float64) float64 {
 	shape := m.Shape()
 	root := 1 - 1/(9*shape) + z/(3*math.Sqrt(shape))

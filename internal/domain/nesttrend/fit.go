@@ -55,7 +55,8 @@ func Fit(series []*scutev1.BeachSeries, s *scutev1.PvaSettings) (f Fitted, err e
 	if err != nil {
 		return f, err
 	}
-	if beaches = window(beaches, s); len(beaches) == 0 {
+	beaches = window(beaches, s)
+	if len(beaches) == 0 {
 		return f, errors.New("no count falls in the years to fit")
 	}
 	var result trend.Fit

@@ -54,7 +54,8 @@ type fishery struct {
 	sizes          sizeMix
 	// released is the share found alive, of which releasedMortality die.
 	released float64
-	// unidentified is the share of turtles that observers cannot name. If it is above 0, there are as many greens as loggerheads.
+	// unidentified is the share of turtles that observers cannot name. If it is above 0, there are as many greens
+	// as loggerheads.
 	unidentified float64
 	// A trip that meets a turtle takes one more with the chance another, again and again.
 	another float64

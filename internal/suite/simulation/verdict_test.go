@@ -36,7 +36,8 @@ var complications = []struct {
 	{"several", func(f *fishery) { f.released, f.unidentified, f.another, f.reporting = 0.5, 0.3, 0.4, late }},
 }
 
-// plainFisheries are observed at 5%. The quick run has those that are hardest to judge, and the two that must be cleared.
+// plainFisheries are observed at 5%. The quick run has those that are hardest to judge, and the two that must be
+// cleared.
 func plainFisheries() (all []fishery) {
 	if !*full {
 		return []fishery{
@@ -59,7 +60,8 @@ func plainFisheries() (all []fishery) {
 // outcomes counts seasons.
 type outcomes struct {
 	seasons int
-	// clearedOver were cleared with the true take 1% over the limit, and clearedUnder with the expected take at a quarter of it.
+	// clearedOver were cleared with the true take 1% over the limit, and clearedUnder with the expected take at a
+	// quarter of it.
 	clearedOver, clearedUnder int
 	// truthAbove and truthBelow lay outside the 95% interval.
 	truthAbove, truthBelow int

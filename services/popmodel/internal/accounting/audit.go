@@ -62,7 +62,8 @@ func countByIdentity(counts []classCount) (identified, unknownSpecies float64) {
 	return identified, unknownSpecies
 }
 
-// statedShareOfUnidentified is the share of its unidentified turtles that the fishery states are of the stock's species.
+// statedShareOfUnidentified is the share of its unidentified turtles that the fishery states are of the stock's
+// species.
 func (f *fishery) statedShareOfUnidentified() float64 {
 	for _, share := range f.GetUnidentified() {
 		if share.GetSpecies() == f.stock.GetSpecies() {

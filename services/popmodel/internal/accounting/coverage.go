@@ -83,7 +83,8 @@ func (r *reader) coverageIn(p civil.Period, only *place) float64 {
 	return float64(1 / (fleet/observed + borrowing/allObserved))
 }
 
-// eachStratum visits the strata that meet a period and a place, which may be nil for all, with the share of their days that it has.
+// eachStratum visits the strata that meet a period and a place, which may be nil for all, with the share of their
+// days that it has.
 func (r *reader) eachStratum(p civil.Period, only *place, visit func(s *stratum, share units.Effort)) {
 	days := daysOf(p)
 	from, to := r.readStrata(p)

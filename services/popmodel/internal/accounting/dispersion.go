@@ -114,15 +114,16 @@ type dispersion struct {
 	estimated float64
 	// high allows for clusters that a few turtles cannot show. It serves the upper end.
 	high float64
-	// alike runs from 0, if the sizes in a trip differ as much as any do, to 1 if they are the same or it cannot be told.
+	// alike runs from 0, if the sizes in a trip differ as much as any do, to 1 if they are the same or it cannot
+	// be told.
 	alike float64
 }
 
 // designEffect is how many measured turtles in clusters say as much of sizes as one alone would.
 func (d dispersion) designEffect() float64 { return 1 + d.alike*(d.estimated-1) }
 
-// A few turtles say little of clustering, so the high dispersion is raised by doubtfulTurtles/(doubtfulTurtles + turtles seen).
-// With none seen that makes it 2, as when takes come in ones and twos.
+// A few turtles say little of clustering, so the high dispersion is raised by doubtfulTurtles/(doubtfulTurtles +
+// turtles seen). With none seen that makes it 2, as when takes come in ones and twos.
 const doubtfulTurtles = 5
 
 func (t *tallies) dispersion() dispersion {
@@ -142,7 +143,8 @@ func (t *tallies) dispersion() dispersion {
 	return d
 }
 
-// alikeInTrips compares the share of pairs in trips that differ in stage with that among all turtles. It supposes one more pair that is alike.
+// alikeInTrips compares the share of pairs in trips that differ in stage with that among all turtles. It supposes
+// one more pair that is alike.
 func (t *tallies) alikeInTrips(all clustering) float64 {
 	byStage := t.newCountByStage()
 	for i, turtles := range t.onRecord {

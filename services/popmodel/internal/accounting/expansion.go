@@ -91,7 +91,8 @@ func (b *fleetBuilder) raise(days civil.Days) raising {
 	return r
 }
 
-// lendRates gives strata with no coverage the rate of the covered ones in the same unit of effort, if the fishery asks for that.
+// lendRates gives strata with no coverage the rate of the covered ones in the same unit of effort, if the fishery
+// asks for that.
 func (b *fleetBuilder) lendRates(r *raising, unobserved []portion) {
 	if len(unobserved) == 0 {
 		return
@@ -117,8 +118,9 @@ func (b *fleetBuilder) lendRates(r *raising, unobserved []portion) {
 	}
 }
 
-// poolYears gives each place one rate for the period and the years around it: every turtle seen there in
-// those years has k = the period's unobserved effort / all their observed effort. It returns the portions that it gave no rate.
+// poolYears gives each place one rate for the period and the years around it: every turtle seen there in those
+// years has k = the period's unobserved effort / all their observed effort. It returns the portions that it gave
+// no rate.
 func (b *fleetBuilder) poolYears(r *raising) (unrated []portion) {
 	around := int(b.fishery.GetExpansion().GetPoolYears()) - 1
 	years := spanning(civil.Year(b.period.First.Year()-around), civil.Year(b.period.Last.Year()+around)).Overlap(upTo(b.today))

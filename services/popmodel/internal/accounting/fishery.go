@@ -111,7 +111,8 @@ func (f *fishery) update(file *records.FisheryFile) (ok bool) {
 	return true
 }
 
-// read runs some work on the tallies, and returns the days that it used. If it needed tallies that were let go, it runs again on them all.
+// read runs some work on the tallies, and returns the days that it used. If it needed tallies that were let go, it
+// runs again on them all.
 func (f *fishery) read(work func(*reader)) daysRead {
 	r := f.tallies.newReader(f.takes)
 	work(r)
@@ -198,7 +199,8 @@ func (f *fishery) countsIn(year int) bool {
 	return f.operatesIn(civil.Year(year)) || f.observations(civil.Year(year)).onRecord
 }
 
-// historySince gives its recorded take in each year from one on that has a figure, which is 0 in the years in which it did not operate.
+// historySince gives its recorded take in each year from one on that has a figure, which is 0 in the years in
+// which it did not operate.
 func (f *fishery) historySince(first int) *scutev1.FisheryHistory {
 	if f.history != nil && f.historyFrom == first {
 		return f.history
@@ -216,7 +218,8 @@ func (f *fishery) historySince(first int) *scutev1.FisheryHistory {
 	return f.history
 }
 
-// reportedEquivalents is a year's take with no stand-in for overdue days. With no day missing, an account may have worked it out already.
+// reportedEquivalents is a year's take with no stand-in for overdue days. With no day missing, an account may have
+// worked it out already.
 func (f *fishery) reportedEquivalents(year int) *takeFigure {
 	if y := f.years[year]; y != nil && len(y.deaths.missing) == 0 {
 		return y.figure(f.measures.females)

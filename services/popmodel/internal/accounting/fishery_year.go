@@ -165,7 +165,7 @@ func (m *measures) fromCapturesToFemales() []*measure {
 	return []*measure{m.captures, m.deaths, m.stockDeaths, m.adults, m.females}
 }
 
-// leadingFigure is that of the last step that has any take. Its account stands for all the steps.
+// leadingFigure is that of the last step that has any take. Its provenance stands for all the steps.
 func (y *fisheryYear) leadingFigure() *takeFigure {
 	for _, m := range slices.Backward(y.measures.fromCapturesToFemales()) {
 		if f := y.figure(m); f.best > 0 {

@@ -19,7 +19,7 @@ type fleetTake struct {
 	alone *fleetTake
 	// missing has the days that are not reported.
 	missing []missingDays
-	account
+	provenance
 }
 
 // classTake is a fleet's take of one class. A turtle seen with k times as much effort
@@ -77,8 +77,9 @@ func (f fleetTake) scalePublished(factor float64) fleetTake {
 	return f
 }
 
-// extended is the take if the same rate holds on more effort, given as a multiple of the effort so far.
-// If keep is 1 the take so far is part of it, and if 0 it is not. A turtle that was raised by k is then raised by keep·k + more·(1 + k).
+// extended is the take if the same rate holds on more effort, given as a multiple of the effort so far. If keep is
+// 1 the take so far is part of it, and if 0 it is not. A turtle that was raised by k is then raised by keep·k +
+// more·(1 + k).
 func (f fleetTake) extended(keep, more float64) fleetTake {
 	f = f.changeClasses(func(c *classTake) {
 		both := keep + more

@@ -6,7 +6,8 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
-// forecast carries a fishery's use of a limit to the end of the term, at the rate of the days reported. It is never below the use so far.
+// forecast carries a fishery's use of a limit to the end of the term, at the rate of the days reported. It is
+// never below the use so far.
 func (f *fishery) forecast(t term, w *weights, used takeSum) takeSum {
 	days := t.days.Overlap(f.tallies.calendar.active)
 	past := days.Overlap(upTo(f.today()))
@@ -30,7 +31,7 @@ func (f *fishery) forecast(t term, w *weights, used takeSum) takeSum {
 			more = f.effortToCome(t, days, more)
 		}
 	}
-	atTheEnd := w.weighReported(take.extended(1, max(0, more)), m, &account{})
+	atTheEnd := w.weighReported(take.extended(1, max(0, more)), m, &provenance{})
 	if atTheEnd.best < used.best {
 		return used.times(1 + float64(days.Days()-past.Days())/float64(past.Days()))
 	}

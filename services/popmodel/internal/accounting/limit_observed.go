@@ -28,12 +28,12 @@ func (f *fishery) observedUse(days civil.Period, w *weights, m *measure) takeFig
 			others.classes = append(others.classes, c)
 		}
 	}
-	known := w.weighReported(ofKnownFate, m, &account{})
-	return takeFigure{takeSum: known.certainly(known.best).plus(w.weighReported(others, m, &account{}))}
+	known := w.weighReported(ofKnownFate, m, &provenance{})
+	return takeFigure{takeSum: known.certainly(known.best).plus(w.weighReported(others, m, &provenance{}))}
 }
 
-// yetToBeReported is the turtles that observers are likely to have seen on days that are not yet due, beyond those on record.
-// They add doubt, but nothing to the count.
+// yetToBeReported is the turtles that observers are likely to have seen on days that are not yet due, beyond those
+// on record. They add doubt, but nothing to the count.
 func (f *fishery) yetToBeReported(days civil.Period, w *weights, m *measure) takeSum {
 	var pending classTake
 	for _, missing := range f.fleetTake(days, scutev1.Unit_UNIT_CAPTURES).missing {
@@ -48,20 +48,21 @@ func (f *fishery) yetToBeReported(days civil.Period, w *weights, m *measure) tak
 			pending.squares += (expected - seen) * missing.multiple
 		}
 	}
-	sum := w.weighReported(fleetTake{classes: []classTake{pending}}, m, &account{})
+	sum := w.weighReported(fleetTake{classes: []classTake{pending}}, m, &provenance{})
 	sum.best, sum.in[low], sum.remarks = 0, moments{}, 0
 	return sum
 }
 
-// observersReporting notes the gaps in what shows that observers were at work on some days. Without that, a low count says nothing.
-func (r *reader) observersReporting(days civil.Period) (a account) {
+// observersReporting notes the gaps in what shows that observers were at work on some days. Without that, a low
+// count says nothing.
+func (r *reader) observersReporting(days civil.Period) (p provenance) {
 	c := &r.calendar
 	days = days.Overlap(upTo(r.today)).Overlap(c.active)
 	if days.Days() == 0 {
-		return a
+		return p
 	}
 	if silent := r.daysUnheard(days); len(silent) > 0 {
-		a.leavesOut("unreported", "No report for %s.", listDays(silent))
+		p.leavesOut("unreported", "No report for %s.", listDays(silent))
 	}
 	var owed []missingDays
 	for _, silent := range c.silent {
@@ -69,7 +70,7 @@ func (r *reader) observersReporting(days civil.Period) (a account) {
 			owed = append(owed, missingDays{days: run, place: silent.place.String(), overdue: true})
 		}
 	}
-	a.explainMissing(owed, leaveOutOverdue)
+	p.explainMissing(owed, leaveOutOverdue)
 	_, fleet, unwatched := r.effortIn(days)
 	noObserverBefore := func() bool {
 		last := r.lastCoverage(days.First, nil)
@@ -78,11 +79,11 @@ func (r *reader) observersReporting(days civil.Period) (a account) {
 	switch {
 	case len(without(daysOf(days), c.noTake)) == 0:
 	case unwatched > fleet/2:
-		a.leavesOut("no_coverage", "Most of the effort in %s is in strata with no observer, where no turtle could be observed.", days)
+		p.leavesOut("no_coverage", "Most of the effort in %s is in strata with no observer, where no turtle could be observed.", days)
 	case !meets(c.effort, days) && noObserverBefore():
-		a.leavesOut("no_coverage", "No effort is reported for %s, and there was no observer before.", days)
+		p.leavesOut("no_coverage", "No effort is reported for %s, and there was no observer before.", days)
 	}
-	return a
+	return p
 }
 
 func (t *tallies) overdueAmong(missing civil.Days) civil.Days {
@@ -111,8 +112,9 @@ func (r *reader) daysUnheard(days civil.Period) civil.Days {
 // tripGap is the days without a take after which a trip's label is taken to have been reused.
 const tripGap = 120
 
-// trips counts the identified turtles of each trip that had one on some days, with those that the trip took just outside them.
-func (r *reader) trips(days civil.Period, w *weights, m *measure, a *account) (counts []float64) {
+// trips counts the identified turtles of each trip that had one on some days, with those that the trip took just
+// outside them.
+func (r *reader) trips(days civil.Period, w *weights, m *measure, p *provenance) (counts []float64) {
 	type trip struct {
 		last   civil.Date
 		count  float64
@@ -132,7 +134,7 @@ func (r *reader) trips(days civil.Period, w *weights, m *measure, a *account) (c
 			each = w.mortalityOf(c.fate).best
 		}
 		if one.trip == 0 {
-			a.leavesOut("no_trip", "Some takes name no trip, so each counts as a trip of its own.")
+			p.leavesOut("no_trip", "Some takes name no trip, so each counts as a trip of its own.")
 			for range one.records {
 				trips = append(trips, &trip{count: each, inside: true})
 			}

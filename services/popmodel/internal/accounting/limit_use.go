@@ -130,16 +130,16 @@ func (f *fishery) newLimitShare(t term) (own limitShare) {
 	}
 	own.used = use(t.days)
 	if countsObserved(t.limit) || t.perTrip() {
-		f.read(func(r *reader) { own.used.account = r.observersReporting(t.days) })
+		f.read(func(r *reader) { own.used.provenance = r.observersReporting(t.days) })
 	}
 	if countsObserved(t.limit) && !t.perTrip() {
 		own.used.takeSum = own.used.plus(f.yetToBeReported(t.days, w, m))
 	}
 	if t.perTrip() {
-		reporting := own.used.account
+		reporting := own.used.provenance
 		f.read(func(r *reader) {
-			own.used.account = reporting.copied()
-			own.trips = r.trips(t.days, w, m, &own.used.account)
+			own.used.provenance = reporting.copied()
+			own.trips = r.trips(t.days, w, m, &own.used.provenance)
 		})
 	}
 	for _, day := range t.pathDays() {

@@ -7,8 +7,9 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// explainMissing adds what was done for the days that are not reported. There may be thousands of runs, so each note lists all of its kind.
-func (a *account) explainMissing(all []missingDays, overdue overdueDays) {
+// explainMissing adds what was done for the days that are not reported. There may be thousands of runs, so each
+// note lists all of its kind.
+func (p *provenance) explainMissing(all []missingDays, overdue overdueDays) {
 	if len(all) == 0 {
 		return
 	}
@@ -27,19 +28,19 @@ func (a *account) explainMissing(all []missingDays, overdue overdueDays) {
 	standsIn := func(m *missingDays) bool { return m.standsIn(overdue) }
 	onlySeen := func(m *missingDays) bool { return m.seen.incomplete }
 	for _, m := range all {
-		a.incomplete = a.incomplete || !standsIn(&m)
+		p.incomplete = p.incomplete || !standsIn(&m)
 	}
-	each(a.notes.Gapf, "unreported_stratum", "No effort is reported for %s. If there was none, report a fleet effort of 0.",
+	each(p.notes.Gapf, "unreported_stratum", "No effort is reported for %s. If there was none, report a fleet effort of 0.",
 		func(m *missingDays) bool { return m.place != "" && (m.overdue || !standsIn(m)) })
-	each(a.leavesOut, "observed_only", "No report covers %s, and the coverage where turtles were seen then is not known, so they are a lower bound.", onlySeen)
-	each(a.leavesOut, "unreported", "No report for %s.",
+	each(p.leavesOut, "observed_only", "No report covers %s, and the coverage where turtles were seen then is not known, so they are a lower bound.", onlySeen)
+	each(p.leavesOut, "unreported", "No report for %s.",
 		func(m *missingDays) bool { return m.place == "" && !standsIn(m) && !onlySeen(m) })
-	each(a.notes.Gapf, "unreported", "No report for %s, and one is overdue. A fishery that reports less often needs expansion.reporting_interval_days.",
+	each(p.notes.Gapf, "unreported", "No report for %s, and one is overdue. A fishery that reports less often needs expansion.reporting_interval_days.",
 		func(m *missingDays) bool { return m.place == "" && m.overdue && standsIn(m) })
-	each(a.notes.Addf, "reports_awaited", "The report for %s is not yet due.",
+	each(p.notes.Addf, "reports_awaited", "The report for %s is not yet due.",
 		func(m *missingDays) bool { return !m.overdue && standsIn(m) })
-	each(a.notes.Addf, "stand_in", "For %s, the last known rate stands in, unless the turtles seen come to more.", standsIn)
-	each(a.leavesOut, "incomplete_stand_in", "The rate that stands in for %s is itself a lower bound.",
+	each(p.notes.Addf, "stand_in", "For %s, the last known rate stands in, unless the turtles seen come to more.", standsIn)
+	each(p.leavesOut, "incomplete_stand_in", "The rate that stands in for %s is itself a lower bound.",
 		func(m *missingDays) bool { return standsIn(m) && m.lastKnown.incomplete })
 
 	var seen, unseen float64
@@ -49,27 +50,27 @@ func (a *account) explainMissing(all []missingDays, overdue overdueDays) {
 		unseen += ownUnseen
 	}
 	if seen > 0 {
-		a.from(scutev1.Origin_ORIGIN_OBSERVED)
-		a.inputs = append(a.inputs, figure.Input("seen on days not reported", seen, "captures"))
+		p.from(scutev1.Origin_ORIGIN_OBSERVED)
+		p.inputs = append(p.inputs, figure.Input("seen on days not reported", seen, "captures"))
 	}
 	if unseen > 0 {
-		a.notes.Addf("last_coverage", "Turtles seen on days not reported are raised to the fleet at the last known coverage, %s.",
+		p.notes.Addf("last_coverage", "Turtles seen on days not reported are raised to the fleet at the last known coverage, %s.",
 			figure.Percent(seen/(seen+unseen)))
 	}
-	a.explainStandIns(slices.DeleteFunc(slices.Clone(all), func(m missingDays) bool { return !standsIn(&m) }))
+	p.explainStandIns(slices.DeleteFunc(slices.Clone(all), func(m missingDays) bool { return !standsIn(&m) }))
 }
 
-func (a *account) explainStandIns(all []missingDays) {
+func (p *provenance) explainStandIns(all []missingDays) {
 	const mostListed = 5
 	for i := range all {
 		m := &all[i]
-		a.from(scutev1.Origin_ORIGIN_STAND_IN)
+		p.from(scutev1.Origin_ORIGIN_STAND_IN)
 		if m.lastKnown.notes.Has("no_interval") {
-			a.noteNoCV()
+			p.noteNoCV()
 		}
 		if i < mostListed {
 			name := "stand-in for " + m.String() + ", at the rate of the year up to " + m.lastReported.String()
-			a.inputs = append(a.inputs, figure.Input(name, m.multiple*m.lastKnown.roughTurtles(), "turtles"))
+			p.inputs = append(p.inputs, figure.Input(name, m.multiple*m.lastKnown.roughTurtles(), "turtles"))
 		}
 	}
 }

@@ -168,7 +168,8 @@ const (
 	rateWithCV
 )
 
-// statedRate is the prior of a share p, whose CV may be nil. A beta distribution worth n turtles has CV² = (1 − p)/(p·(n + 1)).
+// statedRate is the prior of a share p, whose CV may be nil. A beta distribution worth n turtles has CV² = (1 −
+// p)/(p·(n + 1)).
 func statedRate(p float64, cv *float64, worthWithoutCV float64) prior {
 	mix := sample{turtles: 1, sum: p, squares: p}
 	if cv == nil || *cv == 0 || p == 0 || p == 1 {
@@ -241,7 +242,8 @@ func estimateShare(seen sample, stated prior) (f factor, ok bool) {
 	return f, ok
 }
 
-// asIfFrom is an estimated mix as a sample of so many turtles with the same mean would give it, if that lowers its upper end.
+// asIfFrom is an estimated mix as a sample of so many turtles with the same mean would give it, if that lowers its
+// upper end.
 func (f factor) asIfFrom(turtles float64) factor {
 	if !f.estimated {
 		return f

@@ -57,13 +57,13 @@ func (c change) applyTo(recorded *fisheryYear) *fisheryYear {
 	y.weights = c.weights(y.weights, y.deaths)
 	y.changeTake(func(take fleetTake) fleetTake {
 		take = c.scale(take).plusTurtles(c.added)
-		take.account = take.copied()
+		take.provenance = take.copied()
 		take.from(scutev1.Origin_ORIGIN_PROPOSAL)
 		if c.factor != 1 {
 			take.inputs = append(take.inputs, figure.Input("proposed factor", c.factor, ""))
 		}
 		for _, action := range c.actions {
-			explainAction(action, y.weights.stock, &take.account)
+			explainAction(action, y.weights.stock, &take.provenance)
 		}
 		return take
 	})
@@ -87,10 +87,10 @@ func (c change) weights(w *weights, take fleetTake) *weights {
 	return w.withProposed(added)
 }
 
-func explainAction(action *scutev1.ProposedAction, stock *scutev1.Stock, a *account) {
-	a.inputs = append(a.inputs, figure.Input("proposed", action.GetAmount(), figure.Word(action.GetUnit())+" a year"))
+func explainAction(action *scutev1.ProposedAction, stock *scutev1.Stock, p *provenance) {
+	p.inputs = append(p.inputs, figure.Input("proposed", action.GetAmount(), figure.Word(action.GetUnit())+" a year"))
 	if action.CclCm != nil && len(stock.GetTake().GetLengthStages()) == 0 {
-		a.notes.Addf("no_length_stages", "The length is not used, because the stock has no take.length_stages.")
+		p.notes.Addf("no_length_stages", "The length is not used, because the stock has no take.length_stages.")
 	}
 }
 
@@ -109,9 +109,9 @@ func (a *assessment) proposedYears() (rows []*fisheryYear) {
 		}
 		var take fleetTake
 		take.from(scutev1.Origin_ORIGIN_PROPOSAL)
-		explainAction(action, a.stock, &take.account)
+		explainAction(action, a.stock, &take.provenance)
 		if action.GetUnit() == a.measures.females.unit {
-			y.setEquivalents(action.GetAmount(), take.account)
+			y.setEquivalents(action.GetAmount(), take.provenance)
 		} else {
 			y.deaths = take.plusTurtles([]classCount{proposedTurtles(action, a.stock)})
 			y.captures = y.deaths
@@ -123,8 +123,8 @@ func (a *assessment) proposedYears() (rows []*fisheryYear) {
 }
 
 // setEquivalents makes a row of adult female equivalents alone, which say nothing of how many turtles there are.
-func (y *fisheryYear) setEquivalents(amount float64, why account) {
-	y.equivalentsOnly = &takeFigure{takeSum: takeSum{}.certainly(amount), account: why}
+func (y *fisheryYear) setEquivalents(amount float64, why provenance) {
+	y.equivalentsOnly = &takeFigure{takeSum: takeSum{}.certainly(amount), provenance: why}
 	y.captures.incomplete = true
 	y.deaths.incomplete = true
 }
@@ -141,7 +141,7 @@ func (a *assessment) proposedShare(f *fishery, t term) limitShare {
 	w := c.weights(before, f.fleetTake(t.days, m.basis()))
 	use := func(days civil.Period) takeSum { return f.fleetUse(days, w, m).takeSum }
 	added := fleetTake{}.plusTurtles(c.added).times(years)
-	own.used.account = own.used.copied()
+	own.used.provenance = own.used.copied()
 	if countsObserved(t.limit) {
 		use = func(days civil.Period) takeSum { return f.observedUse(days, w, m).takeSum }
 		coverage := cmp.Or(f.observations(t.days).coverage, 1)
@@ -156,7 +156,7 @@ func (a *assessment) proposedShare(f *fishery, t term) limitShare {
 			after = after.plusInStep(use(judged).times(c.factor))
 		}
 	}
-	proposed := w.weighReported(added, m, &account{})
+	proposed := w.weighReported(added, m, &provenance{})
 	if countsObserved(t.limit) {
 		proposed = proposed.certainly(proposed.best)
 	}

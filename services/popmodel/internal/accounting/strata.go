@@ -110,8 +110,9 @@ func (t *tallies) addEffort(reports records.Reports) {
 	}
 }
 
-// effortSoFar is the days up to today that a record of effort speaks for, and the share of its effort that fell on them.
-// A record that was stored long before its last day is the effort so far, and says nothing of the days since.
+// effortSoFar is the days up to today that a record of effort speaks for, and the share of its effort that fell on
+// them. A record that was stored long before its last day is the effort so far, and says nothing of the days
+// since.
 func (t *tallies) effortSoFar(p civil.Period, storedOn civil.Date) (days civil.Period, share float64) {
 	if p.Last-storedOn > t.calendar.lag {
 		p.Last = max(p.First, storedOn)

@@ -28,7 +28,8 @@ type takeSum struct {
 // moments is one view of a take.
 type moments struct {
 	least, mean, variance float64
-	// These are the standard deviations, within the variance, from the pattern of sizes and the sex ratio that fisheries share.
+	// These are the standard deviations, within the variance, from the pattern of sizes and the sex ratio that
+	// fisheries share.
 	sharedSize, sharedSex float64
 }
 
@@ -228,7 +229,8 @@ func (m moments) roughUpperEnd() float64 {
 	return gamma.RoughPercentile(z)
 }
 
-// reaching widens the moments to an upper end. The larger of two takes has a longer tail than a gamma variable with its moments.
+// reaching widens the moments to an upper end. The larger of two takes has a longer tail than a gamma variable
+// with its moments.
 func (m moments) reaching(upperEnd float64) moments {
 	if own := m.roughUpperEnd(); own > m.mean && own < upperEnd {
 		stretch := (upperEnd - m.mean) / (own - m.mean)

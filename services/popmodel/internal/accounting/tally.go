@@ -142,7 +142,8 @@ func (t *tallies) addTurtles(reports records.Reports) {
 	t.measureClustering(0, len(t.strata))
 }
 
-// sort puts tallies in order. Those with dates come in order of day and trip, so then only each trip's few need sorting.
+// sort puts tallies in order. Those with dates come in order of day and trip, so then only each trip's few need
+// sorting.
 func (t *tallies) sort(all []tally) {
 	byContent := func(a, b tally) int { return t.compare(&a, &b) }
 	runStart := 0

@@ -1,56 +1,9 @@
 package accounting
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/units"
 )
-
-// account is what a reader must know of how a take was reached.
-type account struct {
-	origins []scutev1.Origin
-	notes   figure.Notes
-	inputs  []*scutev1.Input
-	sources []string
-	// observed and fleet are the effort that was expanded.
-	observed, fleet units.Effort
-	// incomplete is true if some days, strata or turtles are left out.
-	incomplete bool
-}
-
-// copied is an account that can be added to without changing this one.
-func (a account) copied() account {
-	a.origins = slices.Clip(a.origins)
-	a.notes = slices.Clip(a.notes)
-	a.inputs = slices.Clip(a.inputs)
-	a.sources = slices.Clip(a.sources)
-	return a
-}
-
-func (a *account) from(origin scutev1.Origin) {
-	if !slices.Contains(a.origins, origin) {
-		a.origins = append(a.origins, origin)
-	}
-}
-
-func (a *account) cite(source string) {
-	if source != "" && !slices.Contains(a.sources, source) {
-		a.sources = append(a.sources, source)
-	}
-}
-
-// leavesOut notes a gap that makes the take a lower bound.
-func (a *account) leavesOut(code, format string, args ...any) {
-	a.incomplete = true
-	a.notes.Gapf(code, format, args...)
-}
-
-func (a *account) noteNoCV() {
-	a.notes.Addf("no_interval", "An estimate has no CV, so intervals leave out its uncertainty.")
-}
 
 // remarks is a set of things that were assumed, or not known, in weighing turtles.
 type remarks uint16
@@ -99,36 +52,4 @@ func (r remarks) notes() (notes figure.Notes) {
 		}
 	}
 	return notes
-}
-
-// notesByFishery gathers several fisheries' notes, and says each once.
-type notesByFishery struct {
-	notes figure.Notes
-	names map[string][]string
-}
-
-func (g *notesByFishery) add(name string, notes figure.Notes) {
-	if g.names == nil {
-		g.names = map[string][]string{}
-	}
-	for _, n := range notes {
-		if g.names[n.GetText()] == nil {
-			g.notes = append(g.notes, n)
-		}
-		g.names[n.GetText()] = append(g.names[n.GetText()], name)
-	}
-}
-
-// join starts each note with the fisheries that it is about, out of a total.
-func (g *notesByFishery) join(total int) (all figure.Notes) {
-	for _, n := range g.notes {
-		names := g.names[n.GetText()]
-		who := figure.List(names)
-		if len(names) == total && total > 2 {
-			who = "All " + figure.Count(total, "fishery", "fisheries")
-		}
-		text := who + ": " + strings.ToLower(n.GetText()[:1]) + n.GetText()[1:]
-		all = append(all, &scutev1.Note{Code: n.GetCode(), Gap: n.GetGap(), Text: text})
-	}
-	return all
 }

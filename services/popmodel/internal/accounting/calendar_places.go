@@ -1,0 +1,136 @@
+package accounting
+
+import (
+	"slices"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// placeHistory is the effort that one place has reported.
+type placeHistory struct {
+	place            place
+	reported, fished []civil.Period
+	// seasonal is true if its effort names a season, and so is not expected to go on.
+	seasonal bool
+}
+
+// silentPlaces finds the places that have not reported on some days when they should have.
+func (t *tallies) silentPlaces(histories []*placeHistory, days civil.Days) (silent []silentPlace) {
+	if len(histories) < 2 {
+		return nil
+	}
+	for _, history := range histories {
+		var covering []civil.Period
+		for _, other := range histories {
+			if other.place.meets(&history.place) {
+				covering = append(covering, other.reported...)
+			}
+		}
+		covered := union(covering...)
+		missing := without(history.expected(covered, t.today), covered)
+		missing = without(missing, without(missing, days))
+		if len(missing) > 0 {
+			silent = append(silent, silentPlace{place: history.place, reported: history.reported, missing: missing})
+		}
+	}
+	return silent
+}
+
+// fallInEffort is days whose effort is only a share of that a year before.
+type fallInEffort struct {
+	days  civil.Period
+	share float64
+}
+
+// fallOnRelabelling checks a place whose effort is now reported by narrower ones. Scute cannot
+// know how many of those there should be, so it asks that they have at least half of its effort.
+func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, days civil.Days) (falls []fallInEffort) {
+	lastOwn := wide.reported[len(wide.reported)-1].Last
+	if len(all) < 2 || !meets(days, civil.Period{First: lastOwn + 1, Last: forever}) {
+		return nil
+	}
+	after := noDays
+	for _, other := range all {
+		p, q := &wide.place, &other.place
+		narrower := p.meets(q) && (p.area == 0 && q.area != 0 || p.gear == 0 && q.gear != 0) && p.folded.Unit == q.folded.Unit
+		for _, reported := range civil.Days(other.reported).Within(civil.Period{First: lastOwn + 1, Last: lastOwn + daysPerYear}) {
+			if narrower {
+				after = spanning(after, reported)
+			}
+		}
+	}
+	effortIn := func(p civil.Period) (fleet float64) {
+		t.newReader(nil).eachStratum(p, &wide.place, func(s *stratum, share units.Effort) { fleet += float64(share * s.fleet) })
+		return fleet
+	}
+	for _, period := range days.Within(after) {
+		if now, before := effortIn(period), effortIn(shifted(period, -1)); now < before/2 {
+			falls = append(falls, fallInEffort{days: period, share: now / before})
+		}
+	}
+	return falls
+}
+
+// placeHistories groups the strata by area and gear. Seasons that follow each other are
+// only dates, but those that share days, such as two halves given under one year, are places of their own.
+func (t *tallies) placeHistories() (histories []*placeHistory) {
+	type key struct{ area, season, gear int32 }
+	lastDay, seasonsShareDays := map[key]civil.Date{}, map[key]bool{}
+	for i := range t.strata {
+		s := &t.strata[i]
+		k := key{area: t.placeAt(s.place).area, gear: t.placeAt(s.place).gear}
+		if last, known := lastDay[k]; known && last >= s.period.First {
+			seasonsShareDays[k] = true
+		}
+		lastDay[k] = s.period.Last
+	}
+	byKey := map[key]*placeHistory{}
+	for i := range t.strata {
+		s := &t.strata[i]
+		p := *t.placeAt(s.place)
+		seasonal := p.season != 0
+		if !seasonsShareDays[key{area: p.area, gear: p.gear}] {
+			p.season, p.written.Season = 0, ""
+		}
+		k := key{p.area, p.season, p.gear}
+		if byKey[k] == nil {
+			byKey[k] = &placeHistory{place: p}
+			histories = append(histories, byKey[k])
+		}
+		history := byKey[k]
+		history.seasonal = seasonal
+		history.reported = append(history.reported, s.period)
+		if s.fleet > 0 {
+			history.fished = append(history.fished, s.period)
+		}
+	}
+	for _, history := range histories {
+		history.reported, history.fished = union(history.reported...), union(history.fished...)
+	}
+	return histories
+}
+
+// expected is the days up to today on which a place should report: those that it fished
+// a year before, or then owed. So it is expected until it reports no effort.
+func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days {
+	if len(h.fished) == 0 {
+		return nil
+	}
+	var all, owed civil.Days
+	firstDay, lastDay := h.reported[0].First, h.reported[len(h.reported)-1].Last
+	for year := firstDay.Year(); year < today.Year(); year++ {
+		var next []civil.Period
+		for _, p := range slices.Concat(civil.Days(h.fished).Within(civil.Year(year)), owed) {
+			next = append(next, shifted(p, 1))
+		}
+		owed = without(union(next...), covered)
+		all = append(all, next...)
+	}
+	// In its first year a place has no pattern to go by, so one that was fishing is expected to go on.
+	firstYearEnds := shifted(civil.Period{First: firstDay, Last: firstDay}, 1).First - 1
+	if stillFishing := h.fished[len(h.fished)-1].Last == lastDay; stillFishing && !h.seasonal {
+		all = append(all, civil.Period{First: lastDay + 1, Last: firstYearEnds})
+	}
+	return union(all...).Within(upTo(today))
+}
