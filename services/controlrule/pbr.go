@@ -73,6 +73,9 @@ func pbrRecovery(r *draft, in *scutev1.Result) []*draft {
 	if settings.Growth == nil && trend == nil {
 		return r.lacks("the stock's growth, stated or from index counts")
 	}
+	if settings.Growth == nil {
+		r.checkTrendIsRecent(in)
+	}
 	growth := lifespec.Or(settings.Growth, math.Expm1(trend.GetMu()))
 	scale := rule.RecoveryScale(growth, settings.GetRequiredGrowth())
 	r.Limit = times(r.GetLimit(), scale)

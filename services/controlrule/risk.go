@@ -3,6 +3,7 @@ package controlrule
 import (
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/domain/census"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/units"
@@ -34,6 +35,7 @@ func riskRuling(in *scutev1.Result) []*draft {
 		notes.Add(allowance.GetNotes()...)
 		return r.lacks("a tolerance that take could still use up")
 	}
+	r.checkTrendIsRecent(in)
 	for _, n := range allowance.GetNotes() {
 		if n.GetCode() == "high_risk" || n.GetCode() == "zero_variance" {
 			notes.Add(n)
@@ -47,4 +49,17 @@ func riskRuling(in *scutev1.Result) []*draft {
 		notes.Addf("above_baseline", "The risk rule accepts the take that the trend already contains, and limits only what is added to it.")
 	}
 	return []*draft{r}
+}
+
+// checkTrendIsRecent makes a gap of a trend whose counts ended long ago. Abundance may be current though the index is not.
+func (r *draft) checkTrendIsRecent(in *scutev1.Result) {
+	var assessed int32
+	for _, account := range in.GetPopulation().GetAccounts() {
+		assessed = max(assessed, account.GetYear())
+	}
+	ends := in.GetRisk().GetTrend().GetLastYear()
+	staleAfter := census.StaleAfterYears(in.GetDefinition().GetNesting())
+	if ends != 0 && int(assessed-ends) > staleAfter {
+		r.notes().Gapf("stale_trend", "%s rests on a trend that ends in %d, more than %d years ago.", figure.Rule(r.GetRule()), ends, staleAfter)
+	}
 }

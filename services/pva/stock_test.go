@@ -184,7 +184,7 @@ func BenchmarkAssessStock(b *testing.B) {
 func BenchmarkANewTake(b *testing.B) {
 	var warm Assessor
 	stock := parse(b, &scutev1.Stock{}, `{"pva": {"declinePercent": 90, "baselineTake": 100}}`)
-	for take := 50.0; b.Loop(); take += 0.01 {
+	for take := units.YearlyRemoval(50); b.Loop(); take += 0.01 {
 		if _, err := warm.Assess(b.Context(), stock, population(10, 20, 30, 40, take)); err != nil {
 			b.Fatal(err)
 		}

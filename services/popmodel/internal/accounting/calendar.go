@@ -18,6 +18,8 @@ type calendar struct {
 	effort, noTake, estimated civil.Days
 	// reported is all three, and unreported the other active days up to today.
 	reported, unreported civil.Days
+	// idle is the days whose only report is of no effort.
+	idle civil.Days
 	// silent are the places that owe effort for days on which others have reported.
 	silent []silentPlace
 	// newestPlace is the last day on which a place made its first report.
@@ -30,8 +32,8 @@ type calendar struct {
 // silentPlace is a place with days for which its effort is missing.
 type silentPlace struct {
 	place place
-	// reported has its own days of effort.
-	reported, missing civil.Days
+	// reported has its own days of effort, and idle those of them on which it did not fish.
+	reported, idle, missing civil.Days
 }
 
 // newCalendar has what a fishery's definition says, and no reports.
@@ -54,9 +56,12 @@ func newCalendar(fishery *scutev1.Fishery) calendar {
 // fillCalendar enters the strata, the estimates and some no-take reports.
 func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	c := &t.calendar
-	var effort, noTake, estimated []civil.Period
+	var effort, fished, noTake, estimated []civil.Period
 	for i := range t.strata {
 		effort = append(effort, t.strata[i].period)
+		if t.strata[i].fleet > 0 {
+			fished = append(fished, t.strata[i].period)
+		}
 	}
 	for _, report := range noTakes {
 		period, begun := t.soFar(records.Period(report.GetStartDate(), report.GetEndDate()))
@@ -72,6 +77,7 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	}
 	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
+	c.idle = without(c.effort, union(slices.Concat(fished, estimated)...))
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
 	c.unreported = without(owed, c.reported)
 
@@ -79,6 +85,7 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
 	c.silent = t.silentPlaces(histories, onlyEffort)
 	c.newestPlace = never
+	c.relabelled = t.fallsOnNewSeason(onlyEffort)
 	for _, history := range histories {
 		c.newestPlace = max(c.newestPlace, history.reported[0].First)
 		c.relabelled = append(c.relabelled, t.fallOnRelabelling(history, histories, onlyEffort)...)

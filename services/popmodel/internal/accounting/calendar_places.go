@@ -28,10 +28,14 @@ func (t *tallies) silentPlaces(histories []*placeHistory, days civil.Days) (sile
 			}
 		}
 		covered := union(covering...)
-		missing := without(history.expected(covered, t.today), covered)
+		expected := history.expected(covered, t.today)
+		missing := slices.DeleteFunc(without(expected, covered), func(run civil.Period) bool {
+			return run.Last < t.today && history.isEdgeOfSeason(run, expected)
+		})
 		missing = without(missing, without(missing, days))
 		if len(missing) > 0 {
-			silent = append(silent, silentPlace{place: history.place, reported: history.reported, missing: missing})
+			idle := without(history.reported, history.fished)
+			silent = append(silent, silentPlace{place: history.place, reported: history.reported, idle: idle, missing: missing})
 		}
 	}
 	return silent
@@ -53,7 +57,7 @@ func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, day
 	after := noDays
 	for _, other := range all {
 		p, q := &wide.place, &other.place
-		narrower := p.meets(q) && (p.area == 0 && q.area != 0 || p.gear == 0 && q.gear != 0) && p.folded.Unit == q.folded.Unit
+		narrower := p.meets(q) && (p.area == 0 && q.area != 0 || p.gear == 0 && q.gear != 0)
 		for _, reported := range civil.Days(other.reported).Within(civil.Period{First: lastOwn + 1, Last: lastOwn + daysPerYear}) {
 			if narrower {
 				after = spanning(after, reported)
@@ -133,4 +137,42 @@ func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days
 		all = append(all, civil.Period{First: lastDay + 1, Last: firstYearEnds})
 	}
 	return union(all...).Within(upTo(today))
+}
+
+// isEdgeOfSeason reports whether some missing days are only the shift of a season that goes by weeks.
+func (h *placeHistory) isEdgeOfSeason(run civil.Period, expected civil.Days) bool {
+	const daysPerWeek = 7
+	dayBefore, dayAfter := civil.Period{First: run.First - 1, Last: run.First - 1}, civil.Period{First: run.Last + 1, Last: run.Last + 1}
+	openedLater := !meets(expected, dayBefore) && meets(h.fished, dayAfter)
+	closedSooner := meets(h.fished, dayBefore) && !meets(expected, dayAfter)
+	return run.Days() <= daysPerWeek && (openedLater || closedSooner)
+}
+
+// fallsOnNewSeason finds the years whose effort names a new season, and has under half of the effort before it.
+// A season that is dated as a whole year covers every day, though the other seasons may be missing.
+func (t *tallies) fallsOnNewSeason(days civil.Days) (falls []fallInEffort) {
+	type areaAndGear struct{ area, gear int32 }
+	perDay := func(s *stratum) float64 { return float64(s.fleet) / float64(s.period.Days()) }
+	previous := map[areaAndGear]*stratum{}
+	for i := range t.strata {
+		s := &t.strata[i]
+		p := t.placeAt(s.place)
+		before := previous[areaAndGear{p.area, p.gear}]
+		previous[areaAndGear{p.area, p.gear}] = s
+		if before == nil || p.season == 0 || s.period.Days() < daysPerYear || p.season == t.placeAt(before.place).season {
+			continue
+		}
+		if t.onlyStratumOn(s) && perDay(s) < perDay(before)/2 && meets(days, s.period) {
+			falls = append(falls, fallInEffort{days: s.period, share: perDay(s) / perDay(before)})
+		}
+	}
+	return falls
+}
+
+// onlyStratumOn reports whether no other season of a stratum's area and gear shares its days.
+func (t *tallies) onlyStratumOn(s *stratum) bool {
+	strata := 0
+	p := t.placeAt(s.place)
+	t.newReader(nil).eachStratum(s.period, &place{area: p.area, gear: p.gear}, func(*stratum, units.Effort) { strata++ })
+	return strata == 1
 }

@@ -125,17 +125,24 @@ func (b *fleetBuilder) poolYears(r *raising) (unrated []portion) {
 	around := int(b.fishery.GetExpansion().GetPoolYears()) - 1
 	years := spanning(civil.Year(b.period.First.Year()-around), civil.Year(b.period.Last.Year()+around)).Overlap(upTo(b.today))
 	from, to := b.readStrata(years)
-	type pool struct{ observed, unobserved units.Effort }
+	type pool struct {
+		observed, unobserved units.Effort
+		// recent is true if the place had observers near enough to the period for their rate to stand for it.
+		recent bool
+	}
+	const holds = coverageHoldsYears * daysPerYear
+	near := civil.Period{First: b.period.First - holds, Last: b.period.Last + holds}
 	pools := make([]pool, len(b.places.all))
 	inPool := func(s *stratum) bool { return s.period.Meets(years) && s.observed > 0 }
 	for i := from; i < to; i++ {
 		if s := &b.strata[i]; inPool(s) {
 			pools[s.place].observed += s.observed
+			pools[s.place].recent = pools[s.place].recent || s.period.Meets(near)
 		}
 	}
 	for _, p := range r.portions {
 		s := &b.strata[p.index]
-		if pools[s.place].observed == 0 || b.ownRate && s.observed > 0 {
+		if !pools[s.place].recent || b.ownRate && s.observed > 0 {
 			unrated = append(unrated, p)
 		} else {
 			pools[s.place].unobserved += units.Effort(p.share) * (s.fleet - s.observed)

@@ -36,6 +36,8 @@ type classTake struct {
 // publishedPart is the part of an estimate that counts in a period.
 type publishedPart struct {
 	estimate publishedEstimate
+	// proposed is what a proposal adds to it in the period.
+	proposed float64
 	// share is that of its days.
 	share float64
 	// seen has the turtles on record in all its days. They count by their own weights, and the estimate gives the rest.
@@ -110,6 +112,7 @@ func (f fleetTake) times(factor float64) fleetTake {
 	for i := range f.missing {
 		f.missing[i].seen = f.missing[i].seen.times(factor)
 		f.missing[i].multiple *= factor
+		f.missing[i].highMultiple *= factor
 	}
 	return f.scalePublished(factor)
 }

@@ -2,13 +2,11 @@ package accounting
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/bycatch"
 )
 
 // fleetQuery asks for a fishery's take.
@@ -103,39 +101,7 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		if e.Cv == nil {
 			b.take.noteNoCV()
 		}
-		b.checkEstimate(e)
-	}
-}
-
-// checkEstimate holds an estimate against what observers saw on its days. One that they refute is only a lower bound.
-func (b *fleetBuilder) checkEstimate(e publishedEstimate) {
-	from, to := b.readStrata(e.period)
-	var seen, raised, variance float64
-	for _, one := range b.readTurtles(e.period) {
-		c := b.classes[one.class]
-		inUnit := e.GetUnit() == scutev1.Unit_UNIT_CAPTURES || c.fate.source == foundDead
-		if c.identity != e.identity || !inUnit || one.period.Overlap(e.period) != one.period {
-			continue
-		}
-		factor := 1.0
-		if one.stratum != noStratum && b.strata[one.stratum].observed > 0 {
-			factor = float64(b.strata[one.stratum].fleet / b.strata[one.stratum].observed)
-		}
-		seen += one.turtles()
-		raised += one.turtles() * factor
-		variance += one.turtles() * float64(one.perRecord) * factor * (factor - 1)
-	}
-	// It is refuted if twice its upper end is under the expansion's lower end, each two deviations out.
-	farBelow := 2*e.GetAmount()*(1+2*e.GetCv()) < raised-2*math.Sqrt(variance)
-	if bycatch.Above(seen, e.GetAmount()) || farBelow {
-		b.take.leavesOut("estimate_refuted", "The estimate of %s %s for %s is refuted by the %s on record, which come to %s; correct or void it.",
-			figure.Number(e.GetAmount()), figure.Word(e.GetUnit()), e.period, figure.Number(seen), figure.Number(raised))
-	}
-	// An estimate of 0 is only as sure as the coverage behind it.
-	for i := from; i < to && e.GetAmount() == 0 && e.identity == stockSpecies; i++ {
-		if s := &b.strata[i]; s.observed > 0 && s.period.Meets(e.period) && s.period.Meets(b.period) {
-			b.take.leverage = max(b.take.leverage, float64((s.fleet-s.observed)/s.observed))
-		}
+		b.checkEstimate(part)
 	}
 }
 
@@ -220,7 +186,7 @@ func (b *fleetBuilder) addReports() {
 	}
 	for _, fall := range b.calendar.relabelled {
 		if len(b.open[stockSpecies].Within(fall.days)) > 0 && b.only == nil {
-			take.leavesOut("effort_relabelled", "Effort for %s names areas or gears that were not named before, and is only %s of that a year earlier. "+
+			take.leavesOut("effort_relabelled", "Effort for %s names areas, gears or seasons that were not named before, and is only %s of that a year earlier. "+
 				"Report the rest, or if there is none, send a no-take report for those days.", fall.days, figure.Percent(fall.share))
 		}
 	}

@@ -120,7 +120,7 @@ func TestDaysNotYetDueStandInAtTheLastKnownRate(t *testing.T) {
 }
 
 func TestTurtlesSeenOnDaysNotReportedAreRaised(t *testing.T) {
-	fresh := take("2024-01-05", "count: 35, area: south")
+	fresh := take("2024-01-05", "count: 35, area: south, season: winter")
 	unknown := []string{"observed_only"}
 	for name, c := range map[string]struct {
 		records  []string
@@ -131,10 +131,13 @@ func TestTurtlesSeenOnDaysNotReportedAreRaised(t *testing.T) {
 		"at the fishery's, in a new place, as a lower bound": {[]string{yearOfEffort(2023, 1000, 100, "area: north")}, 350, unknown},
 		"at that of the last year fished":                    {[]string{yearOfEffort(2022, 1000, 50, ""), yearOfEffort(2023, 0, 0, "")}, 700, nil},
 		"at the latest, if it fell":                          {[]string{effort("2023-01-01", "2023-06-30", 500, 500, ""), effort("2023-07-01", "2023-12-31", 500, 50, "")}, 350, nil},
-		"by a newer estimate":                                {[]string{yearOfEffort(2022, 9, 9, ""), published(2023, 50, "unit: captures"), take("2023-05-01", "count: 2")}, 875, nil},
-		"not by a report that had none":                      {[]string{"no_take: {fishery: nets, start_date: 2023-01-01, end_date: 2023-12-31}"}, 35, unknown},
-		"as the last estimate raised them":                   {[]string{published(2023, 40, "unit: captures"), take("2023-05-01", "count: 2")}, 700, nil},
-		"or else they are a lower bound":                     {[]string{published(2023, 40, "unit: captures")}, 35, unknown},
+		"and at its own season's": {
+			[]string{effort("2023-01-01", "2023-03-31", 500, 25, "season: winter"), effort("2023-04-01", "2023-12-31", 500, 400, "season: summer")}, 700, nil,
+		},
+		"by a newer estimate":              {[]string{yearOfEffort(2022, 9, 9, ""), published(2023, 50, "unit: captures"), take("2023-05-01", "count: 2")}, 875, nil},
+		"not by a report that had none":    {[]string{"no_take: {fishery: nets, start_date: 2023-01-01, end_date: 2023-12-31}"}, 35, unknown},
+		"as the last estimate raised them": {[]string{published(2023, 40, "unit: captures"), take("2023-05-01", "count: 2")}, 700, nil},
+		"or else they are a lower bound":   {[]string{published(2023, 40, "unit: captures")}, 35, unknown},
 	} {
 		a := assess(t, liveOn("2024-01-10"), append([]string{adults, nets, fresh}, c.records...)...)
 		assert.InDelta(t, c.captures, a.captures(), 1e-9, name)
@@ -176,6 +179,10 @@ func TestWhatIsOverdue(t *testing.T) {
 			liveOn("2024-11-01"),
 			[]string{north, northSoFar, effort("2023-05-01", "2023-06-30", 9, 9, "area: south"), effort("2024-05-01", "2024-06-30", 9, 9, "area: south")}, nil,
 		},
+		"a season that goes by weeks": {
+			liveOn("2024-11-01"),
+			[]string{north, northSoFar, effort("2023-05-01", "2023-06-25", 9, 9, "area: south"), effort("2024-04-29", "2024-06-23", 9, 9, "area: south")}, nil,
+		},
 		"effort that names no area": {liveOn("2024-11-01"), []string{north, south, effort("2024-01-01", "2024-10-31", 9, 9, "")}, nil},
 		"a silent gear": {
 			liveOn("2024-11-01"), []string{yearOfEffort(2023, 9, 9, "gear: a"), yearOfEffort(2023, 9, 9, "gear: b"), effort("2024-01-01", "2024-10-31", 9, 9, "gear: a")}, southern,
@@ -183,6 +190,7 @@ func TestWhatIsOverdue(t *testing.T) {
 		"a season given under its year": {
 			endOf2024, []string{yearOfEffort(2023, 9, 9, "season: wet"), yearOfEffort(2023, 9, 9, "season: dry"), yearOfEffort(2024, 9, 9, "season: wet")}, southern,
 		},
+		"one new season for a whole year":   {endOf2024, []string{yearOfEffort(2023, 900, 9, ""), yearOfEffort(2024, 9, 9, "season: wet")}, []string{"effort_relabelled"}},
 		"seasons named after their years":   {endOf2024, []string{yearOfEffort(2023, 9, 9, "season: y23"), yearOfEffort(2024, 9, 9, "season: y24")}, nil},
 		"areas that replace unnamed effort": {liveOn("2024-11-01"), []string{yearOfEffort(2023, 130, 10, ""), northSoFar}, nil},
 		"and that have little of it":        {liveOn("2024-11-01"), []string{yearOfEffort(2023, 5000, 10, ""), northSoFar}, []string{"effort_relabelled", "incomplete_stand_in"}},
@@ -240,4 +248,40 @@ func TestAFixedDayLeavesOutLaterTurtles(t *testing.T) {
 func TestAnEstimateOfZeroIsAsSureAsItsCoverage(t *testing.T) {
 	a := assess(t, endOf2024, adults, nets, yearOfEffort(2024, 1e5, 10, ""), published(2024, 0, "unit: captures, cv: 0.5"))
 	assert.InEpsilon(t, -1e4*math.Log(0.025), upper(a.recorded(2024).GetCaptures()), 0.001)
+}
+
+func TestAClosedSeasonStandsInAsClosed(t *testing.T) {
+	seasons := []string{adults, nets, effort("2023-01-01", "2023-05-31", 0, 0, ""), effort("2023-06-01", "2023-08-31", 9, 9, ""),
+		effort("2023-09-01", "2024-05-31", 0, 0, ""), take("2023-07-01", "count: 92")}
+	autumn := assess(t, liveOn("2024-11-20"), append(seasons, effort("2024-06-01", "2024-08-31", 9, 9, ""), take("2024-07-01", "count: 125"))...)
+	assert.Equal(t, 125.0, autumn.captures())
+	assert.Greater(t, upper(autumn.recorded(2024).GetCaptures()), 125.0, "it may have stayed open")
+	assert.Empty(t, autumn.gaps())
+	assert.InDelta(t, 30*92.0/91, assess(t, liveOn("2024-06-30"), seasons...).captures(), 1e-9, "the last 365 days had 91 open ones")
+}
+
+func TestEstimatesThatTheObserversRefute(t *testing.T) {
+	refuted, covered := []string{"estimate_refuted"}, yearOfEffort(2024, 1000, 100, "")
+	var injured []string
+	for day := range 25 {
+		injured = append(slices.Clone(injured), take(fmt.Sprintf("2024-06-%02d", day+1), "condition: injured"))
+	}
+	fiveYears := "estimate: {fishery: nets, species: loggerhead, start_date: 2020-01-01, end_date: 2024-12-31, amount: 250, unit: deaths}"
+	for name, c := range map[string]struct{ records, gaps []string }{
+		"one that agrees":           {append(slices.Clone(injured), covered, published(2024, 200, "unit: deaths")), nil},
+		"by turtles that die later": {append(slices.Clone(injured), covered, published(2024, 70, "unit: deaths, cv: 0.3")), refuted},
+		"in the year that has them": {append(slices.Clone(injured), covered, fiveYears), refuted},
+		"0, with no observer":       {[]string{yearOfEffort(2024, 1000, 0, ""), published(2024, 0, "unit: deaths")}, []string{"no_coverage"}},
+	} {
+		assert.Equal(t, c.gaps, assess(t, endOf2024, append([]string{adults, nets}, c.records...)...).gaps(), name)
+	}
+}
+
+func TestAPooledRateNeedsRecentObservers(t *testing.T) {
+	gaps := func(observedIn int) []string {
+		return assess(t, endOf2024, adults, netsWith("lethal_share: 1, expansion: {pool_years: 10}"),
+			yearOfEffort(observedIn, 100, 50, ""), yearOfEffort(2024, 100, 0, "")).gaps()
+	}
+	assert.Empty(t, gaps(2022))
+	assert.Equal(t, []string{"no_coverage"}, gaps(2020))
 }

@@ -18,13 +18,12 @@ type missingDays struct {
 	// how many times more they would be at the lowest known coverage. It serves the upper end.
 	seen     fleetTake
 	thinnest float64
-	// The stand-in is multiple times lastKnown, the take of the year up to lastReported.
-	// multiple is 0 if there is no rate to go by.
-	lastKnown    fleetTake
-	lastReported civil.Date
-	multiple     float64
-	// busiest is how many times higher the rate was of late, or on these days a year before. It serves the upper end.
-	busiest float64
+	// If hasRate, the stand-in is multiple times lastKnown, the take of the year up to lastReported. highMultiple
+	// goes by the highest of that year's rate, its last days' and that of these days a year before. It serves the upper end.
+	hasRate                bool
+	lastKnown              fleetTake
+	lastReported           civil.Date
+	multiple, highMultiple float64
 }
 
 // A rate drifts as a random walk would: by a CV of yearlyDrift in a year, and at most by 1.
@@ -44,9 +43,10 @@ const overdueStandsInYears = 3
 // missingBuilder gathers a [missingDays].
 type missingBuilder struct {
 	missingDays
-	// only is nil if the whole fishery is silent. reported has the days on which it was not.
-	only     *place
-	reported civil.Days
+	// only is nil if the whole fishery is silent. reported has the days on which it was not,
+	// and idle those of them on which it did not fish.
+	only           *place
+	reported, idle civil.Days
 	// maybeRenamed is true if the silent place may be reporting under another name.
 	maybeRenamed bool
 	// runStarts is the first of the missing days, which may be before the period.
@@ -63,10 +63,11 @@ func (b *fleetBuilder) findMissing() {
 	if b.reportedOnly {
 		return
 	}
-	add := func(run, days civil.Period, reported civil.Days) *missingBuilder {
+	add := func(run, days civil.Period, reported, idle civil.Days) *missingBuilder {
 		m := &missingBuilder{
 			missingDays: missingDays{days: days, overdue: b.overdue(run), lastReported: lastBefore(reported, run.First)},
 			reported:    reported,
+			idle:        idle,
 			runStarts:   run.First,
 		}
 		b.missing = append(b.missing, m)
@@ -74,7 +75,7 @@ func (b *fleetBuilder) findMissing() {
 	}
 	for _, run := range b.calendar.unreported {
 		if run.Meets(b.period) {
-			add(run, run.Overlap(b.period), b.calendar.reported)
+			add(run, run.Overlap(b.period), b.calendar.reported, b.calendar.idle)
 		}
 	}
 	for i := range b.calendar.silent {
@@ -82,7 +83,7 @@ func (b *fleetBuilder) findMissing() {
 		for _, run := range silent.missing {
 			// An estimate speaks for every place.
 			for _, days := range b.open[stockSpecies].Within(run) {
-				m := add(run, days, silent.reported)
+				m := add(run, days, silent.reported, silent.idle)
 				m.only, m.place = &silent.place, silent.place.String()
 				m.maybeRenamed = b.calendar.newestPlace > m.lastReported
 			}
@@ -111,17 +112,30 @@ func (b *fleetBuilder) finishMissing(m *missingBuilder) missingDays {
 }
 
 func (b *fleetBuilder) findStandIn(m *missingBuilder) {
+	lastYear := yearTo(m.lastReported)
 	var days float64
-	m.lastKnown, days = b.reportedTake(m, yearTo(m.lastReported))
-	m.multiple = float64(m.days.Days()) / days
-	m.busiest = 1
+	m.lastKnown, days = b.reportedTake(m, lastYear)
+	m.hasRate = true
+
+	// Days that had no fishing a year before are taken for a closed season.
+	var closedAgain []civil.Period
+	for _, closed := range m.idle.Within(shifted(m.days, -1)) {
+		closedAgain = append(closedAgain, shifted(closed, 1))
+	}
+	open := countDays(without(daysOf(m.days), union(closedAgain...)))
+	if fished := days - float64(countDays(m.idle.Within(lastYear))); fished > 0 {
+		m.multiple = float64(open) / fished
+	}
+
+	busiest := 1.0
 	rate := m.lastKnown.roughTurtles() / days
 	recent := civil.Period{First: m.lastReported - recentDays + 1, Last: m.lastReported}
 	for _, period := range []civil.Period{recent, shifted(m.days, -1)} {
-		if take, days := b.reportedTake(m, period); days > 0 && rate > 0 {
-			m.busiest = max(m.busiest, take.roughTurtles()/days/rate)
+		if take, days := b.reportedTake(m, period); days > 0 && rate > 0 && open > 0 {
+			busiest = max(busiest, take.roughTurtles()/days/rate)
 		}
 	}
+	m.highMultiple = max(m.multiple, busiest*float64(m.days.Days())/days)
 }
 
 // raiseSeen raises the turtles of the missing days to the fleet.
@@ -157,6 +171,14 @@ func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCove
 	known := coverage.latest > 0 && coverage.places == 1
 	if coverage.latest == 0 {
 		coverage = b.lastCoverage(m.runStarts, nil)
+	}
+	// Coverage can go by the season. A turtle that names its own gets that season's, if it was lower.
+	if coverage.latest > 0 {
+		if ofSeason := b.coverageIn(yearTo(coverage.lastFished), of); of.season != 0 && ofSeason > 0 {
+			coverage.latest = min(coverage.latest, ofSeason)
+		}
+		aYearBefore := b.coverageIn(shifted(m.days, -1), &place{area: of.area, gear: of.gear})
+		coverage.lowest = min(coverage.lowest, coverage.latest, cmp.Or(aYearBefore, 1))
 	}
 	// An estimate, or a report of no further take, shows a coverage too: that of the turtles on record among all.
 	var seenThen float64
@@ -195,5 +217,5 @@ func (b *fleetBuilder) reportedTake(m *missingBuilder, period civil.Period) (tak
 
 // standsIn reports whether the last known rate is used for the days.
 func (m *missingDays) standsIn(overdue overdueDays) bool {
-	return m.multiple > 0 && (!m.overdue || overdue == standInForOverdue)
+	return m.hasRate && (!m.overdue || overdue == standInForOverdue)
 }

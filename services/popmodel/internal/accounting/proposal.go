@@ -56,7 +56,7 @@ func (c change) applyTo(recorded *fisheryYear) *fisheryYear {
 	y.scaledBy = c.factor
 	y.weights = c.weights(y.weights, y.deaths)
 	y.changeTake(func(take fleetTake) fleetTake {
-		take = c.scale(take).plusTurtles(c.added)
+		take = c.addTo(c.scale(take))
 		take.provenance = take.copied()
 		take.from(scutev1.Origin_ORIGIN_PROPOSAL)
 		if c.factor != 1 {
@@ -74,7 +74,30 @@ func (c change) scale(take fleetTake) fleetTake {
 	if c.factor == 0 {
 		return fleetTake{} // a closed fishery takes nothing, whatever was unknown of it
 	}
-	return take.times(c.factor)
+	scaled := take.times(c.factor)
+	if c.factor < 1 {
+		return scaled
+	}
+	// More fishing is more effort that no observer has seen.
+	grown := take.extended(1, c.factor-1)
+	grown.missing = scaled.missing
+	return grown
+}
+
+// addTo adds the proposed turtles. Those that could be added to a published estimate are, and so get its CV.
+func (c change) addTo(take fleetTake) fleetTake {
+	take.published = slices.Clone(take.published)
+	for _, added := range c.added {
+		i := slices.IndexFunc(take.published, func(p publishedPart) bool {
+			return added.class == typicalClass(p.estimate.identity, p.estimate.GetUnit())
+		})
+		if i >= 0 && take.alone == nil {
+			take.published[i].proposed += added.turtles
+		} else {
+			take = take.plusTurtles([]classCount{added})
+		}
+	}
+	return take
 }
 
 // weights counts the proposed turtles into the mixes, as turtles on record would be. To add

@@ -77,3 +77,12 @@ func TestScalingsAndActionsOnTheStock(t *testing.T) {
 		assert.InDelta(t, 50, a.History[0].GetYears()[0].GetAdultFemaleEquivalents().GetValue(), 1e-9, "the history stays as it is")
 	}
 }
+
+func TestWhatIfHasTheDoubtThatTheTakeWouldHave(t *testing.T) {
+	asked := propose(t, endOf2024, inNets(t, "amount: 90, unit: deaths"), adults, nets, published(2024, 10, "unit: deaths, cv: 0.5"))
+	assert.InDelta(t, upper(assess(t, endOf2024, adults, nets, published(2024, 100, "unit: deaths, cv: 0.5")).females()), upper(asked.females()), 1e-9)
+
+	seen := take("2024-06-01", "count: 5")
+	asked = propose(t, endOf2024, proposal(t, "scalings: [{fishery: nets, factor: 20}]"), adults, nets, seen, yearOfEffort(2024, 50, 50, ""))
+	assert.InDelta(t, upper(assess(t, endOf2024, adults, nets, seen, yearOfEffort(2024, 1000, 50, "")).females()), upper(asked.females()), 1e-9)
+}

@@ -148,7 +148,8 @@ func (s *summation) addPublished(part publishedPart, p *provenance) {
 		p.notes.Addf("estimate_below_observed", "The turtles seen in %s count for more than its estimate, and are used instead.", e.period)
 	}
 	unseen := max(0, e.GetAmount()-seen)
-	s.addAmount(typicalClass(e.identity, e.GetUnit()), part.share*unseen, part.share*e.GetAmount()*e.GetCv())
+	deviation := (part.share*e.GetAmount() + part.proposed) * e.GetCv()
+	s.addAmount(typicalClass(e.identity, e.GetUnit()), part.share*unseen+part.proposed, deviation)
 }
 
 func (s *summation) addDoubts(factors *[steps]factor, v view, take, unseen float64) {

@@ -60,9 +60,9 @@ func (w *weights) weigh(take fleetTake, m *measure, overdue overdueDays) takeFig
 
 func (w *weights) weighStandIn(missing *missingDays, m *measure) takeSum {
 	sum := w.weighReported(missing.lastKnown.extended(0, missing.multiple), m, &provenance{})
-	if missing.busiest > 1 {
-		busy := w.weighReported(missing.lastKnown.extended(0, missing.multiple*missing.busiest), m, &provenance{})
-		sum.in[high] = busy.in[high]
+	if missing.highMultiple > missing.multiple {
+		busy := w.weighReported(missing.lastKnown.extended(0, missing.highMultiple), m, &provenance{})
+		sum.in[high], sum.most = busy.in[high], busy.most
 	}
 	return sum.drifting(missing.driftCV())
 }

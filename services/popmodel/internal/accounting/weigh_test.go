@@ -2,6 +2,7 @@ package accounting
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -64,7 +65,7 @@ func TestWithNoneMeasuredTheIntervalSpansTheSizes(t *testing.T) {
 
 func TestThisYearsSizesOverruleManyOlderOnes(t *testing.T) {
 	old := []string{sized, nets, published(2024, 300, "unit: deaths"), take("2023-06-01", "ccl_cm: 50, count: 5000")}
-	assert.InDelta(t, 180*leaning(patternValue, 20, smallValue), assess(t, endOf2024, old...).females().GetValue(), 0.02)
+	assert.InDelta(t, 180*leaning(patternValue, 20/math.Cbrt(2), smallValue), assess(t, endOf2024, old...).females().GetValue(), 0.02)
 	assert.Greater(t, assess(t, endOf2024, append(old, take("2024-06-01", "ccl_cm: 100, count: 40"))...).females().GetValue(), 0.85*180)
 }
 
@@ -156,9 +157,9 @@ func TestAdultNesterEquivalents(t *testing.T) {
 }
 
 func TestOldTurtlesCountForLittle(t *testing.T) {
-	// 24 small turtles of nine years before count as 3.
-	q := assess(t, endOf2024, sized, nets, published(2024, 1000, "unit: deaths"), take("2015-06-01", "ccl_cm: 50, count: 24")).females()
-	assert.InDelta(t, 600*leaning(patternValue, 3, smallValue), q.GetValue(), 0.02)
+	// However many, the small turtles of nine years before count as 20, halved three times.
+	q := assess(t, endOf2024, sized, nets, published(2024, 1000, "unit: deaths"), take("2015-06-01", "ccl_cm: 50, count: 2000")).females()
+	assert.InDelta(t, 600*leaning(patternValue, 2.5, smallValue), q.GetValue(), 0.02)
 }
 
 func TestAWideCVDoesNotLetOneTurtleSetTheMix(t *testing.T) {
@@ -179,6 +180,12 @@ func TestTheYearSoFarOnlyMakesUpWhatCompleteYearsLack(t *testing.T) {
 		return assess(t, liveOn("2025-03-01"), append([]string{sized, nets, published(2024, 1000, "unit: deaths")}, more...)...).females().GetValue()
 	}
 	adultsNow, smallBefore := take("2025-02-01", "ccl_cm: 100, count: 40"), take("2023-06-01", "ccl_cm: 50, count: 40")
-	assert.InDelta(t, 600*leaning(patternValue, 20, 1), lastYear(adultsNow), 1e-3)
-	assert.Equal(t, lastYear(smallBefore), lastYear(smallBefore, adultsNow))
+	assert.InDelta(t, 600*leaning(patternValue, 20/math.Cbrt(2), 1), lastYear(adultsNow), 1e-3)
+	smallEarlier := take("2022-06-01", "ccl_cm: 50, count: 40")
+	assert.Equal(t, lastYear(smallEarlier, smallBefore), lastYear(smallEarlier, smallBefore, adultsNow))
+}
+
+func TestTurtlesThatNobodyNamedDoNotSetTheSpeciesSizes(t *testing.T) {
+	q := assess(t, endOf2024, sized, nets, noTakeIn2024, published(2024, 600, "unit: deaths"), takeOf("unidentified", "2024-06-01", "ccl_cm: 30, count: 30")).females()
+	assert.InDelta(t, 0.6*(600*patternValue+30*smallValue), q.GetValue(), 0.01)
 }

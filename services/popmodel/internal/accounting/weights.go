@@ -48,7 +48,7 @@ func newWeights(stock *scutev1.Stock, fishery *scutev1.Fishery, own []classCount
 
 func (w *weights) estimateMixes() {
 	w.species = w.speciesMix()
-	w.mortality = w.fateMix()
+	w.mortality = w.withUnidentified(w.fateMix)
 	w.sex = w.sexMix()
 	w.values = map[*scale]*factor{}
 }

@@ -6,35 +6,54 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// eachSample gives some work the period's own turtles, and then those of other years, each at what it counts for.
-func (w *weights) eachSample(work func(classCount, when)) {
-	for _, c := range w.own {
-		work(c, ownPeriod)
-	}
-	for _, other := range w.otherYears {
-		for _, c := range other.turtles {
-			c.turtles *= other.each
-			work(c, other.when)
-		}
-	}
-}
-
-// sampled is the evidence on one mix. of gives what some turtles of a class add to it.
-func (w *weights) sampled(of func(classCount) sample) sample {
+// evidenceFrom is the evidence on one mix. sampleIn gives what the turtles of one period say of it.
+func (w *weights) evidenceFrom(sampleIn func([]classCount) sample) sample {
 	var sums [whens]sample
-	w.eachSample(func(c classCount, at when) { sums[at] = sums[at].plus(of(c)) })
+	sums[ownPeriod] = sampleIn(w.own)
+	for _, other := range w.otherYears {
+		s := sampleIn(other.turtles).atMost(otherYearsWorth)
+		sums[other.when] = sums[other.when].plus(s.worth(s.turtles * other.each))
+	}
 	return evidence(sums)
 }
 
-// ofSpecies is how many of some turtles are of the stock's species.
-func (w *weights) ofSpecies(c classCount) float64 {
-	switch c.identity {
-	case stockSpecies:
-		return c.turtles
-	case unidentified:
-		return c.turtles * w.species.best
+// sampled is [weights.evidenceFrom] for a mix to which each class adds its own part.
+func (w *weights) sampled(of func(classCount) sample) sample {
+	return w.evidenceFrom(func(counts []classCount) (total sample) {
+		for _, c := range counts {
+			total = total.plus(of(c))
+		}
+		return total
+	})
+}
+
+// turtleCounter gives how many of some turtles are evidence on the stock's species.
+type turtleCounter func(classCount) float64
+
+// withUnidentified estimates a mix from the identified turtles, and again with the unidentified ones at their
+// share. Those may be of a smaller or hardier species, so they can raise the mix but not lower it.
+func (w *weights) withUnidentified(estimate func(turtlesOf turtleCounter) factor) factor {
+	someUnidentified := false
+	counting := func(share float64) turtleCounter {
+		return func(c classCount) float64 {
+			switch c.identity {
+			case stockSpecies:
+				return c.turtles
+			case unidentified:
+				someUnidentified = true
+				return c.turtles * share
+			}
+			return 0
+		}
 	}
-	return 0
+	identified := estimate(counting(0))
+	if !someUnidentified || !identified.known() {
+		return identified
+	}
+	if all := estimate(counting(w.species.best)); all.known() {
+		return heavier(identified, all)
+	}
+	return identified
 }
 
 // speciesMix is the share of the stock's species among unidentified turtles.
@@ -69,10 +88,10 @@ func (w *weights) speciesMix() factor {
 }
 
 // fateMix is the chance of death of a turtle whose condition is unknown.
-func (w *weights) fateMix() factor {
+func (w *weights) fateMix(turtlesOf turtleCounter) factor {
 	someUnknown := false
 	observed := w.sampled(func(c classCount) sample {
-		turtles := w.ofSpecies(c)
+		turtles := turtlesOf(c)
 		if turtles == 0 || !c.fate.observed {
 			return sample{}
 		}
@@ -127,7 +146,7 @@ func (w *weights) sexMix() factor {
 // value is that of an unmeasured turtle on a scale.
 func (w *weights) value(s *scale) *factor {
 	if w.values[s] == nil {
-		f := w.sizeMix(s)
+		f := w.withUnidentified(func(turtlesOf turtleCounter) factor { return w.sizeMix(s, turtlesOf) })
 		if w.before != nil {
 			f = notLighter(f, *w.before.value(s))
 		}
@@ -136,13 +155,13 @@ func (w *weights) value(s *scale) *factor {
 	return w.values[s]
 }
 
-func (w *weights) sizeMix(s *scale) factor {
+func (w *weights) sizeMix(s *scale, turtlesOf turtleCounter) factor {
 	stated, why := w.statedSizes(s)
 	lightest, heaviest := s.lightest, s.heaviest
 	if why == statedValues && !s.inStage {
 		lightest = min(lightest, w.link.GetJuvenileValue())
 	}
-	measured, amongDead := w.sizeSamples(s)
+	measured, amongDead := w.sizeSamples(s, turtlesOf)
 	f, ok := estimateMix(measured, stated, lightest, heaviest)
 	switch {
 	case !ok && s.nesters != nil:
@@ -188,24 +207,28 @@ func (w *weights) statedSizes(s *scale) (prior, remarks) {
 
 // sizeSamples is the evidence on sizes: of all the measured turtles, and of the dead. Among the dead each
 // counts by its chance of death m, and together they are worth (Σm)²/Σm² turtles, which is Kish's effective size.
-func (w *weights) sizeSamples(s *scale) (measured, amongDead sample) {
-	var all, dead [whens]sample
-	var squaredChances [whens]float64
-	w.eachSample(func(c classCount, at when) {
-		value, known := s.value(c.size)
-		if !known {
-			return
+func (w *weights) sizeSamples(s *scale, turtlesOf turtleCounter) (measured, amongDead sample) {
+	measured = w.sampled(func(c classCount) sample {
+		if value, known := s.value(c.size); known {
+			return sampleOf(turtlesOf(c), value)
 		}
-		turtles, dies := w.ofSpecies(c), c.fate.mortality
-		if c.fate.source == fateOfTheMix {
-			dies = w.mortality.best
-		}
-		all[at] = all[at].plus(sampleOf(turtles, value))
-		dead[at] = dead[at].plus(sampleOf(turtles*dies, value))
-		squaredChances[at] += turtles * dies * dies
+		return sample{}
 	})
-	for at := range whens {
-		dead[at] = dead[at].worth(dead[at].turtles * dead[at].turtles / squaredChances[at])
-	}
-	return evidence(all), evidence(dead)
+	amongDead = w.evidenceFrom(func(counts []classCount) (dead sample) {
+		var squaredChances float64
+		for _, c := range counts {
+			value, known := s.value(c.size)
+			if !known {
+				continue
+			}
+			turtles, dies := turtlesOf(c), c.fate.mortality
+			if c.fate.source == fateOfTheMix {
+				dies = w.mortality.best
+			}
+			dead = dead.plus(sampleOf(turtles*dies, value))
+			squaredChances += turtles * dies * dies
+		}
+		return dead.worth(dead.turtles * dead.turtles / squaredChances)
+	})
+	return measured, amongDead
 }
