@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/scute-project/scute/internal/domain/civil"
@@ -71,7 +72,7 @@ func TestOneMoreDeadTurtleNeverClearsAnExceededStock(t *testing.T) {
 		require.Equal(t, scutev1.Level_LEVEL_EXCEEDED, before.GetLevel(), "seed %d", seed)
 		one := d.turtle(2024-9*count(d.IntN(4) == 0), "condition: dead")
 		after, _ := j.verdict(append(all, recordtest.Records(t, one)...), "2024-12-30", limit)
-		require.False(t, cleared(after), "seed %d: %s\nwith %s\n%s", seed, strings.Join(texts, "\n"), one, after.GetReason())
+		assert.False(t, cleared(after), "seed %d: %s\nwith %s\n%s", seed, strings.Join(texts, "\n"), one, after.GetReason())
 		tried++
 	}
 	require.Greater(t, tried, trials/2)

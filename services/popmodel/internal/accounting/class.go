@@ -48,6 +48,9 @@ const (
 
 var dead = fate{source: foundDead, mortality: 1, observed: true}
 
+// told reports whether the turtle's own record gives its chance of death.
+func (f fate) told() bool { return f.source != fateOfTheMix && f.source != fateUnknown }
+
 // size is what the stock's scales can use of a turtle's length.
 type size struct {
 	// straight is 0 unless the stock has a nester model.
@@ -138,6 +141,15 @@ func fateOf(condition scutev1.Condition, labels *records.Labels, fishery *scutev
 		return fate{source: byLethalShare, mortality: fishery.GetLethalShare(), cv: fishery.GetLethalShareCv(), observed: true}
 	}
 	return fate{source: fateUnknown, observed: true}
+}
+
+// statedMortality is the chance of death that a fishery states for any capture.
+func statedMortality(fishery *scutev1.Fishery) (chance float64, stated bool) {
+	if fishery.LethalShare != nil {
+		return fishery.GetLethalShare(), true
+	}
+	rule := generalRule(fishery)
+	return rule.GetMortality(), rule != nil
 }
 
 // generalRule is the mortality rule for a turtle of which nothing is known, or nil.

@@ -48,10 +48,7 @@ func (b *fleetBuilder) checkEstimate(part publishedPart) {
 
 func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period) (saw observersSaw) {
 	b.readStrata(days)
-	statedMortality := generalRule(b.fishery).GetMortality()
-	if b.fishery.LethalShare != nil {
-		statedMortality = b.fishery.GetLethalShare()
-	}
+	ofUnknownFate, _ := statedMortality(b.fishery)
 	for _, one := range b.readTurtles(days) {
 		c := b.classes[one.class]
 		if c.identity != e.identity || one.period.Overlap(days) != one.period {
@@ -63,7 +60,7 @@ func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period) (saw
 			weight = 1
 			saw.certain += one.turtles()
 		case c.fate.source == fateOfTheMix:
-			weight = statedMortality
+			weight = ofUnknownFate
 		}
 		factor := 1.0
 		if one.stratum != noStratum && b.strata[one.stratum].observed > 0 {

@@ -44,6 +44,11 @@ type publishedPart struct {
 	seen []classCount
 }
 
+// countsApart reports whether turtles seen count by their own weights. Under an estimate of deaths, those whose fate is not told do not.
+func (p publishedPart) countsApart(c class) bool {
+	return p.estimate.GetUnit() == scutev1.Unit_UNIT_CAPTURES || c.fate.told()
+}
+
 func (c *classTake) addRaised(turtles, k float64) {
 	c.unseen += turtles * k
 	c.squares += turtles * k * k
@@ -158,7 +163,9 @@ func (f fleetTake) roughTurtles() (turtles float64) {
 	for _, p := range f.published {
 		unseen := p.estimate.GetAmount()
 		for _, c := range p.seen {
-			unseen -= c.turtles
+			if p.countsApart(c.class) {
+				unseen -= c.turtles
+			}
 		}
 		turtles += max(0, unseen) * p.share
 	}

@@ -33,7 +33,9 @@ type fleetBuilder struct {
 	// for turtles of the stock's species and for unidentified ones.
 	open    [otherSpecies]civil.Days
 	raising [otherSpecies]raising
-	missing []*missingBuilder
+	// deathsEstimated has the days that an estimate of deaths covers.
+	deathsEstimated [otherSpecies]civil.Days
+	missing         []*missingBuilder
 	// strays fit no stratum on days that have effort. unraised have no effort and no report on their days.
 	strays, unraised float64
 }
@@ -89,6 +91,9 @@ func (b *fleetBuilder) addEstimates(of identity) {
 			share:    b.open[of].ShareOf(e.period),
 			seen:     b.countTurtles(e.period, func(c class) bool { return c.identity == of }),
 		}
+		if e.GetUnit() == scutev1.Unit_UNIT_DEATHS {
+			b.deathsEstimated[of] = append(b.deathsEstimated[of], b.open[of].Within(e.period)...)
+		}
 		b.open[of] = b.open[of].Without(e.period)
 		b.take.published = append(b.take.published, part)
 		b.take.from(scutev1.Origin_ORIGIN_ESTIMATE)
@@ -128,7 +133,11 @@ func (b *fleetBuilder) addTurtles() {
 			b.take.notes.Addf("prorated", "The takes given as a total for %s are divided by days.", one.period)
 		}
 		open := one.shareOn(b.open[of])
-		into.seen += one.turtles() * (share - open)
+		underEstimate := share - open
+		if !b.classes[one.class].fate.told() { // an estimate of deaths has counted those of them that died
+			underEstimate = max(0, underEstimate-one.shareOn(b.deathsEstimated[of]))
+		}
+		into.seen += one.turtles() * underEstimate
 		if one.stratum != noStratum && b.strata[one.stratum].fleet > 0 {
 			into.addSampled(one.turtles() * open)
 			sampled += one.turtles() * open

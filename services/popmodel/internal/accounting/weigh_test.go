@@ -44,7 +44,7 @@ func leaning(stated, n, value float64) float64 {
 
 func TestASmallSampleLeansOnThePatternAndALargeOneOverrulesIt(t *testing.T) {
 	for _, measured := range []float64{1, 4, 40} {
-		a := assess(t, endOf2024, sized, nets, published(2024, 300, "unit: deaths"), take("2024-06-01", fmt.Sprint("ccl_cm: 100, count: ", measured)))
+		a := assess(t, endOf2024, sized, nets, published(2024, 300, "unit: deaths"), take("2024-06-01", fmt.Sprint("condition: dead, ccl_cm: 100, count: ", measured)))
 		assert.InDelta(t, 0.6*(measured+(300-measured)*leaning(patternValue, measured, 1)), a.females().GetValue(), 1e-3)
 	}
 	unmeasured := []string{sized, nets, yearOfEffort(2024, 5000, 250, ""), take("2024-06-01", "condition: dead, count: 30")}
@@ -92,6 +92,16 @@ func TestFates(t *testing.T) {
 	assert.Equal(t, []string{"no_mortality"}, unstated.gaps())
 }
 
+func TestAnEstimateOfDeathsNeedsNoMortality(t *testing.T) {
+	a := assess(t, endOf2024, adults, "fishery: {id: nets, stocks: [s]}", published(2024, 100, "unit: deaths"),
+		take("2024-05-01", "condition: dead"), take("2024-05-01", "condition: alive"), take("2024-05-01", "count: 5"))
+	assert.Equal(t, "100", figure.Value(a.recorded(2024).GetDeaths()))
+	assert.Empty(t, a.gaps())
+
+	tooLow := assess(t, endOf2024, adults, nets, published(2024, 10, "unit: deaths"), take("2024-05-01", "count: 300"))
+	assert.InDelta(t, 300, tooLow.recorded(2024).GetDeaths().GetValue(), 1e-9, "it is never under the turtles seen")
+}
+
 func TestUnidentifiedTurtles(t *testing.T) {
 	base := []string{adults, noTakeIn2024, takeOf("unidentified", "2024-06-01", "count: 100")}
 	stated := netsWith("lethal_share: 1, unidentified: [{species: loggerhead, share: 0.3}, {species: green, share: 0.7}]")
@@ -112,9 +122,9 @@ func TestUnidentifiedTurtles(t *testing.T) {
 }
 
 func TestSexedTurtlesMoveTheSexRatio(t *testing.T) {
-	q := assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "sex: female, count: 180")).females()
+	q := assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "condition: dead, sex: female, count: 180")).females()
 	assert.InDelta(t, 180+820*(180+2*0.5)/182, q.GetValue(), 1e-9)
-	q = assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "sex: male, count: 180")).females()
+	q = assess(t, endOf2024, adults, nets, published(2024, 1000, "unit: deaths"), take("2024-06-01", "condition: dead, sex: male, count: 180")).females()
 	assert.InDelta(t, 820*0.5, q.GetValue(), 1e-9, "males do not make the others male")
 }
 

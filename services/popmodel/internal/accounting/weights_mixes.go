@@ -214,6 +214,11 @@ func (w *weights) sizeSamples(s *scale, turtlesOf turtleCounter) (measured, amon
 		}
 		return sample{}
 	})
+	// The estimated mix of fates is not used here, since then one turtle's fate could reweigh all the sizes.
+	ofUnknownFate, stated := statedMortality(w.fishery)
+	if !stated {
+		ofUnknownFate = 1
+	}
 	amongDead = w.evidenceFrom(func(counts []classCount) (dead sample) {
 		var squaredChances float64
 		for _, c := range counts {
@@ -222,8 +227,8 @@ func (w *weights) sizeSamples(s *scale, turtlesOf turtleCounter) (measured, amon
 				continue
 			}
 			turtles, dies := turtlesOf(c), c.fate.mortality
-			if c.fate.source == fateOfTheMix {
-				dies = w.mortality.best
+			if !c.fate.told() {
+				dies = ofUnknownFate
 			}
 			dead = dead.plus(sampleOf(turtles*dies, value))
 			squaredChances += turtles * dies * dies
