@@ -68,6 +68,7 @@ func TestScalingsAndActionsOnTheStock(t *testing.T) {
 	base := []string{adults, nets, published(2024, 100, "unit: deaths"), limit("amount: 300, unit: deaths")}
 	for text, want := range map[string][2]float64{
 		"scalings: [{fishery: nets, factor: 2}]":                               {100, 300},
+		"scalings: [{fishery: nets, factor: 4}]":                               {200, 600},
 		"scalings: [{fishery: nets, factor: 0}]":                               {0, 0},
 		"actions: [{stock: s, amount: 7, unit: adult-female-equivalents}]":     {57, 157},
 		"actions: [{stock: s, amount: 40, unit: captures, lethal_share: 0.5}]": {60, 160},

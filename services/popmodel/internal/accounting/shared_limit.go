@@ -56,7 +56,10 @@ func newClaim(y *fisheryYear, limits []*room, harm harmOf) *claim {
 		c.coverage = y.observations.coverage
 		c.uses = cmp.Or(c.coverage, 1)
 	}
-	c.amount = y.figure(y.measures.of(l.GetUnit())).best
+	// A proposal's factor multiplies the allowance later, so here it is taken out of the recorded take.
+	if y.scaledBy > 0 {
+		c.amount = y.figure(y.measures.of(l.GetUnit())).best / y.scaledBy
+	}
 	if shared := slices.ContainsFunc(limits, func(r *room) bool { return len(r.limit.GetFisheries()) > 1 }); shared {
 		c.harm = harm(y.weights.weighAmount(1, l.GetUnit(), y.measures.females)) / c.uses
 	}
