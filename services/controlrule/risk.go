@@ -53,10 +53,7 @@ func riskRuling(in *scutev1.Result) []*draft {
 
 // checkTrendIsRecent makes a gap of a trend whose counts ended long ago. Abundance may be current though the index is not.
 func (r *draft) checkTrendIsRecent(in *scutev1.Result) {
-	var assessed int32
-	for _, account := range in.GetPopulation().GetAccounts() {
-		assessed = max(assessed, account.GetYear())
-	}
+	assessed := yearAssessed(in.GetPopulation())
 	ends := in.GetRisk().GetTrend().GetLastYear()
 	staleAfter := census.StaleAfterYears(in.GetDefinition().GetNesting())
 	if ends != 0 && int(assessed-ends) > staleAfter {

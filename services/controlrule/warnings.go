@@ -20,14 +20,18 @@ type pastYear struct {
 
 func (p pastYear) over() bool { return bycatch.Above(p.take.best(), p.limit.GetValue()) }
 
+// yearAssessed is that of the latest account.
+func yearAssessed(pop *scutev1.Population) (year int32) {
+	for _, account := range pop.GetAccounts() {
+		year = max(year, account.GetYear())
+	}
+	return year
+}
+
 // lookBack holds the take of each earlier year against the binding limits of that year, oldest first.
 func lookBack(in *scutev1.Result, today []*draft) []pastYear {
 	pop := in.GetPopulation()
-	var assessed int32
-	for _, account := range pop.GetAccounts() {
-		assessed = max(assessed, account.GetYear())
-	}
-	first := assessed - int32(outlook.LookBackYears(in.GetDefinition()))
+	first := yearAssessed(pop) - int32(outlook.LookBackYears(in.GetDefinition()))
 	var past []pastYear
 	for _, account := range pop.GetPastAccounts() {
 		if account.GetYear() < first {

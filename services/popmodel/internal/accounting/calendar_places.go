@@ -10,7 +10,7 @@ import (
 // placeHistory is the effort that one place has reported.
 type placeHistory struct {
 	place            place
-	reported, fished []civil.Period
+	reported, fished civil.Days
 	// seasonal is true if its effort names a season, and so is not expected to go on.
 	seasonal bool
 }
@@ -32,7 +32,7 @@ func (t *tallies) silentPlaces(histories []*placeHistory, days civil.Days) (sile
 		missing := slices.DeleteFunc(without(expected, covered), func(run civil.Period) bool {
 			return run.Last < t.today && history.isEdgeOfSeason(run, expected)
 		})
-		missing = without(missing, without(missing, days))
+		missing = intersection(missing, days)
 		if len(missing) > 0 {
 			idle := without(history.reported, history.fished)
 			silent = append(silent, silentPlace{place: history.place, reported: history.reported, idle: idle, missing: missing})
@@ -58,7 +58,7 @@ func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, day
 	for _, other := range all {
 		p, q := &wide.place, &other.place
 		narrower := p.meets(q) && (p.area == 0 && q.area != 0 || p.gear == 0 && q.gear != 0)
-		for _, reported := range civil.Days(other.reported).Within(civil.Period{First: lastOwn + 1, Last: lastOwn + daysPerYear}) {
+		for _, reported := range other.reported.Within(civil.Period{First: lastOwn + 1, Last: lastOwn + daysPerYear}) {
 			if narrower {
 				after = spanning(after, reported)
 			}
@@ -125,7 +125,7 @@ func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days
 	firstDay, lastDay := h.reported[0].First, h.reported[len(h.reported)-1].Last
 	for year := firstDay.Year(); year < today.Year(); year++ {
 		var next []civil.Period
-		for _, p := range slices.Concat(civil.Days(h.fished).Within(civil.Year(year)), owed) {
+		for _, p := range slices.Concat(h.fished.Within(civil.Year(year)), owed) {
 			next = append(next, shifted(p, 1))
 		}
 		owed = without(union(next...), covered)
@@ -151,14 +151,13 @@ func (h *placeHistory) isEdgeOfSeason(run civil.Period, expected civil.Days) boo
 // fallsOnNewSeason finds the years whose effort names a new season, and has under half of the effort before it.
 // A season that is dated as a whole year covers every day, though the other seasons may be missing.
 func (t *tallies) fallsOnNewSeason(days civil.Days) (falls []fallInEffort) {
-	type areaAndGear struct{ area, gear int32 }
 	perDay := func(s *stratum) float64 { return float64(s.fleet) / float64(s.period.Days()) }
-	previous := map[areaAndGear]*stratum{}
+	previous := map[place]*stratum{}
 	for i := range t.strata {
 		s := &t.strata[i]
 		p := t.placeAt(s.place)
-		before := previous[areaAndGear{p.area, p.gear}]
-		previous[areaAndGear{p.area, p.gear}] = s
+		before := previous[p.anySeason()]
+		previous[p.anySeason()] = s
 		if before == nil || p.season == 0 || s.period.Days() < daysPerYear || p.season == t.placeAt(before.place).season {
 			continue
 		}
@@ -172,7 +171,6 @@ func (t *tallies) fallsOnNewSeason(days civil.Days) (falls []fallInEffort) {
 // onlyStratumOn reports whether no other season of a stratum's area and gear shares its days.
 func (t *tallies) onlyStratumOn(s *stratum) bool {
 	strata := 0
-	p := t.placeAt(s.place)
-	t.newReader(nil).eachStratum(s.period, &place{area: p.area, gear: p.gear}, func(*stratum, units.Effort) { strata++ })
+	t.newReader(nil).eachStratum(s.period, new(t.placeAt(s.place).anySeason()), func(*stratum, units.Effort) { strata++ })
 	return strata == 1
 }

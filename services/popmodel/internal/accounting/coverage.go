@@ -21,7 +21,7 @@ const coverageHoldsYears = 2
 // lastCoverage is that of the fishing before a day in a place, whatever the season, or everywhere if that is nil.
 func (r *reader) lastCoverage(day civil.Date, only *place) knownCoverage {
 	if only != nil {
-		only = &place{area: only.area, gear: only.gear}
+		only = new(only.anySeason())
 	}
 	known := knownCoverage{lastFished: r.lastFished(day, only)}
 	if known.lastFished == never {
@@ -35,11 +35,10 @@ func (r *reader) lastCoverage(day civil.Date, only *place) knownCoverage {
 	}
 	known.lowest = min(known.latest, ofYear)
 
-	type areaAndGear struct{ area, gear int32 }
-	places := map[areaAndGear]bool{}
+	places := map[place]bool{}
 	r.eachStratum(year, only, func(s *stratum, _ units.Effort) {
 		if s.fleet > 0 {
-			places[areaAndGear{r.placeAt(s.place).area, r.placeAt(s.place).gear}] = true
+			places[r.placeAt(s.place).anySeason()] = true
 		}
 	})
 	known.places = len(places)

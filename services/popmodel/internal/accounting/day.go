@@ -98,6 +98,9 @@ func without(days, others civil.Days) civil.Days {
 	return rest
 }
 
+// intersection is the days that are in both sets.
+func intersection(days, others civil.Days) civil.Days { return without(days, without(days, others)) }
+
 func countDays(days civil.Days) (n int) {
 	for _, p := range days {
 		n += p.Days()

@@ -129,18 +129,15 @@ func (f *fishery) newLimitShare(t term) (own limitShare) {
 		use = func(days civil.Period) takeFigure { return f.observedUse(days, w, m) }
 	}
 	own.used = use(t.days)
-	if countsObserved(t.limit) || t.perTrip() {
-		f.read(func(r *reader) { own.used.provenance = r.observersReporting(t.days) })
-	}
-	if countsObserved(t.limit) && !t.perTrip() {
-		own.used.takeSum = own.used.plus(f.yetToBeReported(t.days, w, m))
-	}
-	if t.perTrip() {
-		reporting := own.used.provenance
+	switch {
+	case t.perTrip():
 		f.read(func(r *reader) {
-			own.used.provenance = reporting.copied()
+			own.used.provenance = r.observersReporting(t.days)
 			own.trips = r.trips(t.days, w, m, &own.used.provenance)
 		})
+	case countsObserved(t.limit):
+		f.read(func(r *reader) { own.used.provenance = r.observersReporting(t.days) })
+		own.used.takeSum = own.used.plus(f.yetToBeReported(t.days, w, m))
 	}
 	for _, day := range t.pathDays() {
 		own.path = append(own.path, use(t.days.Overlap(upTo(day))).best)

@@ -177,7 +177,7 @@ func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCove
 		if ofSeason := b.coverageIn(yearTo(coverage.lastFished), of); of.season != 0 && ofSeason > 0 {
 			coverage.latest = min(coverage.latest, ofSeason)
 		}
-		aYearBefore := b.coverageIn(shifted(m.days, -1), &place{area: of.area, gear: of.gear})
+		aYearBefore := b.coverageIn(shifted(m.days, -1), new(of.anySeason()))
 		coverage.lowest = min(coverage.lowest, coverage.latest, cmp.Or(aYearBefore, 1))
 	}
 	// An estimate, or a report of no further take, shows a coverage too: that of the turtles on record among all.

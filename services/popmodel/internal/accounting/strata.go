@@ -35,6 +35,9 @@ func (p *place) meets(q *place) bool {
 	return same(p.area, q.area) && same(p.season, q.season) && same(p.gear, q.gear)
 }
 
+// anySeason is the place's area and gear alone. It serves as a key, and as a filter that every season meets.
+func (p *place) anySeason() place { return place{area: p.area, gear: p.gear} }
+
 func (p *place) String() string {
 	labels := []string{p.written.Area, p.written.Season, p.written.Gear}
 	return strings.Join(slices.DeleteFunc(labels, func(label string) bool { return label == "" }), "/")
