@@ -145,6 +145,15 @@ func TestTurtlesSeenOnDaysNotReportedAreRaised(t *testing.T) {
 	}
 }
 
+func TestLateEffortSupposesNoSecondUnseenTurtle(t *testing.T) {
+	const raisedBy = 10
+	withEffortTo := func(last string) float64 {
+		a := assess(t, liveOn("2024-07-02"), adults, nets, effort("2024-01-01", last, 100*raisedBy, 100, ""), take("2024-07-01", "count: 3"))
+		return upper(a.recorded(2024).GetCaptures())
+	}
+	assert.InDelta(t, withEffortTo("2024-07-02"), withEffortTo("2024-06-30"), raisedBy/2)
+}
+
 func TestABusySeasonThatIsNotReportedWidensTheUpperEnd(t *testing.T) {
 	history := []string{
 		adults, nets, effort("2023-01-01", "2023-02-28", 900, 900, ""), effort("2023-03-01", "2023-12-31", 100, 100, ""), take("2023-02-01", "count: 365"),

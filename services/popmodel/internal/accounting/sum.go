@@ -58,6 +58,13 @@ func (s *takeSum) addNextTurtle(next [views]moments, whole bool) {
 	}
 }
 
+// takeOutNextTurtle removes the supposed turtle, and returns it as a take of its own.
+func (s *takeSum) takeOutNextTurtle() takeSum {
+	next := takeSum{next: s.next}
+	s.next = [views]moments{}
+	return next
+}
+
 // plus adds the take of another fishery or place. Only what is stated of sizes and sexes ties their errors.
 func (s takeSum) plus(t takeSum) takeSum {
 	for v := range views {

@@ -40,13 +40,15 @@ func (w *weights) weigh(take fleetTake, m *measure, overdue overdueDays) takeFig
 	}
 	f := takeFigure{provenance: take.copied()}
 	f.takeSum = w.weighReported(take, m, &f.provenance)
-	var unreported takeSum
+	var unreported, nextSeen takeSum
 	for i := range take.missing {
 		missing := &take.missing[i]
 		sum := w.weighReported(missing.seen, m, &provenance{})
 		if missing.thinnest > 1 {
 			sum.in[high] = w.weighReported(missing.seen.extended(1, missing.thinnest-1), m, &provenance{}).in[high]
 		}
+		// One turtle is supposed for all days, so that of these days is not added to that of the reported ones.
+		nextSeen = nextSeen.plus(sum.takeOutNextTurtle())
 		if missing.standsIn(overdue) {
 			sum = larger(w.weighStandIn(missing, m), sum)
 		}
@@ -54,7 +56,7 @@ func (w *weights) weigh(take fleetTake, m *measure, overdue overdueDays) takeFig
 	}
 	f.explainMissing(take.missing, overdue)
 	// The reported days gave the rate of the others, so their errors go together.
-	f.takeSum = f.plusInStep(unreported)
+	f.takeSum = f.plusInStep(unreported).plus(nextSeen)
 	return f
 }
 
