@@ -65,6 +65,9 @@ type fishery struct {
 	oneSizeInATrip bool
 	// unevenCoverage gives the southern area a quarter of the northern one's coverage.
 	unevenCoverage bool
+	// largerInSouth gives the southern area the larger of two sizes drawn, and the northern one the smaller.
+	// The fleet's mix stays the same.
+	largerInSouth bool
 	reporting
 }
 
@@ -93,6 +96,16 @@ func (f fishery) definition() string {
 func (f fishery) expectedTake() float64 {
 	mortality := 1 - f.released*(1-releasedMortality)
 	return f.seen / f.coverage * mortality * floats.Dot(f.sizes.shares, values) * femaleShare
+}
+
+// withMeasured is the fishery whose latest year on record is expected to have so many measured loggerheads.
+func (f fishery) withMeasured(turtles float64, sizes sizeMix) fishery {
+	onRecord := 1 - f.unidentified
+	if f.reporting == late || f.reporting == areaMissing {
+		onRecord *= 0.75
+	}
+	f.seen, f.measured, f.sizes = turtles/onRecord, 1, sizes
+	return f
 }
 
 // season is what a fishery reported, and what it really took in 2024 up to the day assessed.
@@ -171,10 +184,10 @@ func (s *season) chance(p float64) bool { return s.random.Float64() < p }
 
 func (s *season) trip(species scutev1.Species, day civil.Date, area string, onRecord bool) {
 	s.trips++
-	size := s.drawSize()
+	size := s.sizeIn(area)
 	for taken := 0; taken == 0 || s.inThrees && taken < 3 || s.chance(s.another); taken++ {
 		if !s.oneSizeInATrip {
-			size = s.drawSize()
+			size = s.sizeIn(area)
 		}
 		released := s.chance(s.released)
 		dies := !released || s.chance(releasedMortality)
@@ -194,6 +207,17 @@ func (s *season) trip(species scutev1.Species, day civil.Date, area string, onRe
 			take.CclCm = &lengths[size]
 		}
 		s.records = append(s.records, &scutev1.Record{Body: &scutev1.Record_Take{Take: take}})
+	}
+}
+
+func (s *season) sizeIn(area string) int {
+	switch {
+	case !s.largerInSouth:
+		return s.drawSize()
+	case area == "south":
+		return max(s.drawSize(), s.drawSize())
+	default:
+		return min(s.drawSize(), s.drawSize())
 	}
 }
 

@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -15,36 +16,43 @@ import (
 
 var full = flag.Bool("full", false, "run every setting, with 1,000 seasons each, for the table in docs/take.md")
 
-// complications each change a plain fishery in one way, and the last in several.
-var complications = []struct {
+// The aims: how often a stock over its limit may be cleared, and how often one at a quarter of it should be.
+const (
+	mostClearedOver   = 0.05
+	leastClearedUnder = 0.9
+)
+
+// complication changes a plain fishery.
+type complication struct {
 	name   string
 	change func(*fishery)
-}{
-	{"none", func(*fishery) {}},
-	{"2% coverage", func(f *fishery) { f.coverage = 0.02 }},
-	{"30% coverage", func(f *fishery) { f.coverage = 0.3 }},
-	{"uneven coverage", func(f *fishery) { f.unevenCoverage = true }},
-	{"half released", func(f *fishery) { f.released = 0.5 }},
-	{"30% unidentified", func(f *fishery) { f.unidentified = 0.3 }},
-	{"clusters", func(f *fishery) { f.another = 0.4 }},
-	{"clusters of one size", func(f *fishery) { f.another, f.oneSizeInATrip = 0.4, true }},
-	{"threes of one size", func(f *fishery) { f.inThrees, f.oneSizeInATrip = true, true }},
-	{"last quarter late", func(f *fishery) { f.reporting = late }},
-	{"its effort late", func(f *fishery) { f.reporting = effortLate }},
-	{"yearly reports", func(f *fishery) { f.reporting = yearly }},
-	{"an area missing", func(f *fishery) { f.reporting = areaMissing }},
-	{"several", func(f *fishery) { f.released, f.unidentified, f.another, f.reporting = 0.5, 0.3, 0.4, late }},
+	// shortOfAim is how often 50 mostly small turtles clear a stock, where that is known to be under the aim.
+	// docs/take.md gives the reasons.
+	shortOfAim float64
 }
 
-// plainFisheries are observed at 5%. The quick run has those that are hardest to judge, and the two that must be
-// cleared.
+var complications = []complication{
+	{name: "none", change: func(*fishery) {}},
+	{name: "2% coverage", change: func(f *fishery) { f.coverage = 0.02 }},
+	{name: "30% coverage", change: func(f *fishery) { f.coverage = 0.3 }},
+	{name: "uneven coverage", change: func(f *fishery) { f.unevenCoverage = true }, shortOfAim: 0.8},
+	{name: "half released", change: func(f *fishery) { f.released = 0.5 }},
+	{name: "30% unidentified", change: func(f *fishery) { f.unidentified = 0.3 }},
+	{name: "clusters", change: func(f *fishery) { f.another = 0.4 }},
+	{name: "clusters of one size", change: func(f *fishery) { f.another, f.oneSizeInATrip = 0.4, true }, shortOfAim: 0.8},
+	{name: "threes of one size", change: func(f *fishery) { f.inThrees, f.oneSizeInATrip = true, true }, shortOfAim: 0.65},
+	{name: "last quarter late", change: func(f *fishery) { f.reporting = late }},
+	{name: "its effort late", change: func(f *fishery) { f.reporting = effortLate }},
+	{name: "yearly reports", change: func(f *fishery) { f.reporting = yearly }, shortOfAim: 0.85},
+	{name: "an area missing", change: func(f *fishery) { f.reporting = areaMissing }},
+	{name: "several", change: func(f *fishery) { f.released, f.unidentified, f.another, f.reporting = 0.5, 0.3, 0.4, late }},
+	{name: "adults where coverage is thin", change: func(f *fishery) { f.unevenCoverage, f.largerInSouth = true, true }, shortOfAim: 0.65},
+}
+
+// plainFisheries are observed at 5%. The quick run has the one that is hardest to judge.
 func plainFisheries() (all []fishery) {
 	if !*full {
-		return []fishery{
-			{coverage: 0.05, seen: 5, measured: 0.1, sizes: allAdults},
-			{coverage: 0.05, seen: 20, measured: 1, sizes: statedPattern},
-			{coverage: 0.05, seen: 50, measured: 1, sizes: mostlySmall},
-		}
+		return []fishery{{coverage: 0.05, seen: 5, measured: 0.1, sizes: allAdults}}
 	}
 	for _, sizes := range []sizeMix{statedPattern, mostlySmall, allAdults} {
 		for _, seen := range []float64{2, 5, 20, 50} {
@@ -55,6 +63,25 @@ func plainFisheries() (all []fishery) {
 		all = append(all, fishery{coverage: 0.05, seen: 50, sizes: sizes})
 	}
 	return all
+}
+
+// setting is a fishery, and how often it must be cleared at a quarter of its limit.
+type setting struct {
+	fishery
+	mustClear float64
+}
+
+// settings are the plain fisheries with the complication, and then the two that have enough turtles measured.
+func (c complication) settings() (all []setting) {
+	for _, f := range plainFisheries() {
+		c.change(&f)
+		all = append(all, setting{fishery: f})
+	}
+	f := fishery{coverage: 0.05}
+	c.change(&f)
+	return append(all,
+		setting{f.withMeasured(20, statedPattern), leastClearedUnder},
+		setting{f.withMeasured(50, mostlySmall), cmp.Or(c.shortOfAim, leastClearedUnder)})
 }
 
 // outcomes counts seasons.
@@ -104,46 +131,38 @@ func atMost(rate float64, seasons int) (n int) {
 	return n
 }
 
-// mustBeCleared reports whether the fishery has 20 measured turtles of the stated pattern, or 50 of mostly small ones.
-func (f fishery) mustBeCleared() bool {
-	enough := f.sizes.name == statedPattern.name && f.seen >= 20 || f.seen >= 50
-	asSeen := (f.reporting == onTime || f.reporting == late && f.another == 0) && !f.oneSizeInATrip && !f.unevenCoverage
-	return enough && f.measured == 1 && asSeen
-}
-
 func TestAnAllClearIsEarned(t *testing.T) {
 	seasons := 100
 	if *full {
 		seasons = 1000
 	}
-	for i, complication := range complications {
-		t.Run(complication.name, func(t *testing.T) {
+	for i, c := range complications {
+		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			var all outcomes
-			for k, f := range plainFisheries() {
-				complication.change(&f)
-				o := f.run(t, uint64(100*i+k), seasons)
-				f.check(t, complication.name, o)
+			for k, s := range c.settings() {
+				o := s.run(t, uint64(100*i+k), seasons)
+				s.check(t, c.name, o)
 				all.seasons += o.seasons
 				all.clearedOver += o.clearedOver
 			}
-			assert.LessOrEqual(t, float64(all.clearedOver), 0.05*float64(all.seasons), "together they need no allowance for Monte Carlo error")
+			assert.LessOrEqual(t, float64(all.clearedOver), mostClearedOver*float64(all.seasons), "together they need no allowance for Monte Carlo error")
 		})
 	}
 }
 
-func (f fishery) check(t *testing.T, complication string, o outcomes) {
-	name := fmt.Sprintf("%s | %s | %v seen | %v measured", complication, f.sizes.name, f.seen, f.measured)
+func (s setting) check(t *testing.T, complication string, o outcomes) {
+	name := fmt.Sprintf("%s | %s | %.0f seen | %v measured", complication, s.sizes.name, s.seen, s.measured)
 	percent := func(n int) float64 { return 100 * float64(n) / float64(o.seasons) }
 	t.Logf("%s | over and cleared %.1f | at a quarter and cleared %.1f | truth above %.1f | below %.1f",
 		name, percent(o.clearedOver), percent(o.clearedUnder), percent(o.truthAbove), percent(o.truthBelow))
 
-	assert.LessOrEqual(t, o.clearedOver, atMost(0.05, o.seasons), name)
+	assert.LessOrEqual(t, o.clearedOver, atMost(mostClearedOver, o.seasons), name)
 	assert.LessOrEqual(t, o.truthAbove+o.truthBelow, atMost(0.05, o.seasons), name)
-	if f.mustBeCleared() {
-		assert.LessOrEqual(t, o.seasons-o.clearedUnder, atMost(0.1, o.seasons), name)
-	}
-	if f.reporting == areaMissing {
+	switch {
+	case s.reporting == areaMissing:
 		assert.Zero(t, o.clearedOver+o.clearedUnder, name)
+	case s.mustClear > 0:
+		assert.LessOrEqual(t, o.seasons-o.clearedUnder, atMost(1-s.mustClear, o.seasons), name)
 	}
 }
