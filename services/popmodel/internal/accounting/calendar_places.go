@@ -47,33 +47,41 @@ type fallInEffort struct {
 	share float64
 }
 
-// fallOnRelabelling checks a place whose effort is now reported by narrower ones. Scute cannot
-// know how many of those there should be, so it asks that they have at least half of its effort.
+// fallOnRelabelling checks a place whose effort is now reported by narrower ones, or has replaced theirs.
+// Scute cannot know that the new labels cover all of the old, so it asks that they have at least half of the effort.
 func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, days civil.Days) (falls []fallInEffort) {
-	lastOwn := wide.reported[len(wide.reported)-1].Last
-	if len(all) < 2 || !meets(days, civil.Period{First: lastOwn + 1, Last: forever}) {
-		return nil
-	}
-	after := noDays
+	var ofNarrower []civil.Period
 	for _, other := range all {
-		p, q := &wide.place, &other.place
-		narrower := p.meets(q) && (p.area == 0 && q.area != 0 || p.gear == 0 && q.gear != 0)
-		for _, reported := range other.reported.Within(civil.Period{First: lastOwn + 1, Last: lastOwn + daysPerYear}) {
-			if narrower {
-				after = spanning(after, reported)
-			}
+		if other.place.isPartOf(&wide.place) {
+			ofNarrower = append(ofNarrower, other.reported...)
 		}
 	}
+	if ofNarrower == nil {
+		return nil
+	}
+	narrower := union(ofNarrower...)
+	divided := replacing(wide.reported, narrower)
+	merged := replacing(narrower, wide.reported)
+
 	effortIn := func(p civil.Period) (fleet float64) {
 		t.newReader(nil).eachStratum(p, &wide.place, func(s *stratum, share units.Effort) { fleet += float64(share * s.fleet) })
 		return fleet
 	}
-	for _, period := range days.Within(after) {
+	for _, period := range slices.Concat(intersection(days, divided), intersection(days, merged)) {
 		if now, before := effortIn(period), effortIn(shifted(period, -1)); now < before/2 {
 			falls = append(falls, fallInEffort{days: period, share: now / before})
 		}
 	}
 	return falls
+}
+
+// replacing is the days that are reported in a new way, and a year before were reported in an old one.
+func replacing(oldWay, newWay civil.Days) civil.Days {
+	var aYearLater []civil.Period
+	for _, period := range oldWay {
+		aYearLater = append(aYearLater, shifted(period, 1))
+	}
+	return without(intersection(newWay, union(aYearLater...)), oldWay)
 }
 
 // placeHistories groups the strata by area and gear. Seasons that follow each other are

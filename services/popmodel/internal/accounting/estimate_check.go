@@ -15,40 +15,97 @@ type observersSaw struct {
 	certain, seen float64
 	// raised is seen expanded to the fleet, with its sampling variance.
 	raised, variance float64
+	// unknownFates is true if some were weighed with no condition to go by.
+	unknownFates bool
 }
 
 // An estimate is refuted if its upper end is under the expansion's lower end, each two
 // deviations out. Its CV counts as at least leastCV, since the two use different methods.
 const leastCV = 0.2
 
+func upperEnd(amount, cv float64) float64 { return amount * (1 + 2*max(cv, leastCV)) }
+
 func (o observersSaw) refutes(amount, cv float64) bool {
-	upperEnd := amount * (1 + 2*max(cv, leastCV))
-	return bycatch.Above(o.certain, amount) || upperEnd < o.raised-2*math.Sqrt(o.variance)
+	return bycatch.Above(o.certain, amount) || upperEnd(amount, cv) < o.raised-2*math.Sqrt(o.variance)
 }
 
 // checkEstimate holds an estimate against what observers saw on its days. One that they refute is only a lower bound.
 func (b *fleetBuilder) checkEstimate(part publishedPart) {
 	e := part.estimate
-	whole := b.observersSaw(e, e.period)
+	ofUnknownFate := b.unknownFatesUnder(part)
+	whole := b.observersSaw(e, e.period, ofUnknownFate)
 	days, amount, saw := e.period, e.GetAmount(), whole
 	// A total may be right, and its division by days wrong.
 	if part.share < 1 && !whole.refutes(amount, e.GetCv()) {
 		days = e.period.Overlap(b.period)
-		saw = b.observersSaw(e, days)
+		saw = b.observersSaw(e, days, ofUnknownFate)
 		amount = saw.seen + daysOf(days).ShareOf(e.period)*max(0, amount-whole.seen)
 	}
 	if saw.refutes(amount, e.GetCv()) {
-		b.take.leavesOut("estimate_refuted", "The estimate for %s gives %s %s in %s, but the turtles on record come to %s; correct or void it.",
-			e.period, figure.Number(amount), figure.Word(e.GetUnit()), days, figure.Number(saw.raised))
+		advice := "correct or void it"
+		if _, stated := statedMortality(b.fishery); !stated && part.ofDeaths() && saw.unknownFates {
+			advice += ", or give the fishery a lethal_share for its turtles of unknown fate"
+		}
+		b.take.leavesOut("estimate_refuted", "The estimate for %s gives %s %s in %s, but the turtles on record come to %s; %s.",
+			e.period, figure.Number(amount), figure.Word(e.GetUnit()), days, figure.Number(saw.raised), advice)
+	}
+	if part.ofDeaths() {
+		b.checkAgainstCaptures(part)
 	}
 	if e.identity == stockSpecies {
 		b.doubtSmallEstimate(e)
 	}
 }
 
-func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period) (saw observersSaw) {
+// mortalityUnder is the mix of fates that the turtles on an estimate's days give, with what is stated.
+func (t *tallies) mortalityUnder(part publishedPart) factor {
+	w := weights{fishery: t.fishery, own: part.seen}
+	return w.fateMix(func(c classCount) float64 { return c.turtles })
+}
+
+// unknownFatesUnder is the chance of death of a turtle with no condition, on an estimate's days. Where the
+// mix is unknown, it is the mean of the deaths that are told, or 1 if no turtle has a condition.
+func (t *tallies) unknownFatesUnder(part publishedPart) float64 {
+	if mix := t.mortalityUnder(part); mix.known() {
+		return mix.best
+	}
+	var deaths, turtles float64
+	for _, c := range part.seen {
+		if c.fate.observed {
+			deaths += c.turtles * c.fate.mortality
+			turtles += c.turtles
+		}
+	}
+	if turtles == 0 {
+		return 1
+	}
+	return deaths / turtles
+}
+
+// checkAgainstCaptures holds an estimate of deaths against the estimates of captures on its days, at the stated mortality.
+func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
+	e := part.estimate
+	if _, stated := statedMortality(b.fishery); !stated {
+		return
+	}
+	var captures, lowerEnd float64
+	for _, other := range b.estimates {
+		if other.identity == e.identity && other.GetUnit() == scutev1.Unit_UNIT_CAPTURES {
+			onItsDays := other.GetAmount() * daysOf(e.period).ShareOf(other.period)
+			captures += onItsDays
+			lowerEnd += onItsDays * max(0, 1-2*max(other.GetCv(), leastCV))
+		}
+	}
+	mortality := b.mortalityUnder(part).best
+	if upperEnd(e.GetAmount(), e.GetCv()) < lowerEnd*mortality {
+		b.take.leavesOut("estimate_refuted", "The estimate for %s gives %s deaths, but the %s captures estimated for its days come to %s; "+
+			"correct one of them, or the fishery's mortality.",
+			e.period, figure.Number(e.GetAmount()), figure.Number(captures), figure.Number(captures*mortality))
+	}
+}
+
+func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period, ofUnknownFate float64) (saw observersSaw) {
 	b.readStrata(days)
-	ofUnknownFate, _ := statedMortality(b.fishery)
 	for _, one := range b.readTurtles(days) {
 		c := b.classes[one.class]
 		if c.identity != e.identity || one.period.Overlap(days) != one.period {
@@ -61,6 +118,7 @@ func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period) (saw
 			saw.certain += one.turtles()
 		case c.fate.source == fateOfTheMix:
 			weight = ofUnknownFate
+			saw.unknownFates = true
 		}
 		factor := 1.0
 		if one.stratum != noStratum && b.strata[one.stratum].observed > 0 {

@@ -33,22 +33,6 @@ type classTake struct {
 	sampled, expanded float64
 }
 
-// publishedPart is the part of an estimate that counts in a period.
-type publishedPart struct {
-	estimate publishedEstimate
-	// proposed is what a proposal adds to it in the period.
-	proposed float64
-	// share is that of its days.
-	share float64
-	// seen has the turtles on record in all its days. They count by their own weights, and the estimate gives the rest.
-	seen []classCount
-}
-
-// countsApart reports whether turtles seen count by their own weights. Under an estimate of deaths, those whose fate is not told do not.
-func (p publishedPart) countsApart(c class) bool {
-	return p.estimate.GetUnit() == scutev1.Unit_UNIT_CAPTURES || c.fate.told()
-}
-
 func (c *classTake) addRaised(turtles, k float64) {
 	c.unseen += turtles * k
 	c.squares += turtles * k * k
@@ -80,6 +64,7 @@ func (f fleetTake) scalePublished(factor float64) fleetTake {
 	f.published = slices.Clone(f.published)
 	for i := range f.published {
 		f.published[i].share *= factor
+		f.published[i].untoldShare *= factor
 	}
 	return f
 }

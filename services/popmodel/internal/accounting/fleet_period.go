@@ -1,7 +1,6 @@
 package accounting
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/civil"
@@ -38,6 +37,8 @@ type fleetBuilder struct {
 	missing         []*missingBuilder
 	// strays fit no stratum on days that have effort. unraised have no effort and no report on their days.
 	strays, unraised float64
+	// unwatched are on record in strata that have effort and no observer.
+	unwatched float64
 }
 
 // fleetTake is step 2. For each day it uses the best source there is: a published estimate,
@@ -78,38 +79,6 @@ func (t *tallies) classTakes(byIndex []classTake) (takes []classTake) {
 	return takes
 }
 
-// addEstimates uses the estimates of one identity. One for the species says nothing of unidentified turtles.
-func (b *fleetBuilder) addEstimates(of identity) {
-	b.open[of] = daysOf(b.period)
-	for _, e := range b.estimates {
-		usable := b.only == nil && (b.unit == scutev1.Unit_UNIT_DEATHS || e.GetUnit() == scutev1.Unit_UNIT_CAPTURES)
-		if e.identity != of || !usable || !meets(b.open[of], e.period) {
-			continue
-		}
-		part := publishedPart{
-			estimate: e,
-			share:    b.open[of].ShareOf(e.period),
-			seen:     b.countTurtles(e.period, func(c class) bool { return c.identity == of }),
-		}
-		if e.GetUnit() == scutev1.Unit_UNIT_DEATHS {
-			b.deathsEstimated[of] = append(b.deathsEstimated[of], b.open[of].Within(e.period)...)
-		}
-		b.open[of] = b.open[of].Without(e.period)
-		b.take.published = append(b.take.published, part)
-		b.take.from(scutev1.Origin_ORIGIN_ESTIMATE)
-		b.take.cite(e.GetCitation())
-		name := fmt.Sprintf("%s estimate for %s", figure.Word(e.GetSpecies()), e.period)
-		b.take.inputs = append(b.take.inputs, figure.Input(name, e.GetAmount(), figure.Word(e.GetUnit())))
-		if part.share < 1 {
-			b.take.notes.Addf("prorated", "The estimate for %s counts for %s of its days.", e.period, figure.Percent(part.share))
-		}
-		if e.Cv == nil {
-			b.take.noteNoCV()
-		}
-		b.checkEstimate(part)
-	}
-}
-
 // addTurtles counts each turtle of the period once, and raises those of its strata to the fleet.
 func (b *fleetBuilder) addTurtles() {
 	span := spanning(b.period, spanning(b.raising[stockSpecies].span, b.raising[unidentified].span))
@@ -141,6 +110,9 @@ func (b *fleetBuilder) addTurtles() {
 		if one.stratum != noStratum && b.strata[one.stratum].fleet > 0 {
 			into.addSampled(one.turtles() * open)
 			sampled += one.turtles() * open
+			if b.strata[one.stratum].observed == 0 {
+				b.unwatched += one.turtles() * open
+			}
 		} else if open > 0 {
 			b.addWithoutEffort(one, open)
 		}
@@ -187,6 +159,10 @@ func (b *fleetBuilder) addReports() {
 		take.leavesOut("no_stratum", "Takes that fit no single stratum of effort are counted once, not raised to the fleet (%s in %s); "+
 			"check their area, season, gear and dates.", figure.Number(b.strays), b.period)
 	}
+	if b.unwatched > 0 && b.raising[stockSpecies].blind == nil { // a borrowed rate takes no account of them
+		take.leavesOut("no_coverage", "Takes in strata with no observed effort are counted once, not raised to the fleet (%s in %s); "+
+			"give the effort on which they were seen.", figure.Number(b.unwatched), b.period)
+	}
 	if b.unraised > 0 {
 		take.from(scutev1.Origin_ORIGIN_OBSERVED)
 		take.inputs = append(take.inputs, figure.Input("seen with no effort to raise them by", b.unraised, "captures"))
@@ -195,7 +171,7 @@ func (b *fleetBuilder) addReports() {
 	}
 	for _, fall := range b.calendar.relabelled {
 		if len(b.open[stockSpecies].Within(fall.days)) > 0 && b.only == nil {
-			take.leavesOut("effort_relabelled", "Effort for %s names areas, gears or seasons that were not named before, and is only %s of that a year earlier. "+
+			take.leavesOut("effort_relabelled", "Effort for %s is divided into other areas, gears or seasons than before, and is only %s of that a year earlier. "+
 				"Report the rest, or if there is none, send a no-take report for those days.", fall.days, figure.Percent(fall.share))
 		}
 	}

@@ -192,7 +192,11 @@ func TestWhatIsOverdue(t *testing.T) {
 			liveOn("2024-11-01"),
 			[]string{north, northSoFar, effort("2023-05-01", "2023-06-25", 9, 9, "area: south"), effort("2024-04-29", "2024-06-23", 9, 9, "area: south")}, nil,
 		},
-		"effort that names no area": {liveOn("2024-11-01"), []string{north, south, effort("2024-01-01", "2024-10-31", 9, 9, "")}, nil},
+		"effort that names no area": {liveOn("2024-11-01"), []string{north, south, effort("2024-01-01", "2024-10-31", 90, 9, "")}, nil},
+		"and is too little for all": {endOf2024, []string{north, south, yearOfEffort(2024, 90, 9, "")}, []string{"effort_relabelled"}},
+		"though areas are named again": {
+			fixedOn("2025-01-31"), []string{north, yearOfEffort(2024, 9, 9, ""), effort("2025-01-01", "2025-01-31", 9, 9, "area: north")}, []string{"effort_relabelled"},
+		},
 		"a silent gear": {
 			liveOn("2024-11-01"), []string{yearOfEffort(2023, 9, 9, "gear: a"), yearOfEffort(2023, 9, 9, "gear: b"), effort("2024-01-01", "2024-10-31", 9, 9, "gear: a")}, southern,
 		},
@@ -266,7 +270,30 @@ func TestAClosedSeasonStandsInAsClosed(t *testing.T) {
 	assert.Equal(t, 125.0, autumn.captures())
 	assert.Greater(t, upper(autumn.recorded(2024).GetCaptures()), 125.0, "it may have stayed open")
 	assert.Empty(t, autumn.gaps())
-	assert.InDelta(t, 30*92.0/91, assess(t, liveOn("2024-06-30"), seasons...).captures(), 1e-9, "the last 365 days had 91 open ones")
+	assert.InDelta(t, 30, assess(t, liveOn("2024-06-30"), seasons...).captures(), 1e-9, "the last season took one a day")
+}
+
+func TestAFisheryThatWasClosedMayHaveOpened(t *testing.T) {
+	captures := func(lastFished int) *scutev1.Quantity {
+		return assess(t, liveOn("2024-12-30"), adults, netsWith("expansion: {reporting_interval_days: 365}"),
+			yearOfEffort(lastFished, 9, 9, ""), take(fmt.Sprint(lastFished, "-06-01"), "count: 100"),
+			effort(fmt.Sprint(lastFished+1, "-01-01"), "2023-12-31", 0, 0, "")).recorded(2024).GetCaptures()
+	}
+	assert.Zero(t, captures(2022).GetValue())
+	assert.Greater(t, upper(captures(2022)), 100.0)
+	assert.Zero(t, upper(captures(2015)), "it has long been closed")
+}
+
+func TestTurtlesSeenWhereNoEffortWasObservedAreAGap(t *testing.T) {
+	for _, borrowing := range []string{"pool_unobserved: true", "pool_years: 3"} {
+		records := []string{
+			adults, netsWith("lethal_share: 1, expansion: {" + borrowing + "}"),
+			yearOfEffort(2023, 100, 50, "area: south"), yearOfEffort(2024, 100, 50, "area: north"), yearOfEffort(2024, 100, 0, "area: south"),
+		}
+		assert.Empty(t, assess(t, endOf2024, records...).gaps(), borrowing)
+		seen := take("2024-06-01", "area: south, count: 60")
+		assert.Equal(t, []string{"no_coverage"}, assess(t, endOf2024, append(records, seen)...).gaps(), borrowing)
+	}
 }
 
 func TestEstimatesThatTheObserversRefute(t *testing.T) {

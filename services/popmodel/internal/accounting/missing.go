@@ -18,12 +18,12 @@ type missingDays struct {
 	// how many times more they would be at the lowest known coverage. It serves the upper end.
 	seen     fleetTake
 	thinnest float64
-	// If hasRate, the stand-in is multiple times lastKnown, the take of the year up to lastReported. highMultiple
+	// If hasRate, the stand-in is multiple times lastKnown, the take of the year up to lastFished. highMultiple
 	// goes by the highest of that year's rate, its last days' and that of these days a year before. It serves the upper end.
-	hasRate                bool
-	lastKnown              fleetTake
-	lastReported           civil.Date
-	multiple, highMultiple float64
+	hasRate                  bool
+	lastKnown                fleetTake
+	lastReported, lastFished civil.Date
+	multiple, highMultiple   float64
 }
 
 // A rate drifts as a random walk would: by a CV of yearlyDrift in a year, and at most by 1.
@@ -112,7 +112,12 @@ func (b *fleetBuilder) finishMissing(m *missingBuilder) missingDays {
 }
 
 func (b *fleetBuilder) findStandIn(m *missingBuilder) {
-	lastYear := yearTo(m.lastReported)
+	// A closed fishery may open again, at the rate that it had.
+	m.lastFished = lastBefore(without(m.reported, m.idle), m.runStarts)
+	if m.lastReported-m.lastFished > overdueStandsInYears*daysPerYear {
+		m.lastFished = m.lastReported
+	}
+	lastYear := yearTo(m.lastFished)
 	var days float64
 	m.lastKnown, days = b.reportedTake(m, lastYear)
 	m.hasRate = true
@@ -180,22 +185,22 @@ func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCove
 		aYearBefore := b.coverageIn(shifted(m.days, -1), new(of.anySeason()))
 		coverage.lowest = min(coverage.lowest, coverage.latest, cmp.Or(aYearBefore, 1))
 	}
-	// An estimate, or a report of no further take, shows a coverage too: that of the turtles on record among all.
-	var seenThen float64
-	for _, c := range m.lastKnown.classes {
-		seenThen += c.seen
-	}
-	estimated, hasEffort := len(m.lastKnown.published) > 0, coverage.lastFished != never
+	// An estimate, or a report of no further take, shows a coverage too.
+	shown := b.coverageShownBy(m.lastKnown.published)
+	hasRecentEffort := coverage.lastFished >= m.lastReported-recentDays
 	switch {
-	case seenThen > 0 && (estimated || !hasEffort):
-		shown := seenThen / m.lastKnown.roughTurtles()
-		if coverage.latest == 0 || shown < coverage.latest {
-			coverage.latest = shown
-			coverage.lowest = min(shown, cmp.Or(coverage.lowest, 1))
+	case shown.usable():
+		lowest := shown.lowest()
+		if known && hasRecentEffort {
+			lowest = shown.withOneFewer()
 		}
+		coverage.latest = min(shown.best(), cmp.Or(coverage.latest, 1))
+		coverage.lowest = min(lowest, cmp.Or(coverage.lowest, 1))
 		known = true
-	case estimated && m.lastKnown.roughTurtles() > 0 && coverage.lastFished < m.lastReported-recentDays:
-		known = false // the newer estimate says that observers missed them all
+	case shown.total > 0:
+		known = known && hasRecentEffort // the newer estimate says that observers missed them, or cannot say
+	case coverage.lastFished == never && len(m.lastKnown.classes) > 0:
+		known = true // its reports say that the turtles on record are all
 	}
 	m.seen.incomplete = m.seen.incomplete || !known
 	if coverage.latest == 0 {

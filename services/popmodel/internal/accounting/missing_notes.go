@@ -69,7 +69,7 @@ func (p *provenance) explainStandIns(all []missingDays) {
 			p.noteNoCV()
 		}
 		if i < mostListed {
-			name := "stand-in for " + m.String() + ", at the rate of the year up to " + m.lastReported.String()
+			name := "stand-in for " + m.String() + ", at the rate of the year up to " + m.lastFished.String()
 			p.inputs = append(p.inputs, figure.Input(name, m.multiple*m.lastKnown.roughTurtles(), "turtles"))
 		}
 	}

@@ -35,6 +35,12 @@ func (p *place) meets(q *place) bool {
 	return same(p.area, q.area) && same(p.season, q.season) && same(p.gear, q.gear)
 }
 
+// isPartOf reports whether the place names something that a wider one leaves blank.
+func (p *place) isPartOf(wide *place) bool {
+	names := func(own, ofWide int32) bool { return own != 0 && ofWide == 0 }
+	return p.meets(wide) && (names(p.area, wide.area) || names(p.season, wide.season) || names(p.gear, wide.gear))
+}
+
 // anySeason is the place's area and gear alone. It serves as a key, and as a filter that every season meets.
 func (p *place) anySeason() place { return place{area: p.area, gear: p.gear} }
 

@@ -1,11 +1,6 @@
 package accounting
 
-import (
-	"math"
-
-	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/pkg/bycatch"
-)
+import "math"
 
 // summation adds up classes of turtles in one measure. Its variances have three parts: the sampling of
 // observers, the chance of each turtle's own species, fate, size and sex, and the doubt about the means of those.
@@ -132,28 +127,6 @@ func (s *summation) addAmount(c class, amount, deviation float64) {
 		into.variance += deviation * deviation * w.meanSquare
 		s.addDoubts(&factors, v, turtles*w.mean, 0)
 	}
-}
-
-// addPublished adds what an estimate has beyond the turtles seen, so that it is never less than those.
-func (s *summation) addPublished(part publishedPart, p *provenance) {
-	e := part.estimate
-	// seen is all on record, in the estimate's unit. countedApart are those that count by their own weights.
-	var seen, countedApart float64
-	for _, c := range part.seen {
-		if e.GetUnit() == scutev1.Unit_UNIT_DEATHS {
-			c.turtles *= s.mortalityOf(c.fate).best
-		}
-		seen += c.turtles
-		if part.countsApart(c.class) {
-			countedApart += c.turtles
-		}
-	}
-	if bycatch.Above(seen, e.GetAmount()) {
-		p.notes.Addf("estimate_below_observed", "The turtles seen in %s count for more than its estimate, and are used instead.", e.period)
-	}
-	unseen := max(e.GetAmount(), seen) - countedApart
-	deviation := (part.share*e.GetAmount() + part.proposed) * e.GetCv()
-	s.addAmount(typicalClass(e.identity, e.GetUnit()), part.share*unseen+part.proposed, deviation)
 }
 
 func (s *summation) addDoubts(factors *[steps]factor, v view, take, unseen float64) {

@@ -1,0 +1,115 @@
+package accounting
+
+import (
+	"fmt"
+
+	"github.com/scute-project/scute/internal/domain/civil"
+	"github.com/scute-project/scute/internal/domain/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
+)
+
+// publishedPart is the part of an estimate that counts in a period.
+type publishedPart struct {
+	estimate publishedEstimate
+	// proposed is what a proposal adds to it in the period.
+	proposed float64
+	// share is that of its days. untoldShare is that of the turtles seen that do not count apart.
+	share, untoldShare float64
+	// seen has the turtles on record in all its days.
+	seen []classCount
+}
+
+func (p publishedPart) ofDeaths() bool { return p.estimate.GetUnit() == scutev1.Unit_UNIT_DEATHS }
+
+// countsApart reports whether turtles seen count by their own weights, so that the estimate gives only the rest.
+// Under an estimate of deaths, those whose fate is not told do not.
+func (p publishedPart) countsApart(c class) bool { return !p.ofDeaths() || c.fate.told() }
+
+// addEstimates uses the estimates of one identity. One for the species says nothing of unidentified turtles.
+func (b *fleetBuilder) addEstimates(of identity) {
+	b.open[of] = daysOf(b.period)
+	for _, e := range b.estimates {
+		usable := b.only == nil && (b.unit == scutev1.Unit_UNIT_DEATHS || e.GetUnit() == scutev1.Unit_UNIT_CAPTURES)
+		if e.identity != of || !usable || !meets(b.open[of], e.period) {
+			continue
+		}
+		part := publishedPart{
+			estimate: e,
+			share:    b.open[of].ShareOf(e.period),
+			seen:     b.countTurtles(e.period, func(c class) bool { return c.identity == of }),
+		}
+		if part.ofDeaths() {
+			days := b.open[of].Within(e.period)
+			part.untoldShare = b.untoldShare(part, days)
+			b.deathsEstimated[of] = append(b.deathsEstimated[of], days...)
+		}
+		b.open[of] = b.open[of].Without(e.period)
+		b.take.published = append(b.take.published, part)
+		b.explainEstimate(part)
+		b.checkEstimate(part)
+	}
+}
+
+// untoldShare is the share of an estimate's turtles of untold fate that were seen on some of its days.
+func (b *fleetBuilder) untoldShare(part publishedPart, days civil.Days) float64 {
+	untold := func(c class) bool { return c.identity == part.estimate.identity && !part.countsApart(c) }
+	var all, onDays float64
+	for _, c := range part.seen {
+		if untold(c.class) {
+			all += c.turtles
+		}
+	}
+	if all == 0 {
+		return 0
+	}
+	for _, period := range days {
+		for _, c := range b.countTurtles(period, untold) {
+			onDays += c.turtles
+		}
+	}
+	return onDays / all
+}
+
+func (b *fleetBuilder) explainEstimate(part publishedPart) {
+	e, take := part.estimate, &b.take
+	take.from(scutev1.Origin_ORIGIN_ESTIMATE)
+	take.cite(e.GetCitation())
+	name := fmt.Sprintf("%s estimate for %s", figure.Word(e.GetSpecies()), e.period)
+	take.inputs = append(take.inputs, figure.Input(name, e.GetAmount(), figure.Word(e.GetUnit())))
+	if part.share < 1 {
+		take.notes.Addf("prorated", "The estimate for %s counts for %s of its days.", e.period, figure.Percent(part.share))
+	}
+	if e.Cv == nil {
+		take.noteNoCV()
+	}
+}
+
+// addPublished adds what an estimate has beyond the turtles that count apart, so that it is never less than those
+// seen. The deaths of the other turtles seen belong to their own days, and only the rest is divided by days.
+func (s *summation) addPublished(part publishedPart, p *provenance) {
+	e := part.estimate
+	// These are in the estimate's unit. Turtles with no known mortality are in mayHaveDied, as heads.
+	var countedApart, untold, mayHaveDied float64
+	for _, c := range part.seen {
+		mortality := s.mortalityOf(c.fate)
+		switch {
+		case !part.ofDeaths():
+			countedApart += c.turtles
+		case part.countsApart(c.class):
+			countedApart += c.turtles * mortality.best
+		case mortality.known():
+			untold += c.turtles * mortality.best
+		default:
+			mayHaveDied += c.turtles
+		}
+	}
+	if bycatch.Above(countedApart+untold, e.GetAmount()) {
+		p.notes.Addf("estimate_below_observed", "The turtles seen in %s count for more than its estimate, and are used instead.", e.period)
+	}
+	rest := max(0, e.GetAmount()-countedApart-untold)
+	diedAmongThose := min(rest, mayHaveDied)
+	amount := part.untoldShare*(untold+diedAmongThose) + part.share*(rest-diedAmongThose)
+	deviation := (part.share*e.GetAmount() + part.proposed) * e.GetCv()
+	s.addAmount(typicalClass(e.identity, e.GetUnit()), amount+part.proposed, deviation)
+}

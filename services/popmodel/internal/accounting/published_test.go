@@ -1,0 +1,93 @@
+package accounting
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestDeathsOfUnknownFateStayInTheirOwnYear(t *testing.T) {
+	const fiveYears = "estimate: {fishery: nets, species: loggerhead, start_date: 2020-01-01, end_date: 2024-12-31, amount: 300, unit: deaths}"
+	const in2024, in2023 = 366.0 / 1827, 365.0 / 1827
+	for name, c := range map[string]struct {
+		fishery, turtles string
+		// ofThoseSeen is the deaths that belong to 2024. The rest are divided by days.
+		ofThoseSeen float64
+	}{
+		"at the stated mortality":       {"lethal_share: 0.7", "count: 400", 280},
+		"with none stated, all may die": {"", "count: 250", 250},
+		"but no more than the estimate": {"", "count: 400, condition: alive", 300},
+	} {
+		a := assess(t, endOf2024, adults, netsWith(c.fishery), fiveYears, take("2024-06-01", c.turtles))
+		rest := 300 - c.ofThoseSeen
+		assert.InDelta(t, c.ofThoseSeen+rest*in2024, a.recorded(2024).GetDeaths().GetValue(), 1e-9, name)
+		assert.InDelta(t, rest*in2023, a.recorded(2023).GetDeaths().GetValue(), 1e-9, name)
+	}
+}
+
+// apart is some takes in 2024, each a record of its own.
+func apart(turtles int, more string) (takes []string) {
+	for i := range turtles {
+		takes = append(takes, take("2024-06-01", fmt.Sprintf("trip: t%d, %s", i, more)))
+	}
+	return takes
+}
+
+func TestLeavingOutMortalityShieldsNoEstimate(t *testing.T) {
+	refuted := []string{"estimate_refuted"}
+	for name, c := range map[string]struct {
+		fishery string
+		others  []string
+		gaps    []string
+	}{
+		"no turtle has a condition":           {"", nil, refuted},
+		"those that have one are dead":        {"", apart(2, "condition: dead"), refuted},
+		"though a low mortality is stated":    {"lethal_share: 0.01", apart(3, "condition: dead"), refuted},
+		"those that have one are alive":       {"", apart(20, "condition: alive"), nil},
+		"the stated mortality bears it out":   {"lethal_share: 0.07", nil, nil},
+		"so does an estimate of captures":     {"lethal_share: 0.07", []string{published(2024, 800, "unit: captures")}, nil},
+		"an estimate of captures is far more": {"lethal_share: 0.07", []string{published(2024, 5000, "unit: captures")}, refuted},
+	} {
+		records := append(apart(40, ""), adults, netsWith(c.fishery), yearOfEffort(2024, 5000, 250, ""), published(2024, 60, "unit: deaths"))
+		assert.Equal(t, c.gaps, assess(t, endOf2024, append(records, c.others...)...).gaps(), name)
+	}
+}
+
+func TestAnEstimateOfDeathsShowsCoverageInDeaths(t *testing.T) {
+	const survive = "mortality: [{condition: alive, mortality: 0}]"
+	lastYear := func(turtles string) string { return take("2023-06-01", turtles) }
+	fiveDead := lastYear("count: 5, condition: dead")
+	for name, c := range map[string]struct {
+		fishery string
+		seen    []string
+		deaths  float64
+		gaps    []string
+	}{
+		"5 of 50":                              {survive, []string{fiveDead}, 300, nil},
+		"survivors are none of them":           {survive, []string{fiveDead, lastYear("count: 45, condition: alive")}, 300, nil},
+		"unknown fates are, by their chance":   {"lethal_share: 0.5", []string{fiveDead, lastYear("count: 40")}, 60, nil},
+		"with no chance stated, it is unknown": {"", []string{fiveDead, lastYear("count: 40")}, 30, []string{"observed_only"}},
+		"as it is from a part of one turtle":   {"lethal_share: 0.05", []string{lastYear("")}, 30, []string{"observed_only"}},
+	} {
+		records := append(c.seen, adults, netsWith(c.fishery), published(2023, 50, "unit: deaths"), take("2024-01-05", "count: 30, condition: dead"))
+		a := assess(t, liveOn("2024-01-10"), records...)
+		assert.InDelta(t, c.deaths, a.recorded(2024).GetDeaths().GetValue(), 1e-9, name)
+		assert.Equal(t, c.gaps, a.gaps(), name)
+	}
+}
+
+func TestCoverageThatFewTurtlesShowIsInDoubt(t *testing.T) {
+	// With one seen of n, the bound solves 1 − (1 − p)ⁿ = 0.05.
+	assert.InDelta(t, 1-math.Pow(0.95, 0.1), shownCoverage{seen: 1, leastSeen: 1, total: 10}.lowest(), 1e-9)
+
+	for _, effort := range [][]string{nil, {yearOfEffort(2023, 100, 50, "")}} {
+		withSeen := func(turtles int) assessed {
+			return assess(t, liveOn("2024-01-10"), append(effort, adults, nets, published(2023, 10, "unit: deaths, cv: 0.1"),
+				take("2023-06-01", fmt.Sprint("condition: dead, count: ", turtles)), take("2024-01-05", "count: 100, condition: dead"))...)
+		}
+		assert.InDeltaSlice(t, []float64{500, 250}, []float64{withSeen(1).females().GetValue(), withSeen(2).females().GetValue()}, 1e-9)
+		assert.Greater(t, upper(withSeen(2).females()), 500.0, "one turtle must not rule out the figure that stood before it")
+	}
+}
