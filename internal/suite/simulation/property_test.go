@@ -51,15 +51,39 @@ func (d dice) thinStudy() []string {
 	return texts
 }
 
+// awaitedStudy has an estimate for 2023, and for 2024 only the turtles seen, since its report is not yet due.
+func (d dice) awaitedStudy() []string {
+	texts := []string{
+		stockText,
+		fmt.Sprintf("fishery: {id: f, first_year: 2023, stocks: [s], %s expansion: {reporting_interval_days: 365}}",
+			d.pick("lethal_share: 0.7,", "lethal_share: 0.05,", "mortality: [{condition: alive, mortality: 0.01}],", "")),
+		fmt.Sprintf("estimate: {fishery: f, species: loggerhead, year: 2023, amount: %s, unit: %s, cv: 0.1}",
+			d.pick("3", "10", "400"), d.pick("captures", "deaths")),
+	}
+	if d.IntN(3) == 0 {
+		texts = append(texts, "effort: {fishery: f, start_date: 2023-01-01, end_date: 2023-12-31, fleet: 100, observed: "+d.pick("5", "50", "100")+"}")
+	}
+	for _, year := range []int{2023, 2024} {
+		for range 1 + d.IntN(3) {
+			many := d.pick("1", "1", "3", map[int]string{2023: "40", 2024: "300"}[year])
+			texts = append(texts, d.turtle(year, d.pick("", "condition: dead,", "condition: alive,")+" count: "+many))
+		}
+	}
+	return texts
+}
+
 func TestOneMoreDeadTurtleNeverClearsAnExceededStock(t *testing.T) {
-	trials, tried := 400, 0
+	trials, tried := 800, 0
 	if *full {
-		trials = 40_000
+		trials = 20_000
 	}
 	j := &judge{t: t}
 	for seed := range trials {
 		d := dice{rand.New(rand.NewPCG(uint64(seed), 1))}
-		texts := d.thinStudy()
+		texts, yearAdded := d.thinStudy(), 2024-9*count(d.IntN(4) == 0)
+		if seed%2 == 1 {
+			texts, yearAdded = d.awaitedStudy(), 2023+count(d.IntN(4) == 0)
+		}
 		all := recordtest.Records(t, texts...)
 		_, pop := j.verdict(all, "2024-12-30", 1)
 		take := takeOf(pop, 2024).GetValue()
@@ -70,7 +94,7 @@ func TestOneMoreDeadTurtleNeverClearsAnExceededStock(t *testing.T) {
 		limit := take / 1.001
 		before, _ := j.verdict(all, "2024-12-30", limit)
 		require.Equal(t, scutev1.Level_LEVEL_EXCEEDED, before.GetLevel(), "seed %d", seed)
-		one := d.turtle(2024-9*count(d.IntN(4) == 0), "condition: dead")
+		one := d.turtle(yearAdded, "condition: dead")
 		after, _ := j.verdict(append(all, recordtest.Records(t, one)...), "2024-12-30", limit)
 		assert.False(t, cleared(after), "seed %d: %s\nwith %s\n%s", seed, strings.Join(texts, "\n"), one, after.GetReason())
 		tried++
