@@ -56,7 +56,7 @@ func (s *Describer) Describe(ctx context.Context, d records.Dossier, request, ou
 	notes.Add(take.Notes...)
 	if later := take.RecordsAfterAsOf + laterCounts; later > 0 {
 		pop.RecordsAfterAsOf = uint32(later)
-		notes.Addf("after_as_of", "Left out, as dated after %s: %s.", day.AsOf, figure.Count(later, "record", "records"))
+		notes.Addf("after_as_of", "Dates after %s are left out, in %s.", day.AsOf, figure.Count(later, "record", "records"))
 	}
 	projection, remarks, err := projectStock(ctx, d.Stock, pop)
 	notes.Add(remarks...)

@@ -44,7 +44,7 @@ func LeftOut(stock *scutev1.StockStatus) string {
 	if n == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s dated after %s, and left out.", figure.Count(n, "record is", "records are"), stock.GetAsOf())
+	return fmt.Sprintf("%s dates after %s, which are left out.", figure.Count(n, "record has", "records have"), stock.GetAsOf())
 }
 
 // LeftOutAdvice is [LeftOut], with how to count those records if the stock fixes its day.

@@ -56,7 +56,7 @@ func TestWorstFirst(t *testing.T) {
 
 func TestRecordsAfterAFixedDay(t *testing.T) {
 	s := stock(t, `{as_of: 2024-12-31, population: {records_after_as_of: 3}, parts: [{stamp: {as_of: 2024-12-31}}]}`)
-	assert.Equal(t, "3 records are dated after 2024-12-31, and left out. To assess as of today, remove as_of from the stock's definition.",
+	assert.Equal(t, "3 records have dates after 2024-12-31, which are left out. To assess as of today, remove as_of from the stock's definition.",
 		outlook.LeftOutAdvice(s))
 	s.Population.RecordsAfterAsOf = 0
 	assert.Empty(t, outlook.LeftOutAdvice(s))

@@ -116,7 +116,7 @@ type Population struct {
 	PastAccounts []*TakeAccount `protobuf:"bytes,11,rep,name=past_accounts,json=pastAccounts,proto3" json:"past_accounts,omitempty"`
 	// The warning signs in the nest counts.
 	Warnings []*Note `protobuf:"bytes,12,rep,name=warnings,proto3" json:"warnings,omitempty"`
-	// The records left out because they are dated after the day assessed.
+	// The records that are left out, in whole or in part, because they have dates after the day assessed.
 	RecordsAfterAsOf uint32       `protobuf:"varint,13,opt,name=records_after_as_of,json=recordsAfterAsOf,proto3" json:"records_after_as_of,omitempty"`
 	Turtles          *TurtleAudit `protobuf:"bytes,14,opt,name=turtles,proto3" json:"turtles,omitempty"`
 	unknownFields    protoimpl.UnknownFields

@@ -89,6 +89,9 @@ func (a *assessment) result() Result {
 		r.History = append(r.History, f.historySince(a.firstYear))
 		r.RecordsAfterAsOf += f.tallies.lateRecords
 	}
+	for _, f := range a.unlinked {
+		r.RecordsAfterAsOf += f.tallies.lateRecords
+	}
 	for _, f := range a.related {
 		r.Notes.Add(f.notes...)
 	}

@@ -136,3 +136,20 @@ func TestPastYearsAndLaterRecords(t *testing.T) {
 	assert.Nil(t, a.PastAccounts[1].GetTotal().GetAdultFemaleEquivalents(), "unknown is not zero")
 	assert.Equal(t, 2, a.RecordsAfterAsOf)
 }
+
+func TestRecordsThatRunPastTheDay(t *testing.T) {
+	total := take("2024-01-01", "end_date: 2024-12-31, count: 366")
+	fixed := assess(t, fixedOn("2024-03-31"), adults, nets, total)
+	assert.InDelta(t, 91, fixed.captures(), 1e-9)
+	assert.InDelta(t, 91, fixed.Turtles.GetCounted(), 1e-9)
+	assert.InDelta(t, 275, fixed.Turtles.GetLeftOut()[0].GetTurtles(), 1e-9)
+	assert.Equal(t, 1, fixed.RecordsAfterAsOf)
+
+	live := assess(t, liveOn("2024-03-31"), adults, nets, total)
+	assert.InDelta(t, 366, live.captures(), 1e-9, "they have all been seen already")
+	assert.Zero(t, live.RecordsAfterAsOf)
+
+	assert.Equal(t, 1, assess(t, fixedOn("2024-03-31"), adults, nets, published(2024, 9, "unit: deaths")).RecordsAfterAsOf)
+	ofNoStock := []string{adults, "stock: {id: g, species: green}", "fishery: {id: nets, stocks: [g]}", take("2025-03-01", "")}
+	assert.Equal(t, 1, assess(t, endOf2024, ofNoStock...).RecordsAfterAsOf)
+}

@@ -20,8 +20,9 @@ func (a *assessment) audit() *scutev1.TurtleAudit {
 		}
 	}
 	for _, f := range a.linked {
-		identified, unknownSpecies := countByIdentity(f.onRecord)
-		later, laterUnknown := countByIdentity(f.tallies.classCounts(f.tallies.afterToday))
+		soFar, afterToday := f.tallies.splitAtToday()
+		identified, unknownSpecies := countByIdentity(soFar)
+		later, laterUnknown := countByIdentity(afterToday)
 		audit.OnRecord += identified + unknownSpecies + later + laterUnknown
 
 		ofSpecies := identified

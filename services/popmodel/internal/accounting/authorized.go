@@ -2,6 +2,7 @@ package accounting
 
 import (
 	"cmp"
+	"maps"
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
@@ -40,18 +41,17 @@ func yearly(l *scutev1.Limit) float64 {
 func countsObserved(l *scutev1.Limit) bool { return l.GetCounted() == scutev1.Counted_COUNTED_OBSERVED }
 
 // allowancesIn gives each fishery, by id, the most that the limits in force in a period let it take.
-// A limit on observed turtles counts only for a fishery that has none on its fleet.
+// Its harm is counted by a limit on deaths before one on captures, and by a limit
+// on observed turtles only if it has none on its fleet.
 func allowancesIn(period civil.Period, series []limitSeries, recorded []*fisheryYear) map[string]*allowances {
 	all := map[string]*allowances{}
 	for _, y := range recorded {
 		all[y.id] = &allowances{}
 	}
+	held := map[string]bool{}
 	for _, observed := range []bool{false, true} {
-		open := map[string]bool{}
-		for id, a := range all {
-			open[id] = *a == allowances{}
-		}
-		for _, unit := range []scutev1.Unit{scutev1.Unit_UNIT_CAPTURES, scutev1.Unit_UNIT_DEATHS} {
+		heldAsFleet := maps.Clone(held)
+		for _, unit := range []scutev1.Unit{scutev1.Unit_UNIT_DEATHS, scutev1.Unit_UNIT_CAPTURES} {
 			var limits []*scutev1.Limit
 			for _, s := range series {
 				l := s.inForce(period)
@@ -59,12 +59,13 @@ func allowancesIn(period civil.Period, series []limitSeries, recorded []*fishery
 					limits = append(limits, l)
 				}
 			}
-			atWorst := shareOut(limits, recorded, upperHarm)
-			for i, c := range shareOut(limits, recorded, bestHarm) {
+			atWorst := shareOut(limits, recorded, held, upperHarm)
+			for i, c := range shareOut(limits, recorded, held, bestHarm) {
 				c.amountAtWorst = atWorst[i].amount
-				if open[c.id] {
+				if !heldAsFleet[c.id] {
 					*all[c.id].in(unit) = c.allowance
 				}
+				held[c.id] = true
 			}
 		}
 	}
@@ -85,6 +86,8 @@ type room struct {
 	limit *scutev1.Limit
 	left  float64
 }
+
+func (r *room) shared() bool { return len(r.limit.GetFisheries()) > 1 }
 
 // withAllowances is the year on the authorized basis.
 func (y *fisheryYear) withAllowances(a allowances) *fisheryYear {
@@ -107,18 +110,19 @@ func (y *fisheryYear) allowed(m *measure) (f takeFigure, ok bool) {
 	if own.limit == nil {
 		return f, false
 	}
-	unit, amount := own.limit.GetUnit(), own.amount*y.scaledBy
+	unit, amount := own.limit.GetUnit(), own.amount
 	f.takeSum = y.weights.weighAmount(amount, unit, m)
 	if own.amountAtWorst != own.amount {
-		atWorst := y.weights.weighAmount(own.amountAtWorst*y.scaledBy, unit, m)
+		atWorst := y.weights.weighAmount(own.amountAtWorst, unit, m)
 		f.in[high], f.most = atWorst.in[high], max(f.most, atWorst.most)
 	}
 	f.incomplete = unit == scutev1.Unit_UNIT_DEATHS && m.basis() == scutev1.Unit_UNIT_CAPTURES
 	f.from(scutev1.Origin_ORIGIN_LIMIT)
 	f.cite(own.limit.GetCitation())
 	f.inputs = append(f.inputs, figure.Input("authorized each year", amount, figure.Word(unit)))
-	if y.scaledBy != 1 {
+	if y.scaledBy != 1 && len(own.limit.GetFisheries()) == 1 {
 		f.from(scutev1.Origin_ORIGIN_PROPOSAL)
+		f.notes.Addf("limit_scaled", "The proposed factor multiplies what it is authorized to take, as well as its take.")
 	}
 	if len(own.limit.GetFisheries()) > 1 {
 		f.remarks |= y.weights.weighAmount(1, unit, m).remarks & unknown // it might be the one that does most harm

@@ -159,12 +159,9 @@ func (r *reader) observations(period civil.Period) observations {
 		o.onRecord = o.onRecord || c.identity != otherSpecies
 	}
 	observed, fleet, _ := r.effortIn(period)
-	switch {
-	case fleet > 0:
+	if fleet > 0 {
 		o.coverage = float64(observed / fleet)
-	case len(r.calendar.effort)+len(r.estimates) == 0 && len(r.calendar.noTake) > 0:
-		o.coverage = 1 // it only ever reports that the turtles on record are all
-	default:
+	} else {
 		o.coverage = r.lastCoverage(period.First, nil).latest
 	}
 	return o

@@ -21,7 +21,7 @@ type fisheryYear struct {
 	// captures and deaths are the fleet's take, for the measures that start from each.
 	captures, deaths fleetTake
 	observations     observations
-	// allowances is empty on the recorded basis. A proposal multiplies them by scaledBy.
+	// allowances is empty on the recorded basis. scaledBy is a proposal's factor.
 	allowances allowances
 	scaledBy   float64
 	// equivalentsOnly is set for a proposal that is given in adult female equivalents.

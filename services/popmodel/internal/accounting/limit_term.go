@@ -64,6 +64,8 @@ type term struct {
 	// days count against the limit. A rolling window's reach back before newest, the year that it is for.
 	days, newest civil.Period
 	today        civil.Date
+	// temporary is true if it is only the part of a period up to the end of a temporary version.
+	temporary bool
 }
 
 func (t term) running() bool { return t.days.Has(t.today) }
@@ -110,6 +112,47 @@ func (s limitSeries) termOf(day, today civil.Date) (t term, ok bool) {
 		t.days.Last = min(t.days.Last, daysInForce(final).Last)
 	}
 	return t, daysInForce(l).Last >= t.newest.First
+}
+
+// termsShown is the running period, if there is one, and then those just ended.
+func (s limitSeries) termsShown(today civil.Date) (terms []term) {
+	now, running := s.termOf(today, today)
+	if now.limit == nil {
+		return nil
+	}
+	if running {
+		terms = append(terms, now)
+	}
+	since := now.newest.First
+	for cutShort := true; cutShort; {
+		before, ok := s.termOf(since-1, today)
+		if !ok {
+			break
+		}
+		// A version with another year_start cuts a period short, so the whole one before that is shown too.
+		cutShort = before.days.Last >= since
+		before.days.Last = min(before.days.Last, since-1)
+		terms = append(terms, before)
+		since = before.newest.First
+	}
+	return append(terms, s.temporaryTerms(civil.Period{First: since, Last: today - 1}, today)...)
+}
+
+// temporaryTerms are the periods as they stood when a temporary version ended on one of some days.
+// The version that came back must not wipe out their exceedance.
+func (s limitSeries) temporaryTerms(ended civil.Period, today civil.Date) (terms []term) {
+	for i, version := range s {
+		end := daysInForce(version).Last
+		if !ended.Has(end) || s.on(end) != version || !slices.Contains(s[:i], s.on(end+1)) {
+			continue
+		}
+		if t, ok := s.termOf(end, today); ok && t.newest.Last > end {
+			t.days.Last = end
+			t.temporary = true
+			terms = append(terms, t)
+		}
+	}
+	return terms
 }
 
 // pathDays are the days up to which a running term's use is given: twelfths of the term, and today.

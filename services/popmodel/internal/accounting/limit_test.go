@@ -1,6 +1,7 @@
 package accounting
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -22,6 +23,7 @@ func TestALimitOnObservedTurtlesIsNoFleetTotal(t *testing.T) {
 		"or at the last known":         {[]string{yearOfEffort(2023, 5000, 500, ""), published(2024, 5, "unit: deaths")}, "300"},
 		"a limit on the fleet is used": {[]string{covered, limit("amount: 800, unit: captures")}, "800"},
 		"with no coverage it is open":  {[]string{published(2024, 5, "unit: deaths")}, "≥ 30"},
+		"no-take reports give none":    {[]string{noTakeIn2024}, "≥ 30"},
 		"also under a larger take":     {[]string{published(2024, 50, "unit: deaths")}, "≥ 50"},
 	} {
 		a := assess(t, endOf2024, append([]string{adults, nets, observed}, c.records...)...)
@@ -82,6 +84,35 @@ func TestAnObservedLimitNeedsObservers(t *testing.T) {
 	} {
 		a := assess(t, endOf2024, append([]string{adults, nets, limit("amount: 5, unit: captures, counted: observed")}, c.records...)...)
 		assert.Equal(t, c.gaps, gapCodes(a.use().GetNotes()), name)
+	}
+}
+
+func TestPeriodsJustEnded(t *testing.T) {
+	ten := limit("amount: 10, unit: captures")
+	for name, c := range map[string]struct {
+		today           string
+		limits, periods []string
+	}{
+		"a plain year": {"2025-02-15", []string{ten}, []string{"2025-01-01 2025-12-31 0", "2024-01-01 2024-12-31 20"}},
+		"a new year_start": {
+			"2025-02-15", []string{ten, limit("amount: 10, unit: captures, year_start: 02-01, effective_from: 2025-02-01")},
+			[]string{"2025-02-01 2026-01-31 0", "2025-01-01 2025-01-31 0", "2024-01-01 2024-12-31 20"},
+		},
+		"a temporary version": {
+			"2024-11-15", []string{ten, limit("amount: 5, unit: captures, effective_from: 2024-03-01, effective_to: 2024-10-31")},
+			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-10-31 20"},
+		},
+	} {
+		reported := "no_take: {fishery: nets, start_date: 2023-01-01, end_date: " + c.today + "}"
+		a := assess(t, fixedOn(c.today), append(c.limits, adults, nets, reported, take("2024-06-01", "count: 20"))...)
+		var periods []string
+		keys := map[string]bool{}
+		for _, use := range a.LimitUses {
+			periods = append(periods, fmt.Sprint(use.GetStartDate(), " ", use.GetEndDate(), " ", use.GetUsed().GetPoint()))
+			keys[use.GetKey()+use.GetStartDate()] = true
+		}
+		assert.Equal(t, c.periods, periods, name)
+		assert.Len(t, keys, len(periods), name)
 	}
 }
 

@@ -10,19 +10,15 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// limitUses gives each limit's running period, and the one before it, which a late report can still tip.
+// limitUses gives each limit's running period, and those just ended, which a late report can still tip.
 func (a *assessment) limitUses() (uses []*scutev1.LimitUse) {
 	for _, series := range a.limits {
 		today := never
 		for _, f := range a.members(series[0]) {
 			today = max(today, f.today())
 		}
-		now, ok := series.termOf(today, today)
-		if ok {
-			uses = append(uses, a.limitUse(series, now))
-		}
-		if before, ok := series.termOf(now.newest.First-1, today); ok && now.limit != nil {
-			uses = append(uses, a.limitUse(series, before))
+		for _, t := range series.termsShown(today) {
+			uses = append(uses, a.limitUse(series, t))
 		}
 	}
 	return uses
@@ -38,7 +34,11 @@ func (a *assessment) members(l *scutev1.Limit) (members []*fishery) {
 }
 
 func (a *assessment) limitUse(series limitSeries, t term) *scutev1.LimitUse {
-	key := sha256.Sum256([]byte(records.LimitSeries(t.limit)))
+	name := records.LimitSeries(t.limit)
+	if t.temporary { // it starts on the same day as the period that it was part of
+		name += " until " + t.limit.GetEffectiveTo()
+	}
+	key := sha256.Sum256([]byte(name))
 	use := &scutev1.LimitUse{
 		Key:       hex.EncodeToString(key[:8]),
 		Limit:     t.limit,

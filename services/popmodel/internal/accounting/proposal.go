@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/units"
@@ -101,11 +100,11 @@ func (c change) addTo(take fleetTake) fleetTake {
 }
 
 // weights counts the proposed turtles into the mixes, as turtles on record would be. To add
-// deaths to a published estimate of captures is not to observe them, so then their fates are left out.
+// deaths to a published estimate is not to observe them, so then their fates are left out.
 func (c change) weights(w *weights, take fleetTake) *weights {
 	added := slices.Clone(c.added)
 	for i := range added {
-		added[i].fate.observed = added[i].fate.observed && !take.hasEstimateOf(scutev1.Unit_UNIT_CAPTURES)
+		added[i].fate.observed = added[i].fate.observed && len(take.published) == 0
 	}
 	return w.withProposed(added)
 }
@@ -150,50 +149,4 @@ func (y *fisheryYear) setEquivalents(amount float64, why provenance) {
 	y.equivalentsOnly = &takeFigure{takeSum: takeSum{}.certainly(amount), provenance: why}
 	y.captures.incomplete = true
 	y.deaths.incomplete = true
-}
-
-// proposedShare is a fishery's use of a limit with the proposal, which applies to each year judged that the term has.
-func (a *assessment) proposedShare(f *fishery, t term) limitShare {
-	own, c := f.limitShare(t), a.changeTo(f.GetId())
-	judged := t.days.Overlap(civil.Period{First: fishingYears(t.limit, fishingYear(t.limit, t.today)-1, 0).First, Last: t.today})
-	if c.none() || t.perTrip() || judged.Days() == 0 {
-		return own
-	}
-	years := float64(fishingYear(t.limit, judged.Last) - fishingYear(t.limit, judged.First) + 1)
-	m, before := f.measures.of(t.limit.GetUnit()), f.weights(t.days)
-	w := c.weights(before, f.fleetTake(t.days, m.basis()))
-	use := func(days civil.Period) takeSum { return f.fleetUse(days, w, m).takeSum }
-	added := fleetTake{}.plusTurtles(c.added).times(years)
-	own.used.provenance = own.used.copied()
-	if countsObserved(t.limit) {
-		use = func(days civil.Period) takeSum { return f.observedUse(days, w, m).takeSum }
-		coverage := cmp.Or(f.observations(t.days).coverage, 1)
-		added = added.times(coverage)
-		own.used.notes.Addf("proposal_observed", "Observers are expected to see %s of the proposed take.", figure.Percent(coverage))
-	}
-
-	after := use(t.days)
-	if c.factor != 1 {
-		after = use(t.days.Overlap(upTo(judged.First - 1)))
-		if c.factor > 0 {
-			after = after.plusInStep(use(judged).times(c.factor))
-		}
-	}
-	proposed := w.weighReported(added, m, &provenance{})
-	if countsObserved(t.limit) {
-		proposed = proposed.certainly(proposed.best)
-	}
-	// The forecast keeps its ratio to the use so far, and the new take is a whole year's.
-	if own.used.best > 0 && after.best > 0 {
-		own.forecast = own.forecast.times(after.best / own.used.best)
-	} else if c.factor == 0 {
-		own.forecast = after
-	}
-	own.forecast = own.forecast.plus(proposed)
-	own.used.takeSum = after.plus(proposed)
-	if len(own.path) > 0 {
-		own.path = slices.Clone(own.path)
-		own.path[len(own.path)-1] = own.used.best
-	}
-	return own
 }

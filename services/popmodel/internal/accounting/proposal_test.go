@@ -5,7 +5,9 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/scute-project/scute/internal/domain/estimate"
 	"github.com/scute-project/scute/internal/files/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -54,14 +56,50 @@ func TestAProposalCountsAgainstTheFisherysLimits(t *testing.T) {
 	base := []string{adults, nets, yearOfEffort(2022, 100, 10, ""), yearOfEffort(2023, 100, 10, ""), yearOfEffort(2024, 100, 10, ""), take("2022-06-01", ""), take("2024-06-01", "")}
 	more, half := inNets(t, "amount: 50, unit: captures"), proposal(t, "scalings: [{fishery: nets, factor: 0.5}]")
 	for text, want := range map[string][2]float64{
-		"unit: captures":                                {60, 5},
-		"unit: captures, counted: observed":             {6, 0.5},
-		"unit: captures, window: rolling-sum, years: 3": {120, 15},
+		"unit: captures":                                                  {60, 5},
+		"unit: captures, counted: observed":                               {6, 0.5},
+		"unit: captures, window: rolling-sum, years: 3":                   {170, 15},
+		"unit: captures, window: rolling-mean, years: 5":                  {54, 3},
+		"unit: captures, window: block, years: 5, block_start_year: 2024": {260, 5},
 	} {
 		all := append(slices.Clone(base), limit("amount: 40, "+text))
 		assert.InDelta(t, want[0], propose(t, endOf2024, more, all...).use().GetUsed().GetPoint(), 1e-9, text)
 		assert.InDelta(t, want[1], propose(t, endOf2024, half, all...).use().GetUsed().GetPoint(), 1e-9, text)
 	}
+}
+
+func TestWhatObserversWouldSeeOfAProposal(t *testing.T) {
+	capped := []string{adults, nets, limit("amount: 4, unit: captures, counted: observed")}
+	use := func(more ...string) *scutev1.LimitUse {
+		return propose(t, endOf2024, inNets(t, "amount: 14, unit: captures"), slices.Concat(capped, more)...).use()
+	}
+	sampled := use(yearOfEffort(2024, 100, 20, "")).GetUsed()
+	central := estimate.FromMessage(sampled.GetPoint(), sampled.GetDistribution())
+	assert.InDelta(t, 1-distuv.Poisson{Lambda: 2.8}.CDF(3), central.ChanceAbove(3), 1e-6)
+
+	assert.Equal(t, 14.0, use(yearOfEffort(2024, 100, 100, "")).GetUsed().GetSeen())
+	assert.Equal(t, 14.0, use(noTakeIn2024).GetUsed().GetSeen(), "all its take is on record")
+
+	unknown := use(noTakeIn2024, published(2024, 100, "unit: captures"), take("2024-06-01", "count: 2"))
+	assert.Equal(t, 2.0, unknown.GetUsed().GetPoint())
+	assert.Equal(t, []string{"proposal_observed"}, gapCodes(unknown.GetNotes()))
+}
+
+func TestAFactorLeavesASharedLimitToTheOthers(t *testing.T) {
+	shared := []string{
+		adults, netsWith("lethal_share: 0.5"), "fishery: {id: lines, stocks: [s], lethal_share: 0.6}",
+		"limit: {fisheries: [lines, nets], species: loggerhead, amount: 400, unit: captures}",
+	}
+	for factor, deaths := range map[string]float64{"0": 200, "0.3": 240, "2": 240} {
+		a := propose(t, endOf2024, proposal(t, "scalings: [{fishery: lines, factor: "+factor+"}]"), shared...)
+		assert.InDelta(t, deaths, a.authorized().GetDeaths().GetValue(), 1e-9, factor)
+	}
+}
+
+func TestDeathsAddedToAnEstimateAreNoEvidenceOnFates(t *testing.T) {
+	a := propose(t, endOf2024, inNets(t, "amount: 10, unit: deaths"),
+		adults, netsWith("lethal_share: 0.1"), published(2024, 30, "unit: deaths"), limit("amount: 500, unit: captures"))
+	assert.InDelta(t, 50, a.authorized().GetDeaths().GetValue(), 1e-9)
 }
 
 func TestScalingsAndActionsOnTheStock(t *testing.T) {

@@ -45,6 +45,9 @@ func (s *sorter) tallyOf(turtle *records.Turtle) tally {
 	if fastClock := turtle.Timed() && period.First == s.today+1 && !s.day.fixed(); fastClock {
 		period = civil.Period{First: s.today, Last: s.today}
 	}
+	if period.Has(s.today) && !s.day.fixed() { // a total for a period that is running is the total so far
+		period.Last = s.today
+	}
 	kind := s.kindOf(turtle)
 	return tally{
 		trip:      turtle.Trip,

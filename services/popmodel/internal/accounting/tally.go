@@ -66,7 +66,7 @@ type tallies struct {
 	// estimates of deaths come before those of captures.
 	estimates []publishedEstimate
 	calendar  calendar
-	// lateRecords counts the records that bear on the stock and are dated after today.
+	// lateRecords counts the records that bear on the stock and are dated after today, or give take that runs past it.
 	lateRecords int
 
 	dropped dropped
@@ -116,6 +116,9 @@ func (t *tallies) addEstimates(all []*scutev1.TakeEstimate) {
 	for _, e := range all {
 		if period, begun := t.soFar(records.EstimatePeriod(e)); begun {
 			t.estimates = append(t.estimates, publishedEstimate{e, period, identityOf(e.GetSpecies(), t.stock)})
+			if period.Last > t.today {
+				t.lateRecords++
+			}
 		}
 	}
 	slices.SortStableFunc(t.estimates, func(a, b publishedEstimate) int { return cmp.Compare(b.GetUnit(), a.GetUnit()) })
@@ -180,12 +183,23 @@ func (t *tallies) count(one *tally, sign int) {
 	t.longestTally = max(t.longestTally, one.period.Days())
 	if one.period.First <= t.today {
 		t.onRecord[one.class] += float64(sign) * one.turtles()
-		return
+	} else {
+		t.afterToday[one.class] += float64(sign) * one.turtles()
 	}
-	t.afterToday[one.class] += float64(sign) * one.turtles()
-	if t.bears(one) {
+	if one.period.Last > t.today && t.bears(one) {
 		t.lateRecords += sign
 	}
+}
+
+// splitAtToday counts the turtles of all years up to today, and after it. A total that spans it is divided by days.
+func (t *tallies) splitAtToday() (soFar, later []classCount) {
+	before, after := slices.Clone(t.onRecord), slices.Clone(t.afterToday)
+	for _, one := range t.turtlesNear(civil.Period{First: t.today, Last: t.today}) {
+		beyond := one.turtles() * one.shareOn(daysOf(civil.Period{First: t.today + 1, Last: forever}))
+		before[one.class] -= beyond
+		after[one.class] += beyond
+	}
+	return t.classCounts(before), t.classCounts(after)
 }
 
 // bears reports whether a tally's turtles can be of the stock's species.
