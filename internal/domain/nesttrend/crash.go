@@ -2,6 +2,7 @@ package nesttrend
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -47,22 +48,49 @@ func crashWarning(seasons []census.Season, index []*scutev1.BeachSeries) figure.
 
 // crashIn looks for a run of seasons, up to the latest, that are all far below those before them.
 func crashIn(counts nesting.Series, where string) figure.Notes {
-	var warnings figure.Notes
-	var highest float64
-	for start := len(counts) - 1; start >= max(1, len(counts)-longestCrash); start-- {
-		highest = max(highest, counts[start].Value)
-		before := counts[max(0, start-usualSeasons):start]
-		usual, lowest := usualRange(before)
-		if usual < fewestNests || highest >= lowest {
-			continue
-		}
-		latest := counts[len(counts)-1]
-		warnings.Addf("declining", "Nesting has crashed: the count %s is %s in %d, against a usual %s in %s.",
-			where, figure.Number(math.Round(latest.Value)), latest.Year,
-			figure.Number(math.Round(usual)), figure.Span(before[0].Year, before[len(before)-1].Year))
-		break
+	starts := crashStarts(counts)
+	if len(starts) == 0 || slices.Max(starts) < len(counts)-longestCrash {
+		return nil
 	}
+	// A later start would count some of the crash among the seasons before it.
+	start := slices.Min(starts)
+	before := seasonsBefore(counts, start)
+	var warnings figure.Notes
+	warnings.Addf("declining", "Nesting has crashed: the count %s is %s, against %s.",
+		where, countsInWords(counts[start:]), countsInWords(before))
 	return warnings
+}
+
+// crashStarts gives the position of each season from which all are far below those before it.
+func crashStarts(counts nesting.Series) []int {
+	var starts []int
+	var highest float64
+	for start := len(counts) - 1; start >= 1; start-- {
+		highest = max(highest, counts[start].Value)
+		usual, lowest := usualRange(seasonsBefore(counts, start))
+		if usual >= fewestNests && highest < lowest {
+			starts = append(starts, start)
+		}
+	}
+	return starts
+}
+
+func seasonsBefore(counts nesting.Series, start int) nesting.Series {
+	return counts[max(0, start-usualSeasons):start]
+}
+
+// countsInWords is such as "3,700 to 4,400 in 2010–2019". It gives the range, since a mean may be like none of the counts.
+func countsInWords(counts nesting.Series) string {
+	var values []float64
+	for _, c := range counts {
+		values = append(values, math.Round(c.Value))
+	}
+	least, most := slices.Min(values), slices.Max(values)
+	text := figure.Number(least)
+	if most > least {
+		text += " to " + figure.Number(most)
+	}
+	return text + " in " + figure.Span(counts[0].Year, counts[len(counts)-1].Year)
 }
 
 // usualRange gives the geometric mean of n counts, and the lowest that another would ordinarily be:

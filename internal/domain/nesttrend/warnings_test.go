@@ -139,6 +139,21 @@ func TestACrash(t *testing.T) {
 	}
 }
 
+func TestACrashIsToldFromItsStartInRealCounts(t *testing.T) {
+	for want, counts := range map[string][]float64{
+		"0 in 2021–2023, against 1,900 in 2020":                     {1900, 0, 0, 0},
+		"0 to 50 in 2022–2024, against 1,900 to 2,100 in 2020–2021": {1900, 2100, 0, 0, 50},
+		"0 in 2023, against 0 to 1,900 in 2020–2022":                {1900, 0, 1900, 0},
+		"0 in 2023–2028, against 1,900 in 2020–2022":                {1900, 1900, 1900, 0, 0, 0, 0, 0, 0},
+	} {
+		// With one year to fit there is no trend, whose warning would come first.
+		stock := &scutev1.Stock{Pva: &scutev1.PvaSettings{LastYear: proto.Int32(2020)}}
+		warnings := nesttrend.Warnings(stock, survey{beach("main", 2020, counts...)}, nil, nil)
+		require.Len(t, warnings, 1, want)
+		require.Equal(t, "Nesting has crashed: the count on the index beaches is "+want+".", warnings[0].GetText())
+	}
+}
+
 func TestTheLatestSeasonAloneIsBelowTheThreshold(t *testing.T) {
 	stock := &scutev1.Stock{
 		Nesting: &scutev1.Nesting{NestsPerFemale: proto.Float64(4), RemigrationYears: proto.Float64(2)},
