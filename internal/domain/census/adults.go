@@ -31,7 +31,7 @@ func Adults(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries, notes 
 		return nil
 	}
 	years := yearsAveraged(settings)
-	series := counts.seasons(counts.lastCensus().Year - max(years, variationYears))
+	series := counts.seasons()
 	averaged := series.averaged(years)
 	lost := counts.lossAfter(series.latest().year)
 	noteSeasons(counts, series, averaged, years, notes)
@@ -90,9 +90,11 @@ type Season struct {
 	Count float64
 	// Adults is the abundance that this season alone would give.
 	Adults units.AdultFemales
+	// Old is true of a season more than 10 years before the last census.
+	Old bool
 }
 
-// Seasons gives the recent seasons, oldest first, unsmoothed. It is empty if abundance cannot be worked out.
+// Seasons gives every season, oldest first, unsmoothed. It is empty if abundance cannot be worked out.
 func Seasons(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries) []Season {
 	var unused figure.Notes
 	settings = cmp.Or(settings, &scutev1.Nesting{})
@@ -100,7 +102,7 @@ func Seasons(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries) []Sea
 	if !ok || !hasRates(settings, unit, &unused) {
 		return nil
 	}
-	var recent []Season
+	var unsmoothed []Season
 	add := func(year int, count float64) {
 		if counts.main.name == indexSurvey {
 			count /= settings.GetIndexShare()
@@ -110,9 +112,10 @@ func Seasons(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries) []Sea
 			females = nesting.Females(units.Nests(count), settings.GetNestsPerFemale())
 		}
 		adults := nesting.Adults(females, units.Years(settings.GetRemigrationYears()))
-		recent = append(recent, Season{Year: year, Count: count, Adults: adults})
+		old := year < counts.lastCensus().Year-variationYears
+		unsmoothed = append(unsmoothed, Season{Year: year, Count: count, Adults: adults, Old: old})
 	}
-	series := counts.seasons(counts.lastCensus().Year - variationYears)
+	series := counts.seasons()
 	for _, s := range series {
 		add(s.year, s.count())
 	}
@@ -120,7 +123,7 @@ func Seasons(settings *scutev1.Nesting, all, index []*scutev1.BeachSeries) []Sea
 	if lost.remaining < 1 {
 		add(lost.year, series.latest().count()*lost.remaining)
 	}
-	return recent
+	return unsmoothed
 }
 
 // gather finds the counts that abundance rests on, and their unit. If there are none it notes why.

@@ -163,6 +163,9 @@ func TestSmoothing(t *testing.T) {
 		"a freak season after a gap": {
 			table{counts(allBeach, "", 2003, 400, 400, 400), counts(allBeach, "", 2008, 1600)}, 400, years(2004, 2005, 2008), nil,
 		},
+		"a freak season after a long gap": {
+			table{counts(allBeach, "", 1980, 400, 400), counts(allBeach, "", 2008, 1600)}, 400, years(1980, 1981, 2008), nil,
+		},
 		"a year is missed": {table{counts(allBeach, "", 2005, 9000, 400), counts(allBeach, "", 2008, 800)}, 300, years(2006, 2008), nil},
 		"one season":       {table{counts(allBeach, "", 2005, 9000), counts(allBeach, "", 2008, 800)}, 400, years(2008), noted("one_season")},
 		"carried back": {

@@ -96,13 +96,10 @@ func (e evidence) lastCensus() nesting.Count { return e.censuses[len(e.censuses)
 // years lists those in which either survey has a count.
 func (e evidence) years() []int { return nesting.Years(slices.Concat(e.main.beaches, e.index.beaches)) }
 
-// seasons gives every season that can be worked out, from a year on.
-func (e evidence) seasons(from int) seasons {
+// seasons gives every season that can be worked out. Old ones count too, as they may stand in for those that were missed.
+func (e evidence) seasons() seasons {
 	var all seasons
 	for _, year := range e.years() {
-		if year < from {
-			continue
-		}
 		if s, ok := e.season(year); ok {
 			all = append(all, s)
 		}

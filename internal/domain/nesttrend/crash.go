@@ -30,11 +30,19 @@ const (
 
 // crashWarning tells of a sudden fall. A fitted trend misses one, since the fall itself widens the trend's interval.
 func crashWarning(seasons []census.Season, index []*scutev1.BeachSeries) figure.Notes {
-	var everywhere nesting.Series
+	var recent, ever nesting.Series
 	for _, s := range seasons {
-		everywhere = append(everywhere, nesting.Count{Year: s.Year, Value: s.Count})
+		count := nesting.Count{Year: s.Year, Value: s.Count}
+		ever = append(ever, count)
+		if !s.Old {
+			recent = append(recent, count)
+		}
 	}
-	warnings := crashIn(everywhere, "on all beaches")
+	// Old seasons can show a crash after a gap in the counts, but would hide one in a stock that had grown since.
+	warnings := crashIn(recent, "on all beaches")
+	if warnings == nil {
+		warnings = crashIn(ever, "on all beaches")
+	}
 	beaches, _, _ := census.Beaches(index)
 	totals, _ := nesting.Sum(beaches)
 	if warnings != nil || len(totals) == 0 {

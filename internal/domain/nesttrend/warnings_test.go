@@ -154,6 +154,16 @@ func TestACrashIsToldFromItsStartInRealCounts(t *testing.T) {
 	}
 }
 
+func TestOldSeasonsShowACrashButHideNone(t *testing.T) {
+	stock := &scutev1.Stock{Nesting: &scutev1.Nesting{NestsPerFemale: proto.Float64(4), RemigrationYears: proto.Float64(3)}}
+	for name, counts := range map[string][]*scutev1.YearCount{
+		"after a long gap": {{Year: 2000, Count: 4000}, {Year: 2024, Count: 100}},
+		"after growth":     {{Year: 2000, Count: 10}, {Year: 2023, Count: 4000}, {Year: 2024, Count: 100}},
+	} {
+		require.True(t, nesttrend.Warnings(stock, nil, survey{{Counts: counts}}, nil).Has("declining"), name)
+	}
+}
+
 func TestTheLatestSeasonAloneIsBelowTheThreshold(t *testing.T) {
 	stock := &scutev1.Stock{
 		Nesting: &scutev1.Nesting{NestsPerFemale: proto.Float64(4), RemigrationYears: proto.Float64(2)},
