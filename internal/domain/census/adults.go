@@ -196,8 +196,11 @@ func noteSeasons(counts evidence, series, averaged seasons, years int, notes *fi
 	_, partial := nesting.Sum(counts.main.beaches)
 	partial = slices.DeleteFunc(partial, func(p nesting.PartialYear) bool { return p.Year <= latest-years })
 	if len(partial) > 0 {
-		notes.Addf("partial_years", "The %s counts are incomplete in %s. Abundance compares only the beaches counted in both of two years.",
-			counts.main.name, listPartial(partial))
+		method := "Abundance compares only the beaches counted in both of two years."
+		if slices.ContainsFunc(averaged, func(s season) bool { return s.heldToIndex != nil }) {
+			method = "Abundance gives the beaches missed no more than the index's change."
+		}
+		notes.Addf("partial_years", "The %s counts are incomplete in %s. %s", counts.main.name, listPartial(partial), method)
 	}
 	switch last := slices.Max(counts.years()); {
 	case last > series.latest().year:

@@ -213,6 +213,57 @@ func TestALostBeachStaysLost(t *testing.T) {
 	})
 }
 
+func TestAMissedBeachDoesNoBetterThanTheIndex(t *testing.T) {
+	// Beach a doubles, and b is missed in 2007. By a alone, 2007 has 10,000 nests.
+	with := func(indexCounts ...[]*scutev1.NestCount) table {
+		return append(table{counts(allBeach, "a", 2005, 3000), counts(allBeach, "a", 2007, 6000), counts(allBeach, "b", 2005, 2000)},
+			indexCounts...)
+	}
+	halves := func(beach string) []*scutev1.NestCount { return counts(index, beach, 2005, 200, 200, 100) }
+	doubles := func(beach string) []*scutev1.NestCount { return counts(index, beach, 2005, 3000, 3000, 6000) }
+	females := halves("b")
+	for _, count := range females {
+		count.Unit = scutev1.Unit_UNIT_NESTING_FEMALES
+	}
+	cases := map[string]abundanceCase{}
+	for name, c := range map[string]struct {
+		counts table
+		// onB is the nests that b is given.
+		onB float64
+	}{
+		"no index":                          {with(), 4000},
+		"the index has part of it":          {with(halves("b")), 1000},
+		"in another unit":                   {with(females), 1000},
+		"under another name":                {with(halves("B")), 1000},
+		"it is lost":                        {with(counts(index, "b", 2005, 2000, 0, 0)), 0},
+		"it is lost, and leaves the index":  {with(counts(index, "b", 2005, 2000, 0)), 0},
+		"the index starts after the census": {with(counts(index, "b", 2006, 200, 100)), 1000},
+		"the index has only that year":      {with(counts(index, "b", 2007, 100)), 4000},
+		"a smaller rise":                    {with(counts(index, "b", 2005, 200, 200, 300)), 3000},
+		"a larger rise":                     {with(counts(index, "b", 2005, 200, 200, 900)), 4000},
+		"its namesake comes first":          {with(halves("b"), doubles("c")), 1000},
+		"a beach counted does not hide it":  {with(doubles("a"), halves("B")), 1000},
+		"no name matches, and one fell":     {with(doubles("A"), halves("B")), 2000},
+		"the index has only a, and is flat": {with(counts(index, "a", 2005, 300, 300, 300)), 2000},
+		"its last all-beach count is lower": {with(counts(allBeach, "b", 2006, 500), halves("b")), 500},
+		"the index is lower than that":      {with(counts(allBeach, "b", 2006, 1500), halves("b")), 1000},
+	} {
+		cases[name] = abundanceCase{c.counts, (6000 + c.onB) / 2, years(2007), noted("partial_years")}
+	}
+	check(t, lastSeason(), cases)
+}
+
+func TestABeachGivesTheSameAbundanceInEitherTable(t *testing.T) {
+	settings := halving()
+	settings.RemigrationYears = proto.Float64(3)
+	common := slices.Concat(counts(allBeach, "a", 2006, 2100), counts(allBeach, "a", 2008, 4000, 4000, 4000), counts(allBeach, "b", 2006, 1900))
+	inIndex := table{common, counts(index, "b", 2006, 1900), counts(index, "b", 2008, 1000, 1100, 1000)}
+	check(t, settings, map[string]abundanceCase{
+		"all-beach": {table{common, counts(allBeach, "b", 2008, 1000, 1100, 1000)}, 3775, years(2008, 2009, 2010), nil},
+		"index":     {inIndex, 3775, years(2008, 2009, 2010), noted("partial_years")},
+	})
+}
+
 func TestASmallIndexOnlyLowersAbundance(t *testing.T) {
 	study := func(census float64, values ...float64) table {
 		return table{counts(allBeach, "", 2005, census), counts(index, "a", 2005, values...)}

@@ -14,6 +14,8 @@ type droppedBeaches struct {
 	names []string
 	// then is their count in the base year, and now their last counts carried to the later year.
 	then, now float64
+	// byName is each one's part of now.
+	byName map[string]float64
 }
 
 // droppedAfterALoss finds the beaches that would come back to life if they were taken to have changed as the
@@ -23,7 +25,7 @@ type droppedBeaches struct {
 //
 // If the others were not counted in that year, only their fall since the base year is applied.
 func (s survey) droppedAfterALoss(base, year int) droppedBeaches {
-	var dropped droppedBeaches
+	dropped := droppedBeaches{byName: map[string]float64{}}
 	for _, b := range s.beaches {
 		then, inBase := b.Counts.In(base)
 		last, countedSince := lastCount(b, base, year)
@@ -43,6 +45,7 @@ func (s survey) droppedAfterALoss(base, year int) droppedBeaches {
 			dropped.names = append(dropped.names, b.Name)
 			dropped.then += then
 			dropped.now += now
+			dropped.byName[b.Name] = now
 		}
 	}
 	return dropped

@@ -75,16 +75,23 @@ func (w *working) explainChange(s season, mainSurvey string) {
 	if s.onlyDownward {
 		name += ", at most 1"
 	}
-	if s.ceiling != nil {
+	switch {
+	case s.heldToIndex != nil:
+		name += ", with the beaches missed held to the index"
+	case s.ceiling != nil:
 		name += ", less the loss in the all-beach counts since"
 	}
 	w.input(name, s.factor(), "")
-	if c.survey == mainSurvey {
+	switch {
+	case s.heldToIndex != nil:
+		w.assume("Where the all-beach counts miss %s, the index's change is used if it is lower than that of the beaches counted.",
+			Names(s.heldToIndex))
+	case c.survey == mainSurvey:
 		w.assume("The beaches that were not counted changed as the others did.")
-	} else {
+	default:
 		w.assume("The count is scaled by the index: all beaches changed as the index beaches did.")
 	}
-	if c.leftOut != nil {
+	if c.leftOut != nil && s.heldToIndex == nil {
 		w.assume("The scaling leaves out %s, not counted in both years.", Names(c.leftOut))
 	}
 	if c.dropped.names != nil {

@@ -22,8 +22,10 @@ type season struct {
 	onlyDownward bool
 	// smallIndex marks a change on too few nests to stand for the census.
 	smallIndex bool
-	// ceiling is the most that the all-beach counts since the census allow, over the census. It is nil if the index gives no more.
+	// ceiling is the most that the other survey allows, over the census. It is nil if the change gives no more.
 	ceiling *float64
+	// heldToIndex names the beaches, missed by a partial all-beach count, that the index lowers.
+	heldToIndex []string
 }
 
 // factor is the season's count over the census.
@@ -115,7 +117,7 @@ func (e evidence) season(year int) (season, bool) {
 	}
 	if c := e.main.compare(s.census.Year, year); c.speaksFor(c.surveyed) {
 		s.change = &c
-		return s, true
+		return e.holdMissedToIndex(s), true
 	}
 	s, found := e.byIndex(s)
 	if found {
