@@ -62,7 +62,12 @@ func OnBasis(stock *scutev1.StockStatus, basis scutev1.Basis) *scutev1.StockStat
 		r.Alternatives = nil
 		r.BreakEvens = nil
 		r.EvidenceNeeded = nil
+		explained := r.GetLimit()
 		Decide(r, basis)
+		// Another year may decide on this basis, with a limit of its own.
+		if !proto.Equal(explained, r.GetLimit()) {
+			r.Explanation = nil
+		}
 	}
 	summary := Of(other)
 	other.Level = summary.Level

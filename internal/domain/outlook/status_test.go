@@ -32,6 +32,15 @@ func TestAnotherBasisHasItsOwnVerdict(t *testing.T) {
 	assert.Equal(t, "This status may be out of date, which rules out an all-clear (The region west is stale); 2024 is at 80.0% of PBR.", other.GetReason())
 }
 
+func TestAnotherBasisKeepsOnlyTheWorkingOfItsOwnLimit(t *testing.T) {
+	for limit, kept := range map[string]bool{"44": true, "70": false} {
+		s := stock(t, `{basis: recorded, rulings: [{limit: {value: 44}, explanation: {formula: f},
+			judgements: [{basis: authorized, level: monitor, limit: {value: `+limit+`}}]}]}`)
+		other := outlook.OnBasis(s, scutev1.Basis_BASIS_AUTHORIZED)
+		assert.Equal(t, kept, other.GetRulings()[0].GetExplanation() != nil, limit)
+	}
+}
+
 func TestAChanceIsALowerBoundWhileAYearIsUnknown(t *testing.T) {
 	s := stock(t, `{basis: recorded, probability_exceeded: 0.2, rulings: [{binding: true, deciding: {level: insufficient-data},
 		judgements: [{basis: recorded, probability_exceeded: 0.2}, {basis: recorded}]}]}`)

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -57,9 +58,20 @@ func Take(stock *scutev1.StockStatus, r *scutev1.Ruling) Chart {
 		ids = ids[len(some):]
 	}
 	if r.GetLimit().GetUnit() == scutev1.Unit_UNIT_ADULT_FEMALE_EQUIVALENTS && r.GetScope() == "" {
-		c.Marks = []Mark{{figure.Ruling(r) + " now", r.GetLimit().GetValue()}}
+		c.Marks = []Mark{{limitName(r), r.GetLimit().GetValue()}}
 	}
 	return c
+}
+
+// limitName is such as "RVLL now", or "RVLL in 2024" if the deciding year's limit is not that of a later year.
+func limitName(r *scutev1.Ruling) string {
+	year := r.GetDeciding().GetYear()
+	for _, j := range r.GetJudgements() {
+		if j.GetYear() > year && j.GetLimit().GetValue() != r.GetLimit().GetValue() {
+			return fmt.Sprintf("%s in %d", figure.Ruling(r), year)
+		}
+	}
+	return figure.Ruling(r) + " now"
 }
 
 // Use shows a limit's use through its period, and the forecast to its end.
