@@ -163,6 +163,6 @@ func (s sensitivity) possible(in input, factor, direction float64) bool {
 	if value < in.least || value > in.most {
 		return false
 	}
-	overStock := func(year *judgedYear) bool { return year.limit.GetValue()/factor > s.rule.stockSize }
+	overStock := func(year *judgedYear) bool { return year.limit.GetValue()/factor > year.stockSize }
 	return !in.isSetting || !slices.ContainsFunc(s.years, overStock)
 }

@@ -35,9 +35,10 @@ func judge(in *scutev1.Result) *scutev1.Verdict {
 func applyRules(in *scutev1.Result, drafts []*draft) ([]*scutev1.Ruling, figure.Notes) {
 	past := lookBack(in, drafts)
 	warnings := slices.Concat(in.GetPopulation().GetWarnings(), recentlyExceeded(past))
+	lastComplete := rulesSince(in, yearAssessed(in.GetPopulation())-1)
 	var binding, advice []*scutev1.Ruling
 	for _, r := range drafts {
-		r.apply(in, warnings, past)
+		r.apply(in, lastComplete, warnings, past)
 		if r.GetBinding() {
 			binding = append(binding, r.Ruling)
 		} else {
@@ -55,12 +56,12 @@ type judgedYear struct {
 }
 
 // apply judges each account against the rule's limit, and completes the ruling.
-func (r *draft) apply(in *scutev1.Result, warnings figure.Notes, past []pastYear) {
+func (r *draft) apply(in *scutev1.Result, lastComplete earlierRules, warnings figure.Notes, past []pastYear) {
 	stock := in.GetDefinition()
 	basis := outlook.Basis(stock)
 	var years []*judgedYear
 	for _, account := range in.GetPopulation().GetAccounts() {
-		year := r.judgeYear(in, account, warnings)
+		year := r.judgeYear(in, account, lastComplete, warnings)
 		r.Judgements = append(r.Judgements, year.judgement)
 		if account.GetBasis() == basis {
 			years = append(years, year)
@@ -89,9 +90,14 @@ func (r *draft) apply(in *scutev1.Result, warnings figure.Notes, past []pastYear
 	}
 }
 
-func (r *draft) judgeYear(in *scutev1.Result, account *scutev1.TakeAccount, warnings figure.Notes) *judgedYear {
+func (r *draft) judgeYear(in *scutev1.Result, account *scutev1.TakeAccount, lastComplete earlierRules, warnings figure.Notes) *judgedYear {
 	pop := in.GetPopulation()
-	year := r.read(pop, account)
+	var year *reading
+	if account.GetYear() == lastComplete.year {
+		year = r.readAgainstLower(pop, account, lastComplete)
+	} else {
+		year = r.read(pop, account)
+	}
 	c := comparison{
 		standard: standardOf(in.GetDefinition()),
 		take:     year.take,

@@ -16,6 +16,8 @@ type yearLimit struct {
 	explanation *scutev1.Explanation
 	// byFormula is the limit before it was held to the stock.
 	byFormula float64
+	// stockSize is that of the abundance that the limit rests on.
+	stockSize float64
 }
 
 // limitOf gives a year's limit. A formula that allows more than the whole stock
@@ -36,7 +38,7 @@ func (r *draft) limitOf(year int32, notes *figure.Notes) yearLimit {
 		notes.Gapf("no_limit", "%s has no limit: its inputs give a number beyond any population.", name)
 		return yearLimit{}
 	}
-	return yearLimit{limit: limit, explanation: explanation, byFormula: byFormula}
+	return yearLimit{limit: limit, explanation: explanation, byFormula: byFormula, stockSize: r.stockSize}
 }
 
 // fuSettings are shown beside a stock's own, as fu is a policy choice. Heppell (2005)
@@ -58,7 +60,7 @@ func (r *draft) alternatives(deciding *judgedYear) []*scutev1.Alternative {
 		}
 		other := deciding.outcome.comparison
 		other.limit = &scutev1.Quantity{
-			Value:   min(r.stockSize, deciding.byFormula*setting.fu/r.fu),
+			Value:   min(deciding.stockSize, deciding.byFormula*setting.fu/r.fu),
 			Unit:    deciding.limit.GetUnit(),
 			PerYear: true,
 		}

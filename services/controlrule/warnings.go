@@ -3,13 +3,11 @@ package controlrule
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/outlook"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
-	"github.com/scute-project/scute/pkg/units"
 )
 
 // pastYear is a year looked back on, under one binding rule. Its take and limit are known.
@@ -29,6 +27,7 @@ func yearAssessed(pop *scutev1.Population) (year int32) {
 }
 
 // lookBack holds the take of each earlier year against the binding limits of that year, oldest first.
+// A year before the counts begin has none, so it is held against the lower of today's and the first that they gave.
 func lookBack(in *scutev1.Result, today []*draft) []pastYear {
 	pop := in.GetPopulation()
 	first := yearAssessed(pop) - int32(outlook.LookBackYears(in.GetDefinition()))
@@ -37,40 +36,22 @@ func lookBack(in *scutev1.Result, today []*draft) []pastYear {
 		if account.GetYear() < first {
 			continue
 		}
-		for _, r := range draftsOfYear(in, account.GetYear(), today) {
+		then := rulesSince(in, account.GetYear())
+		drafts := today
+		if then.year == account.GetYear() {
+			drafts = then.drafts
+		}
+		for _, r := range drafts {
 			if !r.GetBinding() {
 				continue
 			}
-			year := r.read(pop, account)
+			year := r.readAgainstLower(pop, account, then)
 			if year.take.known() && year.limit != nil {
 				past = append(past, pastYear{rule: r, reading: year})
 			}
 		}
 	}
 	return past
-}
-
-// draftsOfYear gives the rules at a year's own abundance if that is known, and else today's.
-func draftsOfYear(in *scutev1.Result, year int32, today []*draft) []*draft {
-	pop := in.GetPopulation()
-	history := pop.GetAbundanceHistory()
-	i := slices.IndexFunc(history, func(c *scutev1.YearCount) bool { return c.GetYear() == year })
-	if i < 0 || history[i].GetCount() == pop.GetAbundance().GetAdultFemales().GetValue() {
-		return today
-	}
-	abundance := &scutev1.Abundance{
-		AdultFemales: figure.Adults(units.AdultFemales(history[i].GetCount())),
-		Cv:           new(pop.GetAbundance().GetCv()),
-		Explanation:  pop.GetAbundance().GetExplanation(),
-	}
-	then := &scutev1.Population{
-		Abundance:        abundance,
-		AbundanceHistory: history,
-		Model:            pop.GetModel(),
-		Index:            pop.GetIndex(),
-		History:          pop.GetHistory(),
-	}
-	return draftRulings(&scutev1.Result{Definition: in.GetDefinition(), Population: then, Risk: in.GetRisk()})
 }
 
 // recentlyExceeded has a warning for each limit that was exceeded.

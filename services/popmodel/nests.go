@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/scute-project/scute/internal/domain/census"
 	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/domain/memo"
@@ -22,6 +24,7 @@ func describeNests(stock *scutev1.Stock, counts []*scutev1.NestCount, year int, 
 	pop.Index = slices.Clone(summary.index)
 	pop.Abundance = summary.abundance
 	pop.AbundanceHistory = slices.Clone(summary.history)
+	pop.NestingHistory = slices.Clone(summary.nesting)
 	pop.Warnings = slices.Clone(summary.warnings)
 	return slices.Clone(summary.notes), summary.laterCounts
 }
@@ -31,13 +34,15 @@ type nestSummary struct {
 	index       []*scutev1.BeachSeries
 	abundance   *scutev1.Abundance
 	history     []*scutev1.YearCount
+	nesting     []*scutev1.NestingYear
 	warnings    figure.Notes
 	notes       figure.Notes
 	laterCounts int
 }
 
 func summarizeNests(stock *scutev1.Stock, counts []*scutev1.NestCount, year int) *nestSummary {
-	s := &nestSummary{history: abundanceHistory(stock, counts, year)}
+	s := &nestSummary{}
+	s.addHistory(stock, counts, year)
 	s.index, s.abundance, s.notes = census.Take(stock.GetNesting(), counts, year)
 	allBeach := census.Series(counts, scutev1.Survey_SURVEY_ALL_BEACH, year)
 	s.warnings = nesttrend.Warnings(stock, s.index, allBeach, s.abundance)
@@ -49,17 +54,34 @@ func summarizeNests(stock *scutev1.Stock, counts []*scutev1.NestCount, year int)
 	return s
 }
 
-// abundanceHistory is the abundance that each recent year would have been assessed with, where there is one.
-func abundanceHistory(stock *scutev1.Stock, counts []*scutev1.NestCount, year int) []*scutev1.YearCount {
-	yearsBack := max(outlook.LookBackYears(stock), int(stock.GetRules().GetRvll().GetAverageYears()))
-	var history []*scutev1.YearCount
-	for past := year - yearsBack; past <= year; past++ {
-		_, abundance, _ := census.Take(stock.GetNesting(), counts, past)
-		if abundance != nil {
-			history = append(history, &scutev1.YearCount{Year: int32(past), Count: abundance.GetAdultFemales().GetValue()})
+// addHistory gives each recent year the figures that it would have been assessed with, if it has an abundance.
+func (s *nestSummary) addHistory(stock *scutev1.Stock, counts []*scutev1.NestCount, year int) {
+	// The last complete year is always judged, and the first year judged needs the whole of its running mean.
+	firstJudged := year - max(1, outlook.LookBackYears(stock))
+	yearsInMean := max(1, int(stock.GetRules().GetRvll().GetAverageYears()))
+	for past := firstJudged - yearsInMean + 1; past <= year; past++ {
+		index, abundance, _ := census.Take(stock.GetNesting(), counts, past)
+		if abundance == nil {
+			continue
 		}
+		s.history = append(s.history, &scutev1.YearCount{Year: int32(past), Count: abundance.GetAdultFemales().GetValue()})
+		s.nesting = append(s.nesting, &scutev1.NestingYear{Year: int32(past), AbundanceCv: abundance.Cv, Mu: recoveryTrend(stock, index)})
 	}
-	return history
+}
+
+// recoveryTrend is the μ that scales PBR to recovery, fitted as the viability analysis fits it. It is nil if unused or unknown.
+func recoveryTrend(stock *scutev1.Stock, index []*scutev1.BeachSeries) *float64 {
+	recovery := stock.GetRules().GetPbr().GetRecovery()
+	if recovery == nil || recovery.Growth != nil {
+		return nil
+	}
+	settings := &scutev1.PvaSettings{Estimator: nesttrend.Estimator(stock.GetPva(), nesttrend.StockEstimator)}
+	proto.Merge(settings, stock.GetPva())
+	fitted, err := nesttrend.Fit(index, settings)
+	if err != nil {
+		return nil
+	}
+	return new(fitted.Trend.GetMu())
 }
 
 // cachedStocks is how many stocks' summaries are sure to be kept. At most twice as many are.

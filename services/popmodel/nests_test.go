@@ -49,6 +49,30 @@ func TestEachYearsAbundanceRestsOnTheCountsKnownThen(t *testing.T) {
 	averaging := nestingStock()
 	averaging.Rules = &scutev1.Rules{LookBackYears: proto.Uint32(1), Rvll: &scutev1.RvllRule{AverageYears: 2}}
 	require.Equal(t, map[int32]float64{2008: 600, 2009: 300, 2010: 150}, history(averaging))
+
+	averaging.Rules.LookBackYears = proto.Uint32(2)
+	require.Contains(t, history(averaging), int32(2007), "it is in the mean of the first year looked back on")
+
+	forgetful := nestingStock()
+	forgetful.Rules = &scutev1.Rules{LookBackYears: proto.Uint32(0)}
+	require.Equal(t, map[int32]float64{2009: 300, 2010: 150}, history(forgetful), "the last complete year is still judged")
+}
+
+func TestEachYearsCVAndTrendRestOnTheCountsKnownThen(t *testing.T) {
+	stock := nestingStock()
+	stock.Rules = &scutev1.Rules{LookBackYears: proto.Uint32(1), Pbr: &scutev1.PbrRule{Recovery: &scutev1.PbrRecovery{}}}
+	stock.Pva = &scutev1.PvaSettings{Estimator: scutev1.Estimator_ESTIMATOR_DENNIS}
+	index := allBeachCounts(2006, 100, 200, 100, 200, 1600)
+	for _, count := range index {
+		count.Survey = scutev1.Survey_SURVEY_INDEX
+	}
+	counts := slices.Concat(allBeachCounts(2006, 100, 200, 100, 200, 1600), index)
+	history := nestsIn(stock, counts, 2010).GetNestingHistory()
+	require.Len(t, history, 2)
+	require.InDelta(t, nestsIn(stock, counts, 2009).GetAbundance().GetCv(), history[0].GetAbundanceCv(), 0)
+	require.Greater(t, history[1].GetAbundanceCv(), history[0].GetAbundanceCv())
+	require.InDelta(t, math.Log(2)/3, history[0].GetMu(), 1e-9)
+	require.InDelta(t, math.Log(16)/4, history[1].GetMu(), 1e-9)
 }
 
 func TestNestsAreWorkedOutAgainOnlyWhenTheyChange(t *testing.T) {

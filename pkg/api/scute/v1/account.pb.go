@@ -119,8 +119,10 @@ type Population struct {
 	// The records that are left out, in whole or in part, because they have dates after the day assessed.
 	RecordsAfterAsOf uint32       `protobuf:"varint,13,opt,name=records_after_as_of,json=recordsAfterAsOf,proto3" json:"records_after_as_of,omitempty"`
 	Turtles          *TurtleAudit `protobuf:"bytes,14,opt,name=turtles,proto3" json:"turtles,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// What else the limits need from the counts up to each year of abundance_history.
+	NestingHistory []*NestingYear `protobuf:"bytes,15,rep,name=nesting_history,json=nestingHistory,proto3" json:"nesting_history,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Population) Reset() {
@@ -251,6 +253,76 @@ func (x *Population) GetTurtles() *TurtleAudit {
 	return nil
 }
 
+func (x *Population) GetNestingHistory() []*NestingYear {
+	if x != nil {
+		return x.NestingHistory
+	}
+	return nil
+}
+
+// Figures as the nest counts up to a year give them.
+type NestingYear struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Year  int32                  `protobuf:"varint,1,opt,name=year,proto3" json:"year,omitempty"`
+	// Absent if no source of error is known.
+	AbundanceCv *float64 `protobuf:"fixed64,2,opt,name=abundance_cv,json=abundanceCv,proto3,oneof" json:"abundance_cv,omitempty"`
+	// The trend of the index. Absent unless there is one, and PBR is scaled to recovery by it.
+	Mu            *float64 `protobuf:"fixed64,3,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *NestingYear) Reset() {
+	*x = NestingYear{}
+	mi := &file_scute_v1_account_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *NestingYear) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*NestingYear) ProtoMessage() {}
+
+func (x *NestingYear) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_account_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use NestingYear.ProtoReflect.Descriptor instead.
+func (*NestingYear) Descriptor() ([]byte, []int) {
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *NestingYear) GetYear() int32 {
+	if x != nil {
+		return x.Year
+	}
+	return 0
+}
+
+func (x *NestingYear) GetAbundanceCv() float64 {
+	if x != nil && x.AbundanceCv != nil {
+		return *x.AbundanceCv
+	}
+	return 0
+}
+
+func (x *NestingYear) GetMu() float64 {
+	if x != nil && x.Mu != nil {
+		return *x.Mu
+	}
+	return 0
+}
+
 type Abundance struct {
 	state        protoimpl.MessageState `protogen:"open.v1"`
 	AdultFemales *Quantity              `protobuf:"bytes,1,opt,name=adult_females,json=adultFemales,proto3" json:"adult_females,omitempty"`
@@ -270,7 +342,7 @@ type Abundance struct {
 
 func (x *Abundance) Reset() {
 	*x = Abundance{}
-	mi := &file_scute_v1_account_proto_msgTypes[1]
+	mi := &file_scute_v1_account_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -282,7 +354,7 @@ func (x *Abundance) String() string {
 func (*Abundance) ProtoMessage() {}
 
 func (x *Abundance) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[1]
+	mi := &file_scute_v1_account_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -295,7 +367,7 @@ func (x *Abundance) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Abundance.ProtoReflect.Descriptor instead.
 func (*Abundance) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{1}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Abundance) GetAdultFemales() *Quantity {
@@ -367,7 +439,7 @@ type TakeAccount struct {
 
 func (x *TakeAccount) Reset() {
 	*x = TakeAccount{}
-	mi := &file_scute_v1_account_proto_msgTypes[2]
+	mi := &file_scute_v1_account_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -379,7 +451,7 @@ func (x *TakeAccount) String() string {
 func (*TakeAccount) ProtoMessage() {}
 
 func (x *TakeAccount) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[2]
+	mi := &file_scute_v1_account_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -392,7 +464,7 @@ func (x *TakeAccount) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TakeAccount.ProtoReflect.Descriptor instead.
 func (*TakeAccount) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{2}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *TakeAccount) GetYear() int32 {
@@ -473,7 +545,7 @@ type TakeChain struct {
 
 func (x *TakeChain) Reset() {
 	*x = TakeChain{}
-	mi := &file_scute_v1_account_proto_msgTypes[3]
+	mi := &file_scute_v1_account_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -485,7 +557,7 @@ func (x *TakeChain) String() string {
 func (*TakeChain) ProtoMessage() {}
 
 func (x *TakeChain) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[3]
+	mi := &file_scute_v1_account_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -498,7 +570,7 @@ func (x *TakeChain) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TakeChain.ProtoReflect.Descriptor instead.
 func (*TakeChain) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{3}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *TakeChain) GetCaptures() *Quantity {
@@ -567,7 +639,7 @@ type StageTake struct {
 
 func (x *StageTake) Reset() {
 	*x = StageTake{}
-	mi := &file_scute_v1_account_proto_msgTypes[4]
+	mi := &file_scute_v1_account_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -579,7 +651,7 @@ func (x *StageTake) String() string {
 func (*StageTake) ProtoMessage() {}
 
 func (x *StageTake) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[4]
+	mi := &file_scute_v1_account_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -592,7 +664,7 @@ func (x *StageTake) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StageTake.ProtoReflect.Descriptor instead.
 func (*StageTake) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{4}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *StageTake) GetStage() string {
@@ -630,7 +702,7 @@ type FisheryTake struct {
 
 func (x *FisheryTake) Reset() {
 	*x = FisheryTake{}
-	mi := &file_scute_v1_account_proto_msgTypes[5]
+	mi := &file_scute_v1_account_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -642,7 +714,7 @@ func (x *FisheryTake) String() string {
 func (*FisheryTake) ProtoMessage() {}
 
 func (x *FisheryTake) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[5]
+	mi := &file_scute_v1_account_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -655,7 +727,7 @@ func (x *FisheryTake) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FisheryTake.ProtoReflect.Descriptor instead.
 func (*FisheryTake) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{5}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *FisheryTake) GetFishery() string {
@@ -731,7 +803,7 @@ type FisheryHistory struct {
 
 func (x *FisheryHistory) Reset() {
 	*x = FisheryHistory{}
-	mi := &file_scute_v1_account_proto_msgTypes[6]
+	mi := &file_scute_v1_account_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -743,7 +815,7 @@ func (x *FisheryHistory) String() string {
 func (*FisheryHistory) ProtoMessage() {}
 
 func (x *FisheryHistory) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[6]
+	mi := &file_scute_v1_account_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -756,7 +828,7 @@ func (x *FisheryHistory) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FisheryHistory.ProtoReflect.Descriptor instead.
 func (*FisheryHistory) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{6}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *FisheryHistory) GetFishery() string {
@@ -785,7 +857,7 @@ type YearTake struct {
 
 func (x *YearTake) Reset() {
 	*x = YearTake{}
-	mi := &file_scute_v1_account_proto_msgTypes[7]
+	mi := &file_scute_v1_account_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -797,7 +869,7 @@ func (x *YearTake) String() string {
 func (*YearTake) ProtoMessage() {}
 
 func (x *YearTake) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[7]
+	mi := &file_scute_v1_account_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -810,7 +882,7 @@ func (x *YearTake) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YearTake.ProtoReflect.Descriptor instead.
 func (*YearTake) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{7}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *YearTake) GetYear() int32 {
@@ -851,7 +923,7 @@ type Tally struct {
 
 func (x *Tally) Reset() {
 	*x = Tally{}
-	mi := &file_scute_v1_account_proto_msgTypes[8]
+	mi := &file_scute_v1_account_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -863,7 +935,7 @@ func (x *Tally) String() string {
 func (*Tally) ProtoMessage() {}
 
 func (x *Tally) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[8]
+	mi := &file_scute_v1_account_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -876,7 +948,7 @@ func (x *Tally) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tally.ProtoReflect.Descriptor instead.
 func (*Tally) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{8}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Tally) GetPoint() float64 {
@@ -949,7 +1021,7 @@ type LimitUse struct {
 
 func (x *LimitUse) Reset() {
 	*x = LimitUse{}
-	mi := &file_scute_v1_account_proto_msgTypes[9]
+	mi := &file_scute_v1_account_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -961,7 +1033,7 @@ func (x *LimitUse) String() string {
 func (*LimitUse) ProtoMessage() {}
 
 func (x *LimitUse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[9]
+	mi := &file_scute_v1_account_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -974,7 +1046,7 @@ func (x *LimitUse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LimitUse.ProtoReflect.Descriptor instead.
 func (*LimitUse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{9}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *LimitUse) GetKey() string {
@@ -1060,7 +1132,7 @@ type TurtleAudit struct {
 
 func (x *TurtleAudit) Reset() {
 	*x = TurtleAudit{}
-	mi := &file_scute_v1_account_proto_msgTypes[10]
+	mi := &file_scute_v1_account_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1072,7 +1144,7 @@ func (x *TurtleAudit) String() string {
 func (*TurtleAudit) ProtoMessage() {}
 
 func (x *TurtleAudit) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[10]
+	mi := &file_scute_v1_account_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1085,7 +1157,7 @@ func (x *TurtleAudit) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TurtleAudit.ProtoReflect.Descriptor instead.
 func (*TurtleAudit) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{10}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *TurtleAudit) GetOnRecord() float64 {
@@ -1122,7 +1194,7 @@ type TurtlesLeftOut struct {
 
 func (x *TurtlesLeftOut) Reset() {
 	*x = TurtlesLeftOut{}
-	mi := &file_scute_v1_account_proto_msgTypes[11]
+	mi := &file_scute_v1_account_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1134,7 +1206,7 @@ func (x *TurtlesLeftOut) String() string {
 func (*TurtlesLeftOut) ProtoMessage() {}
 
 func (x *TurtlesLeftOut) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[11]
+	mi := &file_scute_v1_account_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1147,7 +1219,7 @@ func (x *TurtlesLeftOut) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TurtlesLeftOut.ProtoReflect.Descriptor instead.
 func (*TurtlesLeftOut) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{11}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *TurtlesLeftOut) GetFishery() string {
@@ -1194,7 +1266,7 @@ type BetterEvidence struct {
 
 func (x *BetterEvidence) Reset() {
 	*x = BetterEvidence{}
-	mi := &file_scute_v1_account_proto_msgTypes[12]
+	mi := &file_scute_v1_account_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1206,7 +1278,7 @@ func (x *BetterEvidence) String() string {
 func (*BetterEvidence) ProtoMessage() {}
 
 func (x *BetterEvidence) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_account_proto_msgTypes[12]
+	mi := &file_scute_v1_account_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1219,7 +1291,7 @@ func (x *BetterEvidence) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BetterEvidence.ProtoReflect.Descriptor instead.
 func (*BetterEvidence) Descriptor() ([]byte, []int) {
-	return file_scute_v1_account_proto_rawDescGZIP(), []int{12}
+	return file_scute_v1_account_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *BetterEvidence) GetYear() int32 {
@@ -1254,7 +1326,7 @@ var File_scute_v1_account_proto protoreflect.FileDescriptor
 
 const file_scute_v1_account_proto_rawDesc = "" +
 	"\n" +
-	"\x16scute/v1/account.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x14scute/v1/limit.proto\x1a\x19scute/v1/projection.proto\x1a\x13scute/v1/risk.proto\"\xee\x05\n" +
+	"\x16scute/v1/account.proto\x12\bscute.v1\x1a\x15scute/v1/common.proto\x1a\x1bscute/v1/life_history.proto\x1a\x14scute/v1/limit.proto\x1a\x19scute/v1/projection.proto\x1a\x13scute/v1/risk.proto\"\xae\x06\n" +
 	"\n" +
 	"Population\x121\n" +
 	"\tabundance\x18\x01 \x01(\v2\x13.scute.v1.AbundanceR\tabundance\x12-\n" +
@@ -1273,7 +1345,14 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\rpast_accounts\x18\v \x03(\v2\x15.scute.v1.TakeAccountR\fpastAccounts\x12*\n" +
 	"\bwarnings\x18\f \x03(\v2\x0e.scute.v1.NoteR\bwarnings\x12-\n" +
 	"\x13records_after_as_of\x18\r \x01(\rR\x10recordsAfterAsOf\x12/\n" +
-	"\aturtles\x18\x0e \x01(\v2\x15.scute.v1.TurtleAuditR\aturtles\"\xfe\x01\n" +
+	"\aturtles\x18\x0e \x01(\v2\x15.scute.v1.TurtleAuditR\aturtles\x12>\n" +
+	"\x0fnesting_history\x18\x0f \x03(\v2\x15.scute.v1.NestingYearR\x0enestingHistory\"v\n" +
+	"\vNestingYear\x12\x12\n" +
+	"\x04year\x18\x01 \x01(\x05R\x04year\x12&\n" +
+	"\fabundance_cv\x18\x02 \x01(\x01H\x00R\vabundanceCv\x88\x01\x01\x12\x13\n" +
+	"\x02mu\x18\x03 \x01(\x01H\x01R\x02mu\x88\x01\x01B\x0f\n" +
+	"\r_abundance_cvB\x05\n" +
+	"\x03_mu\"\xfe\x01\n" +
 	"\tAbundance\x127\n" +
 	"\radult_females\x18\x01 \x01(\v2\x12.scute.v1.QuantityR\fadultFemales\x12\x12\n" +
 	"\x04year\x18\x02 \x01(\x05R\x04year\x12\x14\n" +
@@ -1385,82 +1464,84 @@ func file_scute_v1_account_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_account_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_scute_v1_account_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_scute_v1_account_proto_goTypes = []any{
 	(Origin)(0),              // 0: scute.v1.Origin
 	(*Population)(nil),       // 1: scute.v1.Population
-	(*Abundance)(nil),        // 2: scute.v1.Abundance
-	(*TakeAccount)(nil),      // 3: scute.v1.TakeAccount
-	(*TakeChain)(nil),        // 4: scute.v1.TakeChain
-	(*StageTake)(nil),        // 5: scute.v1.StageTake
-	(*FisheryTake)(nil),      // 6: scute.v1.FisheryTake
-	(*FisheryHistory)(nil),   // 7: scute.v1.FisheryHistory
-	(*YearTake)(nil),         // 8: scute.v1.YearTake
-	(*Tally)(nil),            // 9: scute.v1.Tally
-	(*LimitUse)(nil),         // 10: scute.v1.LimitUse
-	(*TurtleAudit)(nil),      // 11: scute.v1.TurtleAudit
-	(*TurtlesLeftOut)(nil),   // 12: scute.v1.TurtlesLeftOut
-	(*BetterEvidence)(nil),   // 13: scute.v1.BetterEvidence
-	(*ModelAnalysis)(nil),    // 14: scute.v1.ModelAnalysis
-	(*BeachSeries)(nil),      // 15: scute.v1.BeachSeries
-	(*Quantity)(nil),         // 16: scute.v1.Quantity
-	(*StockProjection)(nil),  // 17: scute.v1.StockProjection
-	(*Note)(nil),             // 18: scute.v1.Note
-	(*YearCount)(nil),        // 19: scute.v1.YearCount
-	(*Explanation)(nil),      // 20: scute.v1.Explanation
-	(Basis)(0),               // 21: scute.v1.Basis
-	(*TakeDistribution)(nil), // 22: scute.v1.TakeDistribution
-	(*Limit)(nil),            // 23: scute.v1.Limit
-	(*UseToDate)(nil),        // 24: scute.v1.UseToDate
+	(*NestingYear)(nil),      // 2: scute.v1.NestingYear
+	(*Abundance)(nil),        // 3: scute.v1.Abundance
+	(*TakeAccount)(nil),      // 4: scute.v1.TakeAccount
+	(*TakeChain)(nil),        // 5: scute.v1.TakeChain
+	(*StageTake)(nil),        // 6: scute.v1.StageTake
+	(*FisheryTake)(nil),      // 7: scute.v1.FisheryTake
+	(*FisheryHistory)(nil),   // 8: scute.v1.FisheryHistory
+	(*YearTake)(nil),         // 9: scute.v1.YearTake
+	(*Tally)(nil),            // 10: scute.v1.Tally
+	(*LimitUse)(nil),         // 11: scute.v1.LimitUse
+	(*TurtleAudit)(nil),      // 12: scute.v1.TurtleAudit
+	(*TurtlesLeftOut)(nil),   // 13: scute.v1.TurtlesLeftOut
+	(*BetterEvidence)(nil),   // 14: scute.v1.BetterEvidence
+	(*ModelAnalysis)(nil),    // 15: scute.v1.ModelAnalysis
+	(*BeachSeries)(nil),      // 16: scute.v1.BeachSeries
+	(*Quantity)(nil),         // 17: scute.v1.Quantity
+	(*StockProjection)(nil),  // 18: scute.v1.StockProjection
+	(*Note)(nil),             // 19: scute.v1.Note
+	(*YearCount)(nil),        // 20: scute.v1.YearCount
+	(*Explanation)(nil),      // 21: scute.v1.Explanation
+	(Basis)(0),               // 22: scute.v1.Basis
+	(*TakeDistribution)(nil), // 23: scute.v1.TakeDistribution
+	(*Limit)(nil),            // 24: scute.v1.Limit
+	(*UseToDate)(nil),        // 25: scute.v1.UseToDate
 }
 var file_scute_v1_account_proto_depIdxs = []int32{
-	2,  // 0: scute.v1.Population.abundance:type_name -> scute.v1.Abundance
-	14, // 1: scute.v1.Population.model:type_name -> scute.v1.ModelAnalysis
-	15, // 2: scute.v1.Population.index:type_name -> scute.v1.BeachSeries
-	3,  // 3: scute.v1.Population.accounts:type_name -> scute.v1.TakeAccount
-	7,  // 4: scute.v1.Population.history:type_name -> scute.v1.FisheryHistory
-	16, // 5: scute.v1.Population.authorized_total:type_name -> scute.v1.Quantity
-	17, // 6: scute.v1.Population.projection:type_name -> scute.v1.StockProjection
-	18, // 7: scute.v1.Population.notes:type_name -> scute.v1.Note
-	3,  // 8: scute.v1.Population.earlier_accounts:type_name -> scute.v1.TakeAccount
-	19, // 9: scute.v1.Population.abundance_history:type_name -> scute.v1.YearCount
-	3,  // 10: scute.v1.Population.past_accounts:type_name -> scute.v1.TakeAccount
-	18, // 11: scute.v1.Population.warnings:type_name -> scute.v1.Note
-	11, // 12: scute.v1.Population.turtles:type_name -> scute.v1.TurtleAudit
-	16, // 13: scute.v1.Abundance.adult_females:type_name -> scute.v1.Quantity
-	20, // 14: scute.v1.Abundance.explanation:type_name -> scute.v1.Explanation
-	21, // 15: scute.v1.TakeAccount.basis:type_name -> scute.v1.Basis
-	4,  // 16: scute.v1.TakeAccount.total:type_name -> scute.v1.TakeChain
-	6,  // 17: scute.v1.TakeAccount.fisheries:type_name -> scute.v1.FisheryTake
-	18, // 18: scute.v1.TakeAccount.notes:type_name -> scute.v1.Note
-	16, // 19: scute.v1.TakeChain.captures:type_name -> scute.v1.Quantity
-	16, // 20: scute.v1.TakeChain.deaths:type_name -> scute.v1.Quantity
-	16, // 21: scute.v1.TakeChain.stock_deaths:type_name -> scute.v1.Quantity
-	16, // 22: scute.v1.TakeChain.adult_equivalents:type_name -> scute.v1.Quantity
-	16, // 23: scute.v1.TakeChain.adult_female_equivalents:type_name -> scute.v1.Quantity
-	16, // 24: scute.v1.TakeChain.adult_nester_equivalents:type_name -> scute.v1.Quantity
-	16, // 25: scute.v1.TakeChain.female_deaths:type_name -> scute.v1.Quantity
-	5,  // 26: scute.v1.TakeChain.stages:type_name -> scute.v1.StageTake
-	16, // 27: scute.v1.StageTake.female_deaths:type_name -> scute.v1.Quantity
-	0,  // 28: scute.v1.FisheryTake.origins:type_name -> scute.v1.Origin
-	4,  // 29: scute.v1.FisheryTake.chain:type_name -> scute.v1.TakeChain
-	20, // 30: scute.v1.FisheryTake.explanation:type_name -> scute.v1.Explanation
-	18, // 31: scute.v1.FisheryTake.notes:type_name -> scute.v1.Note
-	8,  // 32: scute.v1.FisheryHistory.years:type_name -> scute.v1.YearTake
-	16, // 33: scute.v1.YearTake.adult_female_equivalents:type_name -> scute.v1.Quantity
-	22, // 34: scute.v1.Tally.distribution:type_name -> scute.v1.TakeDistribution
-	23, // 35: scute.v1.LimitUse.limit:type_name -> scute.v1.Limit
-	9,  // 36: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
-	9,  // 37: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
-	18, // 38: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
-	24, // 39: scute.v1.LimitUse.path:type_name -> scute.v1.UseToDate
-	12, // 40: scute.v1.TurtleAudit.left_out:type_name -> scute.v1.TurtlesLeftOut
-	16, // 41: scute.v1.BetterEvidence.adult_female_equivalents:type_name -> scute.v1.Quantity
-	42, // [42:42] is the sub-list for method output_type
-	42, // [42:42] is the sub-list for method input_type
-	42, // [42:42] is the sub-list for extension type_name
-	42, // [42:42] is the sub-list for extension extendee
-	0,  // [0:42] is the sub-list for field type_name
+	3,  // 0: scute.v1.Population.abundance:type_name -> scute.v1.Abundance
+	15, // 1: scute.v1.Population.model:type_name -> scute.v1.ModelAnalysis
+	16, // 2: scute.v1.Population.index:type_name -> scute.v1.BeachSeries
+	4,  // 3: scute.v1.Population.accounts:type_name -> scute.v1.TakeAccount
+	8,  // 4: scute.v1.Population.history:type_name -> scute.v1.FisheryHistory
+	17, // 5: scute.v1.Population.authorized_total:type_name -> scute.v1.Quantity
+	18, // 6: scute.v1.Population.projection:type_name -> scute.v1.StockProjection
+	19, // 7: scute.v1.Population.notes:type_name -> scute.v1.Note
+	4,  // 8: scute.v1.Population.earlier_accounts:type_name -> scute.v1.TakeAccount
+	20, // 9: scute.v1.Population.abundance_history:type_name -> scute.v1.YearCount
+	4,  // 10: scute.v1.Population.past_accounts:type_name -> scute.v1.TakeAccount
+	19, // 11: scute.v1.Population.warnings:type_name -> scute.v1.Note
+	12, // 12: scute.v1.Population.turtles:type_name -> scute.v1.TurtleAudit
+	2,  // 13: scute.v1.Population.nesting_history:type_name -> scute.v1.NestingYear
+	17, // 14: scute.v1.Abundance.adult_females:type_name -> scute.v1.Quantity
+	21, // 15: scute.v1.Abundance.explanation:type_name -> scute.v1.Explanation
+	22, // 16: scute.v1.TakeAccount.basis:type_name -> scute.v1.Basis
+	5,  // 17: scute.v1.TakeAccount.total:type_name -> scute.v1.TakeChain
+	7,  // 18: scute.v1.TakeAccount.fisheries:type_name -> scute.v1.FisheryTake
+	19, // 19: scute.v1.TakeAccount.notes:type_name -> scute.v1.Note
+	17, // 20: scute.v1.TakeChain.captures:type_name -> scute.v1.Quantity
+	17, // 21: scute.v1.TakeChain.deaths:type_name -> scute.v1.Quantity
+	17, // 22: scute.v1.TakeChain.stock_deaths:type_name -> scute.v1.Quantity
+	17, // 23: scute.v1.TakeChain.adult_equivalents:type_name -> scute.v1.Quantity
+	17, // 24: scute.v1.TakeChain.adult_female_equivalents:type_name -> scute.v1.Quantity
+	17, // 25: scute.v1.TakeChain.adult_nester_equivalents:type_name -> scute.v1.Quantity
+	17, // 26: scute.v1.TakeChain.female_deaths:type_name -> scute.v1.Quantity
+	6,  // 27: scute.v1.TakeChain.stages:type_name -> scute.v1.StageTake
+	17, // 28: scute.v1.StageTake.female_deaths:type_name -> scute.v1.Quantity
+	0,  // 29: scute.v1.FisheryTake.origins:type_name -> scute.v1.Origin
+	5,  // 30: scute.v1.FisheryTake.chain:type_name -> scute.v1.TakeChain
+	21, // 31: scute.v1.FisheryTake.explanation:type_name -> scute.v1.Explanation
+	19, // 32: scute.v1.FisheryTake.notes:type_name -> scute.v1.Note
+	9,  // 33: scute.v1.FisheryHistory.years:type_name -> scute.v1.YearTake
+	17, // 34: scute.v1.YearTake.adult_female_equivalents:type_name -> scute.v1.Quantity
+	23, // 35: scute.v1.Tally.distribution:type_name -> scute.v1.TakeDistribution
+	24, // 36: scute.v1.LimitUse.limit:type_name -> scute.v1.Limit
+	10, // 37: scute.v1.LimitUse.used:type_name -> scute.v1.Tally
+	10, // 38: scute.v1.LimitUse.forecast:type_name -> scute.v1.Tally
+	19, // 39: scute.v1.LimitUse.notes:type_name -> scute.v1.Note
+	25, // 40: scute.v1.LimitUse.path:type_name -> scute.v1.UseToDate
+	13, // 41: scute.v1.TurtleAudit.left_out:type_name -> scute.v1.TurtlesLeftOut
+	17, // 42: scute.v1.BetterEvidence.adult_female_equivalents:type_name -> scute.v1.Quantity
+	43, // [43:43] is the sub-list for method output_type
+	43, // [43:43] is the sub-list for method input_type
+	43, // [43:43] is the sub-list for extension type_name
+	43, // [43:43] is the sub-list for extension extendee
+	0,  // [0:43] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_account_proto_init() }
@@ -1475,14 +1556,15 @@ func file_scute_v1_account_proto_init() {
 	file_scute_v1_risk_proto_init()
 	file_scute_v1_account_proto_msgTypes[1].OneofWrappers = []any{}
 	file_scute_v1_account_proto_msgTypes[2].OneofWrappers = []any{}
-	file_scute_v1_account_proto_msgTypes[5].OneofWrappers = []any{}
+	file_scute_v1_account_proto_msgTypes[3].OneofWrappers = []any{}
+	file_scute_v1_account_proto_msgTypes[6].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_account_proto_rawDesc), len(file_scute_v1_account_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   13,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -1,0 +1,115 @@
+package controlrule
+
+import (
+	"fmt"
+	"slices"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/domain/outlook"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+	"github.com/scute-project/scute/pkg/bycatch"
+	"github.com/scute-project/scute/pkg/units"
+)
+
+// earlierRules is a stock's rules as the nest counts up to an earlier year give them. Its zero value has none.
+type earlierRules struct {
+	year   int32
+	adults float64
+	drafts []*draft
+}
+
+// rulesSince gives the rules of the first year that has an abundance, from a year on, and before the year assessed.
+func rulesSince(in *scutev1.Result, year int32) earlierRules {
+	pop := in.GetPopulation()
+	for _, then := range pop.GetAbundanceHistory() {
+		if then.GetYear() >= year && then.GetYear() < yearAssessed(pop) {
+			return earlierRules{year: then.GetYear(), adults: then.GetCount(), drafts: draftRulings(inputsOfYear(in, then))}
+		}
+	}
+	return earlierRules{}
+}
+
+// inputsOfYear puts an earlier year's abundance, CV and trend in place of today's.
+func inputsOfYear(in *scutev1.Result, adults *scutev1.YearCount) *scutev1.Result {
+	today := in.GetPopulation()
+	nesting := &scutev1.NestingYear{AbundanceCv: new(today.GetAbundance().GetCv())}
+	for _, then := range today.GetNestingHistory() {
+		if then.GetYear() == adults.GetYear() {
+			nesting = then
+		}
+	}
+	pop := &scutev1.Population{
+		Abundance: &scutev1.Abundance{
+			AdultFemales: figure.Adults(units.AdultFemales(adults.GetCount())),
+			Cv:           nesting.AbundanceCv,
+			Explanation:  today.GetAbundance().GetExplanation(),
+		},
+		AbundanceHistory: today.GetAbundanceHistory(),
+		Accounts:         today.GetAccounts(),
+		Model:            today.GetModel(),
+		Index:            today.GetIndex(),
+		History:          today.GetHistory(),
+	}
+	then := &scutev1.Result{Definition: in.GetDefinition(), Population: pop}
+	if in.GetRisk() == nil || !outlook.NeedsRisk(in.GetDefinition()) {
+		return then
+	}
+	then.Risk = &scutev1.RiskAssessment{
+		Trend:        in.GetRisk().GetTrend(),
+		BaselineTake: in.GetRisk().GetBaselineTake(),
+		Allowance:    allowanceOfYear(in, adults),
+	}
+	if nesting.Mu != nil {
+		then.Risk.Trend = &scutev1.Trend{Mu: nesting.GetMu()}
+	}
+	return then
+}
+
+// allowanceOfYear cuts today's yearly removals to a smaller stock. A removal R changes the drift by R/N, so the same change is
+//
+//	R then = R today × N then / N today
+func allowanceOfYear(in *scutev1.Result, adults *scutev1.YearCount) *scutev1.Allowance {
+	allowance := in.GetRisk().GetAllowance()
+	today, _ := adultFemales(in)
+	if allowance == nil || adults.GetCount() >= float64(today) {
+		return allowance
+	}
+	share := adults.GetCount() / float64(today)
+	allowance = proto.CloneOf(allowance)
+	for _, removal := range []*scutev1.Removal{allowance.GetYearly(), allowance.GetYearlyTotal()} {
+		if removal != nil {
+			removal.Females = times(removal.GetFemales(), share)
+		}
+	}
+	why := allowance.GetExplanation()
+	why.Inputs = append(why.Inputs, figure.Input(fmt.Sprintf("adult females of %d over N", adults.GetYear()), share, ""))
+	why.Assumptions = append(why.Assumptions, fmt.Sprintf("R is cut in proportion to the smaller stock of %d.", adults.GetYear()))
+	return allowance
+}
+
+// readAgainstLower reads a year against the lower of the rule's limit and its earlier one, so that a later season clears no exceedance.
+func (r *draft) readAgainstLower(pop *scutev1.Population, account *scutev1.TakeAccount, then earlierRules) *reading {
+	year := r.read(pop, account)
+	i := slices.IndexFunc(then.drafts, func(other *draft) bool {
+		return other.GetRule() == r.GetRule() && other.GetScope() == r.GetScope()
+	})
+	if i < 0 || year.limit == nil {
+		return year
+	}
+	var notes figure.Notes
+	earlier := then.drafts[i].limitOf(account.GetYear(), &notes)
+	if earlier.limit == nil || !bycatch.Above(year.limit.GetValue(), earlier.limit.GetValue()) {
+		return year
+	}
+	why := proto.CloneOf(earlier.explanation)
+	why.Inputs = append(why.Inputs, figure.Input("limit from today's counts", year.limit.GetValue(), figure.Word(year.limit.GetUnit())))
+	why.Assumptions = append(why.Assumptions, fmt.Sprintf("The limit is that of the nest counts up to %d, as it is below today's.", then.year))
+	earlier.explanation = why
+	year.yearLimit = earlier
+	year.notes.Add(notes...)
+	year.notes.Addf("earlier_limit", "Take in %d is held against the limit from the counts up to then, "+
+		"with their %s adult females and their own CV, where that is below today's.", then.year, figure.Number(then.adults))
+	return year
+}
