@@ -32,8 +32,27 @@ type position struct {
 	// moved is the share of the take that follows the input.
 	moved      float64
 	incomplete bool
+	// doubtStays is true if a lower take keeps all its doubt. The heavy turtle that
+	// the upper end supposes is no lighter for a lower mortality, or smaller sizes.
+	doubtStays bool
 	// isPast is true of a year that can only give a warning.
 	isPast bool
+}
+
+// at is one of the year's figures when its take is scaled.
+func (p position) at(figure, scale float64) float64 {
+	if p.doubtStays && scale < 1 {
+		return figure - (1-scale)*p.best
+	}
+	return scale * figure
+}
+
+// scaleTo is the inverse of at.
+func (p position) scaleTo(figure, target float64) float64 {
+	if p.doubtStays && target < figure {
+		return 1 - (figure-target)/p.best
+	}
+	return target / figure
 }
 
 func (p position) levelAt(factor float64) scutev1.Level {
@@ -41,8 +60,8 @@ func (p position) levelAt(factor float64) scutev1.Level {
 	if p.isPast {
 		return findings{warned: bycatch.Above(scale*p.best, p.limit)}.level()
 	}
-	f := p.place(scale*p.best, scale*p.upper, p.limit)
-	f.likely = bycatch.Above(scale*p.bound, p.limit)
+	f := p.place(scale*p.best, p.at(p.upper, scale), p.limit)
+	f.likely = bycatch.Above(p.at(p.bound, scale), p.limit)
 	f.incomplete = p.incomplete
 	return f.level()
 }
@@ -52,10 +71,10 @@ func (p position) turningPoints() []float64 {
 	judged := p.judged(p.best, p.upper)
 	var factors []float64
 	for _, scale := range []float64{
-		p.limit / judged,
-		p.monitorShare * p.limit / judged,
-		p.limit / p.bound,
-		thinEvidence * p.limit / p.upper,
+		p.scaleTo(judged, p.limit),
+		p.scaleTo(judged, p.monitorShare*p.limit),
+		p.scaleTo(p.bound, p.limit),
+		p.scaleTo(p.upper, thinEvidence*p.limit),
 	} {
 		factor := (scale - 1 + p.moved) / p.moved
 		if factor > 0 && !math.IsInf(factor, 1) {
@@ -109,7 +128,7 @@ func (s sensitivity) breakEvens(inputs []input) []*scutev1.BreakEven {
 func (s sensitivity) positions(in input, bounds []float64) []position {
 	var positions []position
 	for i, year := range s.years {
-		p := position{standard: year.outcome.standard, incomplete: year.outcome.incomplete}
+		p := position{standard: year.outcome.standard, incomplete: year.outcome.incomplete, doubtStays: in.code == mortality || in.code == sizes}
 		if year.take.known() && year.limit != nil {
 			p.best = year.take.best()
 			p.upper = year.take.upper()

@@ -88,6 +88,16 @@ func TestBreakEvensLeaveOutWhatCannotBeOrDoesNotBear(t *testing.T) {
 		listed(judge(in).GetRulings()[0]), "take is stated in deaths, and the counts are of females")
 }
 
+func TestALowerMortalityIsNotPromisedToRemoveDoubt(t *testing.T) {
+	// Take is 50, and the 95th percentile is 40 × ln 20 = 119.8. That must fall by 19.8, and so must the take.
+	f := fleet{rule: "pbr", captures: [3]float64{0, 0, 500}, spread: 0.8, values: usualValues("pbr")}
+	in := f.result(t)
+	assert.Contains(t, listed(judge(in).GetRulings()[0]), fmt.Sprintf("mortality %.4g", 0.5*(50-(40*math.Log(20)-100))/50))
+
+	in.Population.Accounts[1].Fisheries[0].DeathsStated = true
+	assert.NotContains(t, fmt.Sprint(listed(judge(in).GetRulings()[0])), "mortality")
+}
+
 func TestSettingAnInputBeyondItsBreakEvenChangesTheLevel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	tried := map[string]int{}
@@ -106,6 +116,10 @@ func TestSettingAnInputBeyondItsBreakEvenChangesTheLevel(t *testing.T) {
 		v := judge(f.result(t))
 		for _, b := range v.GetRulings()[0].GetBreakEvens() {
 			step := b.GetBreakEven() - b.GetValue()
+			if keepsItsDoubt := b.GetInput() == mortality || b.GetInput() == sizes; keepsItsDoubt && step < 0 && f.spread > 0 {
+				require.LessOrEqual(t, levelAt(b.GetInput(), b.GetValue()+1.001*step), b.GetLevel(), "here the doubt falls too: %v in %+v", b, f)
+				continue
+			}
 			require.Equal(t, b.GetLevel(), levelAt(b.GetInput(), b.GetValue()+1.001*step), "beyond %v in %+v", b, f)
 			require.Equal(t, v.GetLevel(), levelAt(b.GetInput(), b.GetValue()+0.999*step), "short of %v in %+v", b, f)
 			require.Equal(t, v.GetLevel(), levelAt(b.GetInput(), b.GetValue()+0.5*step), "halfway to %v in %+v", b, f)

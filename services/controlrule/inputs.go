@@ -82,8 +82,8 @@ func (r *draft) takeInputs(year *reading) []input {
 		{code: sizes, name: "mean reproductive value of the dead", most: 1},
 	} {
 		var before, after float64
-		for _, chain := range r.chainsIn(year) {
-			from, to := step(in.code, chain)
+		for _, row := range r.rowsIn(year) {
+			from, to := step(in.code, row)
 			before += from
 			after += to
 		}
@@ -100,32 +100,30 @@ func (r *draft) takeInputs(year *reading) []input {
 }
 
 // step gives the figures before and after mortality or sizes are applied. Both are 0 if the take was not worked out by that step.
-func step(code string, chain *scutev1.TakeChain) (before, after float64) {
+func step(code string, row *scutev1.FisheryTake) (before, after float64) {
+	chain := row.GetChain()
 	from, to := chain.GetCaptures(), chain.GetDeaths()
 	if code == sizes {
 		from, to = chain.GetStockDeaths(), chain.GetAdultEquivalents()
 	}
 	sameTurtles := from != nil && to != nil && from.GetLowerBound() == to.GetLowerBound()
-	// Take that is stated in deaths has no more captures than deaths.
-	statedAsDeaths := code == mortality && !bycatch.Above(from.GetValue(), to.GetValue())
-	if !sameTurtles || statedAsDeaths {
+	statedAsDeaths := row.GetDeathsStated() || !bycatch.Above(from.GetValue(), to.GetValue())
+	if !sameTurtles || code == mortality && statedAsDeaths {
 		return 0, 0
 	}
 	return from.GetValue(), to.GetValue()
 }
 
-// chainsIn returns the figures of each fishery that counts in a reading, or the total where none is listed.
-func (r *draft) chainsIn(year *reading) []*scutev1.TakeChain {
-	var chains []*scutev1.TakeChain
+// rowsIn returns each fishery that counts in a reading, or the total where none is listed.
+func (r *draft) rowsIn(year *reading) []*scutev1.FisheryTake {
+	var rows []*scutev1.FisheryTake
 	for _, account := range year.accounts {
 		if len(account.GetFisheries()) == 0 && r.region == nil {
-			chains = append(chains, account.GetTotal())
+			rows = append(rows, &scutev1.FisheryTake{Chain: account.GetTotal()})
 		}
-		for _, f := range r.fisheriesIn(account) {
-			chains = append(chains, f.GetChain())
-		}
+		rows = append(rows, r.fisheriesIn(account)...)
 	}
-	return chains
+	return rows
 }
 
 // shareMovedBy is the share of a year's take, over its limit, that follows an input.
@@ -141,10 +139,10 @@ func (r *draft) shareMovedBy(in input, year *reading) float64 {
 	var moved float64
 	switch {
 	case in.code == mortality, in.code == sizes && !countsHeads:
-		for _, chain := range r.chainsIn(year) {
-			before, _ := step(in.code, chain)
+		for _, row := range r.rowsIn(year) {
+			before, _ := step(in.code, row)
 			if before > 0 {
-				moved += r.measure(chain).GetValue()
+				moved += r.measure(row.GetChain()).GetValue()
 			}
 		}
 	case in.code == coverage && !countsHeads && r.region == nil:

@@ -132,8 +132,8 @@ func BreakEven(b *scutev1.BreakEven) (now, beyond string) {
 		return strconv.FormatFloat(x, 'g', digits, 64)
 	}
 	beyond = write(b.GetBreakEven())
-	// These change the doubt as well as the take, which the break-even follows only roughly.
-	if slices.Contains([]string{"coverage", "mortality", "sizes"}, b.GetInput()) {
+	// These change the doubt, or the seasons averaged, which the break-even follows only roughly.
+	if slices.Contains([]string{"coverage", "mortality", "sizes", "remigration_years"}, b.GetInput()) {
 		beyond = "about " + beyond
 	}
 	if b.GetBreakEven() < b.GetValue() {

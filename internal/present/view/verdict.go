@@ -42,7 +42,7 @@ func whatWouldChangeIt(p *term.Page, rulings []*scutev1.Ruling) {
 			continue
 		}
 		p.Headingf("What would change it, under %s", figure.Ruling(r))
-		rows := [][]string{{"Input", ">Now", "If it were", "The level would be"}}
+		rows := [][]string{{"Input", ">Now", "If it were", "The rule's level would be"}}
 		for _, b := range r.GetBreakEvens() {
 			now, beyond := figure.BreakEven(b)
 			rows = append(rows, []string{b.GetName(), now, beyond, figure.Word(b.GetLevel())})

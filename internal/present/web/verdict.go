@@ -14,7 +14,7 @@ func hasOtherOutcomes(r *scutev1.Ruling) bool {
 // whatWouldChangeIt shows each ruling's break-even values, nearest first, and its limit under other settings.
 func whatWouldChangeIt(s *section, stock *scutev1.StockStatus) {
 	t := newTable(stock.GetStock()+"-break-even", "Each input alone, with all else as it is; nearest first.",
-		"Input", "Rule?", ">Now", ">If it were", "The level would be")
+		"Input", "Rule?", ">Now", ">If it were", "The rule's level would be")
 	for _, r := range stock.GetRulings() {
 		for _, b := range r.GetBreakEvens() {
 			now, beyond := figure.BreakEven(b)

@@ -695,7 +695,9 @@ type FisheryTake struct {
 	Explanation *Explanation `protobuf:"bytes,7,opt,name=explanation,proto3" json:"explanation,omitempty"`
 	Notes       []*Note      `protobuf:"bytes,8,rep,name=notes,proto3" json:"notes,omitempty"`
 	// Identified turtles of the year whose length was used.
-	Measured      uint32 `protobuf:"varint,9,opt,name=measured,proto3" json:"measured,omitempty"`
+	Measured uint32 `protobuf:"varint,9,opt,name=measured,proto3" json:"measured,omitempty"`
+	// True if its deaths rest on an estimate of deaths or a limit on them, and so do not follow from its captures.
+	DeathsStated  bool `protobuf:"varint,10,opt,name=deaths_stated,json=deathsStated,proto3" json:"deaths_stated,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -791,6 +793,13 @@ func (x *FisheryTake) GetMeasured() uint32 {
 		return x.Measured
 	}
 	return 0
+}
+
+func (x *FisheryTake) GetDeathsStated() bool {
+	if x != nil {
+		return x.DeathsStated
+	}
+	return false
 }
 
 type FisheryHistory struct {
@@ -1384,7 +1393,7 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\x06stages\x18\b \x03(\v2\x13.scute.v1.StageTakeR\x06stages\"Z\n" +
 	"\tStageTake\x12\x14\n" +
 	"\x05stage\x18\x01 \x01(\tR\x05stage\x127\n" +
-	"\rfemale_deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\ffemaleDeaths\"\xd7\x02\n" +
+	"\rfemale_deaths\x18\x02 \x01(\v2\x12.scute.v1.QuantityR\ffemaleDeaths\"\xfc\x02\n" +
 	"\vFisheryTake\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12*\n" +
@@ -1394,7 +1403,9 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\bcoverage\x18\x06 \x01(\x01H\x00R\bcoverage\x88\x01\x01\x127\n" +
 	"\vexplanation\x18\a \x01(\v2\x15.scute.v1.ExplanationR\vexplanation\x12$\n" +
 	"\x05notes\x18\b \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12\x1a\n" +
-	"\bmeasured\x18\t \x01(\rR\bmeasuredB\v\n" +
+	"\bmeasured\x18\t \x01(\rR\bmeasured\x12#\n" +
+	"\rdeaths_stated\x18\n" +
+	" \x01(\bR\fdeathsStatedB\v\n" +
 	"\t_coverage\"T\n" +
 	"\x0eFisheryHistory\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12(\n" +

@@ -82,7 +82,9 @@ func (a *assessment) result() Result {
 			r.EarlierAccounts = append(r.EarlierAccounts, a.account(year, basis, a.rows(year, basis, a.proposal != nil)))
 		}
 	}
-	for year := max(a.firstYear, thisYear-outlook.LookBackYears(a.stock)); year < thisYear-1; year++ {
+	// The running mean of the oldest year looked back on reaches further back still.
+	yearsBack := outlook.LookBackYears(a.stock) + max(0, int(a.stock.GetRules().GetRvll().GetAverageYears())-1)
+	for year := max(a.firstYear, thisYear-yearsBack); year < thisYear-1; year++ {
 		r.PastAccounts = append(r.PastAccounts, a.pastAccount(year, ownBasis))
 	}
 	for _, f := range a.linked {

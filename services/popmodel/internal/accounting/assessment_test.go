@@ -153,3 +153,26 @@ func TestRecordsThatRunPastTheDay(t *testing.T) {
 	ofNoStock := []string{adults, "stock: {id: g, species: green}", "fishery: {id: nets, stocks: [g]}", take("2025-03-01", "")}
 	assert.Equal(t, 1, assess(t, endOf2024, ofNoStock...).RecordsAfterAsOf)
 }
+
+func TestTheOldestRunningMeanHasAllItsYears(t *testing.T) {
+	stock := "stock: {id: s, species: loggerhead, rules: {look_back_years: 2, rvll: {average_years: 3}}}"
+	a := assess(t, endOf2024, stock, nets, published(2010, 1, "unit: deaths"))
+	assert.Equal(t, int32(2020), a.PastAccounts[0].GetYear())
+}
+
+func TestWhetherDeathsAreStated(t *testing.T) {
+	captures, deaths := published(2024, 400, "unit: captures"), published(2024, 160, "unit: deaths")
+	for name, c := range map[string]struct {
+		records              []string
+		recorded, authorized bool
+	}{
+		"captures":                   {[]string{captures}, false, false},
+		"both":                       {[]string{captures, deaths}, true, true},
+		"a larger limit on deaths":   {[]string{captures, limit("amount: 900, unit: deaths")}, false, true},
+		"a larger limit on captures": {[]string{deaths, limit("amount: 900, unit: captures")}, true, false},
+	} {
+		a := assess(t, endOf2024, append(c.records, adults, nets)...)
+		assert.Equal(t, c.recorded, a.account(2024, scutev1.Basis_BASIS_RECORDED).GetFisheries()[0].GetDeathsStated(), name)
+		assert.Equal(t, c.authorized, a.account(2024, scutev1.Basis_BASIS_AUTHORIZED).GetFisheries()[0].GetDeathsStated(), name)
+	}
+}

@@ -138,12 +138,13 @@ func (y *fisheryYear) describe() *scutev1.FisheryTake {
 	})
 	lead := y.leadingFigure()
 	y.message = &scutev1.FisheryTake{
-		Fishery:     y.id,
-		Name:        y.name,
-		Origins:     lead.origins,
-		Chain:       chain,
-		Explanation: y.explain(lead),
-		Notes:       y.figure(y.measures.females).allNotes(),
+		Fishery:      y.id,
+		Name:         y.name,
+		Origins:      lead.origins,
+		Chain:        chain,
+		Explanation:  y.explain(lead),
+		Notes:        y.figure(y.measures.females).allNotes(),
+		DeathsStated: y.deathsStated(lead),
 	}
 	if lead.fleet > 0 {
 		y.message.Coverage = new(float64(lead.observed / lead.fleet))
@@ -159,6 +160,15 @@ func (y *fisheryYear) describe() *scutev1.FisheryTake {
 	}
 	y.message.Observed, y.message.Measured = uint32(min(observed, math.MaxUint32)), uint32(min(measured, math.MaxUint32))
 	return y.message
+}
+
+// deathsStated reports whether the leading figure starts from deaths, and not from captures.
+func (y *fisheryYear) deathsStated(lead *takeFigure) bool {
+	if slices.Contains(lead.origins, scutev1.Origin_ORIGIN_LIMIT) {
+		return y.allowances.deaths.limit != nil
+	}
+	standsIn := func(m missingDays) bool { return m.lastKnown.hasEstimateOf(scutev1.Unit_UNIT_DEATHS) }
+	return y.deaths.hasEstimateOf(scutev1.Unit_UNIT_DEATHS) || slices.ContainsFunc(y.deaths.missing, standsIn)
 }
 
 func (m *measures) fromCapturesToFemales() []*measure {
