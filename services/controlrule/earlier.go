@@ -20,11 +20,12 @@ type earlierRules struct {
 	drafts []*draft
 }
 
-// rulesSince gives the rules of the first year that has an abundance, from a year on, and before the year assessed.
+// rulesSince gives the rules of the first year that has a reliable abundance, from a year on, and before the year assessed.
 func rulesSince(in *scutev1.Result, year int32) earlierRules {
 	pop := in.GetPopulation()
 	for _, then := range pop.GetAbundanceHistory() {
-		if then.GetYear() >= year && then.GetYear() < yearAssessed(pop) {
+		unreliable := func(n *scutev1.NestingYear) bool { return n.GetYear() == then.GetYear() && n.GetUnreliable() }
+		if then.GetYear() >= year && then.GetYear() < yearAssessed(pop) && !slices.ContainsFunc(pop.GetNestingHistory(), unreliable) {
 			return earlierRules{year: then.GetYear(), adults: then.GetCount(), drafts: draftRulings(inputsOfYear(in, then))}
 		}
 	}

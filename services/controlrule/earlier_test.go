@@ -34,6 +34,12 @@ func TestTheLastCompleteYearIsHeldAgainstTheLowerLimit(t *testing.T) {
 	}
 }
 
+func TestNoYearIsJudgedOnAnUnreliableAbundance(t *testing.T) {
+	in := changedSince(t, pbr100, exactly(60), 500)
+	in.Population.NestingHistory = []*scutev1.NestingYear{{Year: 2023, Unreliable: true}}
+	assert.InDelta(t, 100, judge(in).GetRulings()[0].GetJudgements()[0].GetLimit().GetValue(), 1e-9)
+}
+
 func TestALaterSeasonChangesNothingInARulingOnTheYearBefore(t *testing.T) {
 	const rules = "rvll: {binding: true, cv: 0, percentile: 30, fu: 0.5}, allocation: {shares: [{fishery: nets, share: 0.5}]}, " +
 		"pbr: {binding: true, cv: 0, percentile: 20, rmax: 0.04, recovery_factor: 0.5, by_stage: {}, undiscounted: {}, " +

@@ -59,13 +59,20 @@ func (s *nestSummary) addHistory(stock *scutev1.Stock, counts []*scutev1.NestCou
 	// The last complete year is always judged, and the first year judged needs the whole of its running mean.
 	firstJudged := year - max(1, outlook.LookBackYears(stock))
 	yearsInMean := max(1, int(stock.GetRules().GetRvll().GetAverageYears()))
+	allBeach := census.Series(counts, scutev1.Survey_SURVEY_ALL_BEACH, year)
 	for past := firstJudged - yearsInMean + 1; past <= year; past++ {
-		index, abundance, _ := census.Take(stock.GetNesting(), counts, past)
+		index, abundance, notes := census.Take(stock.GetNesting(), counts, past)
 		if abundance == nil {
 			continue
 		}
+		lacksMostNests := abundance.GetCensusYear() != 0 && census.MostlyNewSince(allBeach, past)
 		s.history = append(s.history, &scutev1.YearCount{Year: int32(past), Count: abundance.GetAdultFemales().GetValue()})
-		s.nesting = append(s.nesting, &scutev1.NestingYear{Year: int32(past), AbundanceCv: abundance.Cv, Mu: recoveryTrend(stock, index)})
+		s.nesting = append(s.nesting, &scutev1.NestingYear{
+			Year:        int32(past),
+			AbundanceCv: abundance.Cv,
+			Mu:          recoveryTrend(stock, index),
+			Unreliable:  notes.Has("stale_nests") || notes.Has("zero_abundance") || lacksMostNests,
+		})
 	}
 }
 

@@ -75,6 +75,27 @@ func TestEachYearsCVAndTrendRestOnTheCountsKnownThen(t *testing.T) {
 	require.InDelta(t, math.Log(16)/4, history[1].GetMu(), 1e-9)
 }
 
+func TestWhichEarlierAbundancesAreUnreliable(t *testing.T) {
+	newBeach := func(nests float64) []*scutev1.NestCount {
+		counts := allBeachCounts(2010, nests)
+		counts[0].Beach = "new"
+		return append(counts, allBeachCounts(2008, 400, 400, 400)...)
+	}
+	for name, c := range map[string]struct {
+		counts     []*scutev1.NestCount
+		unreliable bool
+	}{
+		"a good season since": {allBeachCounts(2008, 400, 400, 4000), false},
+		"a small new beach":   {newBeach(100), false},
+		"a large new beach":   {newBeach(3600), true},
+		"a stale census":      {slices.Concat(allBeachCounts(1995, 300), allBeachCounts(2010, 4000)), true},
+		"no nests":            {allBeachCounts(2009, 0, 4000), true},
+	} {
+		history := nestsIn(nestingStock(), c.counts, 2010).GetNestingHistory()
+		require.Equal(t, c.unreliable, history[len(history)-2].GetUnreliable(), name)
+	}
+}
+
 func TestNestsAreWorkedOutAgainOnlyWhenTheyChange(t *testing.T) {
 	stock, counts := nestingStock(), allBeachCounts(2009, 400, 200)
 	shared := make([]*scutev1.Population, 4)

@@ -239,6 +239,7 @@ func TestAMissedBeachDoesNoBetterThanTheIndex(t *testing.T) {
 		"it is lost, and leaves the index":  {with(counts(index, "b", 2005, 2000, 0)), 0},
 		"the index starts after the census": {with(counts(index, "b", 2006, 200, 100)), 1000},
 		"the index has only that year":      {with(counts(index, "b", 2007, 100)), 4000},
+		"the index finds no nests at all":   {with(counts(index, "b", 2006, 0, 0)), 2000},
 		"a smaller rise":                    {with(counts(index, "b", 2005, 200, 200, 300)), 3000},
 		"a larger rise":                     {with(counts(index, "b", 2005, 200, 200, 900)), 4000},
 		"its namesake comes first":          {with(halves("b"), doubles("c")), 1000},

@@ -64,7 +64,7 @@ func (e evidence) indexChangeFor(missed string, s season) (ratio float64, known 
 // It is at most 1 if any of them fell, since that one may be the missed beach under another name.
 func changeSince(beaches []nesting.Beach, census, year int) (ratio float64, known bool) {
 	var then, now float64
-	var anyFell bool
+	var anyFell, anyCounted bool
 	for _, b := range beaches {
 		before := nearest(b.Counts, census)
 		after, counted := b.Counts.In(year)
@@ -76,13 +76,14 @@ func changeSince(beaches []nesting.Beach, census, year int) (ratio float64, know
 		if !counted || before.Year == year {
 			continue
 		}
+		anyCounted = true
 		then += before.Value
 		now += after
 		anyFell = anyFell || after < before.Value
 	}
 	switch {
 	case then == 0:
-		return 0, false
+		return 1, anyCounted // with no nests to start from, it shows no rise
 	case anyFell:
 		return min(1, now/then), true
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/nesting"
 )
 
@@ -139,4 +140,21 @@ func nearest(counts nesting.Series, year int) nesting.Count {
 // nearer orders two years by their distance from a third, and then by date.
 func nearer(to, a, b int) int {
 	return cmp.Or(cmp.Compare(max(a-to, to-a), max(b-to, to-b)), cmp.Compare(a, b))
+}
+
+// MostlyNewSince reports whether most nests, by each beach's last count, are on beaches first counted after a year.
+func MostlyNewSince(series []*scutev1.BeachSeries, year int) bool {
+	beaches, _, err := Beaches(series)
+	if err != nil {
+		return false
+	}
+	var all, onNew float64
+	for _, b := range newSurvey("", beaches).beaches {
+		last := b.Counts[len(b.Counts)-1].Value
+		all += last
+		if b.Counts[0].Year > year {
+			onNew += last
+		}
+	}
+	return onNew > LeastShare*all
 }

@@ -267,7 +267,9 @@ type NestingYear struct {
 	// Absent if no source of error is known.
 	AbundanceCv *float64 `protobuf:"fixed64,2,opt,name=abundance_cv,json=abundanceCv,proto3,oneof" json:"abundance_cv,omitempty"`
 	// The trend of the index. Absent unless there is one, and PBR is scaled to recovery by it.
-	Mu            *float64 `protobuf:"fixed64,3,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
+	Mu *float64 `protobuf:"fixed64,3,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
+	// True if its abundance was stale or 0, or lacked beaches that now have most of the nests. No year is judged on it.
+	Unreliable    bool `protobuf:"varint,4,opt,name=unreliable,proto3" json:"unreliable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -321,6 +323,13 @@ func (x *NestingYear) GetMu() float64 {
 		return *x.Mu
 	}
 	return 0
+}
+
+func (x *NestingYear) GetUnreliable() bool {
+	if x != nil {
+		return x.Unreliable
+	}
+	return false
 }
 
 type Abundance struct {
@@ -1355,11 +1364,14 @@ const file_scute_v1_account_proto_rawDesc = "" +
 	"\bwarnings\x18\f \x03(\v2\x0e.scute.v1.NoteR\bwarnings\x12-\n" +
 	"\x13records_after_as_of\x18\r \x01(\rR\x10recordsAfterAsOf\x12/\n" +
 	"\aturtles\x18\x0e \x01(\v2\x15.scute.v1.TurtleAuditR\aturtles\x12>\n" +
-	"\x0fnesting_history\x18\x0f \x03(\v2\x15.scute.v1.NestingYearR\x0enestingHistory\"v\n" +
+	"\x0fnesting_history\x18\x0f \x03(\v2\x15.scute.v1.NestingYearR\x0enestingHistory\"\x96\x01\n" +
 	"\vNestingYear\x12\x12\n" +
 	"\x04year\x18\x01 \x01(\x05R\x04year\x12&\n" +
 	"\fabundance_cv\x18\x02 \x01(\x01H\x00R\vabundanceCv\x88\x01\x01\x12\x13\n" +
-	"\x02mu\x18\x03 \x01(\x01H\x01R\x02mu\x88\x01\x01B\x0f\n" +
+	"\x02mu\x18\x03 \x01(\x01H\x01R\x02mu\x88\x01\x01\x12\x1e\n" +
+	"\n" +
+	"unreliable\x18\x04 \x01(\bR\n" +
+	"unreliableB\x0f\n" +
 	"\r_abundance_cvB\x05\n" +
 	"\x03_mu\"\xfe\x01\n" +
 	"\tAbundance\x127\n" +
