@@ -18,7 +18,7 @@ type calendar struct {
 	effort, noTake, estimated civil.Days
 	// reported is all three, and unreported the other active days up to today.
 	reported, unreported civil.Days
-	// idle is the days whose only report is of no effort.
+	// idle is the days with no effort, and no take estimated.
 	idle civil.Days
 	// silent are the places that owe effort for days on which others have reported.
 	silent []silentPlace
@@ -74,10 +74,13 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 		if e.identity == stockSpecies {
 			estimated = append(estimated, e.period)
 		}
+		if e.identity == stockSpecies && e.GetAmount() > 0 {
+			fished = append(fished, e.period)
+		}
 	}
 	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
-	c.idle = without(c.effort, union(slices.Concat(fished, estimated)...))
+	c.idle = without(c.effort, union(fished...))
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
 	c.unreported = without(owed, c.reported)
 

@@ -68,7 +68,10 @@ func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, day
 		return fleet
 	}
 	for _, period := range slices.Concat(intersection(days, divided), intersection(days, merged)) {
-		if now, before := effortIn(period), effortIn(shifted(period, -1)); now < before/2 {
+		// A record of effort is not divided by days, since the fishing may have been in any of them.
+		whole := period
+		t.newReader(nil).eachStratum(period, &wide.place, func(s *stratum, _ units.Effort) { whole = spanning(whole, s.period) })
+		if now, before := effortIn(whole), effortIn(shifted(whole, -1)); now < before/2 {
 			falls = append(falls, fallInEffort{days: period, share: now / before})
 		}
 	}

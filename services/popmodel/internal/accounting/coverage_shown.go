@@ -12,26 +12,41 @@ type shownCoverage struct {
 	unweighed bool
 }
 
-func (t *tallies) coverageShownBy(parts []publishedPart) (shown shownCoverage) {
-	stated, isStated := statedMortality(t.fishery)
+// coverageShownBy is that of the estimates of the stock's species, or that of those of unidentified turtles if it is lower.
+func (t *tallies) coverageShownBy(parts []publishedPart) shownCoverage {
+	var shown [otherSpecies]shownCoverage
 	for _, part := range parts {
-		var seen float64
-		for _, c := range part.seen {
-			chance, least := c.fate.mortality, c.fate.mortality
+		t.addShown(&shown[part.estimate.identity], part)
+	}
+	own, unnamed := shown[stockSpecies], shown[unidentified]
+	if own.total == 0 || own.usable() && unnamed.usable() && unnamed.best() < own.best() {
+		return unnamed
+	}
+	return own
+}
+
+// addShown adds the part of an estimate that is in a period: its turtles seen, and its days' share of the rest.
+func (t *tallies) addShown(shown *shownCoverage, part publishedPart) {
+	stated, isStated := statedMortality(t.fishery)
+	inItsUnit := func(counts []classCount, ofUnknownFate float64) (seen float64) {
+		for _, c := range counts {
 			switch {
 			case !part.ofDeaths():
-				chance, least = 1, 1
+				seen += c.turtles
 			case c.fate.source == fateOfTheMix:
-				chance, least = stated, min(stated, t.unknownFatesUnder(part))
+				seen += c.turtles * ofUnknownFate
 				shown.unweighed = shown.unweighed || !isStated
+			default:
+				seen += c.turtles * c.fate.mortality
 			}
-			seen += c.turtles * chance
-			shown.leastSeen += c.turtles * least
 		}
-		shown.seen += seen
-		shown.total += max(seen, part.estimate.GetAmount())
+		return seen
 	}
-	return shown
+	seen := inItsUnit(part.seenInPart, stated)
+	unseen := max(0, part.estimate.GetAmount()-inItsUnit(part.seen, stated))
+	shown.seen += seen
+	shown.leastSeen += inItsUnit(part.seenInPart, min(stated, t.unknownFatesUnder(part)))
+	shown.total += seen + part.share*unseen
 }
 
 // usable reports whether there is at least one turtle to go by.

@@ -24,6 +24,7 @@ type observersSaw struct {
 const leastCV = 0.2
 
 func upperEnd(amount, cv float64) float64 { return amount * (1 + 2*max(cv, leastCV)) }
+func lowerEnd(amount, cv float64) float64 { return amount * max(0, 1-2*max(cv, leastCV)) }
 
 func (o observersSaw) refutes(amount, cv float64) bool {
 	return bycatch.Above(o.certain, amount) || upperEnd(amount, cv) < o.raised-2*math.Sqrt(o.variance)
@@ -64,7 +65,7 @@ func (t *tallies) mortalityUnder(part publishedPart) factor {
 }
 
 // unknownFatesUnder is the chance of death of a turtle with no condition, on an estimate's days. Where the
-// mix is unknown, it is the mean of the deaths that are told, or 1 if no turtle has a condition.
+// mix is unknown, it is the mean of the deaths that are told, with one more dead turtle supposed.
 func (t *tallies) unknownFatesUnder(part publishedPart) float64 {
 	if mix := t.mortalityUnder(part); mix.known() {
 		return mix.best
@@ -76,31 +77,49 @@ func (t *tallies) unknownFatesUnder(part publishedPart) float64 {
 			turtles += c.turtles
 		}
 	}
-	if turtles == 0 {
-		return 1
-	}
-	return deaths / turtles
+	return (deaths + 1) / (turtles + 1)
 }
 
-// checkAgainstCaptures holds an estimate of deaths against the estimates of captures on its days, at the stated mortality.
+// checkAgainstCaptures holds the deaths that are counted against the estimates of captures, at the stated mortality.
+// It compares whole periods of those, since take goes by the season.
 func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
-	e := part.estimate
-	if _, stated := statedMortality(b.fishery); !stated {
+	mortality, stated := statedMortality(b.fishery)
+	if !stated {
 		return
 	}
-	var captures, lowerEnd float64
-	for _, other := range b.estimates {
-		if other.identity == e.identity && other.GetUnit() == scutev1.Unit_UNIT_CAPTURES {
-			onItsDays := other.GetAmount() * daysOf(e.period).ShareOf(other.period)
-			captures += onItsDays
-			lowerEnd += onItsDays * max(0, 1-2*max(other.GetCv(), leastCV))
+	if mix := b.mortalityUnder(part); mix.known() {
+		mortality = min(mortality, mix.best)
+	}
+	var ofCaptures, ofDeaths []publishedEstimate
+	var daysOfCaptures, daysOfDeaths civil.Days
+	for _, e := range b.estimates {
+		switch {
+		case e.identity != part.estimate.identity:
+		case e.GetUnit() == scutev1.Unit_UNIT_DEATHS:
+			ofDeaths, daysOfDeaths = append(ofDeaths, e), append(daysOfDeaths, e.period)
+		case e.period.Meets(part.estimate.period.Overlap(b.period)):
+			ofCaptures, daysOfCaptures = append(ofCaptures, e), append(daysOfCaptures, e.period)
 		}
 	}
-	mortality := b.mortalityUnder(part).best
-	if upperEnd(e.GetAmount(), e.GetCv()) < lowerEnd*mortality {
-		b.take.leavesOut("estimate_refuted", "The estimate for %s gives %s deaths, but the %s captures estimated for its days come to %s; "+
+	daysOfCaptures, daysOfDeaths = union(daysOfCaptures...), union(daysOfDeaths...)
+
+	var deaths, mostDeaths, captures, leastCaptures float64
+	count := func(amount, cv float64) {
+		deaths += amount
+		mostDeaths += upperEnd(amount, cv)
+	}
+	for _, e := range ofDeaths {
+		count(e.GetAmount()*daysOfCaptures.ShareOf(e.period), e.GetCv())
+	}
+	for _, e := range ofCaptures {
+		captures += e.GetAmount()
+		leastCaptures += lowerEnd(e.GetAmount(), e.GetCv())
+		count(e.GetAmount()*mortality*(1-daysOfDeaths.ShareOf(e.period)), e.GetCv())
+	}
+	if mostDeaths < leastCaptures*mortality {
+		b.take.leavesOut("estimate_refuted", "The estimates give %s deaths in %s, but the %s captures estimated come to %s; "+
 			"correct one of them, or the fishery's mortality.",
-			e.period, figure.Number(e.GetAmount()), figure.Number(captures), figure.Number(captures*mortality))
+			figure.Number(deaths), listDays(daysOfCaptures), figure.Number(captures), figure.Number(captures*mortality))
 	}
 }
 

@@ -194,6 +194,9 @@ func TestWhatIsOverdue(t *testing.T) {
 		},
 		"effort that names no area": {liveOn("2024-11-01"), []string{north, south, effort("2024-01-01", "2024-10-31", 90, 9, "")}, nil},
 		"and is too little for all": {endOf2024, []string{north, south, yearOfEffort(2024, 90, 9, "")}, []string{"effort_relabelled"}},
+		"but as much as in a season": {
+			endOf2024, []string{effort("2023-06-01", "2023-08-31", 900, 9, "area: north"), yearOfEffort(2024, 900, 9, "")}, nil,
+		},
 		"though areas are named again": {
 			fixedOn("2025-01-31"), []string{north, yearOfEffort(2024, 9, 9, ""), effort("2025-01-01", "2025-01-31", 9, 9, "area: north")}, []string{"effort_relabelled"},
 		},
@@ -277,7 +280,7 @@ func TestAFisheryThatWasClosedMayHaveOpened(t *testing.T) {
 	captures := func(lastFished int) *scutev1.Quantity {
 		return assess(t, liveOn("2024-12-30"), adults, netsWith("expansion: {reporting_interval_days: 365}"),
 			yearOfEffort(lastFished, 9, 9, ""), take(fmt.Sprint(lastFished, "-06-01"), "count: 100"),
-			effort(fmt.Sprint(lastFished+1, "-01-01"), "2023-12-31", 0, 0, "")).recorded(2024).GetCaptures()
+			effort(fmt.Sprint(lastFished+1, "-01-01"), "2023-12-31", 0, 0, ""), published(2023, 0, "unit: captures")).recorded(2024).GetCaptures()
 	}
 	assert.Zero(t, captures(2022).GetValue())
 	assert.Greater(t, upper(captures(2022)), 100.0)

@@ -123,7 +123,7 @@ func (s limitSeries) termsShown(today civil.Date) (terms []term) {
 	if running {
 		terms = append(terms, now)
 	}
-	since := now.newest.First
+	since, later := now.newest.First, now.limit
 	for cutShort := true; cutShort; {
 		before, ok := s.termOf(since-1, today)
 		if !ok {
@@ -131,22 +131,24 @@ func (s limitSeries) termsShown(today civil.Date) (terms []term) {
 		}
 		// A version with another year_start cuts a period short, so the whole one before that is shown too.
 		cutShort = before.days.Last >= since
-		before.days.Last = min(before.days.Last, since-1)
+		before.days.Last = min(before.days.Last, max(since, daysInForce(later).First)-1)
 		terms = append(terms, before)
-		since = before.newest.First
+		since, later = before.newest.First, before.limit
 	}
 	return append(terms, s.temporaryTerms(civil.Period{First: since, Last: today - 1}, today)...)
 }
 
 // temporaryTerms are the periods as they stood when a temporary version ended on one of some days.
-// The version that came back must not wipe out their exceedance.
+// The version that followed must not wipe out their exceedance.
 func (s limitSeries) temporaryTerms(ended civil.Period, today civil.Date) (terms []term) {
-	for i, version := range s {
+	for _, version := range s {
 		end := daysInForce(version).Last
-		if !ended.Has(end) || s.on(end) != version || !slices.Contains(s[:i], s.on(end+1)) {
+		if !ended.Has(end) || s.on(end) != version || s.on(end+1) == nil {
 			continue
 		}
-		if t, ok := s.termOf(end, today); ok && t.newest.Last > end {
+		t, ok := s.termOf(end, today)
+		sameYears := fishingYears(version, end.Year(), end.Year()) == fishingYears(s.on(end+1), end.Year(), end.Year())
+		if ok && t.newest.Last > end && sameYears { // another year_start ends the period anyway
 			t.days.Last = end
 			t.temporary = true
 			terms = append(terms, t)

@@ -98,6 +98,14 @@ func TestPeriodsJustEnded(t *testing.T) {
 			"2025-02-15", []string{ten, limit("amount: 10, unit: captures, year_start: 02-01, effective_from: 2025-02-01")},
 			[]string{"2025-02-01 2026-01-31 0", "2025-01-01 2025-01-31 0", "2024-01-01 2024-12-31 20"},
 		},
+		"one that takes effect after that day": {
+			"2024-11-01", []string{ten, limit("amount: 10, unit: captures, year_start: 05-01, effective_from: 2024-11-01")},
+			[]string{"2024-05-01 2025-04-30 20", "2024-01-01 2024-10-31 20", "2023-01-01 2023-12-31 0"},
+		},
+		"a version that ends, and is restated": {
+			"2024-11-15", []string{limit("amount: 5, unit: captures, effective_to: 2024-06-30"), limit("amount: 50, unit: captures, effective_from: 2024-07-01")},
+			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-06-30 20"},
+		},
 		"a temporary version": {
 			"2024-11-15", []string{ten, limit("amount: 5, unit: captures, effective_from: 2024-03-01, effective_to: 2024-10-31")},
 			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-10-31 20"},

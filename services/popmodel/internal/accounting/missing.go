@@ -199,7 +199,7 @@ func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCove
 		known = true
 	case shown.total > 0:
 		known = known && hasRecentEffort // the newer estimate says that observers missed them, or cannot say
-	case coverage.lastFished == never && len(m.lastKnown.classes) > 0:
+	case coverage.lastFished == never && len(m.lastKnown.published) == 0 && len(m.lastKnown.classes) > 0:
 		known = true // its reports say that the turtles on record are all
 	}
 	m.seen.incomplete = m.seen.incomplete || !known

@@ -20,6 +20,10 @@ type change struct {
 
 func (c change) none() bool { return c.factor == 1 && c.added == nil }
 
+func (c change) addsDeaths() bool {
+	return slices.ContainsFunc(c.actions, func(a *scutev1.ProposedAction) bool { return a.GetUnit() == scutev1.Unit_UNIT_DEATHS })
+}
+
 func (a *assessment) changeTo(fishery string) change {
 	c := change{factor: 1}
 	for _, s := range a.proposal.GetScalings() {

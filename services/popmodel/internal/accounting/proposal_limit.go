@@ -5,6 +5,7 @@ import (
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 // proposedShare is a fishery's use of a limit with the proposal. More take applies to every year of the term,
@@ -22,10 +23,14 @@ func (a *assessment) proposedShare(f *fishery, t term) limitShare {
 		return own
 	}
 	m := f.measures.of(t.limit.GetUnit())
-	w := c.weights(f.weights(t.days), f.fleetTake(t.days, m.basis()))
+	before := f.weights(t.days)
+	w := c.weights(before, f.fleetTake(t.days, m.basis()))
 	use := func(days civil.Period) takeSum { return f.fleetUse(days, w, m).takeSum }
 	years := fishingYear(t.limit, t.days.Last) - fishingYear(t.limit, t.days.First) + 1
 	added := fleetTake{}.plusTurtles(c.added).times(float64(years))
+	if m.basis() == scutev1.Unit_UNIT_CAPTURES && c.addsDeaths() && before.mortality.best < 1 {
+		own.used.leavesOut("deaths_only", "The proposal is in deaths, and captures are at least as many. Propose captures to check this limit.")
+	}
 	if countsObserved(t.limit) {
 		use = func(days civil.Period) takeSum { return f.observedUse(days, w, m).takeSum }
 		added = f.observedPart(added, t.days, &own.used.provenance)

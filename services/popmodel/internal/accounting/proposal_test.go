@@ -85,6 +85,15 @@ func TestWhatObserversWouldSeeOfAProposal(t *testing.T) {
 	assert.Equal(t, []string{"proposal_observed"}, gapCodes(unknown.GetNotes()))
 }
 
+func TestProposedDeathsAreOnlyTheLeastCaptures(t *testing.T) {
+	for mortality, gaps := range map[string][]string{"0.1": {"deaths_only"}, "1": nil} {
+		use := propose(t, endOf2024, inNets(t, "amount: 30, unit: deaths"),
+			adults, netsWith("lethal_share: "+mortality), published(2024, 10, "unit: captures"), limit("amount: 100, unit: captures")).use()
+		assert.Equal(t, 40.0, use.GetUsed().GetPoint(), mortality)
+		assert.Equal(t, gaps, gapCodes(use.GetNotes()), mortality)
+	}
+}
+
 func TestAFactorLeavesASharedLimitToTheOthers(t *testing.T) {
 	shared := []string{
 		adults, netsWith("lethal_share: 0.5"), "fishery: {id: lines, stocks: [s], lethal_share: 0.6}",

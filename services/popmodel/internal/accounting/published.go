@@ -3,7 +3,6 @@ package accounting
 import (
 	"fmt"
 
-	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
@@ -16,8 +15,8 @@ type publishedPart struct {
 	proposed float64
 	// share is that of its days. untoldShare is that of the turtles seen that do not count apart.
 	share, untoldShare float64
-	// seen has the turtles on record in all its days.
-	seen []classCount
+	// seen has the turtles on record in all its days, and seenInPart those in the period's.
+	seen, seenInPart []classCount
 }
 
 func (p publishedPart) ofDeaths() bool { return p.estimate.GetUnit() == scutev1.Unit_UNIT_DEATHS }
@@ -34,14 +33,16 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		if e.identity != of || !usable || !meets(b.open[of], e.period) {
 			continue
 		}
-		part := publishedPart{
-			estimate: e,
-			share:    b.open[of].ShareOf(e.period),
-			seen:     b.countTurtles(e.period, func(c class) bool { return c.identity == of }),
+		ofIdentity := func(c class) bool { return c.identity == of }
+		days := b.open[of].Within(e.period)
+		part := publishedPart{estimate: e, share: b.open[of].ShareOf(e.period), seen: b.countTurtles(e.period, ofIdentity)}
+		for _, period := range days {
+			part.seenInPart = append(part.seenInPart, b.countTurtles(period, ofIdentity)...)
+		}
+		if untold := part.untoldAmong(part.seen); untold > 0 {
+			part.untoldShare = part.untoldAmong(part.seenInPart) / untold
 		}
 		if part.ofDeaths() {
-			days := b.open[of].Within(e.period)
-			part.untoldShare = b.untoldShare(part, days)
 			b.deathsEstimated[of] = append(b.deathsEstimated[of], days...)
 		}
 		b.open[of] = b.open[of].Without(e.period)
@@ -51,24 +52,14 @@ func (b *fleetBuilder) addEstimates(of identity) {
 	}
 }
 
-// untoldShare is the share of an estimate's turtles of untold fate that were seen on some of its days.
-func (b *fleetBuilder) untoldShare(part publishedPart, days civil.Days) float64 {
-	untold := func(c class) bool { return c.identity == part.estimate.identity && !part.countsApart(c) }
-	var all, onDays float64
-	for _, c := range part.seen {
-		if untold(c.class) {
-			all += c.turtles
+// untoldAmong counts the turtles that do not count apart.
+func (p publishedPart) untoldAmong(counts []classCount) (turtles float64) {
+	for _, c := range counts {
+		if !p.countsApart(c.class) {
+			turtles += c.turtles
 		}
 	}
-	if all == 0 {
-		return 0
-	}
-	for _, period := range days {
-		for _, c := range b.countTurtles(period, untold) {
-			onDays += c.turtles
-		}
-	}
-	return onDays / all
+	return turtles
 }
 
 func (b *fleetBuilder) explainEstimate(part publishedPart) {

@@ -46,6 +46,7 @@ func TestLeavingOutMortalityShieldsNoEstimate(t *testing.T) {
 		"those that have one are dead":        {"", apart(2, "condition: dead"), refuted},
 		"though a low mortality is stated":    {"lethal_share: 0.01", apart(3, "condition: dead"), refuted},
 		"those that have one are alive":       {"", apart(20, "condition: alive"), nil},
+		"but only one is":                     {"", apart(1, "condition: injured"), refuted},
 		"the stated mortality bears it out":   {"lethal_share: 0.07", nil, nil},
 		"so does an estimate of captures":     {"lethal_share: 0.07", []string{published(2024, 800, "unit: captures")}, nil},
 		"an estimate of captures is far more": {"lethal_share: 0.07", []string{published(2024, 5000, "unit: captures")}, refuted},
@@ -89,5 +90,45 @@ func TestCoverageThatFewTurtlesShowIsInDoubt(t *testing.T) {
 		}
 		assert.InDeltaSlice(t, []float64{500, 250}, []float64{withSeen(1).females().GetValue(), withSeen(2).females().GetValue()}, 1e-9)
 		assert.Greater(t, upper(withSeen(2).females()), 500.0, "one turtle must not rule out the figure that stood before it")
+	}
+}
+
+func estimateFor(first, last string, amount float64, unit string) string {
+	return fmt.Sprintf("estimate: {fishery: nets, species: loggerhead, start_date: %s, end_date: %s, amount: %v, unit: %s}", first, last, amount, unit)
+}
+
+func TestOnlyTheLastYearsOwnTurtlesShowItsCoverage(t *testing.T) {
+	twoOf100 := []string{estimateFor("2023-02-01", "2023-12-31", 100, "captures"), take("2023-06-01", "count: 2")}
+	for name, c := range map[string]struct {
+		records []string
+		deaths  float64
+		gaps    []string
+	}{
+		"not those of earlier years": {append(twoOf100, estimateFor("2020-01-01", "2023-01-31", 240, "captures"), take("2020-06-01", "count: 240")), 1000, nil},
+		"nor unidentified ones": {
+			append(twoOf100, "estimate: {fishery: nets, species: unidentified, year: 2023, amount: 40, unit: captures}",
+				takeOf("unidentified", "2023-06-01", "count: 40")), 1000, nil,
+		},
+		"nor a survivor where none died": {
+			[]string{published(2023, 0, "unit: deaths"), take("2023-06-01", "condition: alive")}, 20, []string{"observed_only"},
+		},
+	} {
+		fishery := netsWith("lethal_share: 1, mortality: [{condition: alive, mortality: 0}]")
+		a := assess(t, liveOn("2024-01-10"), append(c.records, adults, fishery, take("2024-01-05", "count: 20, condition: dead"))...)
+		assert.InDelta(t, c.deaths, a.recorded(2024).GetDeaths().GetValue(), 1e-9, name)
+		assert.Equal(t, c.gaps, a.gaps(), name)
+	}
+}
+
+func TestDeathsAreHeldAgainstWholeEstimatesOfCaptures(t *testing.T) {
+	quiet, busy := estimateFor("2024-01-01", "2024-03-31", 2, "deaths"), estimateFor("2024-04-01", "2024-12-31", 48, "deaths")
+	for name, c := range map[string]struct{ records, gaps []string }{
+		"seasons that sum to the year": {[]string{quiet, busy}, nil},
+		"one season alone":             {[]string{quiet}, nil},
+		"with one dead turtle seen":    {[]string{quiet, busy, take("2024-06-01", "condition: dead")}, nil},
+		"a total spread over years":    {[]string{estimateFor("2020-01-01", "2024-12-31", 55, "deaths")}, []string{"estimate_refuted"}},
+	} {
+		records := append(c.records, adults, netsWith("lethal_share: 0.05"), published(2024, 1000, "unit: captures"))
+		assert.Equal(t, c.gaps, assess(t, endOf2024, records...).gaps(), name)
 	}
 }
