@@ -18,15 +18,23 @@ type earlierRules struct {
 	year   int32
 	adults float64
 	drafts []*draft
+	// unreliable is true if the counts up to then are too poor to show an exceedance. Nor do they rule one out.
+	unreliable bool
 }
 
-// rulesSince gives the rules of the first year that has a reliable abundance, from a year on, and before the year assessed.
+// rulesSince gives the rules of the first year that has an abundance, from a year on, and before the year assessed.
 func rulesSince(in *scutev1.Result, year int32) earlierRules {
 	pop := in.GetPopulation()
 	for _, then := range pop.GetAbundanceHistory() {
+		if then.GetYear() < year || then.GetYear() >= yearAssessed(pop) {
+			continue
+		}
 		unreliable := func(n *scutev1.NestingYear) bool { return n.GetYear() == then.GetYear() && n.GetUnreliable() }
-		if then.GetYear() >= year && then.GetYear() < yearAssessed(pop) && !slices.ContainsFunc(pop.GetNestingHistory(), unreliable) {
-			return earlierRules{year: then.GetYear(), adults: then.GetCount(), drafts: draftRulings(inputsOfYear(in, then))}
+		return earlierRules{
+			year:       then.GetYear(),
+			adults:     then.GetCount(),
+			drafts:     draftRulings(inputsOfYear(in, then)),
+			unreliable: slices.ContainsFunc(pop.GetNestingHistory(), unreliable),
 		}
 	}
 	return earlierRules{}
@@ -102,6 +110,13 @@ func (r *draft) readAgainstLower(pop *scutev1.Population, account *scutev1.TakeA
 	var notes figure.Notes
 	earlier := then.drafts[i].limitOf(account.GetYear(), &notes)
 	if earlier.limit == nil || !bycatch.Above(year.limit.GetValue(), earlier.limit.GetValue()) {
+		return year
+	}
+	if then.unreliable {
+		if year.take.known() && bycatch.Above(year.take.best(), earlier.limit.GetValue()) {
+			year.notes.Gapf("earlier_limit", "Take in %d is over the %s of %s that the nest counts up to then give, "+
+				"but those counts were stale, 0, or lacked the main beaches.", account.GetYear(), figure.Ruling(r.Ruling), figure.Value(earlier.limit))
+		}
 		return year
 	}
 	why := proto.CloneOf(earlier.explanation)

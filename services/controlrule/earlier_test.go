@@ -34,10 +34,12 @@ func TestTheLastCompleteYearIsHeldAgainstTheLowerLimit(t *testing.T) {
 	}
 }
 
-func TestNoYearIsJudgedOnAnUnreliableAbundance(t *testing.T) {
-	in := changedSince(t, pbr100, exactly(60), 500)
-	in.Population.NestingHistory = []*scutev1.NestingYear{{Year: 2023, Unreliable: true}}
-	assert.InDelta(t, 100, judge(in).GetRulings()[0].GetJudgements()[0].GetLimit().GetValue(), 1e-9)
+func TestAnUnreliableAbundanceNeitherShowsNorClearsAnExceedance(t *testing.T) {
+	for take, level := range map[float64]scutev1.Level{60: scutev1.Level_LEVEL_INSUFFICIENT_DATA, 40: scutev1.Level_LEVEL_WITHIN_LIMITS} {
+		in := changedSince(t, pbr100, exactly(take), 5_000)
+		in.Population.NestingHistory = []*scutev1.NestingYear{{Year: 2023, Unreliable: true}}
+		assert.Equal(t, level, judge(in).GetLevel(), take)
+	}
 }
 
 func TestALaterSeasonChangesNothingInARulingOnTheYearBefore(t *testing.T) {

@@ -268,7 +268,7 @@ type NestingYear struct {
 	AbundanceCv *float64 `protobuf:"fixed64,2,opt,name=abundance_cv,json=abundanceCv,proto3,oneof" json:"abundance_cv,omitempty"`
 	// The trend of the index. Absent unless there is one, and PBR is scaled to recovery by it.
 	Mu *float64 `protobuf:"fixed64,3,opt,name=mu,proto3,oneof" json:"mu,omitempty"`
-	// True if its abundance was stale or 0, or lacked beaches that now have most of the nests. No year is judged on it.
+	// True if its abundance was stale or 0, or lacked beaches that now have most of the nests. Take over its limit is then a gap.
 	Unreliable    bool `protobuf:"varint,4,opt,name=unreliable,proto3" json:"unreliable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
