@@ -12,17 +12,25 @@ type shownCoverage struct {
 	unweighed bool
 }
 
-// coverageShownBy is that of the estimates of the stock's species, or that of those of unidentified turtles if it is lower.
+// coverageShownBy is the lowest that some parts of estimates show: alone or with the rest of their days,
+// and for the stock's species or for unidentified turtles. The species' own parts must show one, if there are any.
 func (t *tallies) coverageShownBy(parts []publishedPart) shownCoverage {
-	var shown [otherSpecies]shownCoverage
+	var ofParts, ofWholes [otherSpecies]shownCoverage
 	for _, part := range parts {
-		t.addShown(&shown[part.estimate.identity], part)
+		t.addShown(&ofParts[part.estimate.identity], part)
+		part.share, part.seenInPart = 1, part.seen
+		t.addShown(&ofWholes[part.estimate.identity], part)
 	}
-	own, unnamed := shown[stockSpecies], shown[unidentified]
-	if own.total == 0 || own.usable() && unnamed.usable() && unnamed.best() < own.best() {
-		return unnamed
+	lowest := ofParts[stockSpecies]
+	if lowest.total == 0 {
+		lowest = ofParts[unidentified]
 	}
-	return own
+	for _, other := range []shownCoverage{ofWholes[stockSpecies], ofParts[unidentified], ofWholes[unidentified]} {
+		if lowest.usable() && other.usable() && other.best() < lowest.best() {
+			lowest = other
+		}
+	}
+	return lowest
 }
 
 // addShown adds the part of an estimate that is in a period: its turtles seen, and its days' share of the rest.

@@ -24,7 +24,12 @@ type observersSaw struct {
 const leastCV = 0.2
 
 func upperEnd(amount, cv float64) float64 { return amount * (1 + 2*max(cv, leastCV)) }
-func lowerEnd(amount, cv float64) float64 { return amount * max(0, 1-2*max(cv, leastCV)) }
+
+// lowerEnd is two deviations down on the log scale, so that it stays above 0 at any CV.
+func lowerEnd(amount, cv float64) float64 {
+	cv = max(cv, leastCV)
+	return amount * math.Exp(-2*math.Sqrt(math.Log1p(cv*cv)))
+}
 
 func (o observersSaw) refutes(amount, cv float64) bool {
 	return bycatch.Above(o.certain, amount) || upperEnd(amount, cv) < o.raised-2*math.Sqrt(o.variance)
@@ -88,7 +93,8 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 		return
 	}
 	if mix := b.mortalityUnder(part); mix.known() {
-		mortality = min(mortality, mix.best)
+		// A few turtles found dead leave the stated mortality standing, and many overrule it.
+		mortality = max(min(mortality, mix.best), mix.in[low].mean-2*math.Sqrt(mix.in[low].variance))
 	}
 	var ofCaptures, ofDeaths []publishedEstimate
 	var daysOfCaptures, daysOfDeaths civil.Days
@@ -104,19 +110,25 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 	daysOfCaptures, daysOfDeaths = union(daysOfCaptures...), union(daysOfDeaths...)
 
 	var deaths, mostDeaths, captures, leastCaptures float64
-	count := func(amount, cv float64) {
-		deaths += amount
-		mostDeaths += upperEnd(amount, cv)
-	}
 	for _, e := range ofDeaths {
-		count(e.GetAmount()*daysOfCaptures.ShareOf(e.period), e.GetCv())
+		share := daysOfCaptures.ShareOf(e.period)
+		deaths += share * e.GetAmount()
+		if share < 1 { // it is the division by days that is in question
+			mostDeaths += share * e.GetAmount()
+		} else {
+			mostDeaths += upperEnd(e.GetAmount(), e.GetCv())
+		}
 	}
 	for _, e := range ofCaptures {
 		captures += e.GetAmount()
 		leastCaptures += lowerEnd(e.GetAmount(), e.GetCv())
-		count(e.GetAmount()*mortality*(1-daysOfDeaths.ShareOf(e.period)), e.GetCv())
+		onOtherDays := e.GetAmount() * mortality * (1 - daysOfDeaths.ShareOf(e.period))
+		deaths += onOtherDays
+		mostDeaths += onOtherDays
 	}
-	if mostDeaths < leastCaptures*mortality {
+	// How many of the captures die is binomial.
+	leastDeaths := leastCaptures*mortality - 2*math.Sqrt(leastCaptures*mortality*(1-mortality))
+	if mostDeaths < leastDeaths {
 		b.take.leavesOut("estimate_refuted", "The estimates give %s deaths in %s, but the %s captures estimated come to %s; "+
 			"correct one of them, or the fishery's mortality.",
 			figure.Number(deaths), listDays(daysOfCaptures), figure.Number(captures), figure.Number(captures*mortality))
@@ -146,6 +158,7 @@ func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period, ofUn
 		saw.seen += one.turtles() * weight
 		saw.raised += one.turtles() * weight * factor
 		saw.variance += one.turtles() * float64(one.perRecord) * weight * weight * factor * (factor - 1)
+		saw.variance += one.turtles() * factor * weight * (1 - weight) // which of them died is chance
 	}
 	return saw
 }

@@ -123,32 +123,46 @@ func (s limitSeries) termsShown(today civil.Date) (terms []term) {
 	if running {
 		terms = append(terms, now)
 	}
-	since, later := now.newest.First, now.limit
+	since := now.newest.First
 	for cutShort := true; cutShort; {
 		before, ok := s.termOf(since-1, today)
 		if !ok {
 			break
 		}
-		// A version with another year_start cuts a period short, so the whole one before that is shown too.
-		cutShort = before.days.Last >= since
-		before.days.Last = min(before.days.Last, max(since, daysInForce(later).First)-1)
+		// A version with another year_start cuts a period short, so the whole one before that is shown too, for a year.
+		cutShort = before.days.Last >= since && today-before.newest.First < daysPerYear
+		before.days.Last = min(before.days.Last, max(since-1, s.lastDayOf(before.limit, since-1)))
 		terms = append(terms, before)
-		since, later = before.newest.First, before.limit
+		since = before.newest.First
 	}
-	return append(terms, s.temporaryTerms(civil.Period{First: since, Last: today - 1}, today)...)
+	for _, t := range s.temporaryTerms(civil.Period{First: since, Last: today - 1}, today) {
+		if shown := func(other term) bool { return other.limit == t.limit && other.days == t.days }; !slices.ContainsFunc(terms, shown) {
+			terms = append(terms, t)
+		}
+	}
+	return terms
 }
 
-// temporaryTerms are the periods as they stood when a temporary version ended on one of some days.
-// The version that followed must not wipe out their exceedance.
+// lastDayOf is when a version that is in force on a day ends, or is replaced.
+func (s limitSeries) lastDayOf(version *scutev1.Limit, day civil.Date) civil.Date {
+	last := daysInForce(version).Last
+	for _, other := range s {
+		if starts := daysInForce(other).First; starts > day {
+			last = min(last, starts-1)
+		}
+	}
+	return last
+}
+
+// temporaryTerms are the periods as they stood when a version ended on one of some days.
+// Whatever followed must not wipe out their exceedance.
 func (s limitSeries) temporaryTerms(ended civil.Period, today civil.Date) (terms []term) {
 	for _, version := range s {
 		end := daysInForce(version).Last
-		if !ended.Has(end) || s.on(end) != version || s.on(end+1) == nil {
+		if !ended.Has(end) || s.on(end) != version {
 			continue
 		}
-		t, ok := s.termOf(end, today)
-		sameYears := fishingYears(version, end.Year(), end.Year()) == fishingYears(s.on(end+1), end.Year(), end.Year())
-		if ok && t.newest.Last > end && sameYears { // another year_start ends the period anyway
+		if t, ok := s.termOf(end, today); ok {
 			t.days.Last = end
 			t.temporary = true
 			terms = append(terms, t)

@@ -106,6 +106,18 @@ func TestPeriodsJustEnded(t *testing.T) {
 			"2024-11-15", []string{limit("amount: 5, unit: captures, effective_to: 2024-06-30"), limit("amount: 50, unit: captures, effective_from: 2024-07-01")},
 			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-06-30 20"},
 		},
+		"a lapse before the next": {
+			"2024-11-15", []string{limit("amount: 5, unit: captures, effective_to: 2024-06-30"), limit("amount: 50, unit: captures, effective_from: 2024-07-02")},
+			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-06-30 20"},
+		},
+		"a temporary version with its own year": {
+			"2024-11-15", []string{ten, limit("amount: 5, unit: captures, year_start: 05-01, effective_from: 2024-05-01, effective_to: 2024-10-31")},
+			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-05-01 2024-10-31 20"},
+		},
+		"and one that spans the new year": {
+			"2024-11-15", []string{ten, limit("amount: 5, unit: captures, year_start: 09-01, effective_from: 2023-09-01, effective_to: 2024-06-30")},
+			[]string{"2024-01-01 2024-12-31 20", "2023-09-01 2024-06-30 20"},
+		},
 		"a temporary version": {
 			"2024-11-15", []string{ten, limit("amount: 5, unit: captures, effective_from: 2024-03-01, effective_to: 2024-10-31")},
 			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-10-31 20"},

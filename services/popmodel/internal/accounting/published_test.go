@@ -97,7 +97,7 @@ func estimateFor(first, last string, amount float64, unit string) string {
 	return fmt.Sprintf("estimate: {fishery: nets, species: loggerhead, start_date: %s, end_date: %s, amount: %v, unit: %s}", first, last, amount, unit)
 }
 
-func TestOnlyTheLastYearsOwnTurtlesShowItsCoverage(t *testing.T) {
+func TestOtherTurtlesDoNotRaiseTheCoverageShown(t *testing.T) {
 	twoOf100 := []string{estimateFor("2023-02-01", "2023-12-31", 100, "captures"), take("2023-06-01", "count: 2")}
 	for name, c := range map[string]struct {
 		records []string
@@ -105,6 +105,9 @@ func TestOnlyTheLastYearsOwnTurtlesShowItsCoverage(t *testing.T) {
 		gaps    []string
 	}{
 		"not those of earlier years": {append(twoOf100, estimateFor("2020-01-01", "2023-01-31", 240, "captures"), take("2020-06-01", "count: 240")), 1000, nil},
+		"nor more than the whole estimate shows": {
+			[]string{estimateFor("2019-01-01", "2023-12-31", 200, "captures"), take("2020-06-01", "count: 5"), take("2023-06-01", "count: 15")}, 200, nil,
+		},
 		"nor unidentified ones": {
 			append(twoOf100, "estimate: {fishery: nets, species: unidentified, year: 2023, amount: 40, unit: captures}",
 				takeOf("unidentified", "2023-06-01", "count: 40")), 1000, nil,
@@ -130,5 +133,26 @@ func TestDeathsAreHeldAgainstWholeEstimatesOfCaptures(t *testing.T) {
 	} {
 		records := append(c.records, adults, netsWith("lethal_share: 0.05"), published(2024, 1000, "unit: captures"))
 		assert.Equal(t, c.gaps, assess(t, endOf2024, records...).gaps(), name)
+	}
+}
+
+func TestHowFarDeathsMayFallShortOfCaptures(t *testing.T) {
+	refuted := []string{"estimate_refuted"}
+	for name, c := range map[string]struct {
+		mortality     string
+		records, gaps []string
+	}{
+		"two captures may both survive": {"0.2", []string{published(2024, 2, "unit: captures"), published(2024, 0, "unit: deaths")}, nil},
+		"a thousand may not, at any CV": {"0.5", []string{published(2024, 1000, "unit: captures, cv: 0.8"), published(2024, 0, "unit: deaths")}, refuted},
+		"many seen dead overrule the stated mortality": {
+			"0.2", []string{published(2024, 500, "unit: captures"), published(2024, 100, "unit: deaths"),
+				take("2024-06-01", "condition: dead, count: 60"), take("2024-06-01", "condition: alive, count: 40")}, refuted,
+		},
+		"half of a fishing year is too few": {
+			"1", []string{published(2024, 215, "unit: captures"),
+				estimateFor("2023-07-01", "2024-06-30", 220, "deaths"), estimateFor("2024-07-01", "2024-12-31", 0, "deaths")}, refuted,
+		},
+	} {
+		assert.Equal(t, c.gaps, assess(t, endOf2024, append(c.records, adults, netsWith("lethal_share: "+c.mortality))...).gaps(), name)
 	}
 }
