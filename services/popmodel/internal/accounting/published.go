@@ -2,6 +2,7 @@ package accounting
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -15,6 +16,9 @@ type publishedPart struct {
 	proposed float64
 	// share is that of its days. untoldShare is that of the turtles seen that do not count apart.
 	share, untoldShare float64
+	// divisionCV is the doubt in dividing it by days. If the rates of its n equal parts vary
+	// by yearlyDrift, one part's take given the total has a CV of about yearlyDrift·√(1 − 1/n).
+	divisionCV float64
 	// seen has the turtles on record in all its days, and seenInPart those in the period's.
 	seen, seenInPart []classCount
 }
@@ -36,6 +40,7 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		ofIdentity := func(c class) bool { return c.identity == of }
 		days := b.open[of].Within(e.period)
 		part := publishedPart{estimate: e, share: b.open[of].ShareOf(e.period), seen: b.countTurtles(e.period, ofIdentity)}
+		part.divisionCV = yearlyDrift * math.Sqrt(1-part.share)
 		for _, period := range days {
 			part.seenInPart = append(part.seenInPart, b.countTurtles(period, ofIdentity)...)
 		}
@@ -100,7 +105,8 @@ func (s *summation) addPublished(part publishedPart, p *provenance) {
 	}
 	rest := max(0, e.GetAmount()-countedApart-untold)
 	diedAmongThose := min(rest, mayHaveDied)
-	amount := part.untoldShare*(untold+diedAmongThose) + part.share*(rest-diedAmongThose)
-	deviation := (part.share*e.GetAmount() + part.proposed) * e.GetCv()
+	byDays := part.share * (rest - diedAmongThose)
+	amount := part.untoldShare*(untold+diedAmongThose) + byDays
+	deviation := math.Hypot((part.share*e.GetAmount()+part.proposed)*e.GetCv(), byDays*part.divisionCV)
 	s.addAmount(typicalClass(e.identity, e.GetUnit()), amount+part.proposed, deviation)
 }

@@ -156,3 +156,11 @@ func TestHowFarDeathsMayFallShortOfCaptures(t *testing.T) {
 		assert.Equal(t, c.gaps, assess(t, endOf2024, append(c.records, adults, netsWith("lethal_share: "+c.mortality))...).gaps(), name)
 	}
 }
+
+func TestDividingAnEstimateByDaysAddsDoubt(t *testing.T) {
+	// A quarter of the days, so the CV is 0.5 × √0.75.
+	divided := assess(t, endOf2024, adults, nets, estimateFor("2021-01-01", "2025-01-03", 400, "deaths")).females()
+	stated := assess(t, endOf2024, adults, nets, published(2024, 100, fmt.Sprint("unit: deaths, cv: ", 0.5*math.Sqrt(0.75)))).females()
+	assert.InDelta(t, 50, divided.GetValue(), 1e-9)
+	assert.InDelta(t, upper(stated), upper(divided), 1e-6)
+}
