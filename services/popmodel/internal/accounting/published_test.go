@@ -72,8 +72,8 @@ func TestAnEstimateOfDeathsShowsCoverageInDeaths(t *testing.T) {
 		"with no chance stated, it is unknown": {"", []string{fiveDead, lastYear("count: 40")}, 30, []string{"observed_only"}},
 		"as it is from a part of one turtle":   {"lethal_share: 0.05", []string{lastYear("")}, 30, []string{"observed_only"}},
 	} {
-		records := append(c.seen, adults, netsWith(c.fishery), published(2023, 50, "unit: deaths"), take("2024-01-05", "count: 30, condition: dead"))
-		a := assess(t, liveOn("2024-01-10"), records...)
+		records := []string{adults, netsWith(c.fishery), published(2023, 50, "unit: deaths"), take("2024-01-05", "count: 30, condition: dead")}
+		a := assess(t, liveOn("2024-01-10"), append(records, c.seen...)...)
 		assert.InDelta(t, c.deaths, a.recorded(2024).GetDeaths().GetValue(), 1e-9, name)
 		assert.Equal(t, c.gaps, a.gaps(), name)
 	}
@@ -131,8 +131,8 @@ func TestDeathsAreHeldAgainstWholeEstimatesOfCaptures(t *testing.T) {
 		"with one dead turtle seen":    {[]string{quiet, busy, take("2024-06-01", "condition: dead")}, nil},
 		"a total spread over years":    {[]string{estimateFor("2020-01-01", "2024-12-31", 55, "deaths")}, []string{"estimate_refuted"}},
 	} {
-		records := append(c.records, adults, netsWith("lethal_share: 0.05"), published(2024, 1000, "unit: captures"))
-		assert.Equal(t, c.gaps, assess(t, endOf2024, records...).gaps(), name)
+		records := []string{adults, netsWith("lethal_share: 0.05"), published(2024, 1000, "unit: captures")}
+		assert.Equal(t, c.gaps, assess(t, endOf2024, append(records, c.records...)...).gaps(), name)
 	}
 }
 
