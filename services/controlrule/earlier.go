@@ -29,26 +29,30 @@ func rulesSince(in *scutev1.Result, year int32) earlierRules {
 		if then.GetYear() < year || then.GetYear() >= yearAssessed(pop) {
 			continue
 		}
-		unreliable := func(n *scutev1.NestingYear) bool { return n.GetYear() == then.GetYear() && n.GetUnreliable() }
+		nesting := nestingIn(pop, then.GetYear())
 		return earlierRules{
 			year:       then.GetYear(),
 			adults:     then.GetCount(),
-			drafts:     draftRulings(inputsOfYear(in, then)),
-			unreliable: slices.ContainsFunc(pop.GetNestingHistory(), unreliable),
+			drafts:     draftRulings(inputsOfYear(in, then, nesting)),
+			unreliable: nesting.GetUnreliable(),
 		}
 	}
 	return earlierRules{}
 }
 
-// inputsOfYear puts an earlier year's abundance, CV and trend in place of today's.
-func inputsOfYear(in *scutev1.Result, adults *scutev1.YearCount) *scutev1.Result {
-	today := in.GetPopulation()
-	nesting := &scutev1.NestingYear{AbundanceCv: new(today.GetAbundance().GetCv())}
-	for _, then := range today.GetNestingHistory() {
-		if then.GetYear() == adults.GetYear() {
-			nesting = then
+// nestingIn is what the counts up to a year give, or today's CV if that is not known.
+func nestingIn(pop *scutev1.Population, year int32) *scutev1.NestingYear {
+	for _, then := range pop.GetNestingHistory() {
+		if then.GetYear() == year {
+			return then
 		}
 	}
+	return &scutev1.NestingYear{AbundanceCv: new(pop.GetAbundance().GetCv())}
+}
+
+// inputsOfYear puts an earlier year's abundance, CV and trend in place of today's.
+func inputsOfYear(in *scutev1.Result, adults *scutev1.YearCount, nesting *scutev1.NestingYear) *scutev1.Result {
+	today := in.GetPopulation()
 	pop := &scutev1.Population{
 		Abundance: &scutev1.Abundance{
 			AdultFemales: figure.Adults(units.AdultFemales(adults.GetCount())),

@@ -42,9 +42,9 @@ type nestSummary struct {
 
 func summarizeNests(stock *scutev1.Stock, counts []*scutev1.NestCount, year int) *nestSummary {
 	s := &nestSummary{}
-	s.addHistory(stock, counts, year)
 	s.index, s.abundance, s.notes = census.Take(stock.GetNesting(), counts, year)
 	allBeach := census.Series(counts, scutev1.Survey_SURVEY_ALL_BEACH, year)
+	s.addHistory(stock, counts, allBeach, year)
 	s.warnings = nesttrend.Warnings(stock, s.index, allBeach, s.abundance)
 	for _, count := range counts {
 		if int(count.GetYear()) > year {
@@ -55,11 +55,10 @@ func summarizeNests(stock *scutev1.Stock, counts []*scutev1.NestCount, year int)
 }
 
 // addHistory gives each recent year the figures that it would have been assessed with, if it has an abundance.
-func (s *nestSummary) addHistory(stock *scutev1.Stock, counts []*scutev1.NestCount, year int) {
+func (s *nestSummary) addHistory(stock *scutev1.Stock, counts []*scutev1.NestCount, allBeach []*scutev1.BeachSeries, year int) {
 	// The last complete year is always judged, and the first year judged needs the whole of its running mean.
 	firstJudged := year - max(1, outlook.LookBackYears(stock))
 	yearsInMean := max(1, int(stock.GetRules().GetRvll().GetAverageYears()))
-	allBeach := census.Series(counts, scutev1.Survey_SURVEY_ALL_BEACH, year)
 	for past := firstJudged - yearsInMean + 1; past <= year; past++ {
 		index, abundance, notes := census.Take(stock.GetNesting(), counts, past)
 		if abundance == nil {

@@ -40,6 +40,8 @@ func yearly(l *scutev1.Limit) float64 {
 
 func countsObserved(l *scutev1.Limit) bool { return l.GetCounted() == scutev1.Counted_COUNTED_OBSERVED }
 
+func isShared(l *scutev1.Limit) bool { return len(l.GetFisheries()) > 1 }
+
 // allowancesIn gives each fishery, by id, the most that the limits in force in a period let it take.
 // Its harm is counted by a limit on deaths before one on captures, and by a limit
 // on observed turtles only if it has none on its fleet.
@@ -87,7 +89,7 @@ type room struct {
 	left  float64
 }
 
-func (r *room) shared() bool { return len(r.limit.GetFisheries()) > 1 }
+func (r *room) shared() bool { return isShared(r.limit) }
 
 // withAllowances is the year on the authorized basis.
 func (y *fisheryYear) withAllowances(a allowances) *fisheryYear {
@@ -120,11 +122,11 @@ func (y *fisheryYear) allowed(m *measure) (f takeFigure, ok bool) {
 	f.from(scutev1.Origin_ORIGIN_LIMIT)
 	f.cite(own.limit.GetCitation())
 	f.inputs = append(f.inputs, figure.Input("authorized each year", amount, figure.Word(unit)))
-	if y.scaledBy != 1 && len(own.limit.GetFisheries()) == 1 {
+	if y.scaledBy != 1 && !isShared(own.limit) {
 		f.from(scutev1.Origin_ORIGIN_PROPOSAL)
 		f.notes.Addf("limit_scaled", "The proposed factor multiplies what it is authorized to take, as well as its take.")
 	}
-	if len(own.limit.GetFisheries()) > 1 {
+	if isShared(own.limit) {
 		f.remarks |= y.weights.weighAmount(1, unit, m).remarks & unknown // it might be the one that does most harm
 		f.notes.Addf("shared_limit", "What is left of a shared limit goes to the fisheries in which it would do most harm.")
 	}

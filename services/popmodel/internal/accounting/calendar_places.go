@@ -80,11 +80,7 @@ func (t *tallies) fallOnRelabelling(wide *placeHistory, all []*placeHistory, day
 
 // replacing is the days that are reported in a new way, and a year before were reported in an old one.
 func replacing(oldWay, newWay civil.Days) civil.Days {
-	var aYearLater []civil.Period
-	for _, period := range oldWay {
-		aYearLater = append(aYearLater, shifted(period, 1))
-	}
-	return without(intersection(newWay, union(aYearLater...)), oldWay)
+	return without(intersection(newWay, aYearAfter(oldWay)), oldWay)
 }
 
 // placeHistories groups the strata by area and gear. Seasons that follow each other are
@@ -135,11 +131,8 @@ func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days
 	var all, owed civil.Days
 	firstDay, lastDay := h.reported[0].First, h.reported[len(h.reported)-1].Last
 	for year := firstDay.Year(); year < today.Year(); year++ {
-		var next []civil.Period
-		for _, p := range slices.Concat(h.fished.Within(civil.Year(year)), owed) {
-			next = append(next, shifted(p, 1))
-		}
-		owed = without(union(next...), covered)
+		next := aYearAfter(slices.Concat(h.fished.Within(civil.Year(year)), owed))
+		owed = without(next, covered)
 		all = append(all, next...)
 	}
 	// In its first year a place has no pattern to go by, so one that was fishing is expected to go on.

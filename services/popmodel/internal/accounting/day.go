@@ -126,6 +126,15 @@ func shifted(p civil.Period, years int) civil.Period {
 	return civil.Period{First: later(p.First), Last: later(p.Last+1) - 1}
 }
 
+// aYearAfter is the same days of the calendar in the next year.
+func aYearAfter(periods []civil.Period) civil.Days {
+	var later []civil.Period
+	for _, p := range periods {
+		later = append(later, shifted(p, 1))
+	}
+	return union(later...)
+}
+
 func listDays(days civil.Days) string {
 	var periods []string
 	for _, p := range days {

@@ -49,7 +49,7 @@ func (b *fleetBuilder) checkEstimate(part publishedPart) {
 	}
 	if saw.refutes(amount, e.GetCv()) {
 		advice := "correct or void it"
-		if _, stated := statedMortality(b.fishery); !stated && part.ofDeaths() && saw.unknownFates {
+		if _, stated := statedMortality(b.fishery); !stated && saw.unknownFates {
 			advice += ", or give the fishery a lethal_share for its turtles of unknown fate"
 		}
 		b.take.leavesOut("estimate_refuted", "The estimate for %s gives %s %s in %s, but the turtles on record come to %s; %s.",

@@ -116,11 +116,11 @@ func (s limitSeries) termOf(day, today civil.Date) (t term, ok bool) {
 
 // termsShown is the running period, if there is one, and then those just ended.
 func (s limitSeries) termsShown(today civil.Date) (terms []term) {
-	now, running := s.termOf(today, today)
+	now, inForce := s.termOf(today, today)
 	if now.limit == nil {
 		return nil
 	}
-	if running {
+	if inForce {
 		terms = append(terms, now)
 	}
 	since := now.newest.First
@@ -136,7 +136,8 @@ func (s limitSeries) termsShown(today civil.Date) (terms []term) {
 		since = before.newest.First
 	}
 	for _, t := range s.temporaryTerms(civil.Period{First: since, Last: today - 1}, today) {
-		if shown := func(other term) bool { return other.limit == t.limit && other.days == t.days }; !slices.ContainsFunc(terms, shown) {
+		same := func(other term) bool { return other.limit == t.limit && other.days == t.days }
+		if !slices.ContainsFunc(terms, same) {
 			terms = append(terms, t)
 		}
 	}

@@ -123,11 +123,8 @@ func (b *fleetBuilder) findStandIn(m *missingBuilder) {
 	m.hasRate = true
 
 	// Days that had no fishing a year before are taken for a closed season.
-	var closedAgain []civil.Period
-	for _, closed := range m.idle.Within(shifted(m.days, -1)) {
-		closedAgain = append(closedAgain, shifted(closed, 1))
-	}
-	open := countDays(without(daysOf(m.days), union(closedAgain...)))
+	closedAgain := aYearAfter(m.idle.Within(shifted(m.days, -1)))
+	open := countDays(without(daysOf(m.days), closedAgain))
 	if fished := days - float64(countDays(m.idle.Within(lastYear))); fished > 0 {
 		m.multiple = float64(open) / fished
 	}
@@ -149,11 +146,12 @@ func (b *fleetBuilder) raiseSeen(m *missingBuilder) {
 		return
 	}
 	byClass := make([]classTake, len(b.classes))
+	shown := b.coverageShownBy(m.lastKnown.published)
 	coverages := map[int32]knownCoverage{}
 	var atLatest, atLowest float64
 	for _, part := range m.turtles {
 		if _, known := coverages[part.place]; !known {
-			coverages[part.place] = b.coverageToRaiseBy(m, b.placeAt(part.place))
+			coverages[part.place] = b.coverageToRaiseBy(m, b.placeAt(part.place), shown)
 		}
 		coverage, turtles := coverages[part.place], part.turtles()*part.share
 		k := (1 - coverage.latest) / coverage.latest
@@ -171,7 +169,7 @@ func (b *fleetBuilder) raiseSeen(m *missingBuilder) {
 
 // coverageToRaiseBy is the last known coverage of a turtle's place. Where
 // that is not known it gives what is, or else 1, and the turtles are a lower bound.
-func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCoverage {
+func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place, shown shownCoverage) knownCoverage {
 	coverage := b.lastCoverage(m.runStarts, of)
 	known := coverage.latest > 0 && coverage.places == 1
 	if coverage.latest == 0 {
@@ -186,7 +184,6 @@ func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place) knownCove
 		coverage.lowest = min(coverage.lowest, coverage.latest, cmp.Or(aYearBefore, 1))
 	}
 	// An estimate, or a report of no further take, shows a coverage too.
-	shown := b.coverageShownBy(m.lastKnown.published)
 	hasRecentEffort := coverage.lastFished >= m.lastReported-recentDays
 	switch {
 	case shown.usable():

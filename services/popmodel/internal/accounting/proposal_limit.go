@@ -36,12 +36,15 @@ func (a *assessment) proposedShare(f *fishery, t term) limitShare {
 		added = f.observedPart(added, t.days, &own.used.provenance)
 	}
 
-	after := use(t.days).times(max(1, c.factor))
-	if c.factor < 1 {
-		after = use(t.days.Overlap(upTo(judged.First - 1)))
-		if c.factor > 0 {
-			after = after.plusInStep(use(judged).times(c.factor))
-		}
+	beforeJudged := t.days.Overlap(upTo(judged.First - 1))
+	var after takeSum
+	switch {
+	case c.factor >= 1:
+		after = use(t.days).times(c.factor)
+	case c.factor > 0:
+		after = use(beforeJudged).plusInStep(use(judged).times(c.factor))
+	default:
+		after = use(beforeJudged)
 	}
 	if countsObserved(t.limit) && c.factor > 0 {
 		after = after.plus(f.yetToBeReported(t.days, w, m).times(c.factor))
