@@ -14,10 +14,13 @@ var errDiesOut = errors.New("no class leads back to itself, so λ is 0 and every
 
 // Stable is the stable distribution w, with A·w = λ·w. It sums to 1. A periodic
 // population has it only on average.
-func (m Matrix) Stable() ([]float64, error) { return m.vector(m.a) }
+func (m Matrix) Stable() ([]float64, error) { return copied(m.stable()) }
 
 // Values are the reproductive values v, with v·A = λ·v. They sum to 1.
-func (m Matrix) Values() ([]float64, error) { return m.vector(m.a.transposed()) }
+func (m Matrix) Values() ([]float64, error) { return copied(m.values()) }
+
+// copied lets a caller change a vector that the matrix keeps.
+func copied(vector []float64, err error) ([]float64, error) { return slices.Clone(vector), err }
 
 // vector is the eigenvector of a, which is the matrix or its transpose. Each
 // leading loop that feeds no other has one, on the classes that it reaches.

@@ -21,8 +21,10 @@ const MaxClasses = 300
 // what one animal of class j adds to class i a year later. It never changes,
 // and is safe for concurrent use. Make one with [New].
 type Matrix struct {
-	a     square
-	loops func() []loop
+	a square
+	// These are worked out when they are first needed.
+	loops          func() []loop
+	stable, values func() ([]float64, error)
 }
 
 // New copies rows into a Matrix. An error names the row or cell, counted from 1.
@@ -46,7 +48,10 @@ func New(rows [][]float64) (Matrix, error) {
 		}
 		copy(a[i], row)
 	}
-	return Matrix{a, sync.OnceValue(a.loops)}, nil
+	m := Matrix{a: a, loops: sync.OnceValue(a.loops)}
+	m.stable = sync.OnceValues(func() ([]float64, error) { return m.vector(a) })
+	m.values = sync.OnceValues(func() ([]float64, error) { return m.vector(a.transposed()) })
+	return m, nil
 }
 
 // Size is the number of classes.

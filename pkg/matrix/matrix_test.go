@@ -223,3 +223,16 @@ func TestRandomMatricesAgreeWithLAPACK(t *testing.T) {
 	}
 	require.Greater(t, analysed, 200)
 }
+
+func TestACallerMayChangeTheVectorsThatItGets(t *testing.T) {
+	m, err := matrix.New([][]float64{{0, 4}, {0.25, 0}})
+	require.NoError(t, err)
+	for range 2 {
+		e, err := m.Dominant()
+		require.NoError(t, err)
+		require.InDeltaSlice(t, []float64{0.8, 0.2}, e.Stable, 1e-12)
+		require.InDeltaSlice(t, []float64{0.2, 0.8}, e.Value, 1e-12)
+		clear(e.Stable)
+		clear(e.Value)
+	}
+}

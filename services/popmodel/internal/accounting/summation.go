@@ -9,6 +9,12 @@ type summation struct {
 	measure *measure
 	sum     takeSum
 	doubts  [views][steps]meanDoubt
+	// factors are those of the class being added.
+	factors factors
+}
+
+func (w *weights) summation(m *measure) summation {
+	return summation{weights: w, measure: m, factors: unweighted}
 }
 
 // meanDoubt is how far the doubt about one step's mean moves a sum. All the turtles share that mean, so deviations add.
@@ -28,7 +34,7 @@ type turtleWeight struct {
 	meanSquare float64
 }
 
-func weightIn(factors *[steps]factor, v view) turtleWeight {
+func weightIn(factors *factors, v view) turtleWeight {
 	w := turtleWeight{mean: 1, square: 1, meanSquare: 1}
 	for s := range factors {
 		m := &factors[s].in[v]
@@ -40,22 +46,22 @@ func weightIn(factors *[steps]factor, v view) turtleWeight {
 	return w
 }
 
-// begin gives a class's factors and the product of their best values. It is not ok if the class counts for
+// begin sets a class's factors, and gives the product of their best values. It is not ok if the class counts for
 // nothing, or is unknown.
-func (s *summation) begin(c class) (factors [steps]factor, best float64, ok bool) {
-	factors = s.factors(c, s.measure)
+func (s *summation) begin(c class) (best float64, ok bool) {
+	s.setFactors(&s.factors, c, s.measure)
 	var why remarks
 	best = 1
-	for i := range factors {
-		f := &factors[i]
+	for i := range s.factors {
+		f := &s.factors[i]
 		if f.known() && f.most == 0 { // a survivor or a male is 0 whatever else is unknown
-			return factors, 0, false
+			return 0, false
 		}
 		why |= f.remarks
 		best *= f.best
 	}
 	s.sum.remarks |= why
-	return factors, best, why&unknown == 0
+	return best, why&unknown == 0
 }
 
 // addClass adds n turtles seen and u unseen. With weight w and dispersion D, their mean is
@@ -64,14 +70,14 @@ func (s *summation) addClass(c *classTake) {
 	if c.seen+c.unseen == 0 {
 		return
 	}
-	factors, best, ok := s.begin(c.class)
+	best, ok := s.begin(c.class)
 	if !ok {
 		return
 	}
 	least, most := 1.0, 1.0
-	for i := range factors {
-		least *= factors[i].least
-		most *= factors[i].most
+	for i := range s.factors {
+		least *= s.factors[i].least
+		most *= s.factors[i].most
 	}
 	s.sum.best += (c.seen + c.unseen) * best
 	s.sum.expanded += c.expanded * best
@@ -82,12 +88,12 @@ func (s *summation) addClass(c *classTake) {
 	}
 	s.sum.fractional = s.sum.fractional || least != most || c.unseen > 0 && best != 1
 	for v := range views {
-		w, into := weightIn(&factors, v), &s.sum.in[v]
+		w, into := weightIn(&s.factors, v), &s.sum.in[v]
 		into.least += c.seen * least
 		into.mean += (c.seen + c.unseen) * w.mean
 		into.variance += c.seen * (w.square - w.meanSquare)
 		into.variance += s.dispersion.in(v) * (c.squares*w.meanSquare + c.unseen*w.square)
-		s.addDoubts(&factors, v, (c.seen+c.unseen)*w.mean, c.unseen*w.mean)
+		s.addDoubts(v, (c.seen+c.unseen)*w.mean, c.unseen*w.mean)
 	}
 }
 
@@ -96,13 +102,13 @@ func (s *summation) addAmount(c class, amount, deviation float64) {
 	if amount+deviation == 0 {
 		return
 	}
-	factors, best, ok := s.begin(c)
+	best, ok := s.begin(c)
 	if !ok {
 		return
 	}
 	least, most := amount, amount
-	for i := range factors {
-		if f := &factors[i]; f.in[low] == f.in[high] && f.in[high].variance == 0 {
+	for i := range s.factors {
+		if f := &s.factors[i]; f.in[low] == f.in[high] && f.in[high].variance == 0 {
 			least, most = least*f.best, most*f.best
 		} else {
 			least, most = least*f.least, most*f.most
@@ -121,18 +127,18 @@ func (s *summation) addAmount(c class, amount, deviation float64) {
 			// 0.4 deviations.
 			turtles = max(amount, 0.4*deviation)
 		}
-		w, into := weightIn(&factors, v), &s.sum.in[v]
+		w, into := weightIn(&s.factors, v), &s.sum.in[v]
 		into.least += least
 		into.mean += turtles * w.mean
 		into.variance += deviation * deviation * w.meanSquare
-		s.addDoubts(&factors, v, turtles*w.mean, 0)
+		s.addDoubts(v, turtles*w.mean, 0)
 	}
 }
 
-func (s *summation) addDoubts(factors *[steps]factor, v view, take, unseen float64) {
-	for i := range factors {
-		m, doubt := &factors[i].in[v], &s.doubts[v][i]
-		if !factors[i].estimated {
+func (s *summation) addDoubts(v view, take, unseen float64) {
+	for i := range s.factors {
+		m, doubt := &s.factors[i].in[v], &s.doubts[v][i]
+		if !s.factors[i].estimated {
 			doubt.raisedFromSample += unseen
 		}
 		if m.variance == 0 || m.mean == 0 {
@@ -140,7 +146,7 @@ func (s *summation) addDoubts(factors *[steps]factor, v view, take, unseen float
 		}
 		cv := math.Sqrt(m.variance) / m.mean
 		doubt.deviation += take * cv
-		if factors[i].estimated {
+		if s.factors[i].estimated {
 			doubt.ofMix += take * cv
 			doubt.cv = cv
 			doubt.stated += take * cv * math.Sqrt(m.stated)

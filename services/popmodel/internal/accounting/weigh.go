@@ -71,7 +71,7 @@ func (w *weights) weighStandIn(missing *missingDays, m *measure) takeSum {
 
 // weighReported leaves out the take's missing days.
 func (w *weights) weighReported(take fleetTake, m *measure, p *provenance) takeSum {
-	s := summation{weights: w, measure: m}
+	s := w.summation(m)
 	var seenUnseen bool
 	for i := range take.classes {
 		s.addClass(&take.classes[i])
@@ -99,7 +99,7 @@ func (w *weights) weighReported(take fleetTake, m *measure, p *provenance) takeS
 
 // weighAmount weighs a number of captures or deaths of which nothing else is known, such as a limit's.
 func (w *weights) weighAmount(amount float64, unit scutev1.Unit, m *measure) takeSum {
-	s := summation{weights: w, measure: m}
+	s := w.summation(m)
 	s.addAmount(typicalClass(stockSpecies, unit), amount, 0)
 	return s.finish()
 }
@@ -115,7 +115,8 @@ func typicalClass(of identity, unit scutev1.Unit) class {
 // view has half of a typical one, which is Jeffreys's prior. The high view has a whole one, whose first turtle is
 // of the heaviest class.
 func (w *weights) nextTurtle(k float64, m *measure) (next [views]moments, whole bool) {
-	typical := w.factors(class{}, m)
+	typical := unweighted
+	w.setFactors(&typical, class{}, m)
 	for s := range typical {
 		if !typical[s].known() { // whatever is unknown is taken at its worst
 			typical[s] = exactly(1, 0)

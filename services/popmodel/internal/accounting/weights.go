@@ -53,14 +53,23 @@ func (w *weights) estimateMixes() {
 	w.values = map[*scale]*factor{}
 }
 
-// factors are the steps of one class's weight. Those after the measure's last are 1.
-func (w *weights) factors(c class, m *measure) (all [steps]factor) {
-	one := exactly(1, 0)
-	for s := range steps {
-		all[s] = one
+// factors are the steps of one class's weight. They are large, so they are set in place.
+type factors [steps]factor
+
+// unweighted has every step at 1.
+var unweighted = func() (all factors) {
+	for s := range all {
+		all[s] = exactly(1, 0)
 	}
+	return all
+}()
+
+// setFactors sets the steps up to the measure's last, and leaves the others.
+func (w *weights) setFactors(all *factors, c class, m *measure) {
 	if c.identity == unidentified {
 		all[speciesStep] = w.species
+	} else {
+		all[speciesStep] = unweighted[speciesStep]
 	}
 	if m.last >= mortalityStep {
 		all[mortalityStep] = w.mortalityOf(c.fate)
@@ -71,12 +80,19 @@ func (w *weights) factors(c class, m *measure) (all [steps]factor) {
 	if m.last >= valueStep {
 		all[valueStep] = w.valueOf(c.size, m.scale)
 	}
-	if m.last >= sexStep && c.sex == scutev1.Sex_SEX_UNSPECIFIED {
-		all[sexStep] = w.sex
-	} else if m.last >= sexStep && c.sex == scutev1.Sex_SEX_MALE {
-		all[sexStep] = exactly(0, 0)
+	if m.last >= sexStep {
+		all[sexStep] = w.femaleShareOf(c.sex)
 	}
-	return all
+}
+
+func (w *weights) femaleShareOf(sex scutev1.Sex) factor {
+	switch sex {
+	case scutev1.Sex_SEX_UNSPECIFIED:
+		return w.sex
+	case scutev1.Sex_SEX_MALE:
+		return exactly(0, 0)
+	}
+	return unweighted[sexStep]
 }
 
 func (w *weights) mortalityOf(f fate) factor {
