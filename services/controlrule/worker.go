@@ -12,7 +12,10 @@ import (
 // Worker judges each of popmodel's results, with pva's where a rule needs it.
 func Worker() results.Worker {
 	return results.Worker{
-		Step: results.ControlRule, Inputs: []results.Step{results.PopModel, results.Pva}, Choose: choose,
+		Step:    results.ControlRule,
+		Inputs:  []results.Step{results.PopModel, results.Pva},
+		Ignores: unneededRisk,
+		Choose:  choose,
 		Compute: func(ctx context.Context, in, out *scutev1.Result) (err error) {
 			out.Verdict, out.Partial = judge(in), outlook.NeedsRisk(in.GetDefinition()) && in.GetRisk() == nil
 			if in.GetTune() {
@@ -22,6 +25,10 @@ func Worker() results.Worker {
 		},
 	}
 }
+
+// unneededRisk reports whether no rule waits for a result of pva's, which passes the definition on if one does.
+// A failure has no definition either way.
+func unneededRisk(r *scutev1.Result) bool { return r.GetDefinition() == nil && r.GetFailure() == "" }
 
 // choose waits for pva only while it is up: an exceeded limit must show even when pva is not.
 func choose(ctx context.Context, store results.Store, population *scutev1.Result) (*scutev1.Result, error) {

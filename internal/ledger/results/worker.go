@@ -24,6 +24,8 @@ type Worker struct {
 	Step Step
 	// Inputs are the steps whose results set it to work. The first is its input, unless Choose says otherwise.
 	Inputs []Step
+	// Ignores, if it is not nil, tells which results of the later inputs give it nothing to do.
+	Ignores func(*scutev1.Result) bool
 	// Choose may pick another input. It returns [bus.ErrLater] beside one that will do for now.
 	Choose func(ctx context.Context, store Store, first *scutev1.Result) (*scutev1.Result, error)
 	// Compute fills in the step's own fields. An error means "try again".
@@ -45,6 +47,9 @@ func (w Worker) Start(ctx context.Context, store Store) (run func(context.Contex
 			return nil
 		}
 		if step != w.Inputs[0] {
+			if w.Ignores != nil && w.Ignores(r) {
+				return nil
+			}
 			if r, err = store.Last(ctx, w.Inputs[0], r.GetStock()); r == nil {
 				return err
 			}
