@@ -143,7 +143,7 @@ func (c Config) check() error {
 
 func (s *Suite) start(ctx context.Context, c Config) error {
 	runs := func(service results.Step) bool { return slices.Contains(c.Services, service) }
-	store, err := results.Open(ctx, s.Bus)
+	store, err := s.openResults(ctx, c.Bus)
 	if err != nil {
 		return err
 	}
@@ -207,6 +207,16 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 		return front.Start(ctx, s.group)
 	}
 	return nil
+}
+
+func (s *Suite) openResults(ctx context.Context, c bus.Config) (results.Store, error) {
+	switch {
+	case c.URL != "":
+		return results.Open(ctx, s.Bus)
+	case c.Listen != "":
+		return results.OpenAs(ctx, s.Bus, results.Synced)
+	}
+	return results.OpenAs(ctx, s.Bus, results.Unsynced)
 }
 
 // Serve returns when ctx ends or a service fails. [Suite.Stop] tells which.

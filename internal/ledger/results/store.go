@@ -75,8 +75,10 @@ func (s Store) known(step Step, stock string) (last stored) {
 }
 
 // Open finds the stream, or creates it.
-func Open(ctx context.Context, b bus.Bus) (Store, error) {
-	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: streamName, Subjects: []string{prefix + "*.*"}, MaxMsgsPerSubject: 1})
+func Open(ctx context.Context, b bus.Bus) (Store, error) { return open(ctx, b, Synced) }
+
+func open(ctx context.Context, b bus.Bus, ifNew Durability) (Store, error) {
+	stream, err := b.Ensure(ctx, streamConfig(ifNew))
 	return Store{b, stream, &sync.Map{}, &sync.Map{}}, err
 }
 
