@@ -4,8 +4,8 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
-	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -18,6 +18,7 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 
 	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/suite"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -119,7 +120,7 @@ func TestNearTheLimitHasItsOwnAlert(t *testing.T) {
 	revision := 0
 	deathsNow := func(deaths float64) string {
 		revision++
-		return fmt.Sprintf("id: e, revision: %d, %s", revision, estimate2024(deaths, "unit: deaths"))
+		return deathsIn2024(revision, deaths)
 	}
 
 	// The limit is 200 deaths. A silent fishery keeps the level at insufficient data, which a new stock does not announce.
@@ -142,6 +143,44 @@ func TestNearTheLimitHasItsOwnAlert(t *testing.T) {
 
 	w.put(limit("amount: 4, counted: observed, effective_from: 2025-01-01"), take("2025-05-01", "count: 3"))
 	expect("nets: loggerhead limit of 4 observed captures a year, in 2025: near the limit")
+}
+
+func TestEachChangeIsToldWhicheverGatewayHasTheTurn(t *testing.T) {
+	t.Parallel()
+	for name, others := range map[string]int{"one gateway": 0, "three": 2} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			nats, shutdown, err := bus.Embed(t.TempDir(), "127.0.0.1:0", slog.New(slog.DiscardHandler))
+			require.NoError(t, err)
+			t.Cleanup(shutdown)
+			r := newReceiver(t)
+			shared := func(c *suite.Config) {
+				c.Bus.URL = nats.ClientURL()
+				c.Webhooks.URLs, c.Webhooks.Secret = []string{r.URL}, secret
+			}
+			w := begin(t, "2025-06-01", shared)
+			for range others {
+				begin(t, "2025-06-01", shared, func(c *suite.Config) { c.Services = []results.Step{results.Gateway} })
+			}
+			w.put(turtles, nests, nets, deathsIn2024(1, 300))
+			require.Equal(t, "turtles: exceeded", next(t, r.accepted).GetText())
+			revision := 1
+			report := func(deaths float64) {
+				revision++
+				w.put(deathsIn2024(revision, deaths))
+			}
+			for range 4 {
+				// Each gateway has turns while the stock is exceeded, and only one sees the lull.
+				for more := range 4 {
+					report(310 + float64(more))
+				}
+				report(10)
+				require.Equal(t, "turtles: within limits (was exceeded)", next(t, r.accepted).GetText())
+				report(300)
+				require.Equal(t, "turtles: exceeded (was within limits)", next(t, r.accepted).GetText())
+			}
+		})
+	}
 }
 
 // pendingAlerts counts the deliveries that are not yet acknowledged.

@@ -88,6 +88,12 @@ type Message struct {
 	Data     []byte
 	// Trace is the W3C trace context that it was sent in, if any.
 	Trace string
+	// Delivery counts what its queue has handed to any replica, this included. It is 0 outside a queue.
+	Delivery uint64
+}
+
+func messageOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) Message {
+	return Message{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Data: msg.Data(), Trace: TraceOf(msg.Headers())}
 }
 
 // Follow passes each message of a stream to handle, in order from the first,
@@ -111,7 +117,7 @@ func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) e
 		if err != nil {
 			return err
 		}
-		if err := handle(Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}); err != nil {
+		if err := handle(messageOf(msg, meta)); err != nil {
 			return err
 		}
 	}
@@ -143,7 +149,7 @@ func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message
 	case err != nil:
 		return Message{}, err
 	}
-	return Message{subject, msg.Sequence, msg.Data, TraceOf(msg.Header)}, nil
+	return Message{Subject: subject, Sequence: msg.Sequence, Data: msg.Data, Trace: TraceOf(msg.Header)}, nil
 }
 
 // Update publishes what next makes of a subject's latest message, unless that

@@ -107,7 +107,8 @@ func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle fun
 			_ = msg.InProgress()
 		}
 	})
-	m := Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}
+	m := messageOf(msg, meta)
+	m.Delivery = meta.Sequence.Consumer
 	ctx = InTrace(ctx, m.Trace)
 	err = handle(ctx, m)
 	slow.Stop()
