@@ -25,6 +25,8 @@ type calendar struct {
 	// newestPlace is the last day on which a place made its first report.
 	newestPlace civil.Date
 	relabelled  []fallInEffort
+	// unidentifiedOwed is the days on which the estimates have left out unidentified turtles, though they had some a year before.
+	unidentifiedOwed civil.Days
 	// wait is how long after its last reported day a fishery's next report is due: its interval, and then its lag.
 	wait, lag civil.Date
 }
@@ -83,6 +85,7 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	c.idle = without(c.effort, union(fished...))
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
 	c.unreported = without(owed, c.reported)
+	c.unidentifiedOwed = t.owedForUnidentified(noTakes)
 
 	histories := t.placeHistories()
 	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
@@ -93,6 +96,26 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 		c.newestPlace = max(c.newestPlace, history.reported[0].First)
 		c.relabelled = append(c.relabelled, t.fallOnRelabelling(history, histories, onlyEffort)...)
 	}
+}
+
+// owedForUnidentified finds [calendar.unidentifiedOwed]. Effort and no-take reports speak for those turtles too.
+func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport) civil.Days {
+	var taken []civil.Period
+	covered := slices.Clone(t.calendar.effort)
+	for _, e := range t.estimates {
+		if e.identity != unidentified {
+			continue
+		}
+		covered = append(covered, e.period)
+		if e.GetAmount() > 0 {
+			taken = append(taken, e.period)
+		}
+	}
+	for _, report := range noTakes {
+		covered = append(covered, records.Period(report.GetStartDate(), report.GetEndDate()))
+	}
+	expected := intersection(aYearAfter(union(taken...)), t.calendar.estimated)
+	return without(expected, union(covered...))
 }
 
 // overdue reports whether the report for a run of missing days is past its time.

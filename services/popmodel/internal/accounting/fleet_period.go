@@ -175,6 +175,10 @@ func (b *fleetBuilder) addReports() {
 				"Report the rest, or if there is none, send a no-take report for those days.", fall.days, figure.Percent(fall.share))
 		}
 	}
+	if owed := b.calendar.unidentifiedOwed.Within(b.period); len(owed) > 0 && b.only == nil {
+		take.leavesOut("unidentified_unreported", "Unidentified turtles have no estimate for %s, though they had one a year earlier. "+
+			"Send it, with an amount of 0 if there were none.", listDays(owed))
+	}
 	for _, p := range b.overlaps {
 		if meets(b.open[stockSpecies], p) {
 			take.leavesOut("effort_overlap", "Effort for %s overlaps another record and is left out; correct or void one.", p)

@@ -164,3 +164,19 @@ func TestDividingAnEstimateByDaysAddsDoubt(t *testing.T) {
 	assert.InDelta(t, 50, divided.GetValue(), 1e-9)
 	assert.InDelta(t, upper(stated), upper(divided), 1e-6)
 }
+
+func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
+	ofUnidentified := func(year int, amount float64) string {
+		return fmt.Sprintf("estimate: {fishery: nets, species: unidentified, year: %d, amount: %v, unit: captures}", year, amount)
+	}
+	for name, c := range map[string]struct{ records, gaps []string }{
+		"it stops":              {[]string{ofUnidentified(2023, 200)}, []string{"unidentified_unreported"}},
+		"it is 0":               {[]string{ofUnidentified(2023, 200), ofUnidentified(2024, 0)}, nil},
+		"effort speaks for it":  {[]string{ofUnidentified(2023, 200), yearOfEffort(2024, 100, 50, "")}, nil},
+		"it stops after a 0":    {[]string{ofUnidentified(2023, 0)}, nil},
+		"it stopped years back": {[]string{ofUnidentified(2020, 200)}, nil},
+	} {
+		records := append(c.records, adults, netsWith("lethal_share: 1"), published(2023, 10, "unit: captures"), published(2024, 10, "unit: captures"))
+		assert.Equal(t, c.gaps, assess(t, endOf2024, records...).gaps(), name)
+	}
+}
