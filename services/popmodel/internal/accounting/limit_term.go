@@ -135,7 +135,8 @@ func (s limitSeries) termsShown(today civil.Date) (terms []term) {
 		terms = append(terms, before)
 		since = before.newest.First
 	}
-	for _, t := range s.temporaryTerms(civil.Period{First: since, Last: today - 1}, today) {
+	ended := civil.Period{First: since, Last: today - 1}
+	for _, t := range slices.Concat(s.temporaryTerms(ended, today), s.lastTermsOfOldYears(ended, today)) {
 		same := func(other term) bool { return other.limit == t.limit && other.days == t.days }
 		if !slices.ContainsFunc(terms, same) {
 			terms = append(terms, t)
@@ -160,12 +161,34 @@ func (s limitSeries) lastDayOf(version *scutev1.Limit, day civil.Date) civil.Dat
 func (s limitSeries) temporaryTerms(ended civil.Period, today civil.Date) (terms []term) {
 	for _, version := range s {
 		end := daysInForce(version).Last
-		if !ended.Has(end) || s.on(end) != version {
+		if !ended.Has(end) {
+			continue
+		}
+		// A later version may have taken over before its end.
+		for daysInForce(version).Has(end) && s.on(end) != version {
+			end = daysInForce(s.on(end)).First - 1
+		}
+		if s.on(end) != version {
 			continue
 		}
 		if t, ok := s.termOf(end, today); ok {
 			t.days.Last = end
 			t.temporary = true
+			terms = append(terms, t)
+		}
+	}
+	return terms
+}
+
+// lastTermsOfOldYears are the whole periods that ended on one of some days, just as a new year_start came in.
+func (s limitSeries) lastTermsOfOldYears(ended civil.Period, today civil.Date) (terms []term) {
+	for _, version := range s[1:] {
+		dayBefore := daysInForce(version).First - 1
+		if !ended.Has(dayBefore) {
+			continue
+		}
+		t, ok := s.termOf(dayBefore, today)
+		if ok && t.days.Last == dayBefore && t.limit.GetYearStart() != version.GetYearStart() {
 			terms = append(terms, t)
 		}
 	}
