@@ -14,6 +14,7 @@ type shownCoverage struct {
 
 // coverageShownBy is the lowest that some parts of estimates show: alone or with the rest of their days,
 // and for the stock's species or for unidentified turtles. The species' own parts must show one, if there are any.
+// The latest estimates alone give it if they show a fall that is more than chance.
 func (t *tallies) coverageShownBy(parts []publishedPart) shownCoverage {
 	var ofParts, ofWholes [otherSpecies]shownCoverage
 	for _, part := range parts {
@@ -30,10 +31,37 @@ func (t *tallies) coverageShownBy(parts []publishedPart) shownCoverage {
 			lowest = other
 		}
 	}
+	if latest := t.coverageOfLate(parts); lowest.usable() && latest.isSurelyUnder(lowest.best()) {
+		// With none seen, the coverage is taken to be that of one.
+		latest.seen = max(1, latest.seen)
+		return latest
+	}
 	return lowest
 }
 
-// addShown adds the part of an estimate that is in a period: its turtles seen, and its days' share of the rest.
+// coverageOfLate is what the species' estimates show that end within recentDays of the last.
+func (t *tallies) coverageOfLate(parts []publishedPart) (shown shownCoverage) {
+	last := never
+	for _, part := range parts {
+		if part.estimate.identity == stockSpecies && part.estimate.GetAmount() > 0 {
+			last = max(last, part.estimate.period.Last)
+		}
+	}
+	for _, part := range parts {
+		if part.estimate.identity == stockSpecies && part.estimate.period.Last > last-recentDays {
+			t.addShown(&shown, part)
+		}
+	}
+	return shown
+}
+
+// isSurelyUnder reports whether the one-sided 95% upper bound of Clopper and Pearson is under a coverage.
+func (s shownCoverage) isSurelyUnder(coverage float64) bool {
+	unseen := s.total - s.seen
+	return !s.unweighed && unseen >= 1 && distuv.Beta{Alpha: s.seen + 1, Beta: unseen}.CDF(coverage) > 0.95
+}
+
+// addShown adds the part of an estimate that is in a period: its turtles seen, and its share of the rest.
 func (t *tallies) addShown(shown *shownCoverage, part publishedPart) {
 	stated, isStated := statedMortality(t.fishery)
 	inItsUnit := func(counts []classCount, ofUnknownFate float64) (seen float64) {

@@ -25,12 +25,6 @@ const leastCV = 0.2
 
 func upperEnd(amount, cv float64) float64 { return amount * (1 + 2*max(cv, leastCV)) }
 
-// lowerEnd is two deviations down on the log scale, so that it stays above 0 at any CV.
-func lowerEnd(amount, cv float64) float64 {
-	cv = max(cv, leastCV)
-	return amount * math.Exp(-2*math.Sqrt(math.Log1p(cv*cv)))
-}
-
 func (o observersSaw) refutes(amount, cv float64) bool {
 	return bycatch.Above(o.certain, amount) || upperEnd(amount, cv) < o.raised-2*math.Sqrt(o.variance)
 }
@@ -41,11 +35,11 @@ func (b *fleetBuilder) checkEstimate(part publishedPart) {
 	ofUnknownFate := b.unknownFatesUnder(part)
 	whole := b.observersSaw(e, e.period, ofUnknownFate)
 	days, amount, saw := e.period, e.GetAmount(), whole
-	// A total may be right, and its division by days wrong.
+	// A total may be right, and its division wrong.
 	if part.share < 1 && !whole.refutes(amount, e.GetCv()) {
 		days = e.period.Overlap(b.period)
 		saw = b.observersSaw(e, days, ofUnknownFate)
-		amount = saw.seen + daysOf(days).ShareOf(e.period)*max(0, amount-whole.seen)
+		amount = saw.seen + b.shareOn(daysOf(days), e)*max(0, amount-whole.seen)
 	}
 	if saw.refutes(amount, e.GetCv()) {
 		advice := "correct or void it"
@@ -75,64 +69,19 @@ func (t *tallies) unknownFatesUnder(part publishedPart) float64 {
 	if mix := t.mortalityUnder(part); mix.known() {
 		return mix.best
 	}
-	var deaths, turtles float64
-	for _, c := range part.seen {
+	deaths, turtles := toldDeaths(part.seen)
+	return (deaths + 1) / (turtles + 1)
+}
+
+// toldDeaths gives the turtles that have a condition, and the deaths among them.
+func toldDeaths(counts []classCount) (deaths, turtles float64) {
+	for _, c := range counts {
 		if c.fate.observed {
 			deaths += c.turtles * c.fate.mortality
 			turtles += c.turtles
 		}
 	}
-	return (deaths + 1) / (turtles + 1)
-}
-
-// checkAgainstCaptures holds the deaths that are counted against the estimates of captures, at the stated mortality.
-// It compares whole periods of those, since take goes by the season.
-func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
-	mortality, stated := statedMortality(b.fishery)
-	if !stated {
-		return
-	}
-	if mix := b.mortalityUnder(part); mix.known() {
-		// A few turtles found dead leave the stated mortality standing, and many overrule it.
-		mortality = max(min(mortality, mix.best), mix.in[low].mean-2*math.Sqrt(mix.in[low].variance))
-	}
-	var ofCaptures, ofDeaths []publishedEstimate
-	var daysOfCaptures, daysOfDeaths civil.Days
-	for _, e := range b.estimates {
-		switch {
-		case e.identity != part.estimate.identity:
-		case e.GetUnit() == scutev1.Unit_UNIT_DEATHS:
-			ofDeaths, daysOfDeaths = append(ofDeaths, e), append(daysOfDeaths, e.period)
-		case e.period.Meets(part.estimate.period.Overlap(b.period)):
-			ofCaptures, daysOfCaptures = append(ofCaptures, e), append(daysOfCaptures, e.period)
-		}
-	}
-	daysOfCaptures, daysOfDeaths = union(daysOfCaptures...), union(daysOfDeaths...)
-
-	var deaths, mostDeaths, captures, leastCaptures float64
-	for _, e := range ofDeaths {
-		share := daysOfCaptures.ShareOf(e.period)
-		deaths += share * e.GetAmount()
-		if share < 1 { // it is the division by days that is in question
-			mostDeaths += share * e.GetAmount()
-		} else {
-			mostDeaths += upperEnd(e.GetAmount(), e.GetCv())
-		}
-	}
-	for _, e := range ofCaptures {
-		captures += e.GetAmount()
-		leastCaptures += lowerEnd(e.GetAmount(), e.GetCv())
-		onOtherDays := e.GetAmount() * mortality * (1 - daysOfDeaths.ShareOf(e.period))
-		deaths += onOtherDays
-		mostDeaths += onOtherDays
-	}
-	// How many of the captures die is binomial.
-	leastDeaths := leastCaptures*mortality - 2*math.Sqrt(leastCaptures*mortality*(1-mortality))
-	if mostDeaths < leastDeaths {
-		b.take.leavesOut("estimate_refuted", "The estimates give %s deaths in %s, but the %s captures estimated come to %s; "+
-			"correct one of them, or the fishery's mortality.",
-			figure.Number(deaths), listDays(daysOfCaptures), figure.Number(captures), figure.Number(captures*mortality))
-	}
+	return deaths, turtles
 }
 
 func (b *fleetBuilder) observersSaw(e publishedEstimate, days civil.Period, ofUnknownFate float64) (saw observersSaw) {

@@ -170,7 +170,9 @@ func (r *reader) observations(period civil.Period) observations {
 // weights are those of a period.
 func (f *fishery) weights(period civil.Period) *weights {
 	first, last := period.First.Year(), period.Last.Year()
-	from, to := max(f.firstYear, first-evidenceYears), min(f.today().Year(), last+evidenceYears)
+	firstProposed := f.day.AsOf.Year() - max(1, int(f.stock.GetRules().GetRvll().GetAverageYears()))
+	from := max(f.firstYear, first-evidenceYears)
+	to := min(f.today().Year(), last+evidenceYears)
 	others := make([]otherTurtles, 0, max(0, to-from)+2)
 	for year := from; year <= to; year++ {
 		between := max(0, first-year, year-last)
@@ -180,6 +182,7 @@ func (f *fishery) weights(period civil.Period) *weights {
 		}
 		for _, days := range daysOf(civil.Year(year)).Without(period) {
 			other.turtles = f.observations(days).turtles
+			other.takesProposal = year >= firstProposed && days == civil.Year(year)
 			others = append(others, other)
 		}
 	}

@@ -114,6 +114,8 @@ type otherTurtles struct {
 	turtles []classCount
 	each    float64
 	when
+	// takesProposal is true if the days are a whole year to which a proposal adds.
+	takesProposal bool
 }
 
 // faded is what something that is worth some turtles counts for beside a sample: worth²/(worth + turtles).

@@ -47,6 +47,32 @@ func TestWhatIfGivesWhatAddingTheTakeGives(t *testing.T) {
 	}
 }
 
+func TestWhatIfGivesWhatAddingTheTakeToBothYearsGives(t *testing.T) {
+	observed := []string{
+		sized, netsWith("lethal_share: 0.7, expansion: {dispersion: 1}"), yearOfEffort(2023, 10, 10, ""), yearOfEffort(2024, 10, 10, ""),
+		take("2023-06-01", "ccl_cm: 40, condition: dead, count: 30"), take("2024-06-01", "condition: dead, count: 300"),
+	}
+	const tenAdults = "ccl_cm: 100, condition: dead, count: 10"
+	estimated := func(captures float64) []string {
+		return []string{
+			adults, netsWith("lethal_share: 0.7"),
+			published(2024, captures, "unit: captures, cv: 0.5"), published(2024, 0.7*captures, "unit: deaths, cv: 0.5"),
+		}
+	}
+	overFourYears := func(deaths float64) []string {
+		return []string{adults, nets, estimateFor("2021-01-01", "2025-01-03", deaths, "deaths")}
+	}
+	for action, c := range map[string]struct{ before, after []string }{
+		"amount: 10, unit: deaths, ccl_cm: 100": {observed, append(slices.Clone(observed), take("2023-07-01", tenAdults), take("2024-07-01", tenAdults))},
+		"amount: 140, unit: captures":           {estimated(10), estimated(150)},
+		"amount: 100, unit: deaths":             {overFourYears(40), overFourYears(440)},
+	} {
+		asked, added := propose(t, endOf2024, inNets(t, action), c.before...), assess(t, endOf2024, c.after...)
+		assert.InDelta(t, added.females().GetValue(), asked.females().GetValue(), 1e-9, action)
+		assert.InDelta(t, upper(added.females()), upper(asked.females()), 1e-6, action)
+	}
+}
+
 func TestProposedSmallTurtlesDoNotLightenTheOthers(t *testing.T) {
 	a := propose(t, endOf2024, inNets(t, "amount: 100, unit: deaths, ccl_cm: 50"), sized, nets, published(2024, 1000, "unit: deaths"))
 	assert.InDelta(t, 0.6*(1000*patternValue+100*smallValue), a.females().GetValue(), 0.01)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 	"github.com/scute-project/scute/pkg/bycatch"
@@ -14,10 +15,9 @@ type publishedPart struct {
 	estimate publishedEstimate
 	// proposed is what a proposal adds to it in the period.
 	proposed float64
-	// share is that of its days. untoldShare is that of the turtles seen that do not count apart.
+	// share is that of its [division]. untoldShare is that of the turtles seen that do not count apart.
 	share, untoldShare float64
-	// divisionCV is the doubt in dividing it by days. If the rates of its n equal parts vary
-	// by yearlyDrift, one part's take given the total has a CV of about yearlyDrift·√(1 − 1/n).
+	// divisionCV is the doubt in that share.
 	divisionCV float64
 	// seen has the turtles on record in all its days, and seenInPart those in the period's.
 	seen, seenInPart []classCount
@@ -39,8 +39,8 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		}
 		ofIdentity := func(c class) bool { return c.identity == of }
 		days := b.open[of].Within(e.period)
-		part := publishedPart{estimate: e, share: b.open[of].ShareOf(e.period), seen: b.countTurtles(e.period, ofIdentity)}
-		part.divisionCV = yearlyDrift * math.Sqrt(1-part.share)
+		part := publishedPart{estimate: e, share: b.shareOn(days, e), seen: b.countTurtles(e.period, ofIdentity)}
+		part.divisionCV = divisionCV(part.share)
 		for _, period := range days {
 			part.seenInPart = append(part.seenInPart, b.countTurtles(period, ofIdentity)...)
 		}
@@ -52,7 +52,7 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		}
 		b.open[of] = b.open[of].Without(e.period)
 		b.take.published = append(b.take.published, part)
-		b.explainEstimate(part)
+		b.explainEstimate(part, days)
 		b.checkEstimate(part)
 	}
 }
@@ -67,13 +67,17 @@ func (p publishedPart) untoldAmong(counts []classCount) (turtles float64) {
 	return turtles
 }
 
-func (b *fleetBuilder) explainEstimate(part publishedPart) {
+func (b *fleetBuilder) explainEstimate(part publishedPart, days civil.Days) {
 	e, take := part.estimate, &b.take
 	take.from(scutev1.Origin_ORIGIN_ESTIMATE)
 	take.cite(e.GetCitation())
 	name := fmt.Sprintf("%s estimate for %s", figure.Word(e.GetSpecies()), e.period)
 	take.inputs = append(take.inputs, figure.Input(name, e.GetAmount(), figure.Word(e.GetUnit())))
-	if part.share < 1 {
+	const rounding = 1e-9
+	switch {
+	case math.Abs(part.share-days.ShareOf(e.period)) > rounding:
+		take.notes.Addf("prorated", "The estimate for %s counts for %s, going by when the fleet fished.", e.period, figure.Percent(part.share))
+	case part.share < 1:
 		take.notes.Addf("prorated", "The estimate for %s counts for %s of its days.", e.period, figure.Percent(part.share))
 	}
 	if e.Cv == nil {
@@ -82,7 +86,7 @@ func (b *fleetBuilder) explainEstimate(part publishedPart) {
 }
 
 // addPublished adds what an estimate has beyond the turtles that count apart, so that it is never less than those
-// seen. The deaths of the other turtles seen belong to their own days, and only the rest is divided by days.
+// seen. The deaths of the other turtles seen belong to their own days, and only the rest is divided.
 func (s *summation) addPublished(part publishedPart, p *provenance) {
 	e := part.estimate
 	// These are in the estimate's unit. Turtles with no known mortality are in mayHaveDied, as heads.
@@ -105,8 +109,8 @@ func (s *summation) addPublished(part publishedPart, p *provenance) {
 	}
 	rest := max(0, e.GetAmount()-countedApart-untold)
 	diedAmongThose := min(rest, mayHaveDied)
-	byDays := part.share * (rest - diedAmongThose)
-	amount := part.untoldShare*(untold+diedAmongThose) + byDays
-	deviation := math.Hypot((part.share*e.GetAmount()+part.proposed)*e.GetCv(), byDays*part.divisionCV)
+	divided := part.share * (rest - diedAmongThose)
+	amount := part.untoldShare*(untold+diedAmongThose) + divided
+	deviation := math.Hypot((part.share*e.GetAmount()+part.proposed)*e.GetCv(), (divided+part.proposed)*part.divisionCV)
 	s.addAmount(typicalClass(e.identity, e.GetUnit()), amount+part.proposed, deviation)
 }

@@ -3,6 +3,7 @@ package accounting
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -108,6 +109,18 @@ func TestOtherTurtlesDoNotRaiseTheCoverageShown(t *testing.T) {
 		"nor more than the whole estimate shows": {
 			[]string{estimateFor("2019-01-01", "2023-12-31", 200, "captures"), take("2020-06-01", "count: 5"), take("2023-06-01", "count: 15")}, 200, nil,
 		},
+		"nor those before a fall in coverage": {
+			[]string{estimateFor("2023-01-01", "2023-06-30", 20, "captures"), take("2023-05-01", "count: 20"),
+				estimateFor("2023-07-01", "2023-12-31", 40, "captures"), take("2023-08-01", "")}, 800, nil,
+		},
+		"though it fell to none seen": {
+			[]string{estimateFor("2023-01-01", "2023-06-30", 20, "captures"), take("2023-05-01", "count: 20"),
+				estimateFor("2023-07-01", "2023-12-31", 40, "captures")}, 800, nil,
+		},
+		"but chance is no fall": {
+			[]string{estimateFor("2023-01-01", "2023-06-30", 40, "captures"), take("2023-05-01", "count: 3"),
+				estimateFor("2023-07-01", "2023-12-31", 40, "captures"), take("2023-08-01", "")}, 400, nil,
+		},
 		"nor unidentified ones": {
 			append(twoOf100, "estimate: {fishery: nets, species: unidentified, year: 2023, amount: 40, unit: captures}",
 				takeOf("unidentified", "2023-06-01", "count: 40")), 1000, nil,
@@ -148,12 +161,36 @@ func TestHowFarDeathsMayFallShortOfCaptures(t *testing.T) {
 			"0.2", []string{published(2024, 500, "unit: captures"), published(2024, 100, "unit: deaths"),
 				take("2024-06-01", "condition: dead, count: 60"), take("2024-06-01", "condition: alive, count: 40")}, refuted,
 		},
+		"the other years of the captures hide nothing": {
+			"0.7", []string{estimateFor("2024-01-01", "2026-12-31", 1200, "captures"), published(2024, 5, "unit: deaths")}, refuted,
+		},
+		"though one year may be quiet": {
+			"0.7", []string{estimateFor("2024-01-01", "2026-12-31", 1200, "captures"), published(2024, 150, "unit: deaths")}, nil,
+		},
 		"half of a fishing year is too few": {
 			"1", []string{published(2024, 215, "unit: captures"),
 				estimateFor("2023-07-01", "2024-06-30", 220, "deaths"), estimateFor("2024-07-01", "2024-12-31", 0, "deaths")}, refuted,
 		},
 	} {
 		assert.Equal(t, c.gaps, assess(t, endOf2024, append(c.records, adults, netsWith("lethal_share: "+c.mortality))...).gaps(), name)
+	}
+}
+
+func TestDeathsAreHeldAgainstCapturesWithNoMortalityForAnyTurtle(t *testing.T) {
+	refuted := []string{"estimate_refuted"}
+	dead, alive := apart(10, "condition: dead"), apart(10, "condition: alive")
+	for name, c := range map[string]struct {
+		fishery    string
+		seen, gaps []string
+	}{
+		"the mildest rule gives 300":  {"mortality: [{condition: alive, mortality: 0.3}, {condition: injured, mortality: 0.7}]", nil, refuted},
+		"it gives 10":                 {"mortality: [{condition: alive, mortality: 0.01}, {condition: injured, mortality: 0.7}]", nil, nil},
+		"no rule is for the unharmed": {"mortality: [{condition: injured, mortality: 0.7}]", nil, nil},
+		"half of those seen are dead": {"", slices.Concat(dead, alive), refuted},
+		"one of them is":              {"", slices.Concat(dead[:1], alive), nil},
+	} {
+		records := []string{adults, netsWith(c.fishery), published(2024, 1000, "unit: captures"), published(2024, 20, "unit: deaths")}
+		assert.Equal(t, c.gaps, assess(t, endOf2024, append(records, c.seen...)...).gaps(), name)
 	}
 }
 

@@ -92,6 +92,9 @@ func (t *tallies) addEffort(reports records.Reports) {
 	placeOfLabels := map[uint32]int32{}
 	var unfinished []stratum
 	for i, effort := range reports.Effort {
+		if t.day.fixed() && effort.Period.Last > t.today {
+			t.addLaterEffort(effort.Period, effort.Fleet, &reports.Labels[effort.Labels])
+		}
 		if _, begun := t.soFar(effort.Period); !begun {
 			continue
 		}
@@ -117,6 +120,15 @@ func (t *tallies) addEffort(reports records.Reports) {
 		unfinished = append(unfinished, s)
 		t.longestStratum = max(t.longestStratum, period.Days())
 	}
+}
+
+func (t *tallies) addLaterEffort(p civil.Period, fleet float64, labels *records.Labels) {
+	later := civil.Period{First: max(p.First, t.today+1), Last: p.Last}
+	t.laterStrata = append(t.laterStrata, stratum{
+		period: later,
+		fleet:  units.Effort(fleet * daysOf(later).ShareOf(p)),
+		place:  t.places.index(labels, ""),
+	})
 }
 
 // effortSoFar is the days up to today that a record of effort speaks for, and the share of its effort that fell on

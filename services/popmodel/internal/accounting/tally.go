@@ -60,6 +60,8 @@ type tallies struct {
 	strata         []stratum
 	longestStratum int
 	places         places
+	// laterStrata has the fleet's effort after a fixed day. It serves only to divide estimates that run past that day.
+	laterStrata []stratum
 	// overlaps has the periods of effort that is left out because it repeats other effort.
 	overlaps []civil.Period
 

@@ -1,6 +1,8 @@
 package accounting
 
 import (
+	"slices"
+
 	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -141,11 +143,17 @@ func (w *weights) supposing(larger largerSample) *weights {
 	return &supposed
 }
 
-// withProposed is the weights as they would be with more turtles on record. A proposal is no
+// withProposed is the weights as they would be with more turtles on record in each year judged. A proposal is no
 // evidence that other turtles are lighter, so a mean that it would lower stays as it is.
 func (w *weights) withProposed(added []classCount) *weights {
 	after := *w
-	after.own = append(append([]classCount{}, w.own...), added...)
+	after.own = slices.Concat(w.own, added)
+	after.otherYears = slices.Clone(w.otherYears)
+	for i, other := range after.otherYears {
+		if other.takesProposal {
+			after.otherYears[i].turtles = slices.Concat(other.turtles, added)
+		}
+	}
 	after.before = w
 	after.estimateMixes()
 	after.species = notLighter(after.species, w.species)

@@ -1,0 +1,39 @@
+package accounting
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
+	fishingYear := estimateFor("2024-07-01", "2025-06-30", 160, "deaths")
+	// These years have 365, 365 and 366 days.
+	threeYears := estimateFor("2022-01-01", "2024-12-31", 1096, "deaths")
+	idle := func(year int) string { return yearOfEffort(year, 0, 0, "") }
+	fished := func(year int, fleet float64, more string) string { return yearOfEffort(year, fleet, 1, more) }
+	for name, c := range map[string]struct {
+		records []string
+		in2024  float64
+	}{
+		"with no effort, by days": {[]string{nets, threeYears}, 366},
+		"by effort":               {[]string{nets, threeYears, fished(2022, 10, ""), fished(2023, 10, ""), fished(2024, 80, "")}, 0.8 * 1096},
+		"none in idle years":      {[]string{nets, threeYears, idle(2022), idle(2023)}, 1096},
+		"none before it began":    {[]string{netsWith("lethal_share: 1, first_year: 2023"), threeYears}, 1096 * 366.0 / 731},
+		"none in a closed season after the day assessed": {
+			[]string{nets, fishingYear, effort("2024-07-01", "2024-12-31", 50, 1, ""), effort("2025-01-01", "2025-06-30", 0, 0, "")}, 160,
+		},
+		"a year with no effort on record keeps its days": {[]string{nets, threeYears, fished(2022, 10, ""), fished(2023, 900, "")}, 366},
+		"and leaves the others theirs":                   {[]string{nets, threeYears, fished(2023, 10, ""), fished(2024, 30, "")}, 731 * 0.75},
+		"as does a year in which an area is silent": {
+			[]string{nets, threeYears, fished(2023, 900, "area: north"), fished(2023, 10, "area: south"), fished(2024, 10, "area: south")}, 366,
+		},
+		"efforts in two units are not added": {
+			[]string{nets, threeYears, idle(2022), fished(2023, 9000, "unit: hooks"), fished(2024, 10, "unit: sets")}, 1096 * 366.0 / 731,
+		},
+		"if it never fished, by days": {[]string{nets, threeYears, idle(2022), idle(2023), idle(2024)}, 366},
+	} {
+		a := assess(t, endOf2024, append(c.records, adults)...)
+		assert.InDelta(t, c.in2024, a.recorded(2024).GetDeaths().GetValue(), 1e-9, name)
+	}
+}
