@@ -46,6 +46,16 @@ func (a amount) lower() float64 {
 
 func (a amount) upper() float64 { return max(a.best(), a.quantity.GetInterval95().GetUpper()) }
 
+// doubtOfThoseSeen is the share of the way up to the upper end that is left if no heavy turtle is supposed.
+func (a amount) doubtOfThoseSeen() float64 {
+	if a.upper() == a.best() {
+		return 1
+	}
+	central := a.doubt
+	central.High = central.Central
+	return min(1, max(0, central.Interval95().GetUpper()-a.best())/(a.upper()-a.best()))
+}
+
 func (a amount) times(k float64) amount {
 	if k == 1 {
 		return a

@@ -32,27 +32,29 @@ type position struct {
 	// moved is the share of the take that follows the input.
 	moved      float64
 	incomplete bool
-	// doubtStays is true if a lower take keeps all its doubt. The heavy turtle that
-	// the upper end supposes is no lighter for a lower mortality, or smaller sizes.
-	doubtStays bool
-	// isPast is true of a year that can only give a warning.
-	isPast bool
+	// doubtFalls and doubtRises are how fast the doubt follows a lower and a higher take. 1 is in proportion.
+	doubtFalls, doubtRises float64
+	// isPast is true of a year that can only give a warning, and isUnreliable of a limit that can only give a gap.
+	isPast, isUnreliable bool
+}
+
+// slope is how much one of the year's figures moves for each multiple of its take.
+func (p position) slope(figure float64, rising bool) float64 {
+	follows := p.doubtFalls
+	if rising {
+		follows = p.doubtRises
+	}
+	return figure + (follows-1)*max(0, figure-p.best)
 }
 
 // at is one of the year's figures when its take is scaled.
 func (p position) at(figure, scale float64) float64 {
-	if p.doubtStays && scale < 1 {
-		return figure - (1-scale)*p.best
-	}
-	return scale * figure
+	return figure + (scale-1)*p.slope(figure, scale > 1)
 }
 
 // scaleTo is the inverse of at.
 func (p position) scaleTo(figure, target float64) float64 {
-	if p.doubtStays && target < figure {
-		return 1 - (figure-target)/p.best
-	}
-	return target / figure
+	return 1 + (target-figure)/p.slope(figure, target > figure)
 }
 
 func (p position) levelAt(factor float64) scutev1.Level {
@@ -62,6 +64,9 @@ func (p position) levelAt(factor float64) scutev1.Level {
 	}
 	f := p.place(scale*p.best, p.at(p.upper, scale), p.limit)
 	f.likely = bycatch.Above(p.at(p.bound, scale), p.limit)
+	if p.isUnreliable {
+		return findings{incomplete: f.level() != within}.level()
+	}
 	f.incomplete = p.incomplete
 	return f.level()
 }
@@ -128,15 +133,21 @@ func (s sensitivity) breakEvens(inputs []input) []*scutev1.BreakEven {
 func (s sensitivity) positions(in input, bounds []float64) []position {
 	var positions []position
 	for i, year := range s.years {
-		p := position{standard: year.outcome.standard, incomplete: year.outcome.incomplete, doubtStays: in.code == mortality || in.code == sizes}
+		p := position{standard: year.outcome.standard, incomplete: year.incompleteAtAnyLimit()}
 		if year.take.known() && year.limit != nil {
 			p.best = year.take.best()
 			p.upper = year.take.upper()
 			p.bound = bounds[i]
 			p.limit = year.limit.GetValue()
 			p.moved = s.rule.shareMovedBy(in, year.reading)
+			p.doubtFalls, p.doubtRises = in.doubtFollows(year.take)
 		}
 		positions = append(positions, p)
+		if year.unreliableLimit != nil {
+			p.limit = year.unreliableLimit.GetValue()
+			p.isUnreliable = true
+			positions = append(positions, p)
+		}
 	}
 	for _, year := range s.past {
 		positions = append(positions, position{
@@ -147,6 +158,13 @@ func (s sensitivity) positions(in input, bounds []float64) []position {
 		})
 	}
 	return positions
+}
+
+// incompleteAtAnyLimit leaves out the one gap that depends on where take stands.
+func (year *judgedYear) incompleteAtAnyLimit() bool {
+	c := year.outcome.comparison
+	c.gaps = slices.DeleteFunc(slices.Clone(c.gaps), func(n *scutev1.Note) bool { return n.GetCode() == earlierLimit })
+	return c.isIncomplete()
 }
 
 // firstChange walks from a factor of 1, up or down. It returns the ruling's own level if that never changes.
@@ -175,11 +193,14 @@ func (s sensitivity) firstChange(positions []position, direction float64) (facto
 	return 1, s.rule.GetLevel()
 }
 
-// possible reports whether an input can go just beyond a factor.
+// possible reports whether an input can go just beyond a factor, and what would follow can be told.
 func (s sensitivity) possible(in input, factor, direction float64) bool {
 	factor *= 1 + direction*justBeyond
 	value := in.valueAt(factor)
 	if value < in.least || value > in.most {
+		return false
+	}
+	if in.code == coverage && value < in.value && in.value > nearlyFullCoverage {
 		return false
 	}
 	overStock := func(year *judgedYear) bool { return year.limit.GetValue()/factor > year.stockSize }

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/scute-project/scute/internal/domain/estimate"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -98,6 +99,34 @@ func TestALowerMortalityIsNotPromisedToRemoveDoubt(t *testing.T) {
 	assert.NotContains(t, fmt.Sprint(listed(judge(in).GetRulings()[0])), "mortality")
 }
 
+func TestSupposedHeavyTurtlesFollowCoverageAndNotSizes(t *testing.T) {
+	// Take is 10, with a 95th percentile of 10 × ln 20 = 30, or 60 with the heavy turtles.
+	breakEven := func(input string, observed float64) []float64 {
+		f := fleet{rule: "pbr", captures: [3]float64{0, 0, 400}, spread: 1, expanded: 1, values: usualValues("pbr")}
+		f.values[sizes] = 0.1
+		in := f.result(t)
+		year := in.Population.Accounts[1]
+		year.Coverage = &observed
+		take := estimate.Of(year.GetTotal().GetAdultFemaleEquivalents())
+		take.High = estimate.Moments{Mean: 20, Variance: 400}
+		year.Total.AdultFemaleEquivalents.Interval95 = take.Interval95()
+		year.Total.AdultFemaleEquivalents.Distribution = take.Message()
+		var values []float64
+		for _, b := range judge(in).GetRulings()[0].GetBreakEvens() {
+			if b.GetInput() == input {
+				values = append(values, b.GetBreakEven())
+			}
+		}
+		return values
+	}
+	bound := 20 * math.Log(20)
+	ofSeen := (10*math.Log(40) - 10) / (20*math.Log(40) - 10)
+	scale := func(follows float64) float64 { return 1 + (100-bound)/(10+follows*(bound-10)) }
+	assert.InDeltaSlice(t, []float64{0.1 * scale(ofSeen)}, breakEven(sizes, 0.1), 1e-6)
+	assert.InDeltaSlice(t, []float64{0.75 / scale(2*ofSeen+4*(1-ofSeen))}, breakEven(coverage, 0.75), 1e-6)
+	assert.Empty(t, breakEven(coverage, 1))
+}
+
 func TestSettingAnInputBeyondItsBreakEvenChangesTheLevel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	tried := map[string]int{}
@@ -118,6 +147,10 @@ func TestSettingAnInputBeyondItsBreakEvenChangesTheLevel(t *testing.T) {
 			step := b.GetBreakEven() - b.GetValue()
 			if keepsItsDoubt := b.GetInput() == mortality || b.GetInput() == sizes; keepsItsDoubt && step < 0 && f.spread > 0 {
 				require.LessOrEqual(t, levelAt(b.GetInput(), b.GetValue()+1.001*step), b.GetLevel(), "here the doubt falls too: %v in %+v", b, f)
+				continue
+			}
+			if b.GetInput() == coverage && step < 0 && f.spread > 0 {
+				require.Equal(t, v.GetLevel(), levelAt(b.GetInput(), b.GetValue()+0.999*step), "here the doubt grows only in proportion: %v in %+v", b, f)
 				continue
 			}
 			require.Equal(t, b.GetLevel(), levelAt(b.GetInput(), b.GetValue()+1.001*step), "beyond %v in %+v", b, f)

@@ -13,6 +13,9 @@ import (
 	"github.com/scute-project/scute/pkg/units"
 )
 
+// earlierLimit is the code of the notes on a year's own limit.
+const earlierLimit = "earlier_limit"
+
 // earlierRules is a stock's rules as the nest counts up to an earlier year give them. Its zero value has none.
 type earlierRules struct {
 	year   int32
@@ -117,10 +120,7 @@ func (r *draft) readAgainstLower(pop *scutev1.Population, account *scutev1.TakeA
 		return year
 	}
 	if then.unreliable {
-		if year.take.known() && bycatch.Above(year.take.best(), earlier.limit.GetValue()) {
-			year.notes.Gapf("earlier_limit", "Take in %d is over the %s of %s that the nest counts up to then give, "+
-				"but those counts were stale, 0, or lacked the main beaches.", account.GetYear(), figure.Ruling(r.Ruling), figure.Value(earlier.limit))
-		}
+		year.unreliableLimit = earlier.limit
 		return year
 	}
 	why := proto.CloneOf(earlier.explanation)
@@ -129,7 +129,26 @@ func (r *draft) readAgainstLower(pop *scutev1.Population, account *scutev1.TakeA
 	earlier.explanation = why
 	year.yearLimit = earlier
 	year.notes.Add(notes...)
-	year.notes.Addf("earlier_limit", "Take in %d is held against the limit from the counts up to then, "+
+	year.notes.Addf(earlierLimit, "Take in %d is held against the limit from the counts up to then, "+
 		"with their %s adult females and their own CV, where that is below today's.", then.year, figure.Number(then.adults))
 	return year
+}
+
+// checkUnreliableLimit makes a gap of take that such a limit would not clear, so that worse counts earn no better level.
+func (r *draft) checkUnreliableLimit(year *reading, by standard) {
+	c := comparison{standard: by, take: year.take, limit: year.unreliableLimit}
+	if !c.known() {
+		return
+	}
+	found := c.weigh().findings
+	found.incomplete = false // a lower bound has its own gap
+	if found.level() == within {
+		return
+	}
+	stands := "may be over"
+	if bycatch.Above(year.take.best(), c.limit.GetValue()) {
+		stands = "is over"
+	}
+	year.notes.Gapf(earlierLimit, "Take in %d %s the %s of %s that the nest counts up to then give, "+
+		"but those counts were stale, 0, or lacked the main beaches.", year.account.GetYear(), stands, figure.Ruling(r.Ruling), figure.Value(c.limit))
 }

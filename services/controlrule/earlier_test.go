@@ -2,6 +2,7 @@ package controlrule
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -34,11 +35,38 @@ func TestTheLastCompleteYearIsHeldAgainstTheLowerLimit(t *testing.T) {
 	}
 }
 
+// unreliableBefore has a limit of 50 from poor counts in 2023, and 100 today.
+func unreliableBefore(t *testing.T, rules string, take *scutev1.Quantity) *scutev1.Result {
+	t.Helper()
+	in := changedSince(t, rules, take, 5_000)
+	in.Population.NestingHistory = []*scutev1.NestingYear{{Year: 2023, Unreliable: true}}
+	return in
+}
+
 func TestAnUnreliableAbundanceNeitherShowsNorClearsAnExceedance(t *testing.T) {
-	for take, level := range map[float64]scutev1.Level{60: scutev1.Level_LEVEL_INSUFFICIENT_DATA, 40: scutev1.Level_LEVEL_WITHIN_LIMITS} {
-		in := changedSince(t, pbr100, exactly(take), 5_000)
-		in.Population.NestingHistory = []*scutev1.NestingYear{{Year: 2023, Unreliable: true}}
-		assert.Equal(t, level, judge(in).GetLevel(), take)
+	for name, c := range map[string]struct {
+		rules string
+		take  *scutev1.Quantity
+		level scutev1.Level
+	}{
+		"over":                    {pbr100, exactly(60), insufficient},
+		"near":                    {pbr100, exactly(40), insufficient},
+		"8% likely to be over":    {pbr100, exponential(20, 20), insufficient},
+		"over by its upper bound": {pbr100 + ", judge_by_upper_bound: true", exponential(15, 15), insufficient},
+		"well under":              {pbr100, exponential(15, 15), within},
+	} {
+		assert.Equal(t, c.level, judge(unreliableBefore(t, c.rules, c.take)).GetLevel(), name)
+	}
+}
+
+func TestBreakEvensFollowAnUnreliableLimit(t *testing.T) {
+	// The gap comes when take is 75% of 100 × the recovery factor.
+	for take, level := range map[float64]scutev1.Level{30: insufficient, 45: within} {
+		breakEvens := judge(unreliableBefore(t, pbr100, exactly(take))).GetRulings()[0].GetBreakEvens()
+		i := slices.IndexFunc(breakEvens, func(b *scutev1.BreakEven) bool { return b.GetInput() == recoveryFactor })
+		require.GreaterOrEqual(t, i, 0)
+		assert.InDelta(t, take/75, breakEvens[i].GetBreakEven(), 1e-9)
+		assert.Equal(t, level, breakEvens[i].GetLevel())
 	}
 }
 
@@ -121,6 +149,8 @@ func TestALaterSeasonClearsNoYearLookedBackOn(t *testing.T) {
 	in.Population.PastAccounts = []*scutev1.TakeAccount{account(2021, exactly(60))}
 	require.Len(t, judge(in).GetWarnings(), 1, "the counts begin after it")
 	assert.Equal(t, "Recorded take was over PBR in 2021, at 120%.", judge(in).GetWarnings()[0].GetText())
+	in.Population.NestingHistory = []*scutev1.NestingYear{{Year: 2023, Unreliable: true}}
+	assert.Len(t, judge(in).GetWarnings(), 1, "and are poor")
 
 	in.Population.AbundanceHistory = []*scutev1.YearCount{{Year: 2021, Count: 10_000}}
 	in.Population.PastAccounts = []*scutev1.TakeAccount{account(2021, exactly(80))}

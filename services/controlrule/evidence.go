@@ -153,21 +153,31 @@ func describeEffort(e effort, both bool) *scutev1.EvidenceNeeded {
 // sourcesOfDoubt names all that the doubt may come from.
 func (r *draft) sourcesOfDoubt(years []*judgedYear) string {
 	var sources []string
-	if r.restsOn(scutev1.Origin_ORIGIN_EXPANSION, years) {
+	if slices.ContainsFunc(years, r.isSampled) {
 		sources = append(sources, "the observers' samples")
 	}
-	return figure.List(slices.Concat(sources, r.beyondObservers(years), []string{"the turtles' sizes and fates"}))
+	return figure.List(slices.Concat(sources, r.beyondObservers(years), []string{"the turtles' sizes, fates, sexes and stocks"}))
+}
+
+// isSampled reports whether some of a year's take is raised from only part of the effort.
+func (r *draft) isSampled(year *judgedYear) bool {
+	return slices.ContainsFunc(r.rowsIn(year.reading), func(f *scutev1.FisheryTake) bool {
+		return slices.Contains(f.GetOrigins(), scutev1.Origin_ORIGIN_EXPANSION) && f.GetCoverage() < 1
+	})
 }
 
 // doubtLeft names the doubt that more coverage and measuring cannot remove.
 func (r *draft) doubtLeft(years []*judgedYear) string {
-	return figure.List(append(r.beyondObservers(years), "the rates of death, sex and species"))
+	return figure.List(append(r.beyondObservers(years), "the rates of death, sex, species and stock"))
 }
 
 func (r *draft) beyondObservers(years []*judgedYear) []string {
 	var sources []string
 	if r.restsOn(scutev1.Origin_ORIGIN_ESTIMATE, years) {
 		sources = append(sources, "the published estimates (their CVs)")
+	}
+	if slices.ContainsFunc(years, func(year *judgedYear) bool { return year.accountNotes.Has("prorated") }) {
+		sources = append(sources, "the division of longer periods among years")
 	}
 	if r.restsOn(scutev1.Origin_ORIGIN_STAND_IN, years) {
 		sources = append(sources, "the days whose reports are not yet in")

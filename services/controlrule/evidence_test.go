@@ -29,9 +29,9 @@ func TestWhatWouldSettleIt(t *testing.T) {
 			"Observer coverage of 50% would settle it, if it bore out the estimate."},
 		{"neither", exactly(1), rungs{rung(2024, 1, 0, 40), rung(2024, 1, 500, 35)},
 			"More observer coverage and more turtles measured would not settle it: " +
-				"doubt is left in the published estimates (their CVs) and the rates of death, sex and species."},
+				"doubt is left in the published estimates (their CVs) and the rates of death, sex, species and stock."},
 		{"not tried", exactly(1), nil,
-			"Less doubt in the published estimates (their CVs) and the turtles' sizes and fates would settle it, if the estimate held."},
+			"Less doubt in the published estimates (their CVs) and the turtles' sizes, fates, sexes and stocks would settle it, if the estimate held."},
 		{"not while a year is near", exactly(80), rungs{rung(2024, 0.2, 0, 30)}, ""},
 		{"not while a year has a gap", atLeast(1), rungs{rung(2024, 0.2, 0, 30)}, ""},
 	} {
@@ -47,4 +47,18 @@ func TestWhatWouldSettleIt(t *testing.T) {
 	in.Population.Accounts[0].Total.AdultEquivalents = exponential(40, 120)
 	in.BetterEvidence = rungs{rung(2024, 0.1, 0, 40), rung(2024, 0.2, 0, 30)}
 	assert.InDelta(t, 0.2, judge(in).GetRulings()[0].GetEvidenceNeeded().GetCoverage(), 0)
+}
+
+func TestTheDoubtIsLaidWhereItComesFrom(t *testing.T) {
+	text := func(coverage float64, notes ...*scutev1.Note) string {
+		in := result(t, pbr100, exactly(1), exponential(20, 60))
+		account := in.Population.Accounts[1]
+		account.Fisheries[0].Origins = []scutev1.Origin{scutev1.Origin_ORIGIN_EXPANSION}
+		account.Fisheries[0].Coverage = &coverage
+		account.Notes = notes
+		return judge(in).GetRulings()[0].GetEvidenceNeeded().GetText()
+	}
+	assert.Contains(t, text(0.5), "observers' samples")
+	assert.Equal(t, "Less doubt in the turtles' sizes, fates, sexes and stocks would settle it, if the estimate held.", text(1))
+	assert.Contains(t, text(1, &scutev1.Note{Code: "prorated"}), "the division of longer periods among years")
 }

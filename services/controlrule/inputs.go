@@ -1,6 +1,7 @@
 package controlrule
 
 import (
+	"math"
 	"slices"
 
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -38,6 +39,27 @@ func (in input) valueAt(factor float64) float64 {
 		factor = 1 / factor
 	}
 	return in.origin + (in.value-in.origin)*factor
+}
+
+// nearlyFullCoverage has too little sampling doubt to tell what it would be at a lower one.
+const nearlyFullCoverage = 0.9
+
+// doubtFollows is how fast a take's doubt follows it when the input lowers it, and raises it. 1 is in proportion.
+//
+// Part of the doubt comes from the heavy turtles that the upper end supposes. They are no lighter
+// for a lower mortality or smaller sizes, and no heavier for larger sizes. At a coverage c
+// they are raised by (1 − c)/c, and the deviation of the turtles seen by √(1 − c)/c.
+func (in input) doubtFollows(take amount) (falls, rises float64) {
+	switch in.code {
+	case mortality:
+		return 0, 1
+	case sizes:
+		return 0, take.doubtOfThoseSeen()
+	case coverage:
+		ofSeen, unobserved := take.doubtOfThoseSeen(), 1-min(in.value, nearlyFullCoverage)
+		return 1, ofSeen/math.Sqrt(unobserved) + (1-ofSeen)/unobserved
+	}
+	return 1, 1
 }
 
 // setting is an input from 0 to 1 to which the limit is proportional.

@@ -106,6 +106,7 @@ func (r *draft) judgeYear(in *scutev1.Result, account *scutev1.TakeAccount, last
 		lacksCV:  year.accountNotes.Has("no_interval"),
 		standsIn: year.accountNotes.Has("stand_in"),
 	}
+	r.checkUnreliableLimit(year, c.standard)
 	if c.byUpperBound && c.lacksCV {
 		year.notes.Gapf("no_upper_bound", "The upper bound of take is unknown while an estimate has no CV.")
 	}

@@ -117,10 +117,15 @@ type outcome struct {
 	share, chance *float64
 }
 
+func (c comparison) known() bool { return c.take.known() && c.limit != nil }
+
+func (c comparison) isIncomplete() bool {
+	return !c.known() || c.take.quantity.GetLowerBound() || len(c.gaps) > 0
+}
+
 func (c comparison) weigh() outcome {
 	o := outcome{comparison: c}
-	known := c.take.known() && c.limit != nil
-	if known {
+	if c.known() {
 		limit := c.limit.GetValue()
 		chance := c.chanceOver(c.take, limit)
 		o.findings = c.place(c.take.best(), c.take.upper(), limit)
@@ -133,7 +138,7 @@ func (c comparison) weigh() outcome {
 			o.share = new(c.judged(c.take.best(), c.take.upper()) / limit)
 		}
 	}
-	o.incomplete = !known || c.take.quantity.GetLowerBound() || len(c.gaps) > 0
+	o.incomplete = c.isIncomplete()
 	o.warned = len(c.warnings) > 0
 	return o
 }

@@ -15,6 +15,8 @@ type reading struct {
 	accounts []*scutev1.TakeAccount
 	take     amount
 	yearLimit
+	// unreliableLimit, if it is not nil, is a lower limit from counts that are too poor to judge by.
+	unreliableLimit *scutev1.Quantity
 	// accountNotes are those of the take that counts.
 	accountNotes figure.Notes
 	// notes are the rule's own, about this year alone.

@@ -37,6 +37,7 @@ func lookBack(in *scutev1.Result, today []*draft) []pastYear {
 			continue
 		}
 		then := rulesSince(in, account.GetYear())
+		then.unreliable = false // poor counts are enough for a warning
 		drafts := today
 		if then.year == account.GetYear() {
 			drafts = then.drafts

@@ -33,9 +33,10 @@ func TestAWhatIfOnlyGivesAnAllClearThatIsEarned(t *testing.T) {
 
 func TestABreakEvenShowsTheDigitsThatMatter(t *testing.T) {
 	for want, b := range map[string]*scutev1.BreakEven{
-		"1.0395, above 1.059":  {Input: "max_growth", Value: 1.039501, BreakEven: 1.05897},
-		"4.2, below 2.81":      {Input: "nests_per_female", Value: 4.2, BreakEven: 2.8134},
-		"5%, above about 100%": {Input: "coverage", Value: 0.05, BreakEven: 0.99999},
+		"1.04, below about 1.000012": {Input: "max_growth", Value: 1.04, BreakEven: 1.00001234},
+		"1.0395, above about 1.059":  {Input: "max_growth", Value: 1.039501, BreakEven: 1.05897},
+		"4.2, below 2.81":            {Input: "nests_per_female", Value: 4.2, BreakEven: 2.8134},
+		"5%, above about 100%":       {Input: "coverage", Value: 0.05, BreakEven: 0.99999},
 	} {
 		now, beyond := figure.BreakEven(b)
 		assert.Equal(t, want, now+", "+beyond)

@@ -3,6 +3,7 @@ package figure
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -122,8 +123,10 @@ func Finding(r *scutev1.Ruling) string {
 func BreakEven(b *scutev1.BreakEven) (now, beyond string) {
 	// λ matters by what it has above 1.
 	digits := 3
-	if b.GetInput() == "max_growth" && b.GetValue() > 1 {
-		digits = 5
+	isLambda := b.GetInput() == "max_growth" && b.GetValue() > 1
+	if isLambda {
+		zeros := int(-math.Log10(max(1e-12, b.GetBreakEven()-1)))
+		digits = max(5, zeros+3)
 	}
 	write := func(x float64) string {
 		if b.GetInput() == "coverage" || b.GetInput() == "mortality" {
@@ -132,8 +135,8 @@ func BreakEven(b *scutev1.BreakEven) (now, beyond string) {
 		return strconv.FormatFloat(x, 'g', digits, 64)
 	}
 	beyond = write(b.GetBreakEven())
-	// These change the doubt, or the seasons averaged, which the break-even follows only roughly.
-	if slices.Contains([]string{"coverage", "mortality", "sizes", "remigration_years"}, b.GetInput()) {
+	// These change the doubt, the seasons averaged or the reproductive values, which the break-even follows only roughly.
+	if isLambda || slices.Contains([]string{"coverage", "mortality", "sizes", "remigration_years"}, b.GetInput()) {
 		beyond = "about " + beyond
 	}
 	if b.GetBreakEven() < b.GetValue() {
