@@ -210,13 +210,10 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 }
 
 func (s *Suite) openResults(ctx context.Context, c bus.Config) (results.Store, error) {
-	switch {
-	case c.URL != "":
-		return results.Open(ctx, s.Bus)
-	case c.Listen != "":
-		return results.OpenAs(ctx, s.Bus, results.Synced)
+	if c.URL == "" && c.Listen == "" {
+		return results.OpenPrivate(ctx, s.Bus)
 	}
-	return results.OpenAs(ctx, s.Bus, results.Unsynced)
+	return results.Open(ctx, s.Bus)
 }
 
 // Serve returns when ctx ends or a service fails. [Suite.Stop] tells which.

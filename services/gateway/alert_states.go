@@ -5,30 +5,12 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"google.golang.org/protobuf/encoding/protojson"
 
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
-
-// longestUnread bounds how long the states are trusted, since a gateway that stalled may raise an alert out of turn.
-const longestUnread = time.Second
-
-// catchUpFor catches up, unless no other gateway has had a turn. The queue hands out one verdict at
-// a time, so that is the case if this gateway also had the delivery before.
-func (a *alerter) catchUpFor(ctx context.Context, m bus.Message) error {
-	hadLastTurn := m.Delivery == a.delivery+1
-	if !hadLastTurn || time.Since(a.caughtUp) > longestUnread {
-		if err := a.catchUp(ctx); err != nil {
-			return err
-		}
-		a.caughtUp = time.Now()
-	}
-	a.delivery = m.Delivery
-	return nil
-}
 
 // catchUp brings each topic's state up to the end of the alerts stream, to which any gateway may have added.
 func (a *alerter) catchUp(ctx context.Context) error {

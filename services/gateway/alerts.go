@@ -27,9 +27,6 @@ type alerter struct {
 	// states has each topic's last state, as of the stream's sequence read.
 	states map[string]string
 	read   uint64
-	// caughtUp is when that was the stream's end, and delivery is the last of the queue's that this gateway has seen since.
-	caughtUp time.Time
-	delivery uint64
 }
 
 // alertKind is one fact about a stock or a limit whose changes are told.
@@ -93,7 +90,7 @@ func (a *alerter) review(ctx context.Context, m bus.Message) error {
 	if r == nil {
 		return nil
 	}
-	if err := a.catchUpFor(ctx, m); err != nil {
+	if err := a.catchUp(ctx); err != nil {
 		return err
 	}
 	verdict := r.GetVerdict()
@@ -144,8 +141,6 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string,
 	if a.states[topic] == state {
 		return nil
 	}
-	// What follows may change the topic's state, even if it fails.
-	delete(a.states, topic)
 	b := a.store.Bus
 	return b.Update(ctx, a.stream, bus.AlertPrefix+topic, func(told bus.Message) ([]byte, error) {
 		before, err := a.lastState(ctx, topic, told)

@@ -88,7 +88,27 @@ func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
 	for _, run := range append(work, s.writer.Run, s.keepRequesting, s.keepCheckingHealth) {
 		group.Go(func() error { return run(ctx) })
 	}
-	return nil
+	if s.store.Bus.Embedded {
+		s.awaitResults(ctx)
+	}
+	return ctx.Err()
+}
+
+// awaitResults waits for the services that are up to bring every stock up to date, since a start may find no results.
+// It gives up on a stock that takes longer than a read may, and the status then says what is behind.
+func (s *Server) awaitResults(ctx context.Context) {
+	s.readers.Add(1)
+	defer s.readers.Add(-1)
+	for _, stock := range s.ledger.Stocks(nil) {
+		id := stock.GetId()
+		need := s.ledger.Need(id, nil, s.now())
+		wait, cancel := context.WithTimeout(ctx, defaultWait)
+		err := s.changedFor(id).Await(wait, func() bool { return s.lagging(id, need, false) == nil })
+		cancel()
+		if err != nil {
+			return
+		}
+	}
 }
 
 func (s *Server) remember(m bus.Message) error {

@@ -52,6 +52,8 @@ type Store struct {
 	own *sync.Map
 	// sent has what it last sent on each subject, which may not have been stored.
 	sent *sync.Map
+	// witness is nil unless the results are in memory.
+	witness *witness
 }
 
 // encoded is a result and its encoding.
@@ -75,11 +77,15 @@ func (s Store) known(step Step, stock string) (last stored) {
 }
 
 // Open finds the stream, or creates it.
-func Open(ctx context.Context, b bus.Bus) (Store, error) { return open(ctx, b, Synced) }
+func Open(ctx context.Context, b bus.Bus) (Store, error) { return open(ctx, b, jetstream.FileStorage) }
 
-func open(ctx context.Context, b bus.Bus, ifNew Durability) (Store, error) {
+func open(ctx context.Context, b bus.Bus, ifNew jetstream.StorageType) (Store, error) {
 	stream, err := b.Ensure(ctx, streamConfig(ifNew))
-	return Store{b, stream, &sync.Map{}, &sync.Map{}}, err
+	return Store{Bus: b, Stream: stream, own: &sync.Map{}, sent: &sync.Map{}}, err
+}
+
+func streamConfig(storage jetstream.StorageType) jetstream.StreamConfig {
+	return jetstream.StreamConfig{Name: streamName, Subjects: []string{prefix + "*.*"}, MaxMsgsPerSubject: 1, Storage: storage}
 }
 
 // Decode reads a message of the stream. The result is nil if there is no
@@ -127,22 +133,6 @@ func (s Store) Stocks(ctx context.Context, step Step) ([]string, error) {
 	return stocks, err
 }
 
-// Witnessed returns the furthest entries that any result was asked of.
-func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
-	furthest := position.Position{}
-	stocks, err := s.Stocks(ctx, Gateway)
-	for _, stock := range stocks {
-		request, err := s.Last(ctx, Gateway, stock)
-		if err != nil {
-			return nil, err
-		}
-		for chain, sequence := range Position(request) {
-			furthest[chain] = max(furthest[chain], sequence)
-		}
-	}
-	return furthest, err
-}
-
 // LastSequence is how far a reader must get to have every result stored so far.
 func (s Store) LastSequence(ctx context.Context) (uint64, error) {
 	state, err := s.Bus.State(ctx, streamName)
@@ -188,6 +178,12 @@ func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, repl
 
 func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces func(old *scutev1.Result) bool) error {
 	r := e.result
+	if step == Gateway && s.Private() {
+		// A full disk must not keep the status from those who read it.
+		if err := s.witness.record(ctx, Position(r)); err != nil && ctx.Err() == nil {
+			s.Bus.Log.WarnContext(ctx, "could not store the witness to the ledger's last entries", "error", err)
+		}
+	}
 	subject := step.Subject(r.GetStock())
 	// The stream refuses the write if its last result is not the one supposed, so that is read only then.
 	last := s.known(step, r.GetStock())

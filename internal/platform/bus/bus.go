@@ -22,14 +22,16 @@ type Bus struct {
 	Region string
 	// Replicas is the number of copies to keep of a stream that is created.
 	Replicas int
+	// Embedded is true if the NATS server runs in this process.
+	Embedded bool
 	Log      *slog.Logger
 	Tracer   trace.Tracer
 	Meter    metric.Meter
 }
 
-// Ensure opens a stream, and creates it if it is new. It never changes one.
+// Ensure opens a stream, and creates it if it is new, on disk unless its config says otherwise. It never changes one.
 func (b Bus) Ensure(ctx context.Context, config jetstream.StreamConfig) (stream jetstream.Stream, err error) {
-	config.Storage, config.Replicas = jetstream.FileStorage, b.Replicas
+	config.Replicas = b.Replicas
 	err = b.throughElections(ctx, func(ctx context.Context) error {
 		if stream, err = b.Stream(ctx, config.Name); errors.Is(err, jetstream.ErrStreamNotFound) {
 			if stream, err = b.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
@@ -88,12 +90,6 @@ type Message struct {
 	Data     []byte
 	// Trace is the W3C trace context that it was sent in, if any.
 	Trace string
-	// Delivery counts what its queue has handed to any replica, this included. It is 0 outside a queue.
-	Delivery uint64
-}
-
-func messageOf(msg jetstream.Msg, meta *jetstream.MsgMetadata) Message {
-	return Message{Subject: msg.Subject(), Sequence: meta.Sequence.Stream, Data: msg.Data(), Trace: TraceOf(msg.Headers())}
 }
 
 // Follow passes each message of a stream to handle, in order from the first,
@@ -117,7 +113,7 @@ func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) e
 		if err != nil {
 			return err
 		}
-		if err := handle(messageOf(msg, meta)); err != nil {
+		if err := handle(Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}); err != nil {
 			return err
 		}
 	}
@@ -149,7 +145,7 @@ func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message
 	case err != nil:
 		return Message{}, err
 	}
-	return Message{Subject: subject, Sequence: msg.Sequence, Data: msg.Data, Trace: TraceOf(msg.Header)}, nil
+	return Message{subject, msg.Sequence, msg.Data, TraceOf(msg.Header)}, nil
 }
 
 // Update publishes what next makes of a subject's latest message, unless that

@@ -78,7 +78,15 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(
 		stop()
 		return Bus{}, nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
-	return Bus{JetStream: js, Region: c.Region, Replicas: c.Replicas, Log: log, Tracer: notrace.Tracer{}, Meter: nometric.Meter{}}, stop, nil
+	return Bus{
+		JetStream: js,
+		Region:    c.Region,
+		Replicas:  c.Replicas,
+		Embedded:  c.URL == "",
+		Log:       log,
+		Tracer:    notrace.Tracer{},
+		Meter:     nometric.Meter{},
+	}, stop, nil
 }
 
 func (c Config) secure() (options []nats.Option, err error) {

@@ -23,7 +23,7 @@ type Queue struct {
 	Subjects []string
 	// Workers is how many messages this process works on at once. 0 is one.
 	Workers int
-	// InOrder holds each message back until the one before it is done.
+	// InOrder holds each message back until the one before it is done, or has left the stream.
 	InOrder bool
 	// OnlyNew skips the messages from before the queue was first made.
 	OnlyNew bool
@@ -107,8 +107,7 @@ func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle fun
 			_ = msg.InProgress()
 		}
 	})
-	m := messageOf(msg, meta)
-	m.Delivery = meta.Sequence.Consumer
+	m := Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}
 	ctx = InTrace(ctx, m.Trace)
 	err = handle(ctx, m)
 	slow.Stop()
