@@ -27,6 +27,8 @@ type alerter struct {
 	// states has each topic's last state, as of the stream's sequence read.
 	states map[string]string
 	read   uint64
+	// wrote is true if the verdict in hand has changed a topic.
+	wrote bool
 }
 
 // alertKind is one fact about a stock or a limit whose changes are told.
@@ -79,19 +81,64 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 	}
 	queue := bus.Queue{Name: "alerts", Subjects: []string{results.ControlRule.Subject("*")}, InOrder: true, LongestWait: time.Second}
 	a := &alerter{Server: s, stream: stream}
-	// This spares the first events the work. If it fails, the first review does it.
-	_ = a.catchUp(ctx)
 	raise, err := b.Join(ctx, s.store.Stream, queue, a.review)
-	return append(loops, raise), err
+	if err != nil {
+		return nil, err
+	}
+	return append(loops, func(ctx context.Context) error {
+		if err := a.reviewAll(ctx); err != nil && ctx.Err() == nil {
+			b.Log.Warn("could not check the alerts against the stored verdicts", "error", err)
+		}
+		return raise(ctx)
+	}), nil
 }
 
+// reviewAll makes up for a gateway that stopped in the middle of [alerter.review].
+func (a *alerter) reviewAll(ctx context.Context) error {
+	stocks, err := a.store.Stocks(ctx, results.ControlRule)
+	if err != nil {
+		return err
+	}
+	for _, stock := range stocks {
+		m, err := bus.Last(ctx, a.store.Stream, results.ControlRule.Subject(stock))
+		if err != nil {
+			return err
+		}
+		if err := a.review(ctx, m); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// review raises the alerts of a verdict, and leaves the last ones those of the stock's latest.
+//
+// A newer verdict takes this one's place in the stream, and the queue then hands it out at once. Another
+// gateway may so have found nothing new in it before this one wrote. After writing, it is therefore read again.
 func (a *alerter) review(ctx context.Context, m bus.Message) error {
+	for {
+		a.wrote = false
+		if err := a.raiseAll(ctx, m); err != nil || !a.wrote {
+			return err
+		}
+		latest, err := bus.Last(ctx, a.store.Stream, m.Subject)
+		if err != nil || latest.Sequence <= m.Sequence {
+			return err
+		}
+		m = latest
+	}
+}
+
+func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 	_, r := a.store.Read(m)
 	if r == nil {
 		return nil
 	}
-	if err := a.catchUp(ctx); err != nil {
-		return err
+	// With private results there is no other gateway, and so nothing new to read.
+	if a.states == nil || !a.store.Private() {
+		if err := a.catchUp(ctx); err != nil {
+			return err
+		}
 	}
 	verdict := r.GetVerdict()
 	stock := &scutev1.Alert{
@@ -141,6 +188,8 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string,
 	if a.states[topic] == state {
 		return nil
 	}
+	// What follows may change the topic's state, even if it fails.
+	delete(a.states, topic)
 	b := a.store.Bus
 	return b.Update(ctx, a.stream, bus.AlertPrefix+topic, func(told bus.Message) ([]byte, error) {
 		before, err := a.lastState(ctx, topic, told)
@@ -154,6 +203,7 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string,
 		if !position.Of(alert.GetStamp().GetPosition()).Covers(position.Of(before.GetStamp().GetPosition())) {
 			return nil, nil
 		}
+		a.wrote = true
 		text, tell := kind.describe(before, alert)
 		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), state, alert.GetStamp().GetPosition()))
 		alert.Id = hex.EncodeToString(id[:16])
