@@ -54,9 +54,10 @@ func TestResultsInMemoryAreComputedAgainBeforeAStartEnds(t *testing.T) {
 	w.start()
 	store, err := results.Open(w.ctx(), w.Bus)
 	require.NoError(t, err)
-	judged, err := store.Last(w.ctx(), results.ControlRule, "turtles")
+	judged, err := store.Stocks(w.ctx(), results.ControlRule)
 	require.NoError(t, err)
-	assert.Equal(t, exceeded, judged.GetVerdict().GetLevel())
+	assert.Equal(t, []string{"turtles"}, judged)
+	assert.Equal(t, exceeded, w.turtles().GetLevel())
 	assert.Contains(t, next(t, r.accepted).GetText(), "turtles: exceeded")
 }
 

@@ -52,11 +52,11 @@ type Store struct {
 	own *sync.Map
 	// sent has what it last sent on each subject, which may not have been stored.
 	sent *sync.Map
-	// witness is nil unless the results are in memory.
-	witness *witness
+	// private is nil if other processes may use the stream.
+	private *private
 }
 
-// encoded is a result and its encoding.
+// encoded is a result and what stands for it in the stream.
 type encoded struct {
 	result *scutev1.Result
 	data   []byte
@@ -103,11 +103,17 @@ func Decode(m bus.Message) (Step, *scutev1.Result) {
 
 // Read is [Decode], but spares decoding a result that this process has sent.
 // That result is shared by all its readers, so neither they nor its sender may change it.
+// In a private store, a result that has been replaced reads as the one that replaced it.
 func (s Store) Read(m bus.Message) (Step, *scutev1.Result) {
 	step := stepOf(m.Subject)
-	found, ok := s.sent.Load(m.Subject)
-	if ok && step != Gateway && bytes.Equal(found.(encoded).data, m.Data) {
+	if step == Gateway || m.Sequence == 0 {
+		return Decode(m)
+	}
+	if found, ok := s.sent.Load(m.Subject); ok && bytes.Equal(found.(encoded).data, m.Data) {
 		return step, found.(encoded).result
+	}
+	if found, ok := s.own.Load(m.Subject); ok && s.Private() && found.(stored).sequence >= m.Sequence {
+		return step, found.(stored).result
 	}
 	return Decode(m)
 }
@@ -147,24 +153,31 @@ func Position(r *scutev1.Result) position.Position { return position.Of(r.GetSta
 
 // Publish stores a result, unless it is late or a repeat.
 func (s Store) Publish(ctx context.Context, step Step, r *scutev1.Result) error {
-	data, err := proto.Marshal(r)
+	e, err := s.encode(step, r)
 	if err != nil {
 		return err
 	}
-	if int64(len(data)) > s.Bus.Conn().MaxPayload()-1024 {
-		r = failed(r, fmt.Errorf("its result of %d bytes is more than NATS allows; raise max_payload", len(data)))
-		data, err = proto.Marshal(r)
-		if err != nil {
-			return err
-		}
-	}
-	return s.publishIf(ctx, step, encoded{r, data}, func(old *scutev1.Result) bool {
+	r = e.result
+	return s.publishIf(ctx, step, e, func(old *scutev1.Result) bool {
 		if r.GetRequest() != old.GetRequest() {
 			return r.GetRequest() > old.GetRequest()
 		}
 		// Another build may answer the same request differently.
 		return (old.GetPartial() || !r.GetPartial()) && !proto.Equal(r, old)
 	})
+}
+
+// encode gives a failure in place of a result that is too large for NATS.
+func (s Store) encode(step Step, r *scutev1.Result) (encoded, error) {
+	if s.Private() && step != Gateway {
+		return encoded{r, s.private.reference()}, nil
+	}
+	data, err := proto.Marshal(r)
+	if err == nil && int64(len(data)) > s.Bus.Conn().MaxPayload()-1024 {
+		r = failed(r, fmt.Errorf("its result of %d bytes is more than NATS allows; raise max_payload", len(data)))
+		data, err = proto.Marshal(r)
+	}
+	return encoded{r, data}, err
 }
 
 // PublishIf stores a result if there is none, or if it covers the stored one's position and passes a test.
@@ -180,11 +193,14 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 	r := e.result
 	if step == Gateway && s.Private() {
 		// A full disk must not keep the status from those who read it.
-		if err := s.witness.record(ctx, Position(r)); err != nil && ctx.Err() == nil {
+		if err := s.private.witness.record(ctx, Position(r)); err != nil && ctx.Err() == nil {
 			s.Bus.Log.WarnContext(ctx, "could not store the witness to the ledger's last entries", "error", err)
 		}
 	}
 	subject := step.Subject(r.GetStock())
+	if s.Private() {
+		defer s.private.lock(subject)()
+	}
 	// The stream refuses the write if its last result is not the one supposed, so that is read only then.
 	last := s.known(step, r.GetStock())
 	for read := false; ; read = true {
@@ -204,7 +220,7 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 		if err != nil {
 			return err
 		}
-		_, last.result = Decode(m)
+		_, last.result = s.Read(m)
 		last.sequence = m.Sequence
 		s.own.Store(subject, last)
 	}

@@ -2,6 +2,7 @@ package results
 
 import (
 	"log/slog"
+	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -36,4 +37,32 @@ func TestAResultIsSharedOnlyIfItIsTheOneStored(t *testing.T) {
 
 	require.NoError(t, here.Publish(ctx, Gateway, &scutev1.Result{Stock: "turtles"}))
 	assert.Equal(t, uint64(3), last(Gateway).GetRequest(), "a request is known by its place in the stream")
+}
+
+func TestAPrivateStoreKeepsTheLatestOfResultsThatRace(t *testing.T) {
+	const requests = 50
+	ctx := t.Context()
+	b, stop, err := bus.Connect(ctx, bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
+	require.NoError(t, err)
+	t.Cleanup(stop)
+	store, err := OpenPrivate(ctx, b)
+	require.NoError(t, err)
+	require.NoError(t, store.Publish(ctx, Pva, &scutev1.Result{Stock: "turtles", Request: 1}))
+	first, err := bus.Last(ctx, store.Stream, Pva.Subject("turtles"))
+	require.NoError(t, err)
+	_, decoded := Decode(first)
+	assert.Nil(t, decoded, "a reference is no result")
+
+	var group sync.WaitGroup
+	for request := uint64(2); request <= requests; request++ {
+		group.Go(func() {
+			assert.NoError(t, store.Publish(ctx, Pva, &scutev1.Result{Stock: "turtles", Request: request}))
+			last, err := store.Last(ctx, Pva, "turtles")
+			assert.NoError(t, err)
+			assert.GreaterOrEqual(t, last.GetRequest(), request)
+		})
+	}
+	group.Wait()
+	_, replaced := store.Read(first)
+	assert.Equal(t, uint64(requests), replaced.GetRequest())
 }
