@@ -10,6 +10,9 @@ import (
 
 const defaultLagDays = 90
 
+// A season may open or close a week off.
+const daysPerWeek = 7
+
 // calendar tells which days a fishery has reported, and which it owes.
 type calendar struct {
 	// active is the years in which it operates.
@@ -76,20 +79,18 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 		if e.identity == stockSpecies {
 			estimated = append(estimated, e.period)
 		}
-		if e.identity == stockSpecies && e.GetAmount() > 0 {
-			fished = append(fished, e.period)
-		}
 	}
 	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
-	c.idle = without(c.effort, union(fished...))
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
 	c.unreported = without(owed, c.reported)
-	c.unidentifiedOwed = t.owedForUnidentified(noTakes)
 
 	histories := t.placeHistories()
 	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
 	c.silent = t.silentPlaces(histories, onlyEffort)
+	withoutFishing := without(c.effort, union(fished...))
+	c.idle = t.idleDays(withoutFishing)
+	c.unidentifiedOwed = t.owedForUnidentified(noTakes, withoutFishing)
 	c.newestPlace = never
 	c.relabelled = t.fallsOnNewSeason(onlyEffort)
 	for _, history := range histories {
@@ -98,24 +99,25 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	}
 }
 
-// owedForUnidentified finds [calendar.unidentifiedOwed]. Effort and no-take reports speak for those turtles too.
-func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport) civil.Days {
-	var taken []civil.Period
-	covered := slices.Clone(t.calendar.effort)
+// idleDays are the days without fishing that no estimate gives take to. One that covers other days falls on
+// those, unless a silent place may have fished.
+func (t *tallies) idleDays(withoutFishing civil.Days) civil.Days {
+	var silent, taken []civil.Period
+	for _, place := range t.calendar.silent {
+		silent = append(silent, place.missing...)
+	}
+	closed := without(withoutFishing, union(silent...))
 	for _, e := range t.estimates {
-		if e.identity != unidentified {
+		if e.identity != stockSpecies || e.GetAmount() == 0 {
 			continue
 		}
-		covered = append(covered, e.period)
-		if e.GetAmount() > 0 {
-			taken = append(taken, e.period)
+		days := without(daysOf(e.period.Overlap(t.calendar.active)), closed)
+		if len(days) == 0 {
+			days = daysOf(e.period)
 		}
+		taken = append(taken, days...)
 	}
-	for _, report := range noTakes {
-		covered = append(covered, records.Period(report.GetStartDate(), report.GetEndDate()))
-	}
-	expected := intersection(aYearAfter(union(taken...)), t.calendar.estimated)
-	return without(expected, union(covered...))
+	return without(withoutFishing, union(taken...))
 }
 
 // overdue reports whether the report for a run of missing days is past its time.

@@ -145,7 +145,6 @@ func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days
 
 // isEdgeOfSeason reports whether some missing days are only the shift of a season that goes by weeks.
 func (h *placeHistory) isEdgeOfSeason(run civil.Period, expected civil.Days) bool {
-	const daysPerWeek = 7
 	dayBefore, dayAfter := civil.Period{First: run.First - 1, Last: run.First - 1}, civil.Period{First: run.Last + 1, Last: run.Last + 1}
 	openedLater := !meets(expected, dayBefore) && meets(h.fished, dayAfter)
 	closedSooner := meets(h.fished, dayBefore) && !meets(expected, dayAfter)

@@ -1,6 +1,11 @@
 package accounting
 
-import "gonum.org/v1/gonum/stat/distuv"
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
 
 // shownCoverage is what some estimates show of observer coverage: the share of their take that is on record.
 // Its figures are in the estimates' own units, so a turtle that survived adds nothing under an estimate of deaths.
@@ -10,6 +15,8 @@ type shownCoverage struct {
 	leastSeen float64
 	// unweighed is true if some turtles cannot be put in their estimate's unit.
 	unweighed bool
+	// ofLate, if it is not nil, is a lower coverage that it may have fallen to.
+	ofLate *shownCoverage
 }
 
 // coverageShownBy is the lowest that some parts of estimates show: alone or with the rest of their days,
@@ -31,34 +38,44 @@ func (t *tallies) coverageShownBy(parts []publishedPart) shownCoverage {
 			lowest = other
 		}
 	}
-	if latest := t.coverageOfLate(parts); lowest.usable() && latest.isSurelyUnder(lowest.best()) {
-		// With none seen, the coverage is taken to be that of one.
-		latest.seen = max(1, latest.seen)
-		return latest
+	if lowest.usable() {
+		lowest = t.followFall(lowest, parts)
 	}
 	return lowest
 }
 
-// coverageOfLate is what the species' estimates show that end within recentDays of the last.
-func (t *tallies) coverageOfLate(parts []publishedPart) (shown shownCoverage) {
-	last := never
+// A fall in coverage widens the upper end if chance alone would show one as
+// seldom as possibleFall, and sets the best estimate if as seldom as sureFall.
+const possibleFall, sureFall = 0.05, 0.001
+
+// followFall holds a coverage against that of the species' latest estimate, its latest two, and so on.
+func (t *tallies) followFall(ofAll shownCoverage, parts []publishedPart) shownCoverage {
+	parts = slices.DeleteFunc(slices.Clone(parts), func(p publishedPart) bool { return p.estimate.identity != stockSpecies })
+	slices.SortStableFunc(parts, func(a, b publishedPart) int { return cmp.Compare(b.estimate.period.Last, a.estimate.period.Last) })
+	followed := ofAll
+	var latest shownCoverage
 	for _, part := range parts {
-		if part.estimate.identity == stockSpecies && part.estimate.GetAmount() > 0 {
-			last = max(last, part.estimate.period.Last)
+		t.addShown(&latest, part)
+		chance := latest.chanceOfSoFew(ofAll.best())
+		fallen := latest
+		fallen.seen = max(1, fallen.seen) // with none seen, it is taken to be that of one
+		switch {
+		case chance < sureFall:
+			return fallen
+		case chance < possibleFall && followed.ofLate == nil:
+			followed.ofLate = &fallen
 		}
 	}
-	for _, part := range parts {
-		if part.estimate.identity == stockSpecies && part.estimate.period.Last > last-recentDays {
-			t.addShown(&shown, part)
-		}
-	}
-	return shown
+	return followed
 }
 
-// isSurelyUnder reports whether the one-sided 95% upper bound of Clopper and Pearson is under a coverage.
-func (s shownCoverage) isSurelyUnder(coverage float64) bool {
+// chanceOfSoFew is the binomial chance of no more turtles seen, at a coverage. Its beta form allows parts of turtles.
+func (s shownCoverage) chanceOfSoFew(coverage float64) float64 {
 	unseen := s.total - s.seen
-	return !s.unweighed && unseen >= 1 && distuv.Beta{Alpha: s.seen + 1, Beta: unseen}.CDF(coverage) > 0.95
+	if s.unweighed || unseen < 1 {
+		return 1
+	}
+	return distuv.Beta{Alpha: s.seen + 1, Beta: unseen}.Survival(min(1, coverage))
 }
 
 // addShown adds the part of an estimate that is in a period: its turtles seen, and its share of the rest.
@@ -91,9 +108,14 @@ func (s shownCoverage) usable() bool { return !s.unweighed && s.seen >= 1 }
 func (s shownCoverage) best() float64 { return s.seen / s.total }
 
 // lowest is the one-sided 95% bound of Clopper and Pearson: the 5% point of Beta(seen, total − seen + 1).
+// It is no more than a coverage that it may have fallen to.
 func (s shownCoverage) lowest() float64 {
 	seen := max(1, s.leastSeen)
-	return distuv.Beta{Alpha: seen, Beta: s.total - seen + 1}.Quantile(0.05)
+	bound := distuv.Beta{Alpha: seen, Beta: s.total - seen + 1}.Quantile(0.05)
+	if s.ofLate != nil {
+		return min(bound, s.ofLate.best())
+	}
+	return bound
 }
 
 // withOneFewer is the coverage had one turtle fewer been on record. Where effort

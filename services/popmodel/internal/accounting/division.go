@@ -8,44 +8,41 @@ import (
 )
 
 // division spreads a published estimate over its days, by when the fleet fished.
-//
-// Years in which it did not fish get none. Of the rest, days whose effort is not known in
-// full get their share of days, and the others divide what is left by their effort.
 type division struct {
-	// unknown has the days whose effort is not known in full, and known the others.
-	unknown, known civil.Days
-	// fished has the strata with some effort.
-	fished []stratum
+	// active is the estimate's days in the years in which the fishery operates.
+	active civil.Period
+	// reported has those of them with any record of effort, and fished the strata with some effort.
+	reported civil.Days
+	fished   []stratum
 	// mixedUnits is true if their efforts cannot be added.
 	mixedUnits bool
 }
 
 // shareOn is the share of an estimate that falls on some days.
-func (t *tallies) shareOn(days civil.Days, e publishedEstimate) float64 {
+//
+// Effort that is known only in part may be nearly all, or next to none.
+// Some days get the larger share of the two, so that a missing report lowers no figure.
+func (r *reader) shareOn(days civil.Days, e publishedEstimate) float64 {
 	byDays := days.ShareOf(e.period)
 	if byDays == 0 || byDays == 1 {
 		return byDays
 	}
-	d := t.divide(e.period)
-	unknownDays, allEffort := float64(countDays(d.unknown)), d.effortOn(d.known)
-	unknownAmong := float64(countDays(intersection(d.unknown, days)))
-	switch {
-	case allEffort == 0 && unknownDays == 0:
+	d := r.divide(e.period)
+	ifNextToNone, fishedAtAll := d.shareOn(days, without(d.reported, r.effortKnownInPart(e.period)))
+	if !fishedAtAll {
 		return byDays // the estimate says that it fished, and nothing says when
-	case allEffort == 0:
-		return unknownAmong / unknownDays
 	}
-	knownDays := float64(countDays(d.known))
-	ofEffort := d.effortOn(intersection(d.known, days)) / allEffort
-	return min(1, (unknownAmong+knownDays*ofEffort)/(unknownDays+knownDays))
+	ifNearlyAll, _ := d.shareOn(days, d.reported)
+	return max(ifNextToNone, ifNearlyAll)
 }
 
 // divisionCV is the doubt in a share of an estimate. If the rates of its n equal parts vary
 // by yearlyDrift, one part's take given the total has a CV of about yearlyDrift·√(1 − 1/n).
 func divisionCV(share float64) float64 { return yearlyDrift * math.Sqrt(1-share) }
 
-func (t *tallies) divide(p civil.Period) (d division) {
-	var reported, inPart []civil.Period
+func (t *tallies) divide(p civil.Period) division {
+	d := division{active: p.Overlap(t.calendar.active)}
+	var reported []civil.Period
 	from, to := t.strataNear(p)
 	for _, s := range slices.Concat(t.strata[from:to], t.laterStrata) {
 		reported = append(reported, s.period)
@@ -54,33 +51,61 @@ func (t *tallies) divide(p civil.Period) (d division) {
 			d.mixedUnits = d.mixedUnits || t.placeAt(s.place).folded.Unit != t.placeAt(d.fished[0].place).folded.Unit
 		}
 	}
-	for _, silent := range t.calendar.silent {
-		inPart = append(inPart, silent.missing...)
-	}
-	for _, fall := range t.calendar.relabelled {
-		inPart = append(inPart, fall.days)
-	}
-	active := p.Overlap(t.calendar.active)
-	d.known = without(union(reported...), union(inPart...)).Within(active)
-	d.unknown = without(daysOf(active), d.known)
-	for year := p.First.Year(); year <= p.Last.Year(); year++ {
-		days := civil.Year(year)
-		if !meets(d.unknown, days) && d.effortOn(d.known.Within(days)) == 0 {
-			d.known = d.known.Without(days)
-		}
-	}
+	d.reported = union(reported...).Within(d.active)
 	return d
 }
 
-// effortOn is the fleet's effort on some days. In mixed units it is the number of them that were fished.
-func (d division) effortOn(days civil.Days) (effort float64) {
-	var fished []civil.Period
-	for _, s := range d.fished {
-		effort += float64(s.fleet) * days.ShareOf(s.period)
-		fished = append(fished, s.period)
+// effortKnownInPart has the days on which a place is silent, and the years with a turtle that no effort accounts for.
+func (r *reader) effortKnownInPart(p civil.Period) civil.Days {
+	var days []civil.Period
+	for _, silent := range r.calendar.silent {
+		days = append(days, silent.missing...)
+	}
+	for _, fall := range r.calendar.relabelled {
+		days = append(days, fall.days)
+	}
+	p = p.Overlap(upTo(r.today))
+	r.readStrata(p)
+	for _, one := range r.readTurtles(p) {
+		accountedFor := one.stratum != noStratum && r.strata[one.stratum].fleet > 0
+		if !accountedFor && one.period.Meets(p) && meets(r.calendar.effort, one.period) {
+			days = append(days, spanning(civil.Year(one.period.First.Year()), civil.Year(one.period.Last.Year())))
+		}
+	}
+	return union(days...)
+}
+
+// shareOn is the share of some days, given those whose effort is known. It is not ok if no day can have any.
+//
+// Years with no fishing get none. Of the rest, the days whose effort is not
+// known get their share of days, and the others divide what is left by their effort.
+func (d division) shareOn(days, known civil.Days) (share float64, ok bool) {
+	unknown := without(daysOf(d.active), known)
+	for year := d.active.First.Year(); year <= d.active.Last.Year(); year++ {
+		whole := civil.Year(year)
+		if !meets(unknown, whole) && d.effortOn(known.Within(whole)) == 0 {
+			known = known.Without(whole)
+		}
 	}
 	if d.mixedUnits {
-		return float64(countDays(intersection(union(fished...), days)))
+		unknown, known = union(slices.Concat(unknown, known)...), nil
+	}
+	unknownDays, allEffort := float64(countDays(unknown)), d.effortOn(known)
+	unknownAmong := float64(countDays(intersection(unknown, days)))
+	switch {
+	case allEffort == 0 && unknownDays == 0:
+		return 0, false
+	case allEffort == 0:
+		return unknownAmong / unknownDays, true
+	}
+	knownDays := float64(countDays(known))
+	ofEffort := d.effortOn(intersection(known, days)) / allEffort
+	return min(1, (unknownAmong+knownDays*ofEffort)/(unknownDays+knownDays)), true
+}
+
+func (d division) effortOn(days civil.Days) (effort float64) {
+	for _, s := range d.fished {
+		effort += float64(s.fleet) * days.ShareOf(s.period)
 	}
 	return effort
 }

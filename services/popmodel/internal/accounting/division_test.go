@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
@@ -28,12 +30,31 @@ func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 		"as does a year in which an area is silent": {
 			[]string{nets, threeYears, fished(2023, 900, "area: north"), fished(2023, 10, "area: south"), fished(2024, 10, "area: south")}, 366,
 		},
-		"efforts in two units are not added": {
-			[]string{nets, threeYears, idle(2022), fished(2023, 9000, "unit: hooks"), fished(2024, 10, "unit: sets")}, 1096 * 366.0 / 731,
+		"unless the other areas fished more": {
+			[]string{nets, threeYears, fished(2023, 5, "area: north"), fished(2023, 5, "area: south"), fished(2024, 90, "area: south")}, 731 * 0.9,
+		},
+		"a turtle on record shows that an idle year was fished": {
+			[]string{nets, threeYears, fished(2022, 10, ""), fished(2023, 10, ""), idle(2024), take("2024-06-01", "")}, 1 + 1095*366.0/1096,
+		},
+		"efforts in two units are not added, however they are dated": {
+			[]string{nets, threeYears, idle(2022), fished(2023, 10, "unit: sets"),
+				effort("2024-01-01", "2024-01-31", 9000, 1, "unit: hooks"), effort("2024-02-01", "2024-12-31", 0, 0, "unit: hooks")}, 1096 * 366.0 / 731,
 		},
 		"if it never fished, by days": {[]string{nets, threeYears, idle(2022), idle(2023), idle(2024)}, 366},
 	} {
 		a := assess(t, endOf2024, append(c.records, adults)...)
 		assert.InDelta(t, c.in2024, a.recorded(2024).GetDeaths().GetValue(), 1e-9, name)
 	}
+}
+
+func TestAClosedYearUnderAnEstimateLowersNoStandIn(t *testing.T) {
+	inAwaitedYear := func(estimates ...string) *scutev1.Quantity {
+		records := append(estimates, adults, netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}"),
+			yearOfEffort(2022, 100, 100, ""), yearOfEffort(2023, 0, 0, ""))
+		return assess(t, liveOn("2024-12-20"), records...).females()
+	}
+	spanning := inAwaitedYear(estimateFor("2022-01-01", "2023-12-31", 140, "deaths"))
+	split := inAwaitedYear(published(2022, 140, "unit: deaths"), published(2023, 0, "unit: deaths"))
+	assert.Greater(t, upper(split), 70.0)
+	assert.InDelta(t, upper(split), upper(spanning), 1e-6)
 }

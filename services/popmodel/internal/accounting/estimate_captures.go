@@ -7,7 +7,6 @@ import (
 
 	"github.com/scute-project/scute/internal/domain/civil"
 	"github.com/scute-project/scute/internal/domain/figure"
-	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -63,7 +62,7 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 			leastShared += lowerEnd(share*e.GetAmount(), math.Hypot(e.GetCv(), divisionCV(share)))
 		}
 	}
-	mortality := b.mortalityToCheckBy(part)
+	mortality := b.mortalityToCheckBy(part, daysOfCaptures)
 	tooFewInAll := mostDeaths+onOtherDays*mortality < fewestDeaths(leastInAll, mortality)
 	tooFewOnSharedDays := mostDeaths < fewestDeaths(leastShared, mortality)
 	if tooFewInAll || tooFewOnSharedDays {
@@ -74,12 +73,14 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 }
 
 // mortalityToCheckBy is the stated mortality, or else the least that the rules and the turtles on record allow.
-func (t *tallies) mortalityToCheckBy(part publishedPart) float64 {
-	mortality, stated := statedMortality(t.fishery)
+func (r *reader) mortalityToCheckBy(part publishedPart, daysOfCaptures civil.Days) float64 {
+	mortality, stated := statedMortality(r.fishery)
 	if !stated {
-		return max(mildestRule(t.fishery), leastMortalityAmong(part.seen))
+		span := spanning(daysOfCaptures[0], daysOfCaptures[len(daysOfCaptures)-1])
+		amongCaptures := r.countTurtles(span, func(c class) bool { return c.identity == part.estimate.identity })
+		return max(mildestRule(r.fishery), leastMortalityAmong(part.seen), leastMortalityAmong(amongCaptures))
 	}
-	if mix := t.mortalityUnder(part); mix.known() {
+	if mix := r.mortalityUnder(part); mix.known() {
 		// A few turtles found dead leave the stated mortality standing, and many overrule it.
 		return max(min(mortality, mix.best), mix.in[low].mean-2*math.Sqrt(mix.in[low].variance))
 	}
@@ -88,12 +89,14 @@ func (t *tallies) mortalityToCheckBy(part publishedPart) float64 {
 
 // mildestRule is the lowest mortality of a fishery's rules. It is 0 unless one is for turtles released alive.
 func mildestRule(fishery *scutev1.Fishery) float64 {
-	if mortalityRule(scutev1.Condition_CONDITION_ALIVE, &records.Labels{}, fishery) == nil {
-		return 0
-	}
-	mildest := 1.0
+	mildest, anyForUnharmed := 1.0, false
 	for _, rule := range fishery.GetMortality() {
 		mildest = min(mildest, rule.GetMortality())
+		anyTurtle := rule.GetCondition() == scutev1.Condition_CONDITION_UNSPECIFIED && rule.GetInjuryClass() == ""
+		anyForUnharmed = anyForUnharmed || anyTurtle || rule.GetCondition() == scutev1.Condition_CONDITION_ALIVE
+	}
+	if !anyForUnharmed {
+		return 0
 	}
 	return mildest
 }

@@ -51,6 +51,7 @@ func (r *reader) fleetTake(q fleetQuery) fleetTake {
 	b := &fleetBuilder{reader: r, fleetQuery: q, byClass: make([]classTake, len(r.classes))}
 	b.addEstimates(stockSpecies)
 	b.addEstimates(unidentified)
+	b.standInForUnidentified()
 	b.addExpansion()
 	b.findMissing()
 	b.addTurtles()
@@ -174,10 +175,6 @@ func (b *fleetBuilder) addReports() {
 			take.leavesOut("effort_relabelled", "Effort for %s is divided into other areas, gears or seasons than before, and is only %s of that a year earlier. "+
 				"Report the rest, or if there is none, send a no-take report for those days.", fall.days, figure.Percent(fall.share))
 		}
-	}
-	if owed := b.calendar.unidentifiedOwed.Within(b.period); len(owed) > 0 && b.only == nil {
-		take.leavesOut("unidentified_unreported", "Unidentified turtles have no estimate for %s, though they had one a year earlier. "+
-			"Send it, with an amount of 0 if there were none.", listDays(owed))
 	}
 	for _, p := range b.overlaps {
 		if meets(b.open[stockSpecies], p) {

@@ -161,14 +161,14 @@ func (s limitSeries) lastDayOf(version *scutev1.Limit, day civil.Date) civil.Dat
 func (s limitSeries) temporaryTerms(ended civil.Period, today civil.Date) (terms []term) {
 	for _, version := range s {
 		end := daysInForce(version).Last
-		if !ended.Has(end) {
+		if end == forever {
 			continue
 		}
 		// A later version may have taken over before its end.
 		for daysInForce(version).Has(end) && s.on(end) != version {
 			end = daysInForce(s.on(end)).First - 1
 		}
-		if s.on(end) != version {
+		if !ended.Has(end) || s.on(end) != version {
 			continue
 		}
 		if t, ok := s.termOf(end, today); ok {

@@ -110,6 +110,10 @@ func TestPeriodsJustEnded(t *testing.T) {
 			"2024-11-15", []string{limit("amount: 5, unit: captures, effective_to: 2024-06-30"), limit("amount: 50, unit: captures, effective_from: 2024-06-30")},
 			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-06-29 20"},
 		},
+		"or replaces it long before its end": {
+			"2024-11-15", []string{limit("amount: 5, unit: captures, effective_to: 2026-12-31"), limit("amount: 50, unit: captures, effective_from: 2024-07-01")},
+			[]string{"2024-01-01 2024-12-31 20", "2023-01-01 2023-12-31 0", "2024-01-01 2024-06-30 20"},
+		},
 		"a new year_start from the first day of an old year": {
 			"2025-07-15", []string{ten, limit("amount: 10, unit: captures, year_start: 07-01, effective_from: 2025-01-01")},
 			[]string{"2025-07-01 2026-06-30 0", "2024-07-01 2025-06-30 0", "2024-01-01 2024-12-31 20"},

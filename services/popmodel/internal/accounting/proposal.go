@@ -59,7 +59,7 @@ func (c change) applyTo(recorded *fisheryYear) *fisheryYear {
 	y.scaledBy = c.factor
 	y.weights = c.weights(y.weights, y.deaths)
 	y.changeTake(func(take fleetTake) fleetTake {
-		take = c.addTo(c.scale(take), y.weights)
+		take = c.addTo(c.scale(take))
 		take.provenance = take.copied()
 		take.from(scutev1.Origin_ORIGIN_PROPOSAL)
 		if c.factor != 1 {
@@ -87,30 +87,27 @@ func (c change) scale(take fleetTake) fleetTake {
 	return grown
 }
 
-// addTo adds the proposed turtles. Those that could be added to a published estimate are, and so get its CV.
-func (c change) addTo(take fleetTake, w *weights) fleetTake {
+// addTo adds the proposed turtles. If the take is a published estimate, they become part of it, or else share its doubt.
+func (c change) addTo(take fleetTake) fleetTake {
 	take.published = slices.Clone(take.published)
 	for _, added := range c.added {
-		i := slices.IndexFunc(take.published, func(p publishedPart) bool { return p.couldHold(added.class, w) })
+		alike := slices.IndexFunc(take.published, func(p publishedPart) bool {
+			return added.class == typicalClass(p.estimate.identity, p.estimate.GetUnit())
+		})
+		inDoubt := slices.IndexFunc(take.published, func(p publishedPart) bool {
+			return p.estimate.identity == stockSpecies && p.cv() > 0
+		})
 		switch {
-		case i < 0 || take.alone != nil:
-			take = take.plusTurtles([]classCount{added})
-		case take.published[i].ofDeaths():
-			take.published[i].proposed += added.turtles * w.mortalityOf(added.fate).best
+		case take.alone == nil && alike >= 0:
+			take.published[alike].proposed += added.turtles
+		case take.alone == nil && inDoubt >= 0:
+			part := &take.published[inDoubt]
+			part.proposedApart = append(slices.Clip(part.proposedApart), added)
 		default:
-			take.published[i].proposed += added.turtles
+			take = take.plusTurtles([]classCount{added})
 		}
 	}
 	return take
-}
-
-// couldHold reports whether turtles of a class can be put in the estimate's unit, with nothing about them lost.
-func (p publishedPart) couldHold(c class, w *weights) bool {
-	typical := typicalClass(p.estimate.identity, p.estimate.GetUnit())
-	if mortality := w.mortalityOf(c.fate); p.ofDeaths() && mortality.known() {
-		c.fate = typical.fate
-	}
-	return c == typical
 }
 
 // weights counts the proposed turtles into the mixes, as turtles on record would be. To add

@@ -73,6 +73,18 @@ func TestWhatIfGivesWhatAddingTheTakeToBothYearsGives(t *testing.T) {
 	}
 }
 
+func TestAnEstimateTakesNoDoubtFromAProposal(t *testing.T) {
+	upperWith := func(action, mortality, estimate string) float64 {
+		return upper(propose(t, endOf2024, inNets(t, action), sized, netsWith(mortality), published(2024, 1, estimate)).females())
+	}
+	const captures, doubtful = "amount: 200, unit: captures", "lethal_share: 0.4, lethal_share_cv: 0.5"
+	assert.InEpsilon(t, upperWith(captures, doubtful, "unit: captures, cv: 0.1"), upperWith(captures, doubtful, "unit: deaths, cv: 0.1"), 0.02)
+
+	// These are 60 adult females at a CV of 0.5, and so a gamma variable of shape 4.
+	want := distuv.Gamma{Alpha: 4, Beta: 4.0 / 60}.Quantile(0.975)
+	assert.InEpsilon(t, want, upperWith("amount: 100, unit: deaths, ccl_cm: 100", "lethal_share: 0.4", "unit: captures, cv: 0.5"), 0.02)
+}
+
 func TestProposedSmallTurtlesDoNotLightenTheOthers(t *testing.T) {
 	a := propose(t, endOf2024, inNets(t, "amount: 100, unit: deaths, ccl_cm: 50"), sized, nets, published(2024, 1000, "unit: deaths"))
 	assert.InDelta(t, 0.6*(1000*patternValue+100*smallValue), a.females().GetValue(), 0.01)

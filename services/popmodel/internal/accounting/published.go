@@ -13,8 +13,10 @@ import (
 // publishedPart is the part of an estimate that counts in a period.
 type publishedPart struct {
 	estimate publishedEstimate
-	// proposed is what a proposal adds to it in the period.
-	proposed float64
+	// proposed is what a proposal adds to it in the period. proposedApart has the turtles that
+	// count by their own weights, and share only its doubt.
+	proposed      float64
+	proposedApart []classCount
 	// share is that of its [division]. untoldShare is that of the turtles seen that do not count apart.
 	share, untoldShare float64
 	// divisionCV is the doubt in that share.
@@ -25,16 +27,23 @@ type publishedPart struct {
 
 func (p publishedPart) ofDeaths() bool { return p.estimate.GetUnit() == scutev1.Unit_UNIT_DEATHS }
 
+// cv is the estimate's own, with that of its division.
+func (p publishedPart) cv() float64 { return math.Hypot(p.estimate.GetCv(), p.divisionCV) }
+
 // countsApart reports whether turtles seen count by their own weights, so that the estimate gives only the rest.
 // Under an estimate of deaths, those whose fate is not told do not.
 func (p publishedPart) countsApart(c class) bool { return !p.ofDeaths() || c.fate.told() }
+
+// canUse reports whether an estimate can answer the query. One of deaths cannot give captures.
+func (q fleetQuery) canUse(e publishedEstimate) bool {
+	return q.only == nil && (q.unit == scutev1.Unit_UNIT_DEATHS || e.GetUnit() == scutev1.Unit_UNIT_CAPTURES)
+}
 
 // addEstimates uses the estimates of one identity. One for the species says nothing of unidentified turtles.
 func (b *fleetBuilder) addEstimates(of identity) {
 	b.open[of] = daysOf(b.period)
 	for _, e := range b.estimates {
-		usable := b.only == nil && (b.unit == scutev1.Unit_UNIT_DEATHS || e.GetUnit() == scutev1.Unit_UNIT_CAPTURES)
-		if e.identity != of || !usable || !meets(b.open[of], e.period) {
+		if e.identity != of || !b.canUse(e) || !meets(b.open[of], e.period) {
 			continue
 		}
 		ofIdentity := func(c class) bool { return c.identity == of }
@@ -112,5 +121,9 @@ func (s *summation) addPublished(part publishedPart, p *provenance) {
 	divided := part.share * (rest - diedAmongThose)
 	amount := part.untoldShare*(untold+diedAmongThose) + divided
 	deviation := math.Hypot((part.share*e.GetAmount()+part.proposed)*e.GetCv(), (divided+part.proposed)*part.divisionCV)
-	s.addAmount(typicalClass(e.identity, e.GetUnit()), amount+part.proposed, deviation)
+	var inStep [views]float64
+	s.addAmountInStep(typicalClass(e.identity, e.GetUnit()), amount+part.proposed, deviation, &inStep)
+	for _, c := range part.proposedApart {
+		s.addAmountInStep(c.class, c.turtles, c.turtles*part.cv(), &inStep)
+	}
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 func TestDeathsOfUnknownFateStayInTheirOwnYear(t *testing.T) {
@@ -117,6 +119,10 @@ func TestOtherTurtlesDoNotRaiseTheCoverageShown(t *testing.T) {
 			[]string{estimateFor("2023-01-01", "2023-06-30", 20, "captures"), take("2023-05-01", "count: 20"),
 				estimateFor("2023-07-01", "2023-12-31", 40, "captures")}, 800, nil,
 		},
+		"nor does a small estimate after it hide it": {
+			[]string{estimateFor("2023-01-01", "2023-06-30", 20, "captures"), take("2023-05-01", "count: 20"),
+				estimateFor("2023-07-01", "2023-09-30", 40, "captures"), take("2023-08-01", ""), estimateFor("2023-10-01", "2023-12-31", 1, "captures")}, 820, nil,
+		},
 		"but chance is no fall": {
 			[]string{estimateFor("2023-01-01", "2023-06-30", 40, "captures"), take("2023-05-01", "count: 3"),
 				estimateFor("2023-07-01", "2023-12-31", 40, "captures"), take("2023-08-01", "")}, 400, nil,
@@ -186,6 +192,7 @@ func TestDeathsAreHeldAgainstCapturesWithNoMortalityForAnyTurtle(t *testing.T) {
 		"the mildest rule gives 300":  {"mortality: [{condition: alive, mortality: 0.3}, {condition: injured, mortality: 0.7}]", nil, refuted},
 		"it gives 10":                 {"mortality: [{condition: alive, mortality: 0.01}, {condition: injured, mortality: 0.7}]", nil, nil},
 		"no rule is for the unharmed": {"mortality: [{condition: injured, mortality: 0.7}]", nil, nil},
+		"every rule names a gear":     {"mortality: [{gear: trawl, mortality: 0.5}]", nil, refuted},
 		"half of those seen are dead": {"", slices.Concat(dead, alive), refuted},
 		"one of them is":              {"", slices.Concat(dead[:1], alive), nil},
 	} {
@@ -194,26 +201,27 @@ func TestDeathsAreHeldAgainstCapturesWithNoMortalityForAnyTurtle(t *testing.T) {
 	}
 }
 
+func TestTheFatesUnderTheCapturesCheckLaterDeaths(t *testing.T) {
+	a := assess(t, endOf2024, adults, netsWith(""), estimateFor("2020-01-01", "2024-12-31", 2000, "captures"),
+		take("2021-06-01", "condition: dead, count: 60"), published(2024, 5, "unit: deaths"))
+	assert.Equal(t, []string{"estimate_refuted"}, a.gaps())
+}
+
+func TestAFallInCoverageThatMayBeChanceWidensOnlyTheUpperEnd(t *testing.T) {
+	// Both show 20% in all. No more than 1 seen of 25 has a chance of 2.7%.
+	withLatest := func(seen int) *scutev1.Quantity {
+		return assess(t, liveOn("2024-01-10"), adults, nets, take("2024-01-05", "count: 20, condition: dead"),
+			estimateFor("2023-01-01", "2023-09-30", 75, "captures"), take("2023-05-01", fmt.Sprint("count: ", 20-seen)),
+			estimateFor("2023-10-01", "2023-12-31", 25, "captures"), take("2023-11-01", fmt.Sprint("count: ", seen))).females()
+	}
+	assert.InDelta(t, withLatest(5).GetValue(), withLatest(1).GetValue(), 1e-9)
+	assert.Greater(t, upper(withLatest(1)), 2*upper(withLatest(5)))
+}
+
 func TestDividingAnEstimateByDaysAddsDoubt(t *testing.T) {
 	// A quarter of the days, so the CV is 0.5 × √0.75.
 	divided := assess(t, endOf2024, adults, nets, estimateFor("2021-01-01", "2025-01-03", 400, "deaths")).females()
 	stated := assess(t, endOf2024, adults, nets, published(2024, 100, fmt.Sprint("unit: deaths, cv: ", 0.5*math.Sqrt(0.75)))).females()
 	assert.InDelta(t, 50, divided.GetValue(), 1e-9)
 	assert.InDelta(t, upper(stated), upper(divided), 1e-6)
-}
-
-func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
-	ofUnidentified := func(year int, amount float64) string {
-		return fmt.Sprintf("estimate: {fishery: nets, species: unidentified, year: %d, amount: %v, unit: captures}", year, amount)
-	}
-	for name, c := range map[string]struct{ records, gaps []string }{
-		"it stops":              {[]string{ofUnidentified(2023, 200)}, []string{"unidentified_unreported"}},
-		"it is 0":               {[]string{ofUnidentified(2023, 200), ofUnidentified(2024, 0)}, nil},
-		"effort speaks for it":  {[]string{ofUnidentified(2023, 200), yearOfEffort(2024, 100, 50, "")}, nil},
-		"it stops after a 0":    {[]string{ofUnidentified(2023, 0)}, nil},
-		"it stopped years back": {[]string{ofUnidentified(2020, 200)}, nil},
-	} {
-		records := append(c.records, adults, netsWith("lethal_share: 1"), published(2023, 10, "unit: captures"), published(2024, 10, "unit: captures"))
-		assert.Equal(t, c.gaps, assess(t, endOf2024, records...).gaps(), name)
-	}
 }

@@ -97,8 +97,9 @@ func (s *summation) addClass(c *classTake) {
 	}
 }
 
-// addAmount adds an expected number of turtles, with its standard deviation.
-func (s *summation) addAmount(c class, amount, deviation float64) {
+// addAmountInStep adds an expected number of turtles, with its standard deviation.
+// inStep sums the weighed deviations of the amounts that have the same error.
+func (s *summation) addAmountInStep(c class, amount, deviation float64, inStep *[views]float64) {
 	if amount+deviation == 0 {
 		return
 	}
@@ -130,7 +131,8 @@ func (s *summation) addAmount(c class, amount, deviation float64) {
 		w, into := weightIn(&s.factors, v), &s.sum.in[v]
 		into.least += least
 		into.mean += turtles * w.mean
-		into.variance += deviation * deviation * w.meanSquare
+		into.variance += deviation*deviation*w.meanSquare + 2*inStep[v]*deviation*w.mean
+		inStep[v] += deviation * w.mean
 		s.addDoubts(v, turtles*w.mean, 0)
 	}
 }

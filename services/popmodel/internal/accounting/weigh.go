@@ -100,7 +100,7 @@ func (w *weights) weighReported(take fleetTake, m *measure, p *provenance) takeS
 // weighAmount weighs a number of captures or deaths of which nothing else is known, such as a limit's.
 func (w *weights) weighAmount(amount float64, unit scutev1.Unit, m *measure) takeSum {
 	s := w.summation(m)
-	s.addAmount(typicalClass(stockSpecies, unit), amount, 0)
+	s.addAmountInStep(typicalClass(stockSpecies, unit), amount, 0, &[views]float64{})
 	return s.finish()
 }
 
