@@ -2,7 +2,6 @@ package results
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 
@@ -24,10 +23,6 @@ type witness struct {
 }
 
 func openWitness(ctx context.Context, b bus.Bus) (*witness, error) {
-	config := jetstream.StreamConfig{Name: witnessStream, Subjects: []string{witnessSubject}, MaxMsgsPerSubject: 1}
-	if _, err := b.Ensure(ctx, config); err != nil {
-		return nil, err
-	}
 	recorded, err := recordedWitness(ctx, b)
 	return &witness{bus: b, recorded: recorded}, err
 }
@@ -52,14 +47,11 @@ func recordedWitness(ctx context.Context, b bus.Bus) (position.Position, error) 
 	if !b.Embedded {
 		return position.Position{}, nil
 	}
-	stream, err := b.Stream(ctx, witnessStream)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		return position.Position{}, nil
+	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: witnessStream, Subjects: []string{witnessSubject}, MaxMsgsPerSubject: 1})
+	if err != nil {
+		return nil, err
 	}
-	var m bus.Message
-	if err == nil {
-		m, err = bus.Last(ctx, stream, witnessSubject)
-	}
+	m, err := bus.Last(ctx, stream, witnessSubject)
 	if err != nil {
 		return nil, fmt.Errorf("reading the JetStream stream %s: %w", witnessStream, err)
 	}

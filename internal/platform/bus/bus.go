@@ -106,7 +106,8 @@ func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) e
 	defer messages.Stop()
 	for {
 		msg, err := messages.Next(jetstream.NextContext(ctx))
-		if err != nil {
+		// A message may still come once ctx has ended. A handler that has dropped one would take the next for a gap.
+		if err != nil || ctx.Err() != nil {
 			return ended(ctx, err)
 		}
 		meta, err := msg.Metadata()

@@ -127,6 +127,9 @@ func Embed(dir, listen string, log *slog.Logger) (s *server.Server, stop func(),
 	if err != nil {
 		return nil, nil, err
 	}
+	if err := finishHalfMadeStreams(dir); err != nil {
+		return nil, nil, errors.Join(err, lock.Close())
+	}
 	s, shutdown, err := Run(options, log)
 	if err != nil {
 		return nil, nil, errors.Join(err, lock.Close())
