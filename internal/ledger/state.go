@@ -265,6 +265,13 @@ func (s *State) StocksNamed(ids []string, at position.Position) (all []*scutev1.
 	return all
 }
 
+// Fishery returns a fishery's definition at a position, or nil.
+func (s *State) Fishery(id string, at position.Position) *scutev1.Fishery {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.view(at).definition(kindFishery, id).GetFishery()
+}
+
 // FisheriesOf returns the fisheries that take from a stock at a position, in order of id.
 func (s *State) FisheriesOf(stock string, at position.Position) []*scutev1.Fishery {
 	s.mu.RLock()

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -158,6 +159,9 @@ func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 		return err
 	}
 	for _, l := range verdict.GetLimits() {
+		if a.seenLaterElsewhere(l.GetLimit(), r.GetStock()) {
+			continue
+		}
 		limit := &scutev1.Alert{
 			Stock:     r.GetStock(),
 			Limit:     l,
@@ -171,6 +175,23 @@ func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 		}
 	}
 	return nil
+}
+
+// seenLaterElsewhere reports whether another stock shows a limit as of a later day. That one speaks for the
+// limit, or a stock with a fixed day would tell that it is kept, for want of the take since.
+func (a *alerter) seenLaterElsewhere(limit *scutev1.Limit, stock string) bool {
+	var others []string
+	for _, fishery := range limit.GetFisheries() {
+		for _, link := range a.ledger.Fishery(fishery, nil).GetStocks() {
+			if link.GetStock() != stock {
+				others = append(others, link.GetStock())
+			}
+		}
+	}
+	now := a.now()
+	return slices.ContainsFunc(a.ledger.StocksNamed(others, nil), func(other *scutev1.Stock) bool {
+		return other.GetSpecies() == limit.GetSpecies() && a.ledger.Need(other.GetId(), nil, now).AsOf > a.ledger.Need(stock, nil, now).AsOf
+	})
 }
 
 func (a *alerter) raiseBoth(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
