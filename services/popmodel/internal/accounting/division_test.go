@@ -48,8 +48,8 @@ func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 }
 
 func TestAClosedYearUnderAnEstimateLowersNoStandIn(t *testing.T) {
-	inAwaitedYear := func(estimates ...string) *scutev1.Quantity {
-		records := append(estimates, adults, netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}"),
+	inAwaitedYear := func(records ...string) *scutev1.Quantity {
+		records = append(records, adults, netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}"),
 			yearOfEffort(2022, 100, 100, ""), yearOfEffort(2023, 0, 0, ""))
 		return assess(t, liveOn("2024-12-20"), records...).females()
 	}
