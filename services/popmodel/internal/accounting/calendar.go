@@ -21,14 +21,14 @@ type calendar struct {
 	effort, noTake, estimated civil.Days
 	// reported is all three, and unreported the other active days up to today.
 	reported, unreported civil.Days
-	// idle is the days with no effort, and no take estimated.
-	idle civil.Days
+	// withoutFishing is the days whose effort is 0, and idle those of them with no take estimated.
+	withoutFishing, idle civil.Days
 	// silent are the places that owe effort for days on which others have reported.
 	silent []silentPlace
 	// newestPlace is the last day on which a place made its first report.
 	newestPlace civil.Date
 	relabelled  []fallInEffort
-	// unidentifiedOwed is the days on which the estimates have left out unidentified turtles, though they had some a year before.
+	// unidentifiedOwed is the days on which the estimates have left out unidentified turtles, though the last for those days had some.
 	unidentifiedOwed civil.Days
 	// wait is how long after its last reported day a fishery's next report is due: its interval, and then its lag.
 	wait, lag civil.Date
@@ -88,9 +88,9 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	histories := t.placeHistories()
 	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
 	c.silent = t.silentPlaces(histories, onlyEffort)
-	withoutFishing := without(c.effort, union(fished...))
-	c.idle = t.idleDays(withoutFishing)
-	c.unidentifiedOwed = t.owedForUnidentified(noTakes, withoutFishing)
+	c.withoutFishing = without(c.effort, union(fished...))
+	c.idle = t.idleDays()
+	c.unidentifiedOwed = t.owedForUnidentified(noTakes)
 	c.newestPlace = never
 	c.relabelled = t.fallsOnNewSeason(onlyEffort)
 	for _, history := range histories {
@@ -101,12 +101,12 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 
 // idleDays are the days without fishing that no estimate gives take to. One that covers other days falls on
 // those, unless a silent place may have fished.
-func (t *tallies) idleDays(withoutFishing civil.Days) civil.Days {
+func (t *tallies) idleDays() civil.Days {
 	var silent, taken []civil.Period
 	for _, place := range t.calendar.silent {
 		silent = append(silent, place.missing...)
 	}
-	closed := without(withoutFishing, union(silent...))
+	closed := without(t.calendar.withoutFishing, union(silent...))
 	for _, e := range t.estimates {
 		if e.identity != stockSpecies || e.GetAmount() == 0 {
 			continue
@@ -117,7 +117,7 @@ func (t *tallies) idleDays(withoutFishing civil.Days) civil.Days {
 		}
 		taken = append(taken, days...)
 	}
-	return without(withoutFishing, union(taken...))
+	return without(t.calendar.withoutFishing, union(taken...))
 }
 
 // overdue reports whether the report for a run of missing days is past its time.

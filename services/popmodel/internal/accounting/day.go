@@ -127,10 +127,12 @@ func shifted(p civil.Period, years int) civil.Period {
 }
 
 // aYearAfter is the same days of the calendar in the next year.
-func aYearAfter(periods []civil.Period) civil.Days {
+func aYearAfter(periods []civil.Period) civil.Days { return yearsLater(periods, 1) }
+
+func yearsLater(periods []civil.Period, years int) civil.Days {
 	var later []civil.Period
 	for _, p := range periods {
-		later = append(later, shifted(p, 1))
+		later = append(later, shifted(p, years))
 	}
 	return union(later...)
 }

@@ -31,7 +31,21 @@ func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 			[]string{nets, threeYears, fished(2023, 900, "area: north"), fished(2023, 10, "area: south"), fished(2024, 10, "area: south")}, 366,
 		},
 		"unless the other areas fished more": {
-			[]string{nets, threeYears, fished(2023, 5, "area: north"), fished(2023, 5, "area: south"), fished(2024, 90, "area: south")}, 731 * 0.9,
+			[]string{nets, threeYears, fished(2023, 5, "area: north"), fished(2023, 5, "area: south"), fished(2024, 80, "area: south")}, 0.8 * 1096,
+		},
+		"a closed season leaves a missing one the whole year's share": {
+			[]string{nets, threeYears, fished(2022, 10, ""), fished(2023, 10, ""), effort("2024-01-01", "2024-09-30", 0, 0, "")}, 366,
+		},
+		"and gives the other years no more": {
+			[]string{nets, threeYears, effort("2022-01-01", "2022-09-30", 0, 0, ""), fished(2023, 365, ""), fished(2024, 366, "")}, 366,
+		},
+		"a turtle that fits two areas puts no effort in doubt": {
+			[]string{nets, threeYears, idle(2022), fished(2023, 40, "area: north"), fished(2023, 40, "area: south"),
+				fished(2024, 10, "area: north"), fished(2024, 10, "area: south"),
+				take("2024-06-01", "")}, 1 + 1095*0.2,
+		},
+		"a turtle in an idle year takes nothing from another": {
+			[]string{nets, threeYears, idle(2022), idle(2023), fished(2024, 10, ""), take("2023-06-01", "")}, 1095,
 		},
 		"a turtle on record shows that an idle year was fished": {
 			[]string{nets, threeYears, fished(2022, 10, ""), fished(2023, 10, ""), idle(2024), take("2024-06-01", "")}, 1 + 1095*366.0/1096,
@@ -57,4 +71,11 @@ func TestAClosedYearUnderAnEstimateLowersNoStandIn(t *testing.T) {
 	split := inAwaitedYear(published(2022, 140, "unit: deaths"), published(2023, 0, "unit: deaths"))
 	assert.Greater(t, upper(split), 70.0)
 	assert.InDelta(t, upper(split), upper(spanning), 1e-6)
+}
+
+func TestAClosedYearWithTurtlesOnRecordStandsInAsFished(t *testing.T) {
+	a := assess(t, liveOn("2024-12-30"), adults, netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}"),
+		estimateFor("2022-01-01", "2023-12-31", 200, "deaths"), yearOfEffort(2022, 100, 100, ""), yearOfEffort(2023, 0, 0, ""),
+		take("2022-06-01", "count: 4"), take("2023-06-01", "count: 4"))
+	assert.InDelta(t, 100, a.recorded(2024).GetDeaths().GetValue(), 1e-9)
 }

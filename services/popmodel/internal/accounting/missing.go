@@ -75,7 +75,7 @@ func (b *fleetBuilder) findMissing() {
 	}
 	for _, run := range b.calendar.unreported {
 		if run.Meets(b.period) {
-			add(run, run.Overlap(b.period), b.calendar.reported, b.calendar.idle)
+			add(run, run.Overlap(b.period), b.calendar.reported, b.idleBefore(run.First))
 		}
 	}
 	for i := range b.calendar.silent {
@@ -89,6 +89,18 @@ func (b *fleetBuilder) findMissing() {
 			}
 		}
 	}
+}
+
+// idleBefore is the idle days, less the recent years that get part of an estimate for the turtles on record in them.
+func (r *reader) idleBefore(day civil.Date) civil.Days {
+	idle := r.calendar.idle
+	ofLate := civil.Period{First: day - (overdueStandsInYears+1)*daysPerYear, Last: day - 1}
+	for _, e := range r.estimates {
+		if e.identity == stockSpecies && e.GetAmount() > 0 {
+			idle = without(idle, r.yearsWithTakeButNoEffort(e.period.Overlap(ofLate)).Within(e.period))
+		}
+	}
+	return idle
 }
 
 // addToMissing counts the share of a tally, up to most, that falls on the missing days, and returns it.

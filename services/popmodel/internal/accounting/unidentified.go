@@ -12,9 +12,9 @@ import (
 
 // owedForUnidentified finds [calendar.unidentifiedOwed]. Observers speak for those turtles too,
 // and so do an effort of 0 and a no-take report that is not only for the stock's species.
-func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport, withoutFishing civil.Days) civil.Days {
+func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport) civil.Days {
 	var taken []civil.Period
-	covered := slices.Clone(withoutFishing)
+	covered := slices.Clone(t.calendar.withoutFishing)
 	for _, e := range t.estimates {
 		if e.identity != unidentified {
 			continue
@@ -37,34 +37,51 @@ func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport, withoutFi
 			covered = append(covered, records.Period(report.GetStartDate(), report.GetEndDate()))
 		}
 	}
-	expected := intersection(aYearAfter(union(taken...)), t.calendar.estimated)
+	takenOn, coveredOn := union(taken...), union(covered...)
+	// Days that owe an estimate owe it again a year later, until one comes.
+	var all, owed civil.Days
+	for year := takenOn[0].First.Year(); year < t.today.Year(); year++ {
+		owed = without(aYearAfter(slices.Concat(takenOn.Within(civil.Year(year)), owed)), coveredOn)
+		all = append(all, owed...)
+	}
 	seasonShifted := func(run civil.Period) bool { return run.Days() <= daysPerWeek }
-	return slices.DeleteFunc(without(expected, union(covered...)), seasonShifted)
+	return slices.DeleteFunc(intersection(union(all...), t.calendar.estimated), seasonShifted)
 }
 
-// standInForUnidentified counts the estimates of a year before for the days that owe one. An overdue one is a gap.
+// standInForUnidentified counts the last estimates for the days that owe one. An overdue one is a gap.
 func (b *fleetBuilder) standInForUnidentified() {
 	for _, run := range b.calendar.unidentifiedOwed {
 		days := run.Overlap(b.period)
 		if days.Days() == 0 || b.only != nil {
 			continue
 		}
-		open := daysOf(shifted(days, -1))
-		for _, e := range b.estimates {
-			if e.identity != unidentified || !b.canUse(e) || !meets(open, e.period) {
-				continue
-			}
-			share := b.shareOn(open.Within(e.period), e)
-			part := publishedPart{estimate: e, share: share, divisionCV: math.Hypot(divisionCV(share), yearlyDrift)}
-			b.take.published = append(b.take.published, part)
-			b.take.inputs = append(b.take.inputs, figure.Input("stand-in for unidentified turtles in "+days.String(), share*e.GetAmount(), figure.Word(e.GetUnit())))
-			open = open.Without(e.period)
+		open := daysOf(days)
+		for yearsBack := 1; yearsBack <= overdueStandsInYears+1; yearsBack++ {
+			open = b.standInFrom(yearsBack, open)
 		}
-		b.take.from(scutev1.Origin_ORIGIN_STAND_IN)
-		b.take.notes.Addf("stand_in", "For unidentified turtles in %s, the estimate of a year before stands in.", days)
+		b.take.incomplete = b.take.incomplete || countDays(open) > daysPerWeek
 		if b.overdue(run) {
-			b.take.notes.Gapf("unidentified_unreported", "Unidentified turtles have no estimate for %s, though they had one a year earlier. "+
+			b.take.notes.Gapf("unidentified_unreported", "Unidentified turtles have no estimate for %s, though they had one before. "+
 				"Send it, with an amount of 0 if there were none.", days)
 		}
 	}
+}
+
+// standInFrom uses the estimates of unidentified turtles from so many years before some days, and returns the days left.
+func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
+	for _, e := range b.estimates {
+		days := open.Within(shifted(e.period, yearsBack))
+		if e.identity != unidentified || !b.canUse(e) || len(days) == 0 {
+			continue
+		}
+		share := b.shareOn(yearsLater(days, -yearsBack), e)
+		drift := min(1, yearlyDrift*math.Sqrt(float64(yearsBack)))
+		b.take.published = append(b.take.published, publishedPart{estimate: e, share: share, divisionCV: math.Hypot(divisionCV(share), drift)})
+		b.take.from(scutev1.Origin_ORIGIN_STAND_IN)
+		b.take.notes.Addf("stand_in", "For unidentified turtles in %s, the estimate for %s stands in.", listDays(days), e.period)
+		name := "stand-in for unidentified turtles in " + listDays(days)
+		b.take.inputs = append(b.take.inputs, figure.Input(name, share*e.GetAmount(), figure.Word(e.GetUnit())))
+		open = without(open, days)
+	}
+	return open
 }

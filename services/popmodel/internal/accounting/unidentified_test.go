@@ -30,7 +30,11 @@ func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
 		"a no-take report does":            {endOf2024, []string{in2023, noTake("")}, 10, nil},
 		"but not one for the species":      {endOf2024, []string{in2023, noTake(", species: loggerhead")}, 210, gap},
 		"it stops after a 0":               {endOf2024, []string{ofUnidentified("2023-01-01", "2023-12-31", 0)}, 10, nil},
-		"it stopped years back":            {endOf2024, []string{ofUnidentified("2020-01-01", "2020-12-31", 200)}, 10, nil},
+		"it stopped years back":            {endOf2024, []string{ofUnidentified("2021-01-01", "2021-12-31", 200)}, 210, gap},
+		"too long ago to stand in":         {endOf2024, []string{ofUnidentified("2015-01-01", "2015-12-31", 200)}, 10, gap},
+		"a 0 since has ended it": {
+			endOf2024, []string{ofUnidentified("2015-01-01", "2015-12-31", 200), ofUnidentified("2018-01-01", "2018-12-31", 0)}, 10, nil,
+		},
 	} {
 		fishery := netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}")
 		a := assess(t, c.day, append(c.records, adults, fishery, published(2023, 10, "unit: captures"), published(2024, 10, "unit: captures"))...)
