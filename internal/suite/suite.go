@@ -147,6 +147,10 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 	if err != nil {
 		return err
 	}
+	s.group.Go(func() error {
+		store.KeepWitness(ctx)
+		return nil
+	})
 	for _, peer := range c.Peers {
 		if err := ledger.Connect(ctx, s.Bus, peer); err != nil {
 			return err

@@ -37,7 +37,7 @@ func (p *private) lock(subject string) (unlock func()) {
 //
 // Its results are kept in memory. On disk they would be synced one at a time, four
 // for each stock that a take touches, and that would limit the rate of takes.
-// Nor are the models' results encoded: the stream orders and delivers references to them.
+// Nor are the models' results encoded: the stream orders and delivers references to them. The caller runs [Store.KeepWitness].
 func OpenPrivate(ctx context.Context, b bus.Bus) (Store, error) {
 	s, err := open(ctx, b, jetstream.MemoryStorage)
 	if err != nil {
@@ -63,7 +63,8 @@ func (s Store) moveToMemory(ctx context.Context) (jetstream.Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.private.witness.record(ctx, witnessed); err != nil {
+	s.private.witness.note(witnessed)
+	if err := s.private.witness.store(ctx); err != nil {
 		return nil, err
 	}
 	if err := s.Bus.DeleteStream(ctx, streamName); err != nil {

@@ -192,10 +192,7 @@ func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, repl
 func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces func(old *scutev1.Result) bool) error {
 	r := e.result
 	if step == Gateway && s.Private() {
-		// A full disk must not keep the status from those who read it.
-		if err := s.private.witness.record(ctx, Position(r)); err != nil && ctx.Err() == nil {
-			s.Bus.Log.WarnContext(ctx, "could not store the witness to the ledger's last entries", "error", err)
-		}
+		s.private.witness.note(Position(r))
 	}
 	subject := step.Subject(r.GetStock())
 	if s.Private() {

@@ -1,9 +1,11 @@
 package results
 
 import (
+	"context"
 	"log/slog"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -65,4 +67,23 @@ func TestAPrivateStoreKeepsTheLatestOfResultsThatRace(t *testing.T) {
 	group.Wait()
 	_, replaced := store.Read(first)
 	assert.Equal(t, uint64(requests), replaced.GetRequest())
+}
+
+func TestTheWitnessIsStoredWithoutWaitingForAStop(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	b, stop, err := bus.Connect(ctx, bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
+	require.NoError(t, err)
+	defer stop()
+	store, err := OpenPrivate(ctx, b)
+	require.NoError(t, err)
+	var keeping sync.WaitGroup
+	keeping.Go(func() { store.KeepWitness(ctx) })
+	defer keeping.Wait()
+	defer cancel()
+
+	require.NoError(t, store.Publish(ctx, Gateway, &scutev1.Result{Stock: "turtles", Stamp: &scutev1.Stamp{Position: "east.a.7"}}))
+	assert.Eventually(t, func() bool {
+		recorded, err := recordedWitness(ctx, b)
+		return err == nil && recorded.Token() == "east.a.7"
+	}, time.Minute, 10*time.Millisecond)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -17,29 +18,54 @@ const witnessStream, witnessSubject = "WITNESS", "scute.witness"
 // A ledger cannot show that its own last entries are gone, and those results end with the process.
 type witness struct {
 	bus bus.Bus
-
-	mu       sync.Mutex
+	// recorded is what is on disk. Only one goroutine at a time stores it.
 	recorded position.Position
+
+	mu    sync.Mutex
+	asked position.Position
 }
+
+// witnessEvery is how often the witness is brought up to date. No result waits for the disk.
+const witnessEvery = 100 * time.Millisecond
 
 func openWitness(ctx context.Context, b bus.Bus) (*witness, error) {
 	recorded, err := recordedWitness(ctx, b)
-	return &witness{bus: b, recorded: recorded}, err
+	return &witness{bus: b, recorded: recorded, asked: recorded}, err
 }
 
-// record returns once a position is on disk, or a further one.
-func (w *witness) record(ctx context.Context, p position.Position) error {
+func (w *witness) note(p position.Position) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.recorded.Covers(p) {
+	w.asked = furthest(w.asked, p)
+}
+
+// store returns once all that was noted is on disk.
+func (w *witness) store(ctx context.Context) error {
+	w.mu.Lock()
+	asked := w.asked
+	w.mu.Unlock()
+	if w.recorded.Covers(asked) {
 		return nil
 	}
-	further := furthest(w.recorded, p)
-	if _, err := w.bus.Publish(ctx, witnessSubject, []byte(further.Token())); err != nil {
+	if _, err := w.bus.Publish(ctx, witnessSubject, []byte(asked.Token())); err != nil {
 		return err
 	}
-	w.recorded = further
+	w.recorded = asked
 	return nil
+}
+
+// KeepWitness stores a private store's witness until ctx ends, and once more then.
+// A failure is only logged, since a full disk must not keep the status from those who read it.
+func (s Store) KeepWitness(ctx context.Context) {
+	var failing bool
+	for running := s.Private(); running; {
+		running = bus.Pause(ctx, witnessEvery)
+		err := s.private.witness.store(context.WithoutCancel(ctx))
+		if err != nil && !failing {
+			s.Bus.Log.Warn("could not store the witness to the ledger's last entries", "error", err)
+		}
+		failing = err != nil
+	}
 }
 
 // recordedWitness is empty if results were never kept in memory, which only an embedded server does.

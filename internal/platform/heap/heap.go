@@ -19,8 +19,8 @@ type bytes uint64
 type room struct{ least, livePercent bytes }
 
 var (
-	// steady keeps a stream of events to about one collection a second.
-	steady = room{least: 80 << 20, livePercent: 10}
+	// steady keeps a stream of events to a collection every few seconds.
+	steady = room{least: 120 << 20, livePercent: 10}
 	// loading is for a bulk load, when memory is at its peak and delay matters little.
 	loading = room{least: 24 << 20, livePercent: 5}
 )
