@@ -14,11 +14,17 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-func TestAResultIsSharedOnlyIfItIsTheOneStored(t *testing.T) {
-	ctx := t.Context()
-	b, stop, err := bus.Connect(ctx, bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
+func newBus(t *testing.T) bus.Bus {
+	t.Helper()
+	b, stop, err := bus.Connect(t.Context(), bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
 	require.NoError(t, err)
 	t.Cleanup(stop)
+	return b
+}
+
+func TestAResultIsSharedOnlyIfItIsTheOneStored(t *testing.T) {
+	ctx := t.Context()
+	b := newBus(t)
 	here, err := Open(ctx, b)
 	require.NoError(t, err)
 	replica, err := Open(ctx, b)
@@ -44,9 +50,7 @@ func TestAResultIsSharedOnlyIfItIsTheOneStored(t *testing.T) {
 func TestAPrivateStoreKeepsTheLatestOfResultsThatRace(t *testing.T) {
 	const requests = 50
 	ctx := t.Context()
-	b, stop, err := bus.Connect(ctx, bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
-	require.NoError(t, err)
-	t.Cleanup(stop)
+	b := newBus(t)
 	store, err := OpenPrivate(ctx, b)
 	require.NoError(t, err)
 	require.NoError(t, store.Publish(ctx, Pva, &scutev1.Result{Stock: "turtles", Request: 1}))
@@ -71,9 +75,7 @@ func TestAPrivateStoreKeepsTheLatestOfResultsThatRace(t *testing.T) {
 
 func TestTheWitnessIsStoredWithoutWaitingForAStop(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	b, stop, err := bus.Connect(ctx, bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
-	require.NoError(t, err)
-	defer stop()
+	b := newBus(t)
 	store, err := OpenPrivate(ctx, b)
 	require.NoError(t, err)
 	var keeping sync.WaitGroup

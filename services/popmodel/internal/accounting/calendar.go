@@ -99,14 +99,20 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	}
 }
 
+// silentDays are those on which any place owes effort.
+func (c *calendar) silentDays() civil.Days {
+	var days []civil.Period
+	for _, place := range c.silent {
+		days = append(days, place.missing...)
+	}
+	return union(days...)
+}
+
 // idleDays are the days without fishing that no estimate gives take to. One that covers other days falls on
 // those, unless a silent place may have fished.
 func (t *tallies) idleDays() civil.Days {
-	var silent, taken []civil.Period
-	for _, place := range t.calendar.silent {
-		silent = append(silent, place.missing...)
-	}
-	closed := without(t.calendar.withoutFishing, union(silent...))
+	var taken []civil.Period
+	closed := without(t.calendar.withoutFishing, t.calendar.silentDays())
 	for _, e := range t.estimates {
 		if e.identity != stockSpecies || e.GetAmount() == 0 {
 			continue

@@ -68,7 +68,7 @@ func (r *reader) yearsWithTakeButNoEffort(p civil.Period) civil.Days {
 
 // divide gathers the effort of a period. That of the contradicted days is not to be relied on.
 func (t *tallies) divide(p civil.Period, contradicted civil.Days) (d division) {
-	var reported, inPart []civil.Period
+	var reported []civil.Period
 	from, to := t.strataNear(p)
 	for _, s := range slices.Concat(t.strata[from:to], t.laterStrata) {
 		reported = append(reported, s.period)
@@ -77,9 +77,7 @@ func (t *tallies) divide(p civil.Period, contradicted civil.Days) (d division) {
 			d.mixedUnits = d.mixedUnits || t.placeAt(s.place).folded.Unit != t.placeAt(d.fished[0].place).folded.Unit
 		}
 	}
-	for _, silent := range t.calendar.silent {
-		inPart = append(inPart, silent.missing...)
-	}
+	inPart := t.calendar.silentDays()
 	for _, fall := range t.calendar.relabelled {
 		inPart = append(inPart, fall.days)
 	}

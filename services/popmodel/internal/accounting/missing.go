@@ -29,12 +29,13 @@ type missingDays struct {
 // A rate drifts as a random walk would: by a CV of yearlyDrift in a year, and at most by 1.
 const yearlyDrift = 0.5
 
+func driftOver(years float64) float64 { return min(1, yearlyDrift*math.Sqrt(years)) }
+
 // recentDays is the length of "of late".
 const recentDays = 90
 
 func (m *missingDays) driftCV() float64 {
-	years := float64(m.days.Last-m.lastReported) / daysPerYear
-	return min(1, yearlyDrift*math.Sqrt(years))
+	return driftOver(float64(m.days.Last-m.lastReported) / daysPerYear)
 }
 
 // overdueStandsInYears is how long after the wait for a report the last known rate is still used.

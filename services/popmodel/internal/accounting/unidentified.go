@@ -75,7 +75,7 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 			continue
 		}
 		share := b.shareOn(yearsLater(days, -yearsBack), e)
-		drift := min(1, yearlyDrift*math.Sqrt(float64(yearsBack)))
+		drift := driftOver(float64(yearsBack))
 		b.take.published = append(b.take.published, publishedPart{estimate: e, share: share, divisionCV: math.Hypot(divisionCV(share), drift)})
 		b.take.from(scutev1.Origin_ORIGIN_STAND_IN)
 		b.take.notes.Addf("stand_in", "For unidentified turtles in %s, the estimate for %s stands in.", listDays(days), e.period)
