@@ -13,6 +13,9 @@ const (
 // atLowerEnd is the chance of being above the lower end of the interval.
 const atLowerEnd = 0.975
 
+// leastChance stands for a chance too small to compute, since 0 would say that it cannot be.
+const leastChance = 1e-300
+
 func discounted(chance float64) float64 {
 	return min(chance, tail+beyondTail*(chance-tail))
 }
@@ -36,6 +39,9 @@ func (t Take) ChanceOfReaching(limit float64) float64 {
 // chance is the central distribution's, kept between what the other two allow.
 func (t Take) chance(of func(bycatch.Tally) float64) float64 {
 	atLeast := discounted(of(t.distribution(t.High)))
+	if t.High.Variance > 0 {
+		atLeast = max(atLeast, leastChance)
+	}
 	atMost := max(atLowerEnd, of(t.distribution(t.Low)))
 	return max(atLeast, min(of(t.distribution(t.Central)), atMost))
 }

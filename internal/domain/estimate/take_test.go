@@ -34,6 +34,14 @@ func TestTheChanceIsCautiousInTheTailsAndCentralBetween(t *testing.T) {
 	assert.InDelta(t, 0.975, poissonMean(10).ChanceAbove(4.7954), 1e-5, "it agrees with the interval")
 }
 
+func TestOnlyWhatCannotBeHasNoChance(t *testing.T) {
+	take := poissonMean(3)
+	assert.Positive(t, take.ChanceAbove(1e6))
+	assert.Positive(t, take.ChanceOfReaching(1e6))
+	take.Most = 1000
+	assert.Zero(t, take.ChanceAbove(1e6))
+}
+
 func TestACertainTake(t *testing.T) {
 	three := estimate.Certain(0.1).Times(30)
 	assert.True(t, three.Exact())

@@ -70,3 +70,14 @@ func TestLimitsThatOverlapAuthorizeTheMostThatCouldBeTaken(t *testing.T) {
 		require.InDelta(t, mostDeaths(mortality, members, amounts), deaths, 1e-9, "seed %d", seed)
 	}
 }
+
+func TestWithoutTheLinearProgramEachClaimGetsAllThatItsLimitsHaveLeft(t *testing.T) {
+	west, east, spent := &room{left: 10}, &room{left: 4}, &room{left: -2}
+	claims := []*claim{
+		{limits: []*room{west}},
+		{limits: []*room{west, east}},
+		{limits: []*room{east}},
+		{limits: []*room{east, spent}},
+	}
+	assert.Equal(t, []float64{10, 4, 4, 0}, eachAsIfAlone(claims))
+}
