@@ -15,7 +15,7 @@ const daysPerWeek = 7
 
 // calendar tells which days a fishery has reported, and which it owes.
 type calendar struct {
-	// active is the years in which it operates.
+	// active is the years in which it operates: those stated, and any more that its effort shows.
 	active civil.Period
 	// These are the days that have effort, a report of no further take, and an estimate for the stock's species.
 	effort, noTake, estimated civil.Days
@@ -28,8 +28,9 @@ type calendar struct {
 	// newestPlace is the last day on which a place made its first report.
 	newestPlace civil.Date
 	relabelled  []fallInEffort
-	// unidentifiedOwed is the days on which the estimates have left out unidentified turtles, though the last for those days had some.
-	unidentifiedOwed civil.Days
+	// These are the days whose reports have left out unidentified turtles, though the last estimate for those days
+	// had some. Observers saw to the watched ones, and the others are owed.
+	unidentifiedWatched, unidentifiedOwed civil.Days
 	// wait is how long after its last reported day a fishery's next report is due: its interval, and then its lag.
 	wait, lag civil.Date
 }
@@ -80,6 +81,11 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 			estimated = append(estimated, e.period)
 		}
 	}
+	for _, s := range slices.Concat(t.strata, t.laterStrata) {
+		if s.fleet > 0 && s.period.Overlap(c.active) != s.period {
+			c.active = spanning(c.active, wholeYears(s.period))
+		}
+	}
 	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
@@ -90,13 +96,19 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	c.silent = t.silentPlaces(histories, onlyEffort)
 	c.withoutFishing = without(c.effort, union(fished...))
 	c.idle = t.idleDays()
-	c.unidentifiedOwed = t.owedForUnidentified(noTakes)
+	leftOut := t.unidentifiedLeftOut(noTakes)
+	c.unidentifiedOwed = t.unwatched(leftOut)
+	c.unidentifiedWatched = without(leftOut, c.unidentifiedOwed)
 	c.newestPlace = never
 	c.relabelled = t.fallsOnNewSeason(onlyEffort)
 	for _, history := range histories {
 		c.newestPlace = max(c.newestPlace, history.reported[0].First)
 		c.relabelled = append(c.relabelled, t.fallOnRelabelling(history, histories, onlyEffort)...)
 	}
+}
+
+func (c *calendar) closedThroughout(p civil.Period) bool {
+	return countDays(c.withoutFishing.Within(p)) == p.Days()
 }
 
 // silentDays are those on which any place owes effort.

@@ -54,6 +54,11 @@ func spanning(p, q civil.Period) civil.Period {
 	return civil.Period{First: min(p.First, q.First), Last: max(p.Last, q.Last)}
 }
 
+// wholeYears is the calendar years that a period has any of.
+func wholeYears(p civil.Period) civil.Period {
+	return spanning(civil.Year(p.First.Year()), civil.Year(p.Last.Year()))
+}
+
 // daysOf is a period as a set of days.
 func daysOf(p civil.Period) civil.Days { return civil.Days{p}.Within(p) }
 

@@ -1,12 +1,18 @@
 package accounting
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
+
+// summer is effort for 92 days of a year.
+func summer(year int, fleet float64) string {
+	return effort(fmt.Sprint(year, "-06-01"), fmt.Sprint(year, "-08-31"), fleet, 1, "")
+}
 
 func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 	fishingYear := estimateFor("2024-07-01", "2025-06-30", 160, "deaths")
@@ -54,6 +60,25 @@ func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 			[]string{nets, threeYears, idle(2022), fished(2023, 10, "unit: sets"),
 				effort("2024-01-01", "2024-01-31", 9000, 1, "unit: hooks"), effort("2024-02-01", "2024-12-31", 0, 0, "unit: hooks")}, 1096 * 366.0 / 731,
 		},
+		"a closed season that no year reports": {
+			[]string{nets, threeYears, summer(2022, 50), summer(2023, 50), summer(2024, 900)}, 1096 * 900 * 366 / (100*365 + 900*366.0),
+		},
+		"a season that is not all in gets the others' effort": {
+			[]string{nets, threeYears, summer(2022, 92), summer(2023, 92), effort("2024-06-01", "2024-06-10", 1, 1, "")}, 366,
+		},
+		"an area that is silent in every year": {
+			[]string{nets, threeYears, fished(2021, 5, "area: north"), fished(2021, 5, "area: south"),
+				fished(2022, 10, "area: south"), fished(2023, 10, "area: south"), fished(2024, 80, "area: south")}, 0.8 * 1096,
+		},
+		"effort after its last year": {
+			[]string{netsWith("lethal_share: 1, last_year: 2023"), threeYears, fished(2022, 10, ""), fished(2023, 10, ""), fished(2024, 80, "")}, 0.8 * 1096,
+		},
+		"effort before its first year": {
+			[]string{netsWith("lethal_share: 1, first_year: 2024"), threeYears, fished(2022, 10, ""), fished(2023, 80, ""), fished(2024, 10, "")}, 0.1 * 1096,
+		},
+		"a turtle after its last year": {
+			[]string{netsWith("lethal_share: 1, last_year: 2023"), threeYears, take("2024-06-01", "")}, 1 + 1095*366.0/1096,
+		},
 		"if it never fished, by days": {[]string{nets, threeYears, idle(2022), idle(2023), idle(2024)}, 366},
 	} {
 		a := assess(t, endOf2024, append(c.records, adults)...)
@@ -78,4 +103,48 @@ func TestAClosedYearWithTurtlesOnRecordStandsInAsFished(t *testing.T) {
 		estimateFor("2022-01-01", "2023-12-31", 200, "deaths"), yearOfEffort(2022, 100, 100, ""), yearOfEffort(2023, 0, 0, ""),
 		take("2022-06-01", "count: 4"), take("2023-06-01", "count: 4"))
 	assert.InDelta(t, 100, a.recorded(2024).GetDeaths().GetValue(), 1e-9)
+}
+
+func TestDaysWithNoEffortOnRecordGetTheUsualShare(t *testing.T) {
+	// The first half of 2024 has more than all of 2023, and its second half is not in.
+	a := assess(t, endOf2024, adults, nets, estimateFor("2023-01-01", "2024-12-31", 1000, "deaths"),
+		yearOfEffort(2023, 365, 1, ""), effort("2024-01-01", "2024-06-30", 451, 1, ""),
+		limit("amount: 35, unit: deaths, year_start: 07-01"))
+	assert.InDelta(t, 184, a.LimitUses[0].GetUsed().GetPoint(), 1e-9)
+}
+
+func TestTheUpperEndAllowsEachReadingOfIncompleteEffort(t *testing.T) {
+	threeYears := estimateFor("2022-01-01", "2024-12-31", 1000, "deaths")
+	for name, c := range map[string]struct {
+		efforts []string
+		mayBe   float64
+	}{
+		"the other years may have had short seasons": {[]string{summer(2022, 10), summer(2023, 10), yearOfEffort(2024, 980, 1, "")}, 980},
+		"one year's effort is in another unit": {
+			[]string{yearOfEffort(2022, 5, 1, ""), yearOfEffort(2023, 1, 1, "unit: sets"), yearOfEffort(2024, 999, 1, "unit: sets")}, 666,
+		},
+		"its own effort may be elsewhere": {[]string{summer(2022, 900), summer(2023, 900), summer(2024, 1)}, 333},
+	} {
+		deaths := assess(t, endOf2024, append(c.efforts, adults, nets, threeYears)...).recorded(2024).GetDeaths()
+		assert.Less(t, deaths.GetValue(), 0.6*c.mayBe, name)
+		assert.Greater(t, upper(deaths), c.mayBe, name)
+	}
+	whole := assess(t, endOf2024, adults, nets, threeYears, yearOfEffort(2022, 900, 1, ""), yearOfEffort(2023, 900, 1, ""), yearOfEffort(2024, 18, 1, ""))
+	assert.Less(t, upper(whole.recorded(2024).GetDeaths()), 25.0, "with effort known in full there is one reading")
+}
+
+func TestEffortAfterTheLastYearMakesThatYearsReportsDue(t *testing.T) {
+	a := assess(t, endOf2024, adults, netsWith("lethal_share: 1, last_year: 2023"),
+		yearOfEffort(2023, 10, 10, ""), effort("2024-01-01", "2024-03-31", 10, 10, ""))
+	assert.Contains(t, a.gaps(), "unreported")
+}
+
+func TestATurtleInAClosedSeasonDoesNotSpreadTheStandIn(t *testing.T) {
+	season := []string{adults, netsWith("lethal_share: 1, expansion: {reporting_interval_days: 365}"), published(2023, 101, "unit: deaths"),
+		effort("2023-01-01", "2023-01-31", 100, 10, ""), effort("2023-02-01", "2023-12-31", 0, 0, "")}
+	deaths := func(records ...string) float64 {
+		return assess(t, liveOn("2024-01-31"), append(records, season...)...).recorded(2024).GetDeaths().GetValue()
+	}
+	assert.InDelta(t, 101, deaths(), 1e-9)
+	assert.InDelta(t, 100, deaths(take("2023-03-01", "")), 1e-9, "all but that turtle are the season's")
 }

@@ -44,7 +44,7 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 
 	var deaths, mostDeaths float64
 	for _, e := range ofDeaths {
-		share := b.shareOn(daysOfCaptures, e)
+		share := b.shareOn(daysOfCaptures, e).best
 		deaths += share * e.GetAmount()
 		if share < 1 { // it is the division that is in question
 			mostDeaths += share * e.GetAmount()
@@ -54,7 +54,7 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 	}
 	var shared, onOtherDays, leastInAll, leastShared float64
 	for _, e := range ofCaptures {
-		share := b.shareOn(daysOfDeaths, e)
+		share := b.shareOn(daysOfDeaths, e).best
 		shared += share * e.GetAmount()
 		onOtherDays += (1 - share) * e.GetAmount()
 		leastInAll += lowerEnd(e.GetAmount(), e.GetCv())

@@ -39,7 +39,7 @@ func (b *fleetBuilder) checkEstimate(part publishedPart) {
 	if part.share < 1 && !whole.refutes(amount, e.GetCv()) {
 		days = e.period.Overlap(b.period)
 		saw = b.observersSaw(e, days, ofUnknownFate)
-		amount = saw.seen + b.shareOn(daysOf(days), e)*max(0, amount-whole.seen)
+		amount = saw.seen + b.shareOn(daysOf(days), e).best*max(0, amount-whole.seen)
 	}
 	if saw.refutes(amount, e.GetCv()) {
 		advice := "correct or void it"

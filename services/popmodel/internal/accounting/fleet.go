@@ -64,7 +64,20 @@ func (f fleetTake) scalePublished(factor float64) fleetTake {
 	f.published = slices.Clone(f.published)
 	for i := range f.published {
 		f.published[i].share *= factor
+		f.published[i].highShare *= factor
 		f.published[i].untoldShare *= factor
+	}
+	return f
+}
+
+// atHighShares is the take if each estimate's share is the most that the effort allows.
+func (f fleetTake) atHighShares() fleetTake {
+	f.published = slices.Clone(f.published)
+	for i := range f.published {
+		part := &f.published[i]
+		if part.mayBeMore() {
+			part.share = part.highShare
+		}
 	}
 	return f
 }

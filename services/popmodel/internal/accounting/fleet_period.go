@@ -53,6 +53,7 @@ func (r *reader) fleetTake(q fleetQuery) fleetTake {
 	b.addEstimates(unidentified)
 	b.standInForUnidentified()
 	b.addExpansion()
+	b.doubtUnidentifiedUnseen()
 	b.findMissing()
 	b.addTurtles()
 	b.addReports()

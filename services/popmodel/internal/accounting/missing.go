@@ -16,14 +16,12 @@ type missingDays struct {
 	overdue bool
 	// seen has the turtles on record, raised at the last known coverage. thinnest is
 	// how many times more they would be at the lowest known coverage. It serves the upper end.
-	seen     fleetTake
-	thinnest float64
-	// If hasRate, the stand-in is multiple times lastKnown, the take of the year up to lastFished. highMultiple
-	// goes by the highest of that year's rate, its last days' and that of these days a year before. It serves the upper end.
-	hasRate                  bool
-	lastKnown                fleetTake
-	lastReported, lastFished civil.Date
-	multiple, highMultiple   float64
+	seen         fleetTake
+	thinnest     float64
+	lastReported civil.Date
+	// hasRate is true if there is a stand-in.
+	hasRate bool
+	standIn
 }
 
 // A rate drifts as a random walk would: by a CV of yearlyDrift in a year, and at most by 1.
@@ -76,7 +74,7 @@ func (b *fleetBuilder) findMissing() {
 	}
 	for _, run := range b.calendar.unreported {
 		if run.Meets(b.period) {
-			add(run, run.Overlap(b.period), b.calendar.reported, b.idleBefore(run.First))
+			add(run, run.Overlap(b.period), b.calendar.reported, b.calendar.idle)
 		}
 	}
 	for i := range b.calendar.silent {
@@ -90,18 +88,6 @@ func (b *fleetBuilder) findMissing() {
 			}
 		}
 	}
-}
-
-// idleBefore is the idle days, less the recent years that get part of an estimate for the turtles on record in them.
-func (r *reader) idleBefore(day civil.Date) civil.Days {
-	idle := r.calendar.idle
-	ofLate := civil.Period{First: day - (overdueStandsInYears+1)*daysPerYear, Last: day - 1}
-	for _, e := range r.estimates {
-		if e.identity == stockSpecies && e.GetAmount() > 0 {
-			idle = without(idle, r.yearsWithTakeButNoEffort(e.period.Overlap(ofLate)).Within(e.period))
-		}
-	}
-	return idle
 }
 
 // addToMissing counts the share of a tally, up to most, that falls on the missing days, and returns it.
@@ -118,39 +104,10 @@ func (b *fleetBuilder) finishMissing(m *missingBuilder) missingDays {
 	longSilent := m.days.First-m.lastReported > overdueStandsInYears*daysPerYear+b.calendar.wait
 	mayStandIn := !m.overdue || !longSilent && !m.maybeRenamed && m.days.Last >= firstDayJudged(b.day)
 	if m.lastReported != never && mayStandIn {
-		b.findStandIn(m)
+		m.standIn, m.hasRate = b.findStandIn(m), true
 	}
 	b.raiseSeen(m)
 	return m.missingDays
-}
-
-func (b *fleetBuilder) findStandIn(m *missingBuilder) {
-	// A closed fishery may open again, at the rate that it had.
-	m.lastFished = lastBefore(without(m.reported, m.idle), m.runStarts)
-	if m.lastReported-m.lastFished > overdueStandsInYears*daysPerYear {
-		m.lastFished = m.lastReported
-	}
-	lastYear := yearTo(m.lastFished)
-	var days float64
-	m.lastKnown, days = b.reportedTake(m, lastYear)
-	m.hasRate = true
-
-	// Days that had no fishing a year before are taken for a closed season.
-	closedAgain := aYearAfter(m.idle.Within(shifted(m.days, -1)))
-	open := countDays(without(daysOf(m.days), closedAgain))
-	if fished := days - float64(countDays(m.idle.Within(lastYear))); fished > 0 {
-		m.multiple = float64(open) / fished
-	}
-
-	busiest := 1.0
-	rate := m.lastKnown.roughTurtles() / days
-	recent := civil.Period{First: m.lastReported - recentDays + 1, Last: m.lastReported}
-	for _, period := range []civil.Period{recent, shifted(m.days, -1)} {
-		if take, days := b.reportedTake(m, period); days > 0 && rate > 0 && open > 0 {
-			busiest = max(busiest, take.roughTurtles()/days/rate)
-		}
-	}
-	m.highMultiple = max(m.multiple, busiest*float64(m.days.Days())/days)
 }
 
 // raiseSeen raises the turtles of the missing days to the fleet.
@@ -217,17 +174,6 @@ func (b *fleetBuilder) coverageToRaiseBy(m *missingBuilder, of *place, shown sho
 		return knownCoverage{latest: 1, lowest: 1}
 	}
 	return coverage
-}
-
-// reportedTake is the take of the silent fishery or place in a period, and the days of it that are reported.
-func (b *fleetBuilder) reportedTake(m *missingBuilder, period civil.Period) (take fleetTake, days float64) {
-	reported := m.reported.Within(period)
-	if len(reported) == 0 {
-		return take, 0
-	}
-	period = civil.Period{First: reported[0].First, Last: reported[len(reported)-1].Last}
-	take = b.rememberedTake(fleetQuery{period: period, unit: b.unit, only: m.only, reportedOnly: true})
-	return take, float64(countDays(reported))
 }
 
 // standsIn reports whether the last known rate is used for the days.

@@ -19,11 +19,23 @@ type publishedPart struct {
 	proposedApart []classCount
 	// share is that of its [division]. untoldShare is that of the turtles seen that do not count apart.
 	share, untoldShare float64
-	// divisionCV is the doubt in that share.
-	divisionCV float64
+	// divisionCV is the doubt in that share. highShare serves the upper end.
+	divisionCV, highShare float64
 	// seen has the turtles on record in all its days, and seenInPart those in the period's.
 	seen, seenInPart []classCount
 }
+
+func newPublishedPart(e publishedEstimate, share dividedShare) publishedPart {
+	return publishedPart{
+		estimate:   e,
+		share:      share.best,
+		divisionCV: divisionCV(share.best),
+		highShare:  share.high,
+	}
+}
+
+// mayBeMore reports whether missing effort leaves room for a larger share.
+func (p publishedPart) mayBeMore() bool { return bycatch.Above(p.highShare, p.share) }
 
 func (p publishedPart) ofDeaths() bool { return p.estimate.GetUnit() == scutev1.Unit_UNIT_DEATHS }
 
@@ -48,8 +60,8 @@ func (b *fleetBuilder) addEstimates(of identity) {
 		}
 		ofIdentity := func(c class) bool { return c.identity == of }
 		days := b.open[of].Within(e.period)
-		part := publishedPart{estimate: e, share: b.shareOn(days, e), seen: b.countTurtles(e.period, ofIdentity)}
-		part.divisionCV = divisionCV(part.share)
+		part := newPublishedPart(e, b.shareOn(days, e))
+		part.seen = b.countTurtles(e.period, ofIdentity)
 		for _, period := range days {
 			part.seenInPart = append(part.seenInPart, b.countTurtles(period, ofIdentity)...)
 		}
@@ -88,6 +100,10 @@ func (b *fleetBuilder) explainEstimate(part publishedPart, days civil.Days) {
 		take.notes.Addf("prorated", "The estimate for %s counts for %s, going by when the fleet fished.", e.period, figure.Percent(part.share))
 	case part.share < 1:
 		take.notes.Addf("prorated", "The estimate for %s counts for %s of its days.", e.period, figure.Percent(part.share))
+	}
+	if part.mayBeMore() {
+		take.notes.Addf("division_in_doubt", "Effort for %s is incomplete, or in different units, so the upper end counts %s of that estimate. "+
+			"Give effort for every day, with 0 for a closed season.", e.period, figure.Percent(part.highShare))
 	}
 	if e.Cv == nil {
 		take.noteNoCV()

@@ -10,11 +10,11 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// owedForUnidentified finds [calendar.unidentifiedOwed]. Observers speak for those turtles too,
-// and so do an effort of 0 and a no-take report that is not only for the stock's species.
-func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport) civil.Days {
-	var taken []civil.Period
-	covered := slices.Clone(t.calendar.withoutFishing)
+// unidentifiedLeftOut finds the days fished on which an estimate or a no-take report speaks only for the stock's
+// species, though unidentified turtles had an estimate above 0 for those days of an earlier year.
+// Only their next estimate ends that, or a no-take report that is for them too.
+func (t *tallies) unidentifiedLeftOut(noTakes []*scutev1.NoTakeReport) civil.Days {
+	var taken, covered []civil.Period
 	for _, e := range t.estimates {
 		if e.identity != unidentified {
 			continue
@@ -26,11 +26,6 @@ func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport) civil.Day
 	}
 	if taken == nil {
 		return nil
-	}
-	for i := range t.strata {
-		if t.strata[i].observed > 0 {
-			covered = append(covered, t.strata[i].period)
-		}
 	}
 	for _, report := range noTakes {
 		if report.GetSpecies() != t.stock.GetSpecies() {
@@ -44,8 +39,35 @@ func (t *tallies) owedForUnidentified(noTakes []*scutev1.NoTakeReport) civil.Day
 		owed = without(aYearAfter(slices.Concat(takenOn.Within(civil.Year(year)), owed)), coveredOn)
 		all = append(all, owed...)
 	}
+	ofSpecies := union(slices.Concat(t.calendar.estimated, t.calendar.noTake)...)
 	seasonShifted := func(run civil.Period) bool { return run.Days() <= daysPerWeek }
-	return slices.DeleteFunc(intersection(union(all...), t.calendar.estimated), seasonShifted)
+	leftOut := slices.DeleteFunc(intersection(union(all...), ofSpecies), seasonShifted)
+	return without(leftOut, t.calendar.withoutFishing)
+}
+
+// unwatched is those of some days on which any place that fished had no observer, or sent no effort.
+func (t *tallies) unwatched(days civil.Days) civil.Days {
+	if len(days) == 0 {
+		return nil
+	}
+	blind := t.calendar.silentDays()
+	for i := range t.strata {
+		if s := &t.strata[i]; s.fleet > 0 && s.observed == 0 {
+			blind = append(blind, s.period)
+		}
+	}
+	watched := without(t.calendar.effort, union(blind...))
+	return without(days, watched)
+}
+
+// doubtUnidentifiedUnseen is for days on which observers speak for unidentified turtles.
+// That they saw few, or none, is no surer than their coverage.
+func (b *fleetBuilder) doubtUnidentifiedUnseen() {
+	if days := b.calendar.unidentifiedWatched.Within(b.period); len(days) > 0 {
+		for _, k := range b.raise(days).factors {
+			b.take.leverage = max(b.take.leverage, k)
+		}
+	}
 }
 
 // standInForUnidentified counts the last estimates for the days that owe one. An overdue one is a gap.
@@ -74,13 +96,17 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 		if e.identity != unidentified || !b.canUse(e) || len(days) == 0 {
 			continue
 		}
-		share := b.shareOn(yearsLater(days, -yearsBack), e)
-		drift := driftOver(float64(yearsBack))
-		b.take.published = append(b.take.published, publishedPart{estimate: e, share: share, divisionCV: math.Hypot(divisionCV(share), drift)})
+		daysThen := yearsLater(days, -yearsBack)
+		if yearThen := wholeYears(daysThen[0]).Overlap(e.period); yearThen != e.period && b.calendar.closedThroughout(yearThen) {
+			continue // the estimate is of its other years
+		}
+		part := newPublishedPart(e, b.shareOn(daysThen, e))
+		part.divisionCV = math.Hypot(part.divisionCV, driftOver(float64(yearsBack)))
+		b.take.published = append(b.take.published, part)
 		b.take.from(scutev1.Origin_ORIGIN_STAND_IN)
 		b.take.notes.Addf("stand_in", "For unidentified turtles in %s, the estimate for %s stands in.", listDays(days), e.period)
 		name := "stand-in for unidentified turtles in " + listDays(days)
-		b.take.inputs = append(b.take.inputs, figure.Input(name, share*e.GetAmount(), figure.Word(e.GetUnit())))
+		b.take.inputs = append(b.take.inputs, figure.Input(name, part.share*e.GetAmount(), figure.Word(e.GetUnit())))
 		open = without(open, days)
 	}
 	return open

@@ -7,14 +7,16 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
+func ofUnidentified(first, last string, amount float64) string {
+	return fmt.Sprintf("estimate: {fishery: nets, species: unidentified, start_date: %s, end_date: %s, amount: %v, unit: captures}", first, last, amount)
+}
+
 func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
-	ofUnidentified := func(first, last string, amount float64) string {
-		return fmt.Sprintf("estimate: {fishery: nets, species: unidentified, start_date: %s, end_date: %s, amount: %v, unit: captures}", first, last, amount)
-	}
 	noTake := func(species string) string {
 		return "no_take: {fishery: nets, start_date: 2024-01-01, end_date: 2024-12-31" + species + "}"
 	}
 	in2023, gap := ofUnidentified("2023-01-01", "2023-12-31", 200), []string{"unidentified_unreported"}
+	in2022 := ofUnidentified("2022-01-01", "2022-12-31", 200)
 	for name, c := range map[string]struct {
 		day      Day
 		records  []string
@@ -32,6 +34,10 @@ func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
 		"it stops after a 0":               {endOf2024, []string{ofUnidentified("2023-01-01", "2023-12-31", 0)}, 10, nil},
 		"it stopped years back":            {endOf2024, []string{ofUnidentified("2021-01-01", "2021-12-31", 200)}, 210, gap},
 		"too long ago to stand in":         {endOf2024, []string{ofUnidentified("2015-01-01", "2015-12-31", 200)}, 10, gap},
+		"nor do those of only one area": {
+			endOf2024, []string{in2023, yearOfEffort(2024, 10, 10, "area: bay"), yearOfEffort(2024, 500, 0, "area: shelf")}, 210, gap,
+		},
+		"observers of an earlier year do not": {endOf2024, []string{in2022, yearOfEffort(2023, 100, 50, "")}, 210, gap},
 		"a 0 since has ended it": {
 			endOf2024, []string{ofUnidentified("2015-01-01", "2015-12-31", 200), ofUnidentified("2018-01-01", "2018-12-31", 0)}, 10, nil,
 		},
@@ -41,4 +47,32 @@ func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
 		assert.InDelta(t, c.captures, a.captures(), 1e-9, name)
 		assert.Equal(t, c.gaps, a.gaps(), name)
 	}
+}
+
+func TestAnIdleYearDoesNotEndTheEstimatesOfUnidentifiedTurtles(t *testing.T) {
+	for _, last := range []string{"2022-12-31", "2023-12-31"} {
+		a := assess(t, endOf2024, adults, nets, ofUnidentified("2022-01-01", last, 200),
+			yearOfEffort(2022, 100, 0, ""), yearOfEffort(2023, 0, 0, ""), published(2024, 10, "unit: captures"))
+		assert.InDelta(t, 210, a.captures(), 1e-9, last)
+		assert.Equal(t, []string{"unidentified_unreported"}, a.gaps(), last)
+		assert.Zero(t, a.recorded(2023).GetCaptures().GetValue(), last)
+	}
+}
+
+func TestANoTakeReportForTheSpeciesLeavesUnidentifiedTurtlesOwed(t *testing.T) {
+	a := assess(t, endOf2024, adults, nets, ofUnidentified("2023-01-01", "2023-12-31", 200),
+		"no_take: {fishery: nets, start_date: 2023-01-01, end_date: 2024-12-31, species: loggerhead}")
+	assert.InDelta(t, 200, a.captures(), 1e-9)
+	assert.Equal(t, []string{"unidentified_unreported"}, a.gaps())
+}
+
+func TestObserversWhoSawNoUnidentifiedTurtleAreNoSurerThanTheirCoverage(t *testing.T) {
+	upperEndAt := func(observed float64) float64 {
+		a := assess(t, endOf2024, adults, nets, ofUnidentified("2023-01-01", "2023-12-31", 80),
+			published(2024, 90, "unit: captures"), yearOfEffort(2024, 500, observed, ""))
+		return upper(a.recorded(2024).GetCaptures())
+	}
+	// With none seen, the 97.5% bound of a Poisson mean is 3.69.
+	assert.InEpsilon(t, 90+3.69*499, upperEndAt(1), 0.3)
+	assert.Less(t, upperEndAt(250), 100.0)
 }

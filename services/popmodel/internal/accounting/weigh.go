@@ -1,6 +1,8 @@
 package accounting
 
 import (
+	"slices"
+
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -71,19 +73,17 @@ func (w *weights) weighStandIn(missing *missingDays, m *measure) takeSum {
 
 // weighReported leaves out the take's missing days.
 func (w *weights) weighReported(take fleetTake, m *measure, p *provenance) takeSum {
-	s := w.summation(m)
-	var seenUnseen bool
-	for i := range take.classes {
-		s.addClass(&take.classes[i])
-		seenUnseen = seenUnseen || take.classes[i].unseen > 0
+	sum := w.sumOf(take, m, p)
+	if slices.ContainsFunc(take.published, publishedPart.mayBeMore) {
+		atMost := w.sumOf(take.atHighShares(), m, &provenance{})
+		sum.in[high], sum.most = atMost.in[high], atMost.most
+		sum.fractional = true
+		sum.remarks |= atMost.remarks
 	}
-	for _, part := range take.published {
-		s.addPublished(part, p)
-	}
-	sum := s.finish()
 	// The ratio estimator's own variance of captures has no turtle added, unless none was seen.
 	classical := w.fishery.GetExpansion().GetMethod() == scutev1.ExpansionMethod_EXPANSION_METHOD_RATIO && m.last == speciesStep
-	if take.leverage > 0 && (!classical || !seenUnseen) {
+	anyUnseen := func(c classTake) bool { return c.unseen > 0 }
+	if take.leverage > 0 && (!classical || !slices.ContainsFunc(take.classes, anyUnseen)) {
 		sum.addNextTurtle(w.nextTurtle(take.leverage, m))
 	}
 	if take.alone == nil {
@@ -95,6 +95,18 @@ func (w *weights) weighReported(take fleetTake, m *measure, p *provenance) takeS
 		return alone // quiet years must not dilute a bad one
 	}
 	return sum.driftingAbove(yearlyDrift)
+}
+
+// sumOf adds up a take's classes and estimates.
+func (w *weights) sumOf(take fleetTake, m *measure, p *provenance) takeSum {
+	s := w.summation(m)
+	for i := range take.classes {
+		s.addClass(&take.classes[i])
+	}
+	for _, part := range take.published {
+		s.addPublished(part, p)
+	}
+	return s.finish()
 }
 
 // weighAmount weighs a number of captures or deaths of which nothing else is known, such as a limit's.
