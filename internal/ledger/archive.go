@@ -53,6 +53,9 @@ func verifyStream(ctx context.Context, b bus.Bus, name string, visit func(sequen
 	if err != nil {
 		return err
 	}
+	if err := restoredWhole(stream); err != nil {
+		return err
+	}
 	base := newFeed(stream).base
 	for sequence := base + 1; sequence <= stream.CachedInfo().State.LastSeq; sequence++ {
 		m, err := stream.GetMsg(ctx, sequence)

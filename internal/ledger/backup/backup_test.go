@@ -3,13 +3,18 @@ package backup
 import (
 	"bytes"
 	"compress/gzip"
+	"io"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protodelim"
 
+	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -23,4 +28,17 @@ func TestANewerBackupIsRefused(t *testing.T) {
 	require.NoError(t, os.WriteFile(path, data.Bytes(), 0o600))
 	_, err = Open(path)
 	require.ErrorContains(t, err, "has format 2, and this Scute reads up to 1; upgrade Scute")
+}
+
+func TestAHalfRestoredLedgerIsNeitherVerifiedNorBackedUp(t *testing.T) {
+	ctx := t.Context()
+	b, stop, err := bus.Connect(ctx, bus.Config{Data: t.TempDir(), Region: "east"}, slog.New(slog.DiscardHandler))
+	require.NoError(t, err)
+	defer stop()
+	_, err = ledger.BeginRestore(ctx, b, "digest", 5, time.Now())
+	require.NoError(t, err)
+
+	_, err = Verify(ctx, b, func([]byte) error { return nil })
+	require.ErrorContains(t, err, "a restore was interrupted")
+	require.ErrorContains(t, Write(ctx, b, io.Discard, time.Now()), "a restore was interrupted")
 }
