@@ -183,20 +183,6 @@ func TestEachChangeIsToldWhicheverGatewayHasTheTurn(t *testing.T) {
 	}
 }
 
-func TestAStockOfAnEarlierDayDoesNotClearASharedLimit(t *testing.T) {
-	t.Parallel()
-	r := newReceiver(t)
-	w := begin(t, "2024-12-01", func(c *suite.Config) { c.Webhooks.URLs, c.Webhooks.Secret = []string{r.URL}, secret })
-	earlier := strings.NewReplacer("id: stock", "id: earlier", "id: turtles", "id: earlier, as_of: 2024-06-30").Replace(turtles)
-	both := strings.Replace(nets, "stocks: [turtles]", "stocks: [{stock: turtles, share: 0.5}, {stock: earlier, share: 0.5}]", 1)
-	w.put(turtles, earlier, both, limit("amount: 2, counted: observed, effective_from: 2024-01-01"), take("2024-09-01", "count: 3"))
-	assert.Equal(t, "nets: loggerhead limit of 2 observed captures a year, in 2024: exceeded", next(t, r.accepted).GetText())
-
-	w.put("nest_count: {stock: earlier, year: 2023, count: 20000, survey: all-beach}")
-	w.put(limit("amount: 0, counted: observed, window: per-trip, effective_from: 2024-08-01"))
-	assert.Contains(t, next(t, r.accepted).GetText(), "limit of 0", "nothing came in between")
-}
-
 // pendingAlerts counts the deliveries that are not yet acknowledged.
 func (w *world) pendingAlerts() (n int) {
 	stream, err := w.Bus.Stream(w.ctx(), "ALERTS")

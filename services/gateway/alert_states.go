@@ -14,6 +14,9 @@ import (
 
 // catchUp brings each topic's state up to the end of the alerts stream, to which any gateway may have added.
 func (a *alerter) catchUp(ctx context.Context) error {
+	if a.states != nil && a.store.Private() {
+		return nil // there is no other gateway
+	}
 	stream, err := a.store.Bus.State(ctx, bus.Alerts.Name)
 	if err != nil {
 		return err

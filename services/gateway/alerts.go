@@ -5,8 +5,8 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -25,6 +25,9 @@ import (
 type alerter struct {
 	*Server
 	stream jetstream.Stream
+
+	// reviewing is held for the fields below.
+	reviewing sync.Mutex
 	// states has each topic's last state, as of the stream's sequence read.
 	states map[string]string
 	read   uint64
@@ -86,7 +89,7 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 	if err != nil {
 		return nil, err
 	}
-	return append(loops, func(ctx context.Context) error {
+	return append(loops, a.keepReviewingSharedLimits, func(ctx context.Context) error {
 		if err := a.reviewAll(ctx); err != nil && ctx.Err() == nil {
 			b.Log.Warn("could not check the alerts against the stored verdicts", "error", err)
 		}
@@ -117,6 +120,8 @@ func (a *alerter) reviewAll(ctx context.Context) error {
 // A newer verdict takes this one's place in the stream, and the queue then hands it out at once. Another
 // gateway may so have found nothing new in it before this one wrote. After writing, it is therefore read again.
 func (a *alerter) review(ctx context.Context, m bus.Message) error {
+	a.reviewing.Lock()
+	defer a.reviewing.Unlock()
 	for {
 		a.wrote = false
 		if err := a.raiseAll(ctx, m); err != nil || !a.wrote {
@@ -135,11 +140,8 @@ func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 	if r == nil {
 		return nil
 	}
-	// With private results there is no other gateway, and so nothing new to read.
-	if a.states == nil || !a.store.Private() {
-		if err := a.catchUp(ctx); err != nil {
-			return err
-		}
+	if err := a.catchUp(ctx); err != nil {
+		return err
 	}
 	verdict := r.GetVerdict()
 	stock := &scutev1.Alert{
@@ -158,40 +160,7 @@ func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 	if err := a.raiseBoth(ctx, "stock."+r.GetStock(), r.GetStock(), stock); err != nil {
 		return err
 	}
-	for _, l := range verdict.GetLimits() {
-		if a.seenLaterElsewhere(l.GetLimit(), r.GetStock()) {
-			continue
-		}
-		limit := &scutev1.Alert{
-			Stock:     r.GetStock(),
-			Limit:     l,
-			Level:     l.GetLevel(),
-			NearLimit: l.GetNearLimit(),
-			Reason:    l.GetReason(),
-			Stamp:     r.GetStamp(),
-		}
-		if err := a.raiseBoth(ctx, "limit."+l.GetKey()+"."+l.GetStartDate(), figure.LimitName(l), limit); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// seenLaterElsewhere reports whether another stock shows a limit as of a later day. That one speaks for the
-// limit, or a stock with a fixed day would tell that it is kept, for want of the take since.
-func (a *alerter) seenLaterElsewhere(limit *scutev1.Limit, stock string) bool {
-	var others []string
-	for _, fishery := range limit.GetFisheries() {
-		for _, link := range a.ledger.Fishery(fishery, nil).GetStocks() {
-			if link.GetStock() != stock {
-				others = append(others, link.GetStock())
-			}
-		}
-	}
-	now := a.now()
-	return slices.ContainsFunc(a.ledger.StocksNamed(others, nil), func(other *scutev1.Stock) bool {
-		return other.GetSpecies() == limit.GetSpecies() && a.ledger.Need(other.GetId(), nil, now).AsOf > a.ledger.Need(stock, nil, now).AsOf
-	})
+	return a.raiseLimits(ctx, r)
 }
 
 func (a *alerter) raiseBoth(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
