@@ -82,7 +82,7 @@ func (c *Chains) Witness(region string, p position.Position) error {
 	here := c.position()
 	for chain, sequence := range p {
 		if chain.Region == region && here[chain] < sequence {
-			return damagedf("entry %d of region %s is missing, though results were computed from it", here[chain]+1, region)
+			return damagedf("entry %d of region %s is missing, though it was once stored", here[chain]+1, region)
 		}
 	}
 	return nil

@@ -85,3 +85,20 @@ func TestALostTailIsFoundWhereverTheResultsWereKept(t *testing.T) {
 		require.ErrorIs(t, err, ledger.ErrDamaged)
 	}
 }
+
+func TestALostEntryIsFoundThoughNoResultWasAskedOfIt(t *testing.T) {
+	t.Parallel()
+	for _, listen := range []string{"", "127.0.0.1:0"} {
+		w := begin(t, "2025-06-01", func(c *suite.Config) { c.Bus.Listen = listen })
+		w.put(turtles, nests, nets)
+		w.stop()
+		loseEntries := w.snapshot("LEDGER")
+		w.start()
+		w.store(recordtest.Records(t, "take: {fishery: nets, date: 2025-01-01, species: leatherback}"))
+		w.stop()
+
+		loseEntries()
+		_, err := suite.Start(w.ctx(), w.config)
+		require.ErrorIs(t, err, ledger.ErrDamaged)
+	}
+}

@@ -147,10 +147,6 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 	if err != nil {
 		return err
 	}
-	s.group.Go(func() error {
-		store.KeepWitness(ctx)
-		return nil
-	})
 	for _, peer := range c.Peers {
 		if err := ledger.Connect(ctx, s.Bus, peer); err != nil {
 			return err
@@ -199,6 +195,10 @@ func (s *Suite) start(ctx context.Context, c Config) error {
 		if err := cmp.Or(err, book.Sync(ctx), book.Witness(ctx, witnessed)); err != nil {
 			return err
 		}
+		s.group.Go(func() error {
+			store.KeepWitness(ctx, book.Position)
+			return nil
+		})
 	}
 	for _, w := range workers {
 		run, err := w.Start(ctx, store)

@@ -14,7 +14,6 @@ import (
 
 // private is what a store has if no other process can read it.
 type private struct {
-	witness *witness
 	// publishing lets one result at a time be on its way to a subject, so that the one stored there is always known.
 	publishing sync.Map
 	references atomic.Uint64
@@ -37,15 +36,14 @@ func (p *private) lock(subject string) (unlock func()) {
 //
 // Its results are kept in memory. On disk they would be synced one at a time, four
 // for each stock that a take touches, and that would limit the rate of takes.
-// Nor are the models' results encoded: the stream orders and delivers references to them. The caller runs [Store.KeepWitness].
+// Nor are the models' results encoded: the stream orders and delivers references to them.
 func OpenPrivate(ctx context.Context, b bus.Bus) (Store, error) {
 	s, err := open(ctx, b, jetstream.MemoryStorage)
 	if err != nil {
 		return Store{}, err
 	}
 	s.private = &private{}
-	s.private.witness, err = openWitness(ctx, b)
-	if err == nil && s.Stream.CachedInfo().Config.Storage != jetstream.MemoryStorage {
+	if s.Stream.CachedInfo().Config.Storage != jetstream.MemoryStorage {
 		s.Stream, err = s.moveToMemory(ctx)
 	}
 	if err != nil {
@@ -63,8 +61,7 @@ func (s Store) moveToMemory(ctx context.Context) (jetstream.Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.private.witness.note(witnessed)
-	if err := s.private.witness.store(ctx); err != nil {
+	if err := s.storeWitness(ctx, witnessed); err != nil {
 		return nil, err
 	}
 	if err := s.Bus.DeleteStream(ctx, streamName); err != nil {

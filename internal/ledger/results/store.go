@@ -191,9 +191,6 @@ func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, repl
 
 func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces func(old *scutev1.Result) bool) error {
 	r := e.result
-	if step == Gateway && s.Private() {
-		s.private.witness.note(Position(r))
-	}
 	subject := step.Subject(r.GetStock())
 	if s.Private() {
 		defer s.private.lock(subject)()

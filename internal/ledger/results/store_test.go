@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/scute-project/scute/internal/ledger/position"
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -78,12 +79,13 @@ func TestTheWitnessIsStoredWithoutWaitingForAStop(t *testing.T) {
 	b := newBus(t)
 	store, err := OpenPrivate(ctx, b)
 	require.NoError(t, err)
+	_, err = store.Witnessed(ctx)
+	require.NoError(t, err)
 	var keeping sync.WaitGroup
-	keeping.Go(func() { store.KeepWitness(ctx) })
+	keeping.Go(func() { store.KeepWitness(ctx, func() position.Position { return position.Of("east.a.7") }) })
 	defer keeping.Wait()
 	defer cancel()
 
-	require.NoError(t, store.Publish(ctx, Gateway, &scutev1.Result{Stock: "turtles", Stamp: &scutev1.Stamp{Position: "east.a.7"}}))
 	assert.Eventually(t, func() bool {
 		recorded, err := recordedWitness(ctx, b)
 		return err == nil && recorded.Token() == "east.a.7"

@@ -3,7 +3,6 @@ package results
 import (
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -14,61 +13,39 @@ import (
 
 const witnessStream, witnessSubject = "WITNESS", "scute.witness"
 
-// witness keeps on disk the furthest position that results in memory were asked of.
-// A ledger cannot show that its own last entries are gone, and those results end with the process.
-type witness struct {
-	bus bus.Bus
-	// recorded is what is on disk. Only one goroutine at a time stores it.
-	recorded position.Position
-
-	mu    sync.Mutex
-	asked position.Position
-}
-
-// witnessEvery is how often the witness is brought up to date. No result waits for the disk.
+// witnessEvery is how often the witness is brought up to date. No write or result waits for it.
 const witnessEvery = 100 * time.Millisecond
 
-func openWitness(ctx context.Context, b bus.Bus) (*witness, error) {
-	recorded, err := recordedWitness(ctx, b)
-	return &witness{bus: b, recorded: recorded, asked: recorded}, err
-}
-
-func (w *witness) note(p position.Position) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.asked = furthest(w.asked, p)
-}
-
-// store returns once all that was noted is on disk.
-func (w *witness) store(ctx context.Context) error {
-	w.mu.Lock()
-	asked := w.asked
-	w.mu.Unlock()
-	if w.recorded.Covers(asked) {
-		return nil
-	}
-	if _, err := w.bus.Publish(ctx, witnessSubject, []byte(asked.Token())); err != nil {
-		return err
-	}
-	w.recorded = asked
-	return nil
-}
-
-// KeepWitness stores a private store's witness until ctx ends, and once more then.
+// KeepWitness stores where an embedded server's ledger ends, until ctx ends, and once more then. A ledger cannot show
+// that its own last entries are gone, and results may be in memory, or wait for a burst of writes to end.
+// The ledger must first have been checked against [Store.Witnessed].
+//
 // A failure is only logged, since a full disk must not keep the status from those who read it.
-func (s Store) KeepWitness(ctx context.Context) {
+func (s Store) KeepWitness(ctx context.Context, ledgerEnd func() position.Position) {
+	var recorded position.Position
 	var failing bool
-	for running := s.Private(); running; {
+	for running := s.Bus.Embedded; running; {
 		running = bus.Pause(ctx, witnessEvery)
-		err := s.private.witness.store(context.WithoutCancel(ctx))
-		if err != nil && !failing {
+		end := ledgerEnd()
+		if recorded.Covers(end) {
+			continue
+		}
+		err := s.storeWitness(context.WithoutCancel(ctx), end)
+		if err == nil {
+			recorded = end
+		} else if !failing {
 			s.Bus.Log.Warn("could not store the witness to the ledger's last entries", "error", err)
 		}
 		failing = err != nil
 	}
 }
 
-// recordedWitness is empty if results were never kept in memory, which only an embedded server does.
+func (s Store) storeWitness(ctx context.Context, p position.Position) error {
+	_, err := s.Bus.Publish(ctx, witnessSubject, []byte(p.Token()))
+	return err
+}
+
+// recordedWitness is empty unless the server is embedded.
 func recordedWitness(ctx context.Context, b bus.Bus) (position.Position, error) {
 	if !b.Embedded {
 		return position.Position{}, nil
@@ -84,7 +61,7 @@ func recordedWitness(ctx context.Context, b bus.Bus) (position.Position, error) 
 	return position.Of(string(m.Data)), nil
 }
 
-// Witnessed returns the furthest entries that any result was asked of.
+// Witnessed returns the furthest entries that the witness has, or that any result was asked of.
 func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
 	witnessed, err := recordedWitness(ctx, s.Bus)
 	if err != nil {
