@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"runtime/debug"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -80,8 +81,11 @@ func (s *server) sender(ctx context.Context) sender {
 }
 
 // delays sends events on a schedule, however slow the answers are, and times each from its ack to a status that includes it.
+// The statuses are decoded and checked afterwards, so that the client takes little of the machine.
 func (s *server) delays(ctx context.Context, w workload, run int, span time.Duration, eventsPerSecond int) ([]time.Duration, error) {
 	all := make([]time.Duration, int(span.Seconds()*float64(eventsPerSecond)))
+	answers := make([]emptypb.Empty, len(all))
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	group, ctx := errgroup.WithContext(ctx)
 	began := time.Now()
 	for i := range all {
@@ -93,16 +97,26 @@ func (s *server) delays(ctx context.Context, w workload, run int, span time.Dura
 				return err
 			}
 			acknowledged := time.Now()
-			res, err := s.GetStatus(ctx, &scutev1.GetStatusRequest{Stock: stock, Position: put.GetPosition()})
-			if all[i] = time.Since(acknowledged); err != nil {
-				return err
-			}
-			return whole(res.GetStatus().GetStocks()[0])
+			request := &scutev1.GetStatusRequest{Stock: stock, Position: put.GetPosition()}
+			err = s.conn.Invoke(ctx, scutev1.GatewayService_GetStatus_FullMethodName, request, &answers[i])
+			all[i] = time.Since(acknowledged)
+			return err
 		})
 	}
-	err := group.Wait()
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	for i := range answers {
+		var res scutev1.GetStatusResponse
+		if err := proto.Unmarshal(answers[i].ProtoReflect().GetUnknown(), &res); err != nil {
+			return nil, err
+		}
+		if err := whole(res.GetStatus().GetStocks()[0]); err != nil {
+			return nil, err
+		}
+	}
 	slices.Sort(all)
-	return all, err
+	return all, nil
 }
 
 // whole fails if a service had nothing to do, which would flatter the delay.

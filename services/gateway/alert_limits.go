@@ -7,7 +7,6 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
-	"github.com/scute-project/scute/internal/domain/figure"
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/bus"
@@ -52,7 +51,7 @@ func (a *alerter) raiseLimit(ctx context.Context, stock string, stamp *scutev1.S
 		Reason:    l.GetReason(),
 		Stamp:     stamp,
 	}
-	return a.raiseBoth(ctx, limitTopic(l), figure.LimitName(l), alert)
+	return a.raiseBoth(ctx, limitTopic(l), alert)
 }
 
 func limitTopic(l *scutev1.LimitStatus) string { return "limit." + l.GetKey() + "." + l.GetStartDate() }

@@ -155,24 +155,24 @@ func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 		// A failure says nothing of how near the limit is.
 		stock.Level = scutev1.Level_LEVEL_INSUFFICIENT_DATA
 		stock.Reason = "The stock could not be judged."
-		return a.raise(ctx, levelAlert, "stock."+r.GetStock(), r.GetStock(), stock)
+		return a.raise(ctx, levelAlert, "stock."+r.GetStock(), stock)
 	}
-	if err := a.raiseBoth(ctx, "stock."+r.GetStock(), r.GetStock(), stock); err != nil {
+	if err := a.raiseBoth(ctx, "stock."+r.GetStock(), stock); err != nil {
 		return err
 	}
 	return a.raiseLimits(ctx, r)
 }
 
-func (a *alerter) raiseBoth(ctx context.Context, topic, name string, alert *scutev1.Alert) error {
-	if err := a.raise(ctx, levelAlert, topic, name, alert); err != nil {
+func (a *alerter) raiseBoth(ctx context.Context, topic string, alert *scutev1.Alert) error {
+	if err := a.raise(ctx, levelAlert, topic, alert); err != nil {
 		return err
 	}
 	alert.AboutNearness = true
-	return a.raise(ctx, nearnessAlert, topic, name, alert)
+	return a.raise(ctx, nearnessAlert, topic, alert)
 }
 
 // raise publishes an alert if its state is not the last one on its topic.
-func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string, alert *scutev1.Alert) error {
+func (a *alerter) raise(ctx context.Context, kind alertKind, topic string, alert *scutev1.Alert) error {
 	topic = kind.prefix + topic
 	state := kind.state(alert)
 	if a.states[topic] == state {
@@ -197,7 +197,7 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string,
 		text, tell := kind.describe(before, alert)
 		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), state, alert.GetStamp().GetPosition()))
 		alert.Id = hex.EncodeToString(id[:16])
-		alert.Text = name + ": " + text
+		alert.Text = subjectOf(alert) + ": " + text
 		alert.Time = timestamppb.New(a.now())
 		alert.PreviousLevel = before.GetLevel()
 		if alert.GetAboutNearness() {
@@ -210,6 +210,14 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic, name string,
 		_, err = b.Publish(ctx, bus.BaselinePrefix+topic, data)
 		return nil, err
 	})
+}
+
+// subjectOf names the limit or the stock that an alert is about.
+func subjectOf(alert *scutev1.Alert) string {
+	if alert.GetLimit() != nil {
+		return figure.LimitName(alert.GetLimit())
+	}
+	return alert.GetStock()
 }
 
 // lastState is the later of a topic's last alert and its last change that was not told. It is nil if there is neither.

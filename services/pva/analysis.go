@@ -103,16 +103,27 @@ func (a analysis) prepare(f fitted) groundwork {
 
 // assess adds the take to the groundwork. The only error is a cancelled context.
 func (a analysis) assess(ctx context.Context, g groundwork) (*scutev1.RiskAssessment, error) {
-	r, take := proto.CloneOf(g.assessment), a.takes(g.trend)
-	r.BaselineTake, r.Explanation = take.baseline, a.explain(g.projection, take)
-	r.Scenarios = g.scenarios(ctx, a.settings, take)
-	r.Runs = a.runs(ctx, g)
+	take := a.takes(g.trend)
+	r := &scutev1.RiskAssessment{
+		Trend:          g.assessment.GetTrend(),
+		AdultFemales:   g.assessment.GetAdultFemales(),
+		Threshold:      g.assessment.GetThreshold(),
+		RecoveryTarget: g.assessment.GetRecoveryTarget(),
+		Bootstrap:      g.assessment.GetBootstrap(),
+		Susceptibility: g.assessment.GetSusceptibility(),
+		Estimators:     g.assessment.GetEstimators(),
+		Sensitivity:    g.assessment.GetSensitivity(),
+		BaselineTake:   take.baseline,
+		Explanation:    a.explain(g.projection, take),
+		Scenarios:      g.scenarios(ctx, a.settings, take),
+		Runs:           a.runs(ctx, g),
+	}
 	if a.tolerance != nil {
 		r.Allowance = a.allowance(g.trend, take.baseline)
 	}
 	notes := slices.Clone(g.diagnosis)
 	notes.Add(take.notes...)
-	notes.Add(r.GetNotes()...)
+	notes.Add(g.assessment.GetNotes()...)
 	r.Notes = notes
 	return r, ctx.Err()
 }

@@ -108,7 +108,8 @@ func (p projection) scenario(plan plan, reference outcome, space *workspace) out
 	}
 	// A stock may have dozens of fisheries, so the costly parts are for the few main scenarios.
 	if p.full && o.GetKind() <= scutev1.ScenarioKind_SCENARIO_KIND_NEW_TAKE {
-		proto.Merge(o.RiskScenario, p.recentDetails(plan.relief))
+		details := p.recentDetails(plan.relief)
+		o.Curve, o.MedianInterval, o.Recovery = details.GetCurve(), details.GetMedianInterval(), details.GetRecovery()
 		return o
 	}
 	p.replicates = nil

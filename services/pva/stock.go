@@ -23,13 +23,21 @@ type Assessor struct{ stocks sync.Map }
 // prepared is groundwork, and all that it was made from.
 type prepared struct {
 	groundwork
-	from *scutev1.Result
+	stock     *scutev1.Stock
+	index     []*scutev1.BeachSeries
+	abundance *scutev1.Abundance
 	// trendOnly is the whole assessment if there is no risk to assess.
 	trendOnly *scutev1.RiskAssessment
 }
 
-// Assess gives a stock's risk from popmodel's result. What cannot be
-// worked out is left out, with a note; the only error is a cancelled context.
+// holdsFor is quick if the messages are the very ones that it was made from.
+func (p prepared) holdsFor(stock *scutev1.Stock, pop *scutev1.Population) bool {
+	sameBeach := func(a, b *scutev1.BeachSeries) bool { return proto.Equal(a, b) }
+	return proto.Equal(p.stock, stock) && proto.Equal(p.abundance, pop.GetAbundance()) && slices.EqualFunc(p.index, pop.GetIndex(), sameBeach)
+}
+
+// Assess gives a stock's risk from popmodel's result. What cannot be worked out is left out, with
+// a note; the only error is a cancelled context. Its arguments and its result are kept, and must not be changed.
 func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev1.Population) (*scutev1.RiskAssessment, error) {
 	settings := withDefaults(stock.GetPva(), nesttrend.StockEstimator)
 	a := analysis{
@@ -37,15 +45,22 @@ func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev
 		adults: units.AdultFemales(pop.GetAbundance().GetAdultFemales().GetValue()), cv: nesting.CV(pop.GetAbundance().GetCv()),
 		takes: func(t *scutev1.Trend) takes { return stockTakes(stock, pop, t) },
 	}
-	from := &scutev1.Result{Definition: stock, Population: &scutev1.Population{Index: pop.GetIndex(), Abundance: pop.GetAbundance()}}
-	if old, ok := s.stocks.Load(stock.GetId()); ok && proto.Equal(old.(prepared).from, from) {
-		if old.(prepared).trendOnly != nil {
-			return proto.CloneOf(old.(prepared).trendOnly), ctx.Err()
-		}
-		return a.assess(ctx, old.(prepared).groundwork)
+	last, known := s.stocks.Load(stock.GetId())
+	if !known || !last.(prepared).holdsFor(stock, pop) {
+		last = a.prepareStock(stock, pop)
+		s.stocks.Store(stock.GetId(), last)
 	}
-	f, err := fit(pop.GetIndex(), settings)
-	notes := diagnose(f, settings)
+	ready := last.(prepared)
+	if ready.trendOnly != nil {
+		return ready.trendOnly, ctx.Err()
+	}
+	return a.assess(ctx, ready.groundwork)
+}
+
+func (a analysis) prepareStock(stock *scutev1.Stock, pop *scutev1.Population) prepared {
+	p := prepared{stock: stock, index: pop.GetIndex(), abundance: pop.GetAbundance()}
+	f, err := fit(pop.GetIndex(), a.settings)
+	notes := diagnose(f, a.settings)
 	switch {
 	case len(pop.GetIndex()) == 0:
 		notes.Addf("no_trend", "There is no trend, and so no risk: the stock has no index counts.")
@@ -56,13 +71,11 @@ func (s *Assessor) Assess(ctx context.Context, stock *scutev1.Stock, pop *scutev
 	case pop.GetAbundance() == nil:
 		notes.Addf("no_risk", "Risk is not assessed: abundance is unknown.")
 	default:
-		g := a.prepare(f)
-		s.stocks.Store(stock.GetId(), prepared{groundwork: g, from: proto.CloneOf(from)})
-		return a.assess(ctx, g)
+		p.groundwork = a.prepare(f)
+		return p
 	}
-	trendOnly := &scutev1.RiskAssessment{Trend: f.detailed(), Notes: notes}
-	s.stocks.Store(stock.GetId(), prepared{trendOnly: trendOnly, from: proto.CloneOf(from)})
-	return proto.CloneOf(trendOnly), ctx.Err()
+	p.trendOnly = &scutev1.RiskAssessment{Trend: f.detailed(), Notes: notes}
+	return p
 }
 
 func stockTakes(stock *scutev1.Stock, pop *scutev1.Population, trend *scutev1.Trend) takes {

@@ -67,6 +67,7 @@ func TestWhatIsRememberedNeverChangesAResult(t *testing.T) {
 		func() { pop.Index = []*scutev1.BeachSeries{{Beach: "b", Counts: loggerheads.GetCounts()[1:]}} },
 		func() { stock.Pva.Threshold = proto.Float64(500) },
 	} {
+		stock, pop = proto.CloneOf(stock), proto.CloneOf(pop)
 		change()
 		want, err := new(Assessor).Assess(t.Context(), stock, pop)
 		require.NoError(t, err)

@@ -85,7 +85,7 @@ func Listen(c Config) (s *Server, err error) {
 		c.Log.ErrorContext(ctx, "a call failed", "cause", cause, "stack", string(debug.Stack()))
 		return status.Error(codes.Internal, "a fault in Scute; the server's log has the details")
 	})
-	s.GRPC = grpc.NewServer(grpc.MaxRecvMsgSize(maxRequestBytes), grpc.MaxConcurrentStreams(maxStreams),
+	s.GRPC = grpc.NewServer(grpc.MaxRecvMsgSize(maxRequestBytes), grpc.MaxConcurrentStreams(maxStreams), grpc.NumStreamWorkers(streamWorkers),
 		grpc.ChainUnaryInterceptor(s.admitCall, recovery.UnaryServerInterceptor(onPanic)),
 		grpc.ChainStreamInterceptor(s.admitStream, recovery.StreamServerInterceptor(onPanic)))
 	s.health.SetServingStatus("", grpc_health_v1.HealthCheckResponse_NOT_SERVING)
