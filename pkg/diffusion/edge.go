@@ -78,9 +78,9 @@ func byDistance(all []passage) []int {
 	return order
 }
 
-// extremes returns the passages that can be among the rank+1 safest, and riskiest, at any time. One that is
+// findExtremes returns the passages that can be on or beyond each end of a band, at any time. One that is
 // both nearer and drifts away slower than another, in units of σ, is always the riskier of the two.
-func (e *Ensemble) extremes(rank int) (safest, riskiest []passage) {
+func (e *Ensemble) findExtremes() (safest, riskiest []passage) {
 	if e.nearest == nil {
 		for i := range e.models {
 			safest = append(safest, e.fall(i))
@@ -89,7 +89,7 @@ func (e *Ensemble) extremes(rank int) (safest, riskiest []passage) {
 	}
 	unbeaten := func(order iter.Seq2[int, int], sign float64) []passage {
 		kept := make([]passage, 0, len(e.models)/4)
-		least := slices.Repeat([]float64{math.Inf(1)}, rank+1)
+		least := slices.Repeat([]float64{math.Inf(1)}, outside(len(e.models))+1)
 		for _, i := range order {
 			if p := e.fall(i); admit(least, sign*p.drift/p.sigma) {
 				kept = append(kept, p)

@@ -3,6 +3,7 @@ package diffusion
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/scute-project/scute/pkg/units"
 )
@@ -16,6 +17,8 @@ type Ensemble struct {
 	relief units.YearlyRemoval
 	// nearest is the order of [byDistance], which take has no bearing on.
 	nearest []int
+	// extremes is [Ensemble.findExtremes], which is done once.
+	extremes func() (safest, riskiest []passage)
 }
 
 // NewEnsemble keeps the models, which must not be changed afterwards.
@@ -25,6 +28,7 @@ func NewEnsemble(models []Model) *Ensemble {
 		e.falls[i] = m.fall()
 	}
 	e.nearest = byDistance(e.falls)
+	e.extremes = sync.OnceValues(e.findExtremes)
 	return e
 }
 
@@ -39,6 +43,7 @@ type Sample []float64
 func (e *Ensemble) WithTake(baseline, take units.YearlyRemoval) *Ensemble {
 	changed := *e
 	changed.relief += baseline - take
+	changed.extremes = sync.OnceValues(changed.findExtremes)
 	return &changed
 }
 
@@ -83,7 +88,7 @@ func (e *Ensemble) RisksInto(samples []Sample, times []units.Years) []Sample {
 // RiskBands is the band of the risk curve at each of several times.
 func (e *Ensemble) RiskBands(times []units.Years) []Band[float64] {
 	bands, rank := make([]Band[float64], len(times)), outside(len(e.models))
-	safest, riskiest := e.extremes(rank)
+	safest, riskiest := e.extremes()
 	lower, upper := newEdge(safest, rank, 1), newEdge(riskiest, rank, -1)
 	for j, t := range times {
 		bands[j].Lower = lower.at(t)
@@ -97,15 +102,11 @@ func (e *Ensemble) RiskBands(times []units.Years) []Band[float64] {
 // MedianTimeBand is the band of [Model.MedianTime]. Either end may be +Inf.
 func (e *Ensemble) MedianTimeBand() Band[units.Years] {
 	rank := outside(len(e.models))
-	safest, riskiest := e.extremes(rank)
-	chances := func(falls []passage) []chance {
-		all := make([]chance, len(falls))
-		for i, p := range falls {
-			all[i] = p.by
-		}
-		return all
+	safest, riskiest := e.extremes()
+	return Band[units.Years]{
+		Lower: rankedMedianTime(riskiest, passage.by, rank),
+		Upper: rankedMedianTime(safest, passage.by, len(safest)-1-rank),
 	}
-	return Band[units.Years]{rankedMedianTime(chances(riskiest), rank), rankedMedianTime(chances(safest), len(safest)-1-rank)}
 }
 
 // MedianRecoveryTimeBand is the band of [Model.MedianRecoveryTime]. Either end may be +Inf.
@@ -115,7 +116,10 @@ func (e *Ensemble) MedianRecoveryTimeBand(target units.AdultFemales) Band[units.
 		all[i] = e.model(i).rise(target)
 	}
 	rank := outside(len(all))
-	return Band[units.Years]{rankedMedianTime(all, rank), rankedMedianTime(all, len(all)-1-rank)}
+	return Band[units.Years]{
+		Lower: rankedMedianTime(all, chance.within, rank),
+		Upper: rankedMedianTime(all, chance.within, len(all)-1-rank),
+	}
 }
 
 // CriticalSusceptibility is the index from which Snover & Heppell (2009) hold a population to be at risk.

@@ -2,6 +2,7 @@ package diffusion
 
 import (
 	"math"
+	"slices"
 
 	"github.com/scute-project/scute/pkg/units"
 )
@@ -57,19 +58,23 @@ func (p passage) logFactor() float64 { return -2 * (p.distance / p.sigma) * (p.d
 // chance is the probability that something has happened within a time.
 type chance func(units.Years) float64
 
-func medianTime(c chance) units.Years { return rankedMedianTime([]chance{c}, 0) }
+func (c chance) within(t units.Years) float64 { return c(t) }
+
+func medianTime(c chance) units.Years { return rankedMedianTime([]chance{c}, chance.within, 0) }
+
+type chanceOrPassage interface{ chance | passage }
 
 // rankedMedianTime returns the median time that has a given rank among those of
 // several chances, counted from 0. One bisection serves them all, and each step
 // drops the chances whose medians it has bracketed out.
-func rankedMedianTime(all []chance, rank int) units.Years {
+func rankedMedianTime[T chanceOrPassage](all []T, within func(T, units.Years) float64, rank int) units.Years {
 	const soonest, never = 1e-9, 1e12
-	open, spare := append([]chance(nil), all...), make([]chance, 0, len(all))
+	open, spare := slices.Clone(all), make([]T, 0, len(all))
 	// passed reports whether the wanted median is at most t.
 	passed := func(t units.Years) bool {
 		sooner, later := spare[:0], open[:0]
 		for _, c := range open {
-			if c(t) >= 0.5 {
+			if within(c, t) >= 0.5 {
 				sooner = append(sooner, c)
 			} else {
 				later = append(later, c)

@@ -131,7 +131,7 @@ func (s sensitivity) breakEvens(inputs []input) []*scutev1.BreakEven {
 }
 
 func (s sensitivity) positions(in input, bounds []float64) []position {
-	var positions []position
+	positions := make([]position, 0, len(s.years)+len(s.past))
 	for i, year := range s.years {
 		p := position{standard: year.outcome.standard, incomplete: year.incompleteAtAnyLimit()}
 		if year.take.known() && year.limit != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/domain/memo"
 	"github.com/scute-project/scute/internal/ledger/position"
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -148,8 +149,11 @@ func (s Store) LastSequence(ctx context.Context) (uint64, error) {
 	return state.LastSeq, err
 }
 
-// Position is the ledger position that a result was computed from.
-func Position(r *scutev1.Result) position.Position { return position.Of(r.GetStamp().GetPosition()) }
+// Position is the ledger position that a result was computed from. It is shared, and must not be changed.
+func Position(r *scutev1.Result) position.Position { return positionOf(r.GetStamp().GetPosition()) }
+
+// Each result's position is asked for dozens of times.
+var positionOf = memo.Of(1<<8, position.Of)
 
 // Publish stores a result, unless it is late or a repeat.
 func (s Store) Publish(ctx context.Context, step Step, r *scutev1.Result) error {

@@ -20,7 +20,7 @@ type room struct{ least, livePercent bytes }
 
 var (
 	// steady keeps a stream of events to a collection every few seconds.
-	steady = room{least: 120 << 20, livePercent: 10}
+	steady = room{least: 144 << 20, livePercent: 10}
 	// loading is for a bulk load, when memory is at its peak and delay matters little.
 	loading = room{least: 24 << 20, livePercent: 5}
 )

@@ -15,7 +15,7 @@ func TestTheRoomForGarbageFollowsTheCostOfCollecting(t *testing.T) {
 	}{
 		"before the first collection": {0, 0, steady, 100},
 		"a small ledger":              {20 * mib, 10 * mib, steady, 100},
-		"a million records":           {320 * mib, 30 * mib, steady, 38},
+		"a million records":           {320 * mib, 30 * mib, steady, 45},
 		"those records being loaded":  {320 * mib, 30 * mib, loading, 8},
 		"ten million":                 {2600 * mib, 40 * mib, steady, 10},
 		"a large import in memory":    {2000 * mib, 1600 * mib, loading, 20},

@@ -125,8 +125,7 @@ func (a *assessment) rows(year int, basis scutev1.Basis, withProposal bool) (row
 	return rows
 }
 
-func totalOf(rows []*fisheryYear, m *measure) *takeFigure {
-	total := &takeFigure{}
+func totalOf(rows []*fisheryYear, m *measure) (total takeFigure) {
 	for _, y := range rows {
 		total.add(y.figure(m))
 	}
@@ -171,7 +170,8 @@ func (a *assessment) pastAccount(year int, basis scutev1.Basis) *scutev1.TakeAcc
 			if m.scale == nil {
 				return nil // no rule reads captures or deaths
 			}
-			return totalOf(rows, m).quantity(m, bestOnly)
+			total := totalOf(rows, m)
+			return total.quantity(m, bestOnly)
 		})
 	}
 	rows := a.rows(year, basis, false)

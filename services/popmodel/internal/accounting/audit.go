@@ -19,22 +19,15 @@ func (a *assessment) audit() *scutev1.TurtleAudit {
 			audit.LeftOut = append(audit.LeftOut, &scutev1.TurtlesLeftOut{Fishery: f.GetId(), Code: code, Reason: reason, Turtles: turtles})
 		}
 	}
+	afterDay := fmt.Sprintf("dated after %s, the day assessed", a.day.AsOf)
 	for _, f := range a.linked {
-		soFar, afterToday := f.tallies.splitAtToday()
-		identified, unknownSpecies := countByIdentity(soFar)
-		later, laterUnknown := countByIdentity(afterToday)
-		audit.OnRecord += identified + unknownSpecies + later + laterUnknown
-
-		ofSpecies := identified
-		for year := a.firstYear; unknownSpecies > 0 && year <= a.day.AsOf.Year(); year++ {
-			_, inYear := countByIdentity(f.observations(civil.Year(year)).turtles)
-			ofSpecies += inYear * f.weights(civil.Year(year)).species.best
-		}
-		counted := ofSpecies * f.stockShare()
+		turtles := f.turtlesOnRecord()
+		audit.OnRecord += turtles.soFar + turtles.later
+		counted := turtles.ofSpecies * f.stockShare()
 		audit.Counted += counted
-		leaveOut(f, later+laterUnknown, "after_as_of", fmt.Sprintf("dated after %s, the day assessed", a.day.AsOf))
-		leaveOut(f, roundOff(identified+unknownSpecies-ofSpecies), "other_species", "unidentified, and taken to be of other species")
-		leaveOut(f, roundOff(ofSpecies-counted), "other_stocks", "the share of the fishery's take that is from other stocks")
+		leaveOut(f, turtles.later, "after_as_of", afterDay)
+		leaveOut(f, roundOff(turtles.soFar-turtles.ofSpecies), "other_species", "unidentified, and taken to be of other species")
+		leaveOut(f, roundOff(turtles.ofSpecies-counted), "other_stocks", "the share of the fishery's take that is from other stocks")
 	}
 	for _, f := range a.unlinked {
 		turtles := f.unaccounted(f.onRecord) + f.unaccounted(f.tallies.classCounts(f.tallies.afterToday))
@@ -42,6 +35,27 @@ func (a *assessment) audit() *scutev1.TurtleAudit {
 		leaveOut(f, turtles, "no_stock", "the fishery lists no stock of this species")
 	}
 	return audit
+}
+
+// turtlesOnRecord counts a fishery's turtles that are of the stock's species or unidentified.
+type turtlesOnRecord struct {
+	// soFar are up to today, and ofSpecies is those of them that are taken to be of the species.
+	soFar, ofSpecies, later float64
+}
+
+func (f *fishery) turtlesOnRecord() turtlesOnRecord {
+	if f.audited != nil {
+		return *f.audited
+	}
+	soFar, afterToday := f.tallies.splitAtToday()
+	identified, unknownSpecies := countByIdentity(soFar)
+	later, laterUnknown := countByIdentity(afterToday)
+	f.audited = &turtlesOnRecord{soFar: identified + unknownSpecies, ofSpecies: identified, later: later + laterUnknown}
+	for year := f.firstYear; unknownSpecies > 0 && year <= f.day.AsOf.Year(); year++ {
+		_, inYear := countByIdentity(f.observations(civil.Year(year)).turtles)
+		f.audited.ofSpecies += inYear * f.weights(civil.Year(year)).species.best
+	}
+	return *f.audited
 }
 
 func roundOff(turtles float64) float64 {

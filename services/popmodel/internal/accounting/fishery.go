@@ -38,6 +38,7 @@ type fishery struct {
 	uses        map[term]limitShare
 	history     *scutev1.FisheryHistory
 	historyFrom int
+	audited     *turtlesOnRecord
 }
 
 // observations is what is on record for a period, before anything is inferred.
@@ -82,6 +83,7 @@ func (f *fishery) forgetWeights() {
 	f.years = map[int]*fisheryYear{}
 	f.uses = map[term]limitShare{}
 	f.history = nil
+	f.audited = nil
 }
 
 // update brings the fishery to another version of its file. If it cannot, it must not be used again.

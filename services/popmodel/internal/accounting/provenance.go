@@ -59,10 +59,10 @@ type notesByFishery struct {
 }
 
 func (g *notesByFishery) add(name string, notes figure.Notes) {
-	if g.names == nil {
-		g.names = map[string][]string{}
-	}
 	for _, n := range notes {
+		if g.names == nil {
+			g.names = map[string][]string{}
+		}
 		if g.names[n.GetText()] == nil {
 			g.notes = append(g.notes, n)
 		}

@@ -234,6 +234,7 @@ func (t *tallies) firstTallyFrom(day civil.Date) int {
 func (t *tallies) classCounts(byIndex []float64) (counts []classCount) {
 	for i, turtles := range byIndex {
 		if turtles > 0 {
+			counts = slices.Grow(counts, len(byIndex)-i)
 			counts = append(counts, classCount{t.classes[i], turtles})
 		}
 	}
