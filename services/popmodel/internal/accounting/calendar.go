@@ -15,7 +15,7 @@ const daysPerWeek = 7
 
 // calendar tells which days a fishery has reported, and which it owes.
 type calendar struct {
-	// active is the years in which it operates: those stated, and any more that its effort shows.
+	// active is the years in which it operates: those stated, and any next to them that its effort shows.
 	active civil.Period
 	// These are the days that have effort, a report of no further take, and an estimate for the stock's species.
 	effort, noTake, estimated civil.Days
@@ -23,11 +23,9 @@ type calendar struct {
 	reported, unreported civil.Days
 	// withoutFishing is the days whose effort is 0, and idle those of them with no take estimated.
 	withoutFishing, idle civil.Days
-	// silent are the places that owe effort for days on which others have reported.
-	silent []silentPlace
+	effortGaps
 	// newestPlace is the last day on which a place made its first report.
 	newestPlace civil.Date
-	relabelled  []fallInEffort
 	// These are the days whose reports have left out unidentified turtles, though the last estimate for those days
 	// had some. Observers saw to the watched ones, and the others are owed.
 	unidentifiedWatched, unidentifiedOwed civil.Days
@@ -81,11 +79,7 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 			estimated = append(estimated, e.period)
 		}
 	}
-	for _, s := range slices.Concat(t.strata, t.laterStrata) {
-		if s.fleet > 0 && s.period.Overlap(c.active) != s.period {
-			c.active = spanning(c.active, wholeYears(s.period))
-		}
-	}
+	c.active = widened(c.active, fished)
 	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
 	owed := daysOf(c.active.Overlap(upTo(t.today)))
@@ -93,32 +87,67 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 
 	histories := t.placeHistories()
 	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
-	c.silent = t.silentPlaces(histories, onlyEffort)
+	c.effortGaps = t.findEffortGaps(histories, onlyEffort)
 	c.withoutFishing = without(c.effort, union(fished...))
 	c.idle = t.idleDays()
 	leftOut := t.unidentifiedLeftOut(noTakes)
-	c.unidentifiedOwed = t.unwatched(leftOut)
+	c.unidentifiedOwed = t.unwatched(leftOut, histories)
 	c.unidentifiedWatched = without(leftOut, c.unidentifiedOwed)
 	c.newestPlace = never
-	c.relabelled = t.fallsOnNewSeason(onlyEffort)
 	for _, history := range histories {
 		c.newestPlace = max(c.newestPlace, history.reported[0].First)
-		c.relabelled = append(c.relabelled, t.fallOnRelabelling(history, histories, onlyEffort)...)
 	}
 }
 
-func (c *calendar) closedThroughout(p civil.Period) bool {
-	return countDays(c.withoutFishing.Within(p)) == p.Days()
+// widened takes in the years next to the stated ones for as long as they have a whole record of fishing.
+func widened(active civil.Period, fished []civil.Period) civil.Period {
+	fishedIn := func(year civil.Period) bool {
+		return slices.ContainsFunc(fished, func(p civil.Period) bool { return p.Meets(year) && !p.Meets(active) })
+	}
+	for active.First != never && fishedIn(civil.Year(active.First.Year()-1)) {
+		active.First = civil.Year(active.First.Year() - 1).First
+	}
+	for active.Last != forever && fishedIn(civil.Year(active.Last.Year()+1)) {
+		active.Last = civil.Year(active.Last.Year() + 1).Last
+	}
+	return active
+}
+
+// effortGaps is what may be missing on days that have some effort.
+type effortGaps struct {
+	// silent are the places that owe effort for days on which others have reported.
+	silent     []silentPlace
+	relabelled []fallInEffort
+}
+
+func (t *tallies) findEffortGaps(histories []*placeHistory, days civil.Days) effortGaps {
+	gaps := effortGaps{silent: t.silentPlaces(histories, days), relabelled: t.fallsOnNewSeason(days)}
+	for _, history := range histories {
+		gaps.relabelled = append(gaps.relabelled, t.fallOnRelabelling(history, histories, days)...)
+	}
+	return gaps
+}
+
+// daysInPart are those on which some effort may be missing.
+func (g *effortGaps) daysInPart() civil.Days {
+	days := g.silentDays()
+	for _, fall := range g.relabelled {
+		days = append(days, fall.days)
+	}
+	return union(days...)
 }
 
 // silentDays are those on which any place owes effort.
-func (c *calendar) silentDays() civil.Days {
+func (g *effortGaps) silentDays() civil.Days {
 	var days []civil.Period
-	for _, place := range c.silent {
+	for _, place := range g.silent {
 		days = append(days, place.missing...)
 	}
 	return union(days...)
 }
+
+// closed is the idle days on which no place is silent.
+func (c *calendar) closed() civil.Days { return without(c.idle, c.silentDays()) }
 
 // idleDays are the days without fishing that no estimate gives take to. One that covers other days falls on
 // those, unless a silent place may have fished.

@@ -32,7 +32,7 @@ func (r *reader) shareOn(days civil.Days, e publishedEstimate) dividedShare {
 
 // divisionCV is the doubt in a share of an estimate. If the rates of its n equal parts vary
 // by yearlyDrift, one part's take given the total has a CV of about yearlyDrift·√(1 − 1/n).
-func divisionCV(share float64) float64 { return yearlyDrift * math.Sqrt(1-share) }
+func divisionCV(share float64) float64 { return yearlyDrift * math.Sqrt(max(0, 1-share)) }
 
 // yearsWithTakeButNoEffort finds the turtles of a period that are
 // on record for days with an effort of 0, or for years in which the fishery does not operate.
@@ -72,14 +72,13 @@ func (e effortInUnit) on(days civil.Days) (effort float64) {
 // dividedYear is the days of one calendar year that an estimate covers.
 type dividedYear struct {
 	days civil.Period
-	// fished is true if some effort is on record.
-	fished bool
 	// unreported has the days with no record of effort, and inDoubt also those on which some may be missing.
 	unreported, inDoubt civil.Days
+	// open has the days that are not known to be without fishing.
+	open civil.Days
 }
 
 func (y dividedYear) known() bool { return len(y.inDoubt) == 0 }
-func (y dividedYear) idle() bool  { return y.known() && !y.fished }
 
 func (y dividedYear) daysReported() float64 { return float64(y.days.Days() - countDays(y.unreported)) }
 
@@ -94,20 +93,17 @@ func (t *tallies) divide(p civil.Period, contradicted civil.Days) (d division) {
 			d.add(s, t.placeAt(s.place).folded.Unit)
 		}
 	}
-	inPart := t.calendar.silentDays()
-	for _, fall := range t.calendar.relabelled {
-		inPart = append(inPart, fall.days)
-	}
 	silent := without(daysOf(p.Overlap(t.calendar.active)), union(reported...))
 	unreported := union(slices.Concat(silent, contradicted)...)
-	inDoubt := union(slices.Concat(unreported, inPart)...)
+	inDoubt := union(slices.Concat(unreported, t.calendar.daysInPart())...)
+	open := union(slices.Concat(fished, inDoubt)...)
 	for year := p.First.Year(); year <= p.Last.Year(); year++ {
 		days := p.Overlap(civil.Year(year))
 		d.years = append(d.years, dividedYear{
 			days:       days,
-			fished:     meets(fished, days),
 			unreported: unreported.Within(days),
 			inDoubt:    inDoubt.Within(days),
+			open:       open.Within(days),
 		})
 	}
 	return d

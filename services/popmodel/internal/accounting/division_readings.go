@@ -6,109 +6,127 @@ import (
 	"github.com/scute-project/scute/internal/domain/civil"
 )
 
-// shareOn reads the effort in each of three ways. It is not ok if no day can have any of the estimate.
+// shareOn reads the effort in several ways. It is not ok if no day can have any of the estimate.
 func (d division) shareOn(days civil.Days) (share dividedShare, ok bool) {
-	if !slices.ContainsFunc(d.years, func(y dividedYear) bool { return !y.idle() }) {
+	if !slices.ContainsFunc(d.years, func(y dividedYear) bool { return len(y.open) > 0 }) {
 		return share, false
 	}
-	byDays := d.shareByDays(days)
-	share.best = byDays
+	byYears := d.share(days, func(y dividedYear, among civil.Days) float64 {
+		return float64(y.days.Days()) * portionOf(y.open, among)
+	})
+	share.best = byYears
 	if len(d.fished) == 1 { // efforts in different units cannot be added
-		share.best = d.shareWithGapsFilled(days, d.fished[0])
+		share.best = d.share(days, d.withGapsFilled(d.fished[0]))
 	}
 	share.high = share.best
 	for _, effort := range d.fished {
-		share.high = max(share.high, d.shareAsRecorded(days, effort))
+		share.high = max(share.high, d.share(days, effort.asRecorded), d.share(days, effort.atOwnPace))
 	}
 	// Days whose own effort is in doubt are no surer than they would be with no effort on record.
-	if slices.ContainsFunc(d.years, func(y dividedYear) bool { return len(intersection(y.inDoubt, days)) > 0 }) {
-		share.high = max(share.high, byDays)
+	if slices.ContainsFunc(d.years, func(y dividedYear) bool { return portionOf(y.inDoubt, days) > 0 }) {
+		share.high = max(share.high, byYears, d.share(days, byOpenDays))
 	}
 	return share, true
 }
 
-// shareByDays gives each day of the years fished the same.
-func (d division) shareByDays(days civil.Days) float64 {
-	var part, whole int
-	for _, y := range d.years {
-		if !y.idle() {
-			part += countDays(days.Within(y.days))
-			whole += y.days.Days()
-		}
-	}
-	return float64(part) / float64(whole)
-}
+// effortReading gives the effort that is supposed for some days of a year.
+type effortReading func(y dividedYear, among civil.Days) float64
 
-// shareAsRecorded takes a year's effort on record for all of it, as that of a fishery which
-// reports only its open season is. A year with none, that is not known to be idle, gets the others' for as many days.
-func (d division) shareAsRecorded(days civil.Days, effort effortInUnit) float64 {
-	var part, recorded, daysRecorded, daysLeft, daysLeftInPart float64
-	for _, y := range d.years {
-		among := days.Within(y.days)
-		switch own := effort.on(daysOf(y.days)); {
-		case own > 0:
-			part += effort.on(among)
-			recorded += own
-			daysRecorded += float64(y.days.Days())
-		case !y.idle():
-			daysLeft += float64(y.days.Days())
-			daysLeftInPart += float64(countDays(among))
-		}
-	}
-	daily := recorded / daysRecorded
-	return min(1, (part+daily*daysLeftInPart)/(recorded+daily*daysLeft))
-}
-
-// shareWithGapsFilled adds the effort that may be missing. The years that are best known keep their own daily
-// effort. Any other gets theirs, if that is more than it has on record, so a missing report leaves
-// it about what it would get with no effort known.
-func (d division) shareWithGapsFilled(days civil.Days, effort effortInUnit) float64 {
-	bestKnown := d.bestKnownYears()
+// share is the part of the effort that one reading puts on some days.
+func (d division) share(days civil.Days, effortOn effortReading) float64 {
 	var part, whole float64
 	for _, y := range d.years {
-		among := days.Within(y.days)
-		recorded := effort.on(daysOf(y.days))
-		part += effort.on(among)
-		whole += recorded
-		if y.known() {
-			continue
-		}
-		daily := dailyEffort(bestKnown, effort)
-		if slices.ContainsFunc(bestKnown, func(other dividedYear) bool { return other.days == y.days }) {
-			daily = dailyEffort([]dividedYear{y}, effort)
-		}
-		lackedByYear := daily*float64(y.days.Days()) - recorded
-		lackedByDaysInDoubt := daily*float64(countDays(y.inDoubt)) - effort.on(y.inDoubt)
-		missing := max(0, lackedByYear, lackedByDaysInDoubt)
-		part += missing * float64(countDays(intersection(y.inDoubt, among))) / float64(countDays(y.inDoubt))
-		whole += missing
+		part += effortOn(y, days.Within(y.days))
+		whole += effortOn(y, daysOf(y.days))
+	}
+	if whole == 0 {
+		return 0
 	}
 	return min(1, part/whole)
 }
 
-// bestKnownYears are the years fished that are known in full, or else those with the most days on record, to a week.
-func (d division) bestKnownYears() []dividedYear {
-	fished := slices.DeleteFunc(slices.Clone(d.years), func(y dividedYear) bool { return !y.fished })
-	if slices.ContainsFunc(fished, dividedYear.known) {
-		return slices.DeleteFunc(fished, func(y dividedYear) bool { return !y.known() })
-	}
-	var most float64
-	for _, y := range fished {
-		most = max(most, y.daysReported())
-	}
-	return slices.DeleteFunc(fished, func(y dividedYear) bool { return y.daysReported() < most-daysPerWeek })
+// portionOf is the share of some days that are among others. It is 0 if there are none.
+func portionOf(days, among civil.Days) float64 {
+	return float64(countDays(intersection(days, among))) / float64(max(1, countDays(days)))
 }
 
-// dailyEffort is the mean over the days that some years have reported, or over all their days if none is to be relied on.
-func dailyEffort(years []dividedYear, effort effortInUnit) float64 {
-	var total, reported, all float64
+func byOpenDays(y dividedYear, among civil.Days) float64 {
+	return float64(countDays(intersection(y.open, among)))
+}
+
+// asRecorded supposes that the fleet did not fish when it sent nothing.
+func (e effortInUnit) asRecorded(_ dividedYear, among civil.Days) float64 { return e.on(among) }
+
+// atOwnPace supposes that a year's unreported days were like its reported ones.
+func (e effortInUnit) atOwnPace(y dividedYear, among civil.Days) float64 {
+	daily := e.on(daysOf(y.days)) / max(1, y.daysReported())
+	return e.on(among) + daily*float64(countDays(intersection(y.unreported, among)))
+}
+
+// seasonsInYear bounds how much of a year's effort a few missing days are supposed to hold.
+const seasonsInYear = 4
+
+// withGapsFilled supposes that a year in doubt was like those that are best known. So a
+// missing report leaves it about what it would get with no effort known.
+func (d division) withGapsFilled(effort effortInUnit) effortReading {
+	bestKnown, ownDaily := d.bestKnownYears(effort)
+	var usualEffort, days float64
+	for _, y := range bestKnown {
+		usualEffort += ownDaily(y) * float64(y.days.Days())
+		days += float64(y.days.Days())
+	}
+	usualDaily := usualEffort / days
+	return func(y dividedYear, among civil.Days) float64 {
+		daily := usualDaily
+		var onSameDates float64
+		if slices.ContainsFunc(bestKnown, func(other dividedYear) bool { return other.days == y.days }) {
+			daily = ownDaily(y)
+		} else {
+			onSameDates = effort.onSameDates(y.inDoubt, bestKnown, usualDaily)
+		}
+		// The days in doubt may be the fishery's season, and hold all that the year lacks.
+		lackedByYear := daily*float64(y.days.Days()) - effort.on(daysOf(y.days))
+		lackedByYear = min(lackedByYear, seasonsInYear*daily*float64(countDays(y.inDoubt)))
+		missing := max(0, lackedByYear, onSameDates-effort.on(y.inDoubt))
+		return effort.on(among) + missing*portionOf(y.inDoubt, among)
+	}
+}
+
+// onSameDates is the mean effort of some years on the dates of some days of another. A date that they lack has a usual day's.
+func (e effortInUnit) onSameDates(days civil.Days, years []dividedYear, usualDaily float64) float64 {
+	if len(days) == 0 {
+		return 0
+	}
+	var total float64
 	for _, y := range years {
-		total += effort.on(daysOf(y.days))
-		reported += y.daysReported()
-		all += float64(y.days.Days())
+		then := yearsLater(days, y.days.First.Year()-days[0].First.Year())
+		reported := without(then.Within(y.days), y.unreported)
+		lacked := float64(countDays(then) - countDays(reported))
+		// A leap day makes the two differ in length.
+		total += (e.on(reported) + usualDaily*lacked) * float64(countDays(days)) / float64(max(1, countDays(then)))
 	}
-	if reported == 0 {
-		return total / all
+	return total / float64(len(years))
+}
+
+// bestKnownYears are the years fished that are known in full, or else those with the most days on record, to a week.
+// ownDaily gives the effort of a day in each. Those of the second kind stand to each other as their efforts on record do.
+func (d division) bestKnownYears(effort effortInUnit) (years []dividedYear, ownDaily func(dividedYear) float64) {
+	var mostDays float64
+	for _, y := range d.years {
+		if y.known() && len(y.open) > 0 {
+			years = append(years, y)
+		}
+		if !y.known() {
+			mostDays = max(mostDays, y.daysReported())
+		}
 	}
-	return total / reported
+	if years != nil {
+		return years, func(y dividedYear) float64 { return effort.on(daysOf(y.days)) / float64(y.days.Days()) }
+	}
+	for _, y := range d.years {
+		if !y.known() && y.daysReported() >= mostDays-daysPerWeek && (y.daysReported() > 0 || mostDays == 0) {
+			years = append(years, y)
+		}
+	}
+	return years, func(y dividedYear) float64 { return effort.on(daysOf(y.days)) / max(1, mostDays) }
 }

@@ -20,6 +20,7 @@ func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 	threeYears := estimateFor("2022-01-01", "2024-12-31", 1096, "deaths")
 	idle := func(year int) string { return yearOfEffort(year, 0, 0, "") }
 	fished := func(year int, fleet float64, more string) string { return yearOfEffort(year, fleet, 1, more) }
+	noSummer := func(year int) string { return effort(fmt.Sprint(year, "-06-01"), fmt.Sprint(year, "-08-31"), 0, 0, "") }
 	for name, c := range map[string]struct {
 		records []string
 		in2024  float64
@@ -79,6 +80,20 @@ func TestAnEstimateIsDividedByWhenTheFleetFished(t *testing.T) {
 		"a turtle after its last year": {
 			[]string{netsWith("lethal_share: 1, last_year: 2023"), threeYears, take("2024-06-01", "")}, 1 + 1095*366.0/1096,
 		},
+		"effort of long before its first year": {
+			[]string{netsWith("lethal_share: 1, first_year: 2024"), threeYears, summer(2015, 1), fished(2024, 10, "")}, 1096,
+		},
+		"an idle year that lacks a day": {
+			[]string{nets, threeYears, idle(2022), effort("2023-01-01", "2023-12-30", 0, 0, ""), fished(2024, 366, "")}, 1096 * 366.0 / 370,
+		},
+		"seasons with an effort of 0": {[]string{nets, threeYears, noSummer(2022), noSummer(2023), summer(2024, 10)}, 1096},
+		"equal seasons, of which one lists its closed months": {
+			[]string{nets, threeYears, idle(2022), summer(2023, 365), summer(2024, 366),
+				effort("2023-01-01", "2023-05-31", 0, 0, ""), effort("2023-09-01", "2023-12-31", 0, 0, "")}, 1096 * 366.0 / 731,
+		},
+		"seasons of two days and of eight": {
+			[]string{nets, threeYears, idle(2022), effort("2023-06-01", "2023-06-08", 366, 1, ""), effort("2024-06-01", "2024-06-02", 365, 1, "")}, 548,
+		},
 		"if it never fished, by days": {[]string{nets, threeYears, idle(2022), idle(2023), idle(2024)}, 366},
 	} {
 		a := assess(t, endOf2024, append(c.records, adults)...)
@@ -123,6 +138,13 @@ func TestTheUpperEndAllowsEachReadingOfIncompleteEffort(t *testing.T) {
 		"one year's effort is in another unit": {
 			[]string{yearOfEffort(2022, 5, 1, ""), yearOfEffort(2023, 1, 1, "unit: sets"), yearOfEffort(2024, 999, 1, "unit: sets")}, 666,
 		},
+		"the other years may have been idle": {[]string{yearOfEffort(2024, 10, 1, "")}, 1000},
+		"one unit has an effort only in this year": {
+			[]string{yearOfEffort(2022, 9, 1, "unit: sets"), yearOfEffort(2023, 9, 1, "unit: sets"), yearOfEffort(2024, 9e6, 1, "unit: hooks")}, 1000,
+		},
+		"its first month's pace may have held": {
+			[]string{yearOfEffort(2022, 365, 1, ""), yearOfEffort(2023, 365, 1, ""), effort("2024-01-01", "2024-01-31", 310, 1, "")}, 833,
+		},
 		"its own effort may be elsewhere": {[]string{summer(2022, 900), summer(2023, 900), summer(2024, 1)}, 333},
 	} {
 		deaths := assess(t, endOf2024, append(c.efforts, adults, nets, threeYears)...).recorded(2024).GetDeaths()
@@ -137,6 +159,25 @@ func TestEffortAfterTheLastYearMakesThatYearsReportsDue(t *testing.T) {
 	a := assess(t, endOf2024, adults, netsWith("lethal_share: 1, last_year: 2023"),
 		yearOfEffort(2023, 10, 10, ""), effort("2024-01-01", "2024-03-31", 10, 10, ""))
 	assert.Contains(t, a.gaps(), "unreported")
+}
+
+func TestAWeekThatRunsPastTheLastYearMakesNoReportDue(t *testing.T) {
+	a := assess(t, endOf2024, adults, netsWith("lethal_share: 1, last_year: 2023"),
+		effort("2023-01-01", "2023-12-27", 10, 10, ""), effort("2023-12-28", "2024-01-03", 1, 1, ""))
+	assert.Empty(t, a.gaps())
+}
+
+func TestNoneOfAnEstimateFallsOnDaysKnownToBeClosed(t *testing.T) {
+	a := assess(t, endOf2024, adults, nets, published(2024, 110, "unit: deaths"), effort("2024-01-01", "2024-06-30", 0, 0, ""),
+		limit("amount: 100, unit: deaths, year_start: 07-01"))
+	assert.InDelta(t, 110, a.LimitUses[0].GetUsed().GetPoint(), 1e-9)
+}
+
+func TestATinyShareHasAnInterval(t *testing.T) {
+	a := assess(t, endOf2024, sized, nets, estimateFor("2023-01-01", "2024-12-31", 170, "deaths"),
+		yearOfEffort(2023, 1, 1, ""), yearOfEffort(2024, 1e-300, 0, ""))
+	assert.Less(t, lower(a.females()), 1e-100)
+	assert.Less(t, upper(a.females()), 1e-100)
 }
 
 func TestATurtleInAClosedSeasonDoesNotSpreadTheStandIn(t *testing.T) {

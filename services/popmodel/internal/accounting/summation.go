@@ -160,7 +160,7 @@ func (s *summation) addDoubts(v view, take, unseen float64) {
 func (s *summation) finish() takeSum {
 	for v := range views {
 		into := &s.sum.in[v]
-		if into.mean == 0 {
+		if into.mean*into.mean == 0 {
 			continue
 		}
 		growth := 1.0

@@ -42,15 +42,16 @@ func (t *tallies) unidentifiedLeftOut(noTakes []*scutev1.NoTakeReport) civil.Day
 	ofSpecies := union(slices.Concat(t.calendar.estimated, t.calendar.noTake)...)
 	seasonShifted := func(run civil.Period) bool { return run.Days() <= daysPerWeek }
 	leftOut := slices.DeleteFunc(intersection(union(all...), ofSpecies), seasonShifted)
-	return without(leftOut, t.calendar.withoutFishing)
+	return without(leftOut, t.calendar.closed())
 }
 
 // unwatched is those of some days on which any place that fished had no observer, or sent no effort.
-func (t *tallies) unwatched(days civil.Days) civil.Days {
+func (t *tallies) unwatched(days civil.Days, histories []*placeHistory) civil.Days {
 	if len(days) == 0 {
 		return nil
 	}
-	blind := t.calendar.silentDays()
+	gaps := t.findEffortGaps(histories, days)
+	blind := union(slices.Concat(gaps.daysInPart(), t.calendar.withoutFishing)...)
 	for i := range t.strata {
 		if s := &t.strata[i]; s.fleet > 0 && s.observed == 0 {
 			blind = append(blind, s.period)
@@ -96,11 +97,7 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 		if e.identity != unidentified || !b.canUse(e) || len(days) == 0 {
 			continue
 		}
-		daysThen := yearsLater(days, -yearsBack)
-		if yearThen := wholeYears(daysThen[0]).Overlap(e.period); yearThen != e.period && b.calendar.closedThroughout(yearThen) {
-			continue // the estimate is of its other years
-		}
-		part := newPublishedPart(e, b.shareOn(daysThen, e))
+		part := newPublishedPart(e, b.shareIfFishedOn(yearsLater(days, -yearsBack), e))
 		part.divisionCV = math.Hypot(part.divisionCV, driftOver(float64(yearsBack)))
 		b.take.published = append(b.take.published, part)
 		b.take.from(scutev1.Origin_ORIGIN_STAND_IN)
@@ -110,4 +107,16 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 		open = without(open, days)
 	}
 	return open
+}
+
+// shareIfFishedOn is an estimate's share on some days, with those that were closed at its rate for a day fished.
+func (b *fleetBuilder) shareIfFishedOn(days civil.Days, e publishedEstimate) dividedShare {
+	share := b.shareOn(days, e)
+	closed := without(b.calendar.withoutFishing, b.calendar.silentDays()).Within(e.period)
+	if fished := e.period.Days() - countDays(closed); fished > 0 {
+		reopened := float64(countDays(intersection(days, closed))) / float64(fished)
+		share.best += reopened
+		share.high += reopened
+	}
+	return share
 }

@@ -16,6 +16,7 @@ func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
 		return "no_take: {fishery: nets, start_date: 2024-01-01, end_date: 2024-12-31" + species + "}"
 	}
 	in2023, gap := ofUnidentified("2023-01-01", "2023-12-31", 200), []string{"unidentified_unreported"}
+	inTwoAreas := []string{in2023, yearOfEffort(2023, 10, 10, "area: bay"), yearOfEffort(2023, 500, 0, "area: shelf")}
 	in2022 := ofUnidentified("2022-01-01", "2022-12-31", 200)
 	for name, c := range map[string]struct {
 		day      Day
@@ -37,7 +38,18 @@ func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
 		"nor do those of only one area": {
 			endOf2024, []string{in2023, yearOfEffort(2024, 10, 10, "area: bay"), yearOfEffort(2024, 500, 0, "area: shelf")}, 210, gap,
 		},
-		"observers of an earlier year do not": {endOf2024, []string{in2022, yearOfEffort(2023, 100, 50, "")}, 210, gap},
+		"observers of an earlier year do not":         {endOf2024, []string{in2022, yearOfEffort(2023, 100, 50, "")}, 210, gap},
+		"nor does an idle area, if another is silent": {endOf2024, append(inTwoAreas, yearOfEffort(2024, 0, 0, "area: bay")), 210, gap},
+		"nor do the observers of one, under a no-take report for the species": {
+			endOf2024, append(inTwoAreas, yearOfEffort(2024, 10, 10, "area: bay"), noTake(", species: loggerhead")), 210, gap,
+		},
+		"nor those of a small part of the fleet, newly named": {
+			endOf2024, []string{in2023, yearOfEffort(2023, 1000, 0, ""), yearOfEffort(2024, 10, 10, "area: bay")}, 210, gap,
+		},
+		"the season moves": {
+			endOf2024, []string{in2023, effort("2023-01-01", "2023-07-03", 10, 0, ""), effort("2023-07-04", "2023-12-31", 0, 0, ""),
+				effort("2024-01-01", "2024-07-03", 0, 0, ""), effort("2024-07-04", "2024-12-31", 10, 0, "")}, 10 + 200*181.0/184, gap,
+		},
 		"a 0 since has ended it": {
 			endOf2024, []string{ofUnidentified("2015-01-01", "2015-12-31", 200), ofUnidentified("2018-01-01", "2018-12-31", 0)}, 10, nil,
 		},
