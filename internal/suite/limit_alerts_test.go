@@ -81,3 +81,32 @@ func TestAPeriodThatOnlyAnEarlierStockShowsHasAlerts(t *testing.T) {
 	w.put(turtles, otherStock(1, "2024-12-31"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
 	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())
 }
+
+func TestTheFirstYearOfARollingLimitDoesNotClearTheSecond(t *testing.T) {
+	t.Parallel()
+	w, r := beginWithAlerts(t, "2025-12-01", "")
+	w.put(turtles, nets, limit(limitOfTwo+", window: rolling-sum, years: 3"), take("2025-09-01", "count: 3"))
+	assert.Contains(t, next(t, r.accepted).GetText(), "exceeded")
+	w.assertNoAlertSince(r)
+}
+
+func TestALiveStockSpeaksBeforeOneFixedOnTodayOrLater(t *testing.T) {
+	t.Parallel()
+	for _, day := range []string{"2024-12-01", "2024-12-02"} {
+		w, r := beginWithAlerts(t, "2024-12-01", "")
+		w.put(turtles, otherStock(1, day), netsOfBoth, limit("amount: 120, effective_from: 2024-01-01"), take("2024-09-01", "count: 1"),
+			"estimate: {fishery: nets, species: loggerhead, start_date: 2024-11-20, end_date: 2024-12-31, amount: 150, unit: captures}")
+		assert.Equal(t, "nets: loggerhead limit of 120 captures a year, in 2024: exceeded", next(t, r.accepted).GetText())
+		w.status()
+		w.assertNoAlertSince(r)
+	}
+}
+
+func TestAStockThatIsLeftAloneWithALimitSpeaksForIt(t *testing.T) {
+	t.Parallel()
+	w, r := beginWithAlerts(t, "2027-06-01", "")
+	w.put(turtles, otherStock(1, "2024-10-31"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+	w.status()
+	w.put("revision: 2, " + strings.Replace(turtles, "loggerhead", "green", 1))
+	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())
+}

@@ -33,6 +33,8 @@ type alerter struct {
 	read   uint64
 	// wrote is true if the verdict in hand has changed a topic.
 	wrote bool
+	// hasShared has the stocks that have had a limit in common with another.
+	hasShared map[string]bool
 }
 
 // alertKind is one fact about a stock or a limit whose changes are told.
@@ -84,7 +86,7 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 		return nil, err
 	}
 	queue := bus.Queue{Name: "alerts", Subjects: []string{results.ControlRule.Subject("*")}, InOrder: true, LongestWait: time.Second}
-	a := &alerter{Server: s, stream: stream}
+	a := &alerter{Server: s, stream: stream, hasShared: map[string]bool{}}
 	raise, err := b.Join(ctx, s.store.Stream, queue, a.review)
 	if err != nil {
 		return nil, err
