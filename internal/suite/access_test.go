@@ -18,11 +18,11 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// Whatever is confidential about this take has the word "hush" in it, or the digits 4817.
+// Whatever is confidential about this take has the word "hush" in it, or is its position.
 const confidentialTake = `source: boats, id: hush-id, take: {fishery: nets, species: loggerhead, date: 2024-05-01, condition: dead,
 	vessel: hush-vessel, trip: hush-trip, latitude: 31.4817, longitude: -74.4817}`
 
-const confidential = `hush|\.4817`
+const confidential = `hush|(31|74)\.4817`
 
 func TestAViewerGetsTotalsOnly(t *testing.T) {
 	t.Parallel()
