@@ -75,6 +75,12 @@ func sameTopic(l, other *scutev1.LimitStatus) bool {
 	return l.GetKey() == other.GetKey() && l.GetStartDate() == other.GetStartDate()
 }
 
+// seesLessOfPeriod reports whether a stock's day is too early for it to have seen the longer period that another told of.
+func seesLessOfPeriod(alert, before *scutev1.Alert) bool {
+	shorter := alert.GetLimit().GetEndDate() < before.GetLimit().GetEndDate()
+	return shorter && alert.GetStock() != before.GetStock() && alert.GetStamp().GetAsOf() < before.GetStamp().GetAsOf()
+}
+
 // keepReviewingSharedLimits is for a stock that comes to speak for a limit with no new verdict
 // of its own: another stock is removed, or set back to an earlier day, or turns out not to show the limit.
 func (a *alerter) keepReviewingSharedLimits(ctx context.Context) error {

@@ -195,6 +195,9 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic string, alert
 		if !position.Of(alert.GetStamp().GetPosition()).Covers(position.Of(before.GetStamp().GetPosition())) {
 			return nil, nil
 		}
+		if seesLessOfPeriod(alert, before) && alert.GetLevel() < before.GetLevel() {
+			return nil, nil
+		}
 		a.wrote = true
 		text, tell := kind.describe(before, alert)
 		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), state, alert.GetStamp().GetPosition()))

@@ -70,3 +70,17 @@ func TestAStartMendsAnAlertThatWasLeftBehind(t *testing.T) {
 	require.NoError(t, g.second.reviewAll(t.Context()))
 	assert.Equal(t, "s: exceeded (was monitor)", g.lastAlert())
 }
+
+func TestAnEarlierStocksShorterPeriodClearsNoAlert(t *testing.T) {
+	g := newTwoGateways(t)
+	tell := func(stock, day string, level scutev1.Level) {
+		limit := &scutev1.LimitStatus{Key: "k", StartDate: "2023-01-01", EndDate: day, Level: level}
+		require.NoError(t, g.first.catchUp(t.Context()))
+		require.NoError(t, g.first.raiseLimit(t.Context(), stock, &scutev1.Stamp{AsOf: day}, limit))
+	}
+	tell("later", "2024-12-31", scutev1.Level_LEVEL_EXCEEDED)
+	tell("earlier", "2023-12-31", scutev1.Level_LEVEL_WITHIN_LIMITS)
+	last, err := bus.Last(t.Context(), g.first.stream, bus.AlertPrefix+"limit.k.2023-01-01")
+	require.NoError(t, err)
+	assert.Contains(t, string(last.Data), `"later"`)
+}
