@@ -15,8 +15,8 @@ const daysPerWeek = 7
 
 // calendar tells which days a fishery has reported, and which it owes.
 type calendar struct {
-	// active is the years in which it operates: those stated, and any next to them that its effort shows.
-	active civil.Period
+	// active is the years in which it operates: those stated, and any others that its effort shows.
+	active civil.Days
 	// These are the days that have effort, a report of no further take, and an estimate for the stock's species.
 	effort, noTake, estimated civil.Days
 	// reported is all three, and unreported the other active days up to today.
@@ -42,18 +42,20 @@ type silentPlace struct {
 
 // newCalendar has what a fishery's definition says, and no reports.
 func newCalendar(fishery *scutev1.Fishery) calendar {
-	c := calendar{active: civil.Period{First: never, Last: forever}, lag: defaultLagDays}
+	c := calendar{lag: defaultLagDays}
 	expansion := fishery.GetExpansion()
 	if expansion != nil && expansion.ReportingLagDays != nil {
 		c.lag = civil.Date(min(expansion.GetReportingLagDays(), records.LongestWaitDays))
 	}
 	c.wait = c.lag + civil.Date(expansion.GetReportingIntervalDays())
+	stated := civil.Period{First: never, Last: forever}
 	if year := fishery.GetFirstYear(); year != 0 {
-		c.active.First = civil.Year(int(year)).First
+		stated.First = civil.Year(int(year)).First
 	}
 	if year := fishery.GetLastYear(); year != 0 {
-		c.active.Last = civil.Year(int(year)).Last
+		stated.Last = civil.Year(int(year)).Last
 	}
+	c.active = civil.Days{stated}
 	return c
 }
 
@@ -79,10 +81,10 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 			estimated = append(estimated, e.period)
 		}
 	}
-	c.active = widened(c.active, fished)
+	c.active = withYearsFished(c.active, fished)
 	c.effort, c.noTake, c.estimated = union(effort...), union(noTake...), union(estimated...)
 	c.reported = union(slices.Concat(c.effort, c.noTake, c.estimated)...)
-	owed := daysOf(c.active.Overlap(upTo(t.today)))
+	owed := c.active.Within(upTo(t.today))
 	c.unreported = without(owed, c.reported)
 
 	histories := t.placeHistories()
@@ -99,18 +101,29 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	}
 }
 
-// widened takes in the years next to the stated ones for as long as they have a whole record of fishing.
-func widened(active civil.Period, fished []civil.Period) civil.Period {
-	fishedIn := func(year civil.Period) bool {
-		return slices.ContainsFunc(fished, func(p civil.Period) bool { return p.Meets(year) && !p.Meets(active) })
+// withYearsFished adds the years that have fishing to those stated. A record that runs a few days past them adds none.
+func withYearsFished(stated civil.Days, fished []civil.Period) civil.Days {
+	years := slices.Clone(stated)
+	for _, p := range fished {
+		if stated.ShareOf(p) == 1 {
+			continue
+		}
+		for year := p.First.Year(); year <= p.Last.Year(); year++ {
+			if !meets(stated, p) || p.Overlap(civil.Year(year)).Days() > daysPerWeek {
+				years = append(years, civil.Year(year))
+			}
+		}
 	}
-	for active.First != never && fishedIn(civil.Year(active.First.Year()-1)) {
-		active.First = civil.Year(active.First.Year() - 1).First
+	return union(years...)
+}
+
+// activeIn is from the first to the last day of a period on which the fishery operates.
+func (c *calendar) activeIn(p civil.Period) civil.Period {
+	span := noDays
+	for _, run := range c.active.Within(p) {
+		span = spanning(span, run)
 	}
-	for active.Last != forever && fishedIn(civil.Year(active.Last.Year()+1)) {
-		active.Last = civil.Year(active.Last.Year() + 1).Last
-	}
-	return active
+	return span
 }
 
 // effortGaps is what may be missing on days that have some effort.
@@ -158,7 +171,7 @@ func (t *tallies) idleDays() civil.Days {
 		if e.identity != stockSpecies || e.GetAmount() == 0 {
 			continue
 		}
-		days := without(daysOf(e.period.Overlap(t.calendar.active)), closed)
+		days := without(t.calendar.active.Within(e.period), closed)
 		if len(days) == 0 {
 			days = daysOf(e.period)
 		}

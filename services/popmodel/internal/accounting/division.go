@@ -17,9 +17,13 @@ func (r *reader) shareOn(days civil.Days, e publishedEstimate) dividedShare {
 	if byDays == 0 || byDays == 1 {
 		return dividedShare{best: byDays, high: byDays}
 	}
-	share, ok := r.divide(e.period, nil).shareOn(days)
+	d := r.divide(e.period, nil)
+	share, ok := d.shareOn(days)
 	if !ok {
 		return dividedShare{best: byDays, high: byDays} // the estimate says that it fished, and nothing says when
+	}
+	if d.allButClosed() { // the effort may be what is wrong
+		share.high = max(share.high, byDays)
 	}
 	// A turtle taken with no effort puts its year's effort in doubt, but must not lower another year's figure.
 	if contradicted := r.yearsWithTakeButNoEffort(e.period); len(contradicted) > 0 {
@@ -38,7 +42,7 @@ func divisionCV(share float64) float64 { return yearlyDrift * math.Sqrt(max(0, 1
 // on record for days with an effort of 0, or for years in which the fishery does not operate.
 func (r *reader) yearsWithTakeButNoEffort(p civil.Period) civil.Days {
 	var years []civil.Period
-	notOperating := daysOf(p).Without(r.calendar.active)
+	notOperating := without(daysOf(p), r.calendar.active)
 	for _, closed := range union(slices.Concat(r.calendar.withoutFishing.Within(p), notOperating)...) {
 		r.readStrata(closed)
 		for _, one := range r.readTurtles(closed) {
@@ -55,6 +59,15 @@ type division struct {
 	years []dividedYear
 	// fished has the strata with some effort, by the unit of that effort.
 	fished []effortInUnit
+}
+
+// allButClosed reports whether no fishing is on record, and less than a season is left for any.
+func (d division) allButClosed() bool {
+	open := 0
+	for _, y := range d.years {
+		open += countDays(y.open)
+	}
+	return len(d.fished) == 0 && open < daysPerYear/seasonsInYear
 }
 
 type effortInUnit struct {
@@ -93,7 +106,7 @@ func (t *tallies) divide(p civil.Period, contradicted civil.Days) (d division) {
 			d.add(s, t.placeAt(s.place).folded.Unit)
 		}
 	}
-	silent := without(daysOf(p.Overlap(t.calendar.active)), union(reported...))
+	silent := without(t.calendar.active.Within(p), union(reported...))
 	unreported := union(slices.Concat(silent, contradicted)...)
 	inDoubt := union(slices.Concat(unreported, t.calendar.daysInPart())...)
 	open := union(slices.Concat(fished, inDoubt)...)

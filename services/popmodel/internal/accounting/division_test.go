@@ -145,6 +145,9 @@ func TestTheUpperEndAllowsEachReadingOfIncompleteEffort(t *testing.T) {
 		"its first month's pace may have held": {
 			[]string{yearOfEffort(2022, 365, 1, ""), yearOfEffort(2023, 365, 1, ""), effort("2024-01-01", "2024-01-31", 310, 1, "")}, 833,
 		},
+		"one missing day cannot hold all the fishing": {
+			[]string{effort("2022-01-02", "2022-12-31", 0, 0, ""), yearOfEffort(2023, 0, 0, ""), yearOfEffort(2024, 0, 0, "")}, 300,
+		},
 		"its own effort may be elsewhere": {[]string{summer(2022, 900), summer(2023, 900), summer(2024, 1)}, 333},
 	} {
 		deaths := assess(t, endOf2024, append(c.efforts, adults, nets, threeYears)...).recorded(2024).GetDeaths()
@@ -156,9 +159,20 @@ func TestTheUpperEndAllowsEachReadingOfIncompleteEffort(t *testing.T) {
 }
 
 func TestEffortAfterTheLastYearMakesThatYearsReportsDue(t *testing.T) {
-	a := assess(t, endOf2024, adults, netsWith("lethal_share: 1, last_year: 2023"),
-		yearOfEffort(2023, 10, 10, ""), effort("2024-01-01", "2024-03-31", 10, 10, ""))
-	assert.Contains(t, a.gaps(), "unreported")
+	firstQuarter := effort("2024-01-01", "2024-03-31", 10, 10, "")
+	for name, c := range map[string]struct {
+		lastYear int
+		efforts  []string
+	}{
+		"it goes on": {2023, []string{yearOfEffort(2023, 10, 10, ""), firstQuarter}},
+		"it reopens": {2021, []string{yearOfEffort(2021, 10, 10, ""), firstQuarter}},
+		"it reports by fishing year": {
+			2022, []string{effort("2022-07-01", "2023-06-30", 10, 10, ""), effort("2023-07-01", "2024-06-30", 10, 10, "")},
+		},
+	} {
+		a := assess(t, endOf2024, append(c.efforts, adults, netsWith(fmt.Sprint("lethal_share: 1, last_year: ", c.lastYear)))...)
+		assert.Contains(t, a.gaps(), "unreported", name)
+	}
 }
 
 func TestAWeekThatRunsPastTheLastYearMakesNoReportDue(t *testing.T) {

@@ -194,7 +194,7 @@ func (f *fishery) weights(period civil.Period) *weights {
 func (f *fishery) name() string      { return cmp.Or(f.GetName(), f.GetId()) }
 func (f *fishery) today() civil.Date { return f.tallies.today }
 
-func (f *fishery) operatesIn(p civil.Period) bool { return f.tallies.calendar.active.Meets(p) }
+func (f *fishery) operatesIn(p civil.Period) bool { return meets(f.tallies.calendar.active, p) }
 
 // countsIn reports whether the fishery has a place in a year's account.
 func (f *fishery) countsIn(year int) bool {

@@ -9,7 +9,7 @@ import (
 // forecast carries a fishery's use of a limit to the end of the term, at the rate of the days reported. It is
 // never below the use so far.
 func (f *fishery) forecast(t term, w *weights, used takeSum) takeSum {
-	days := t.days.Overlap(f.tallies.calendar.active)
+	days := f.tallies.calendar.activeIn(t.days)
 	past := days.Overlap(upTo(f.today()))
 	if past.Days() == 0 || past == days {
 		return used

@@ -57,7 +57,7 @@ func (f *fishery) yetToBeReported(days civil.Period, w *weights, m *measure) tak
 // count says nothing.
 func (r *reader) observersReporting(days civil.Period) (p provenance) {
 	c := &r.calendar
-	days = days.Overlap(upTo(r.today)).Overlap(c.active)
+	days = c.activeIn(days.Overlap(upTo(r.today)))
 	if days.Days() == 0 {
 		return p
 	}
@@ -94,7 +94,7 @@ func (t *tallies) overdueAmong(missing civil.Days) civil.Days {
 // sends neither, a take of any species is a sign of life, and they are the silences longer than its lag.
 func (r *reader) daysUnheard(days civil.Period) civil.Days {
 	c := &r.calendar
-	around := civil.Period{First: days.First - c.wait - 1, Last: days.Last + c.wait + 1}.Overlap(upTo(r.today)).Overlap(c.active)
+	around := c.activeIn(civil.Period{First: days.First - c.wait - 1, Last: min(r.today, days.Last+c.wait+1)})
 	reported := union(slices.Concat(c.effort, c.noTake)...)
 	if meets(reported, around) {
 		return r.overdueAmong(without(daysOf(around), reported)).Within(days)

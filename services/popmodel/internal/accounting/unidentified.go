@@ -97,7 +97,7 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 		if e.identity != unidentified || !b.canUse(e) || len(days) == 0 {
 			continue
 		}
-		part := newPublishedPart(e, b.shareIfFishedOn(yearsLater(days, -yearsBack), e))
+		part := newPublishedPart(e, b.shareYearsLater(days, yearsBack, e))
 		part.divisionCV = math.Hypot(part.divisionCV, driftOver(float64(yearsBack)))
 		b.take.published = append(b.take.published, part)
 		b.take.from(scutev1.Origin_ORIGIN_STAND_IN)
@@ -109,14 +109,22 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 	return open
 }
 
-// shareIfFishedOn is an estimate's share on some days, with those that were closed at its rate for a day fished.
-func (b *fleetBuilder) shareIfFishedOn(days civil.Days, e publishedEstimate) dividedShare {
-	share := b.shareOn(days, e)
-	closed := without(b.calendar.withoutFishing, b.calendar.silentDays()).Within(e.period)
-	if fished := e.period.Days() - countDays(closed); fished > 0 {
-		reopened := float64(countDays(intersection(days, closed))) / float64(fished)
-		share.best += reopened
-		share.high += reopened
+// shareYearsLater is the share of an estimate that stands in for some days, so many years after it.
+// If the season has moved, the share of the dates that are now closed goes to those that have opened.
+// The upper end also allows that it has grown, to at most twice the take.
+func (b *fleetBuilder) shareYearsLater(days civil.Days, years int, e publishedEstimate) dividedShare {
+	closed := without(b.calendar.withoutFishing, b.calendar.silentDays())
+	closedThen := closed.Within(e.period)
+	closedNow := yearsLater(closed.Within(shifted(e.period, years)), -years)
+	opened := without(closedThen, closedNow)
+
+	dates := yearsLater(days, -years)
+	share := b.shareOn(dates, e)
+	daysFished := e.period.Days() - countDays(closedThen)
+	if daysFished == 0 {
+		return share
 	}
-	return share
+	moved := b.shareOn(closedNow, e).best * portionOf(opened, dates)
+	grown := min(1, float64(countDays(intersection(opened, dates)))/float64(daysFished))
+	return dividedShare{best: share.best + moved, high: share.high + max(moved, grown)}
 }

@@ -48,7 +48,10 @@ func TestAnEstimateOfUnidentifiedTurtlesMustGoOn(t *testing.T) {
 		},
 		"the season moves": {
 			endOf2024, []string{in2023, effort("2023-01-01", "2023-07-03", 10, 0, ""), effort("2023-07-04", "2023-12-31", 0, 0, ""),
-				effort("2024-01-01", "2024-07-03", 0, 0, ""), effort("2024-07-04", "2024-12-31", 10, 0, "")}, 10 + 200*181.0/184, gap,
+				effort("2024-01-01", "2024-07-03", 0, 0, ""), effort("2024-07-04", "2024-12-31", 10, 0, "")}, 210, gap,
+		},
+		"nothing says that a short season has grown": {
+			endOf2024, []string{in2023, effort("2023-01-01", "2023-01-07", 10, 0, ""), effort("2023-01-08", "2023-12-31", 0, 0, "")}, 210, gap,
 		},
 		"a 0 since has ended it": {
 			endOf2024, []string{ofUnidentified("2015-01-01", "2015-12-31", 200), ofUnidentified("2018-01-01", "2018-12-31", 0)}, 10, nil,
