@@ -21,8 +21,9 @@ type calendar struct {
 	effort, noTake, estimated civil.Days
 	// reported is all three, and unreported the other active days up to today.
 	reported, unreported civil.Days
-	// withoutFishing is the days whose effort is 0, and idle those of them with no take estimated.
-	withoutFishing, idle civil.Days
+	// withoutFishing is the days whose effort is 0. closed is those of them on which
+	// no place is silent, and idle those of them with no take estimated.
+	withoutFishing, closed, idle civil.Days
 	effortGaps
 	// newestPlace is the last day on which a place made its first report.
 	newestPlace civil.Date
@@ -91,6 +92,7 @@ func (t *tallies) fillCalendar(noTakes []*scutev1.NoTakeReport) {
 	onlyEffort := without(owed, union(slices.Concat(c.unreported, c.noTake)...))
 	c.effortGaps = t.findEffortGaps(histories, onlyEffort)
 	c.withoutFishing = without(c.effort, union(fished...))
+	c.closed = without(c.withoutFishing, c.silentDays())
 	c.idle = t.idleDays()
 	leftOut := t.unidentifiedLeftOut(noTakes)
 	c.unidentifiedOwed = t.unwatched(leftOut, histories)
@@ -118,13 +120,7 @@ func withYearsFished(stated civil.Days, fished []civil.Period) civil.Days {
 }
 
 // activeIn is from the first to the last day of a period on which the fishery operates.
-func (c *calendar) activeIn(p civil.Period) civil.Period {
-	span := noDays
-	for _, run := range c.active.Within(p) {
-		span = spanning(span, run)
-	}
-	return span
-}
+func (c *calendar) activeIn(p civil.Period) civil.Period { return spanOf(c.active.Within(p)) }
 
 // effortGaps is what may be missing on days that have some effort.
 type effortGaps struct {
@@ -159,25 +155,36 @@ func (g *effortGaps) silentDays() civil.Days {
 	return union(days...)
 }
 
-// closed is the idle days on which no place is silent.
-func (c *calendar) closed() civil.Days { return without(c.idle, c.silentDays()) }
-
 // idleDays are the days without fishing that no estimate gives take to. One that covers other days falls on
 // those, unless a silent place may have fished.
 func (t *tallies) idleDays() civil.Days {
 	var taken []civil.Period
-	closed := without(t.calendar.withoutFishing, t.calendar.silentDays())
 	for _, e := range t.estimates {
 		if e.identity != stockSpecies || e.GetAmount() == 0 {
 			continue
 		}
-		days := without(t.calendar.active.Within(e.period), closed)
+		days := without(t.calendar.active.Within(e.period), t.calendar.closed)
 		if len(days) == 0 {
 			days = daysOf(e.period)
 		}
 		taken = append(taken, days...)
 	}
 	return without(t.calendar.withoutFishing, union(taken...))
+}
+
+// dueAgain is the days, up to the end of today's year, whose date had take or
+// fishing a year before. A day that no report covers is due again in the next year, until one comes.
+func dueAgain(had, covered civil.Days, today civil.Date) civil.Days {
+	if len(had) == 0 {
+		return nil
+	}
+	var all, owed civil.Days
+	for year := had[0].First.Year(); year < today.Year(); year++ {
+		due := aYearAfter(slices.Concat(had.Within(civil.Year(year)), owed))
+		owed = without(due, covered)
+		all = append(all, due...)
+	}
+	return union(all...)
 }
 
 // overdue reports whether the report for a run of missing days is past its time.

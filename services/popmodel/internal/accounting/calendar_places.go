@@ -128,13 +128,8 @@ func (h *placeHistory) expected(covered civil.Days, today civil.Date) civil.Days
 	if len(h.fished) == 0 {
 		return nil
 	}
-	var all, owed civil.Days
+	all := dueAgain(h.fished, covered, today)
 	firstDay, lastDay := h.reported[0].First, h.reported[len(h.reported)-1].Last
-	for year := firstDay.Year(); year < today.Year(); year++ {
-		next := aYearAfter(slices.Concat(h.fished.Within(civil.Year(year)), owed))
-		owed = without(next, covered)
-		all = append(all, next...)
-	}
 	// In its first year a place has no pattern to go by, so one that was fishing is expected to go on.
 	firstYearEnds := shifted(civil.Period{First: firstDay, Last: firstDay}, 1).First - 1
 	if stillFishing := h.fished[len(h.fished)-1].Last == lastDay; stillFishing && !h.seasonal {

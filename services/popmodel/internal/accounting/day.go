@@ -54,6 +54,14 @@ func spanning(p, q civil.Period) civil.Period {
 	return civil.Period{First: min(p.First, q.First), Last: max(p.Last, q.Last)}
 }
 
+// spanOf is from the first of some days to the last. It is empty if there are none.
+func spanOf(days civil.Days) civil.Period {
+	if len(days) == 0 {
+		return noDays
+	}
+	return spanning(days[0], days[len(days)-1])
+}
+
 // wholeYears is the calendar years that a period has any of.
 func wholeYears(p civil.Period) civil.Period {
 	return spanning(civil.Year(p.First.Year()), civil.Year(p.Last.Year()))

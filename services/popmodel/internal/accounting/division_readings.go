@@ -11,9 +11,7 @@ func (d division) shareOn(days civil.Days) (share dividedShare, ok bool) {
 	if !slices.ContainsFunc(d.years, func(y dividedYear) bool { return len(y.open) > 0 }) {
 		return share, false
 	}
-	byYears := d.share(days, func(y dividedYear, among civil.Days) float64 {
-		return float64(y.days.Days()) * portionOf(y.open, among)
-	})
+	byYears := d.share(days, byYearsFished)
 	share.best = byYears
 	if len(d.fished) == 1 { // efforts in different units cannot be added
 		share.best = d.share(days, d.withGapsFilled(d.fished[0]))
@@ -50,6 +48,12 @@ func portionOf(days, among civil.Days) float64 {
 	return float64(countDays(intersection(days, among))) / float64(max(1, countDays(days)))
 }
 
+// byYearsFished supposes that the years fished were alike, and spreads each one's part over its open days.
+func byYearsFished(y dividedYear, among civil.Days) float64 {
+	return float64(y.days.Days()) * portionOf(y.open, among)
+}
+
+// byOpenDays supposes that all open days were alike.
 func byOpenDays(y dividedYear, among civil.Days) float64 {
 	return float64(countDays(intersection(y.open, among)))
 }

@@ -76,8 +76,7 @@ func (b *fleetBuilder) checkAgainstCaptures(part publishedPart) {
 func (r *reader) mortalityToCheckBy(part publishedPart, daysOfCaptures civil.Days) float64 {
 	mortality, stated := statedMortality(r.fishery)
 	if !stated {
-		span := spanning(daysOfCaptures[0], daysOfCaptures[len(daysOfCaptures)-1])
-		amongCaptures := r.countTurtles(span, func(c class) bool { return c.identity == part.estimate.identity })
+		amongCaptures := r.countTurtles(spanOf(daysOfCaptures), func(c class) bool { return c.identity == part.estimate.identity })
 		return max(mildestRule(r.fishery), leastMortalityAmong(part.seen), leastMortalityAmong(amongCaptures))
 	}
 	if mix := r.mortalityUnder(part); mix.known() {

@@ -86,7 +86,6 @@ func (b *fleetBuilder) reportedTake(m *missingBuilder, period civil.Period) (tak
 	if len(reported) == 0 {
 		return take, 0
 	}
-	period = civil.Period{First: reported[0].First, Last: reported[len(reported)-1].Last}
-	take = b.rememberedTake(fleetQuery{period: period, unit: b.unit, only: m.only, reportedOnly: true})
+	take = b.rememberedTake(fleetQuery{period: spanOf(reported), unit: b.unit, only: m.only, reportedOnly: true})
 	return take, float64(countDays(reported))
 }

@@ -32,17 +32,12 @@ func (t *tallies) unidentifiedLeftOut(noTakes []*scutev1.NoTakeReport) civil.Day
 			covered = append(covered, records.Period(report.GetStartDate(), report.GetEndDate()))
 		}
 	}
-	takenOn, coveredOn := union(taken...), union(covered...)
-	// Days that owe an estimate owe it again a year later, until one comes.
-	var all, owed civil.Days
-	for year := takenOn[0].First.Year(); year < t.today.Year(); year++ {
-		owed = without(aYearAfter(slices.Concat(takenOn.Within(civil.Year(year)), owed)), coveredOn)
-		all = append(all, owed...)
-	}
+	coveredOn := union(covered...)
+	owed := without(dueAgain(union(taken...), coveredOn, t.today), coveredOn)
 	ofSpecies := union(slices.Concat(t.calendar.estimated, t.calendar.noTake)...)
 	seasonShifted := func(run civil.Period) bool { return run.Days() <= daysPerWeek }
-	leftOut := slices.DeleteFunc(intersection(union(all...), ofSpecies), seasonShifted)
-	return without(leftOut, t.calendar.closed())
+	leftOut := slices.DeleteFunc(intersection(owed, ofSpecies), seasonShifted)
+	return without(leftOut, intersection(t.calendar.closed, t.calendar.idle))
 }
 
 // unwatched is those of some days on which any place that fished had no observer, or sent no effort.
@@ -113,7 +108,7 @@ func (b *fleetBuilder) standInFrom(yearsBack int, open civil.Days) civil.Days {
 // If the season has moved, the share of the dates that are now closed goes to those that have opened.
 // The upper end also allows that it has grown, to at most twice the take.
 func (b *fleetBuilder) shareYearsLater(days civil.Days, years int, e publishedEstimate) dividedShare {
-	closed := without(b.calendar.withoutFishing, b.calendar.silentDays())
+	closed := b.calendar.closed
 	closedThen := closed.Within(e.period)
 	closedNow := yearsLater(closed.Within(shifted(e.period, years)), -years)
 	opened := without(closedThen, closedNow)
