@@ -34,6 +34,11 @@ func beginWithAlerts(t *testing.T, now, natsListen string) (*world, *receiver) {
 	}), r
 }
 
+// exceedLimitOf defines two stocks whose fishery takes three turtles on 1 September 2024, against a limit of two.
+func (w *world) exceedLimitOf(stock, other string) {
+	w.put(stock, other, netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+}
+
 // assertNoAlertSince raises an alert, and checks that it is the next.
 func (w *world) assertNoAlertSince(r *receiver) {
 	w.put(limit("amount: 0, counted: observed, window: per-trip, effective_from: 2024-08-01"))
@@ -43,7 +48,7 @@ func (w *world) assertNoAlertSince(r *receiver) {
 func TestAStockOfAnEarlierDayDoesNotClearASharedLimit(t *testing.T) {
 	t.Parallel()
 	w, r := beginWithAlerts(t, "2024-12-01", "")
-	w.put(turtles, otherStock(1, "2024-06-30"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+	w.exceedLimitOf(turtles, otherStock(1, "2024-06-30"))
 	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())
 
 	w.put("nest_count: {stock: other, year: 2023, count: 20000, survey: all-beach}")
@@ -53,7 +58,7 @@ func TestAStockOfAnEarlierDayDoesNotClearASharedLimit(t *testing.T) {
 func TestARemovedStockDoesNotClearALimitAtTheNextStart(t *testing.T) {
 	t.Parallel()
 	w, r := beginWithAlerts(t, "2025-02-01", "127.0.0.1:0")
-	w.put(turtlesAsOf("2024-12-31"), otherStock(1, "2024-06-30"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+	w.exceedLimitOf(turtlesAsOf("2024-12-31"), otherStock(1, "2024-06-30"))
 	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())
 	w.status()
 
@@ -66,7 +71,7 @@ func TestARemovedStockDoesNotClearALimitAtTheNextStart(t *testing.T) {
 func TestAStockSpeaksForALimitOnceItsDayIsTheLatest(t *testing.T) {
 	t.Parallel()
 	w, r := beginWithAlerts(t, "2025-02-01", "")
-	w.put(turtlesAsOf("2024-06-30"), otherStock(1, "2024-10-31"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+	w.exceedLimitOf(turtlesAsOf("2024-06-30"), otherStock(1, "2024-10-31"))
 	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())
 
 	w.put(otherStock(2, "2024-03-31"))
@@ -78,7 +83,7 @@ func TestAStockSpeaksForALimitOnceItsDayIsTheLatest(t *testing.T) {
 func TestAPeriodThatOnlyAnEarlierStockShowsHasAlerts(t *testing.T) {
 	t.Parallel()
 	w, r := beginWithAlerts(t, "2027-06-01", "")
-	w.put(turtles, otherStock(1, "2024-12-31"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+	w.exceedLimitOf(turtles, otherStock(1, "2024-12-31"))
 	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())
 }
 
@@ -105,7 +110,7 @@ func TestALiveStockSpeaksBeforeOneFixedOnTodayOrLater(t *testing.T) {
 func TestAStockThatIsLeftAloneWithALimitSpeaksForIt(t *testing.T) {
 	t.Parallel()
 	w, r := beginWithAlerts(t, "2027-06-01", "")
-	w.put(turtles, otherStock(1, "2024-10-31"), netsOfBoth, limit(limitOfTwo), take("2024-09-01", "count: 3"))
+	w.exceedLimitOf(turtles, otherStock(1, "2024-10-31"))
 	w.status()
 	w.put("revision: 2, " + strings.Replace(turtles, "loggerhead", "green", 1))
 	assert.Equal(t, twoExceeded, next(t, r.accepted).GetText())

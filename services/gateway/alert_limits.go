@@ -25,7 +25,7 @@ func (a *alerter) raiseLimits(ctx context.Context, r *scutev1.Result) error {
 	stocks := a.stocksNow()
 	for _, l := range limits {
 		speaksInstead := func(other string) bool {
-			return stocks.reach(other).compare(reachOf(r)) > 0 && stocks.mayKnowMore(other, l, r)
+			return stocks.dayOf(other).compare(dayOfVerdict(r)) > 0 && stocks.mayKnowMore(other, l, r)
 		}
 		if slices.ContainsFunc(a.othersWith(l, r.GetStock()), speaksInstead) {
 			continue
@@ -108,9 +108,9 @@ func (a *alerter) reviewSharedLimits(ctx context.Context) error {
 		id := stock.GetId()
 		r := stocks.currentVerdict(id)
 		for _, l := range worstOfEachTopic(r) {
-			// Of stocks that reach as far only the first speaks, so that they cannot take turns.
+			// Of stocks with the same day only the first speaks, so that they cannot take turns.
 			speaksInstead := func(other string) bool {
-				ahead := cmp.Or(stocks.reach(other).compare(stocks.reach(id)), cmp.Compare(id, other)) > 0
+				ahead := cmp.Or(stocks.dayOf(other).compare(stocks.dayOf(id)), cmp.Compare(id, other)) > 0
 				return ahead && stocks.mayKnowMore(other, l, r)
 			}
 			others := a.othersWith(l, id)
@@ -127,7 +127,7 @@ func (a *alerter) reviewSharedLimits(ctx context.Context) error {
 	return nil
 }
 
-// othersWith lists the other stocks under which a stock's limit can show.
+// othersWith lists the other stocks under which a stock's limit can show. If there are any, it notes that in hasShared.
 func (a *alerter) othersWith(l *scutev1.LimitStatus, stock string) (others []string) {
 	var linked []string
 	for _, fishery := range l.GetLimit().GetFisheries() {

@@ -10,23 +10,24 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// reach is how much of the take a stock's verdict sees. A live stock counts all that is on
+// assessedDay tells how much of the take a stock's verdict sees. A live stock counts all that is on
 // record, where one with a fixed day, even today or a later one, divides what runs past it.
-type reach struct {
+type assessedDay struct {
 	live bool
-	// day is in a form that sorts as text.
-	day string
+	// date is in a form that sorts as text.
+	date string
 }
 
-func reachOf(r *scutev1.Result) reach {
-	return reach{live: r.GetStamp().GetDayStart() != nil, day: r.GetStamp().GetAsOf()}
+func dayOfVerdict(r *scutev1.Result) assessedDay {
+	return assessedDay{live: r.GetStamp().GetDayStart() != nil, date: r.GetStamp().GetAsOf()}
 }
 
-func (r reach) compare(other reach) int {
+// compare puts the day that sees more last.
+func (d assessedDay) compare(other assessedDay) int {
 	switch {
-	case r.live == other.live:
-		return cmp.Compare(r.day, other.day)
-	case r.live:
+	case d.live == other.live:
+		return cmp.Compare(d.date, other.date)
+	case d.live:
 		return 1
 	}
 	return -1
@@ -50,9 +51,9 @@ func (s stocksNow) need(stock string) ledger.Need {
 	return s.needs[stock]
 }
 
-func (s stocksNow) reach(stock string) reach {
+func (s stocksNow) dayOf(stock string) assessedDay {
 	need := s.need(stock)
-	return reach{live: !need.DayStart.IsZero(), day: need.AsOf.String()}
+	return assessedDay{live: !need.DayStart.IsZero(), date: need.AsOf.String()}
 }
 
 // currentVerdict is nil if the stock has none, or it is behind.
@@ -64,7 +65,7 @@ func (s stocksNow) currentVerdict(stock string) *scutev1.Result {
 	return r
 }
 
-// mayKnowMore reports whether a stock that reaches further is to speak for a limit in a verdict. A stock with a fixed
+// mayKnowMore reports whether a stock that sees more is to speak for a limit in a verdict. A stock with a fixed
 // day would tell that the limit is kept, for want of the take since. So it speaks only
 // for a period that it sees whole, and that the later one no longer shows.
 func (s stocksNow) mayKnowMore(later string, l *scutev1.LimitStatus, r *scutev1.Result) bool {

@@ -202,7 +202,7 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic string, alert
 		text, tell := kind.describe(before, alert)
 		id := sha256.Sum256(fmt.Appendln(nil, topic, before.GetId(), state, alert.GetStamp().GetPosition()))
 		alert.Id = hex.EncodeToString(id[:16])
-		alert.Text = subjectOf(alert) + ": " + text
+		alert.Text = nameIn(alert) + ": " + text
 		alert.Time = timestamppb.New(a.now())
 		alert.PreviousLevel = before.GetLevel()
 		if alert.GetAboutNearness() {
@@ -217,8 +217,8 @@ func (a *alerter) raise(ctx context.Context, kind alertKind, topic string, alert
 	})
 }
 
-// subjectOf names the limit or the stock that an alert is about.
-func subjectOf(alert *scutev1.Alert) string {
+// nameIn is that of the limit or the stock that an alert is about.
+func nameIn(alert *scutev1.Alert) string {
 	if alert.GetLimit() != nil {
 		return figure.LimitName(alert.GetLimit())
 	}
