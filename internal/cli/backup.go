@@ -20,6 +20,11 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
+// recoveryCommands are those that find damage, and lead back from it.
+func recoveryCommands() []*cobra.Command {
+	return []*cobra.Command{verifyCommand(), backupCommand(), restoreCommand()}
+}
+
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "verify [BACKUP]",

@@ -9,6 +9,11 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
+// recordCommands are those that put records in, change them and take them out.
+func recordCommands() []*cobra.Command {
+	return []*cobra.Command{importCommand(), exportCommand(), historyCommand()}
+}
+
 func exportCommand() *cobra.Command {
 	req := &scutev1.ListRecordsRequest{}
 	cmd := &cobra.Command{

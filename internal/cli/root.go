@@ -65,10 +65,11 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 		&cobra.Group{ID: groupOperate, Title: "Operate a region:"},
 		&cobra.Group{ID: groupCalculator, Title: "Calculators, which need no server:"},
 	)
-	cmd.AddCommand(importCommand(), exportCommand())
-	cmd.AddCommand(demoCommand(), serveCommand(), assessCommand(), loadCommand(), statusCommand(), historyCommand(), coverageCommand())
+	cmd.AddCommand(recordCommands()...)
+	cmd.AddCommand(demoCommand(), serveCommand(), assessCommand(), loadCommand(), statusCommand(), coverageCommand())
 	cmd.AddCommand(whatIfCommand(), reassessCommand(), initCommand())
-	cmd.AddCommand(tokenCommand(), grantCommand(), verifyCommand(), backupCommand(), restoreCommand())
+	cmd.AddCommand(setupCommands()...)
+	cmd.AddCommand(recoveryCommands()...)
 	cmd.AddCommand(pvaCommand(), limitCommand(), mseCommand())
 	cmd.AddCommand(matrixCommand(), projectCommand(), monitorCommand(), shortcutCommand(), yieldCommand())
 	return cmd

@@ -15,6 +15,11 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
+// setupCommands are those that say who may use a region.
+func setupCommands() []*cobra.Command {
+	return []*cobra.Command{tokenCommand(), grantCommand()}
+}
+
 func tokenCommand() *cobra.Command {
 	return parent(&cobra.Command{
 		Use:     "token",

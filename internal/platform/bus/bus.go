@@ -24,9 +24,11 @@ type Bus struct {
 	Replicas int
 	// Embedded is true if the NATS server runs in this process.
 	Embedded bool
-	Log      *slog.Logger
-	Tracer   trace.Tracer
-	Meter    metric.Meter
+	// Data is the folder of a server that is embedded.
+	Data   string
+	Log    *slog.Logger
+	Tracer trace.Tracer
+	Meter  metric.Meter
 }
 
 // Ensure opens a stream, and creates it if it is new, on disk unless its config says otherwise. It never changes one.
@@ -83,15 +85,6 @@ func (b Bus) Subjects(ctx context.Context, name, filter string) ([]string, error
 	return slices.Sorted(maps.Keys(info.State.Subjects)), nil
 }
 
-// Message is a stored message.
-type Message struct {
-	Subject  string
-	Sequence uint64
-	Data     []byte
-	// Trace is the W3C trace context that it was sent in, if any.
-	Trace string
-}
-
 // Follow passes each message of a stream to handle, in order from the first,
 // until handle fails or ctx ends.
 func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) error) error {
@@ -114,7 +107,7 @@ func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) e
 		if err != nil {
 			return err
 		}
-		if err := handle(Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}); err != nil {
+		if err := handle(newMessage(msg.Subject(), meta.Sequence.Stream, msg.Data(), msg.Headers())); err != nil {
 			return err
 		}
 	}
@@ -146,7 +139,7 @@ func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message
 	case err != nil:
 		return Message{}, err
 	}
-	return Message{subject, msg.Sequence, msg.Data, TraceOf(msg.Header)}, nil
+	return newMessage(subject, msg.Sequence, msg.Data, msg.Header), nil
 }
 
 // Update publishes what next makes of a subject's latest message, unless that

@@ -83,6 +83,7 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(
 		Region:    c.Region,
 		Replicas:  c.Replicas,
 		Embedded:  c.URL == "",
+		Data:      c.Data,
 		Log:       log,
 		Tracer:    notrace.Tracer{},
 		Meter:     nometric.Meter{},
@@ -127,7 +128,7 @@ func Embed(dir, listen string, log *slog.Logger) (s *server.Server, stop func(),
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := finishHalfMadeStreams(dir); err != nil {
+	if err := prepareFolder(dir); err != nil {
 		return nil, nil, errors.Join(err, lock.Close())
 	}
 	s, shutdown, err := Run(options, log)

@@ -107,7 +107,7 @@ func (b Bus) deliver(ctx context.Context, q Queue, msg jetstream.Msg, handle fun
 			_ = msg.InProgress()
 		}
 	})
-	m := Message{msg.Subject(), meta.Sequence.Stream, msg.Data(), TraceOf(msg.Headers())}
+	m := newMessage(msg.Subject(), meta.Sequence.Stream, msg.Data(), msg.Headers())
 	ctx = InTrace(ctx, m.Trace)
 	err = handle(ctx, m)
 	slow.Stop()
