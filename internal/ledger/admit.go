@@ -25,6 +25,8 @@ type Batch struct {
 	Replace *scutev1.Replacement
 	// Grant is stored in place of records.
 	Grant *scutev1.Grant
+	// Settlement is stored in place of records.
+	Settlement *scutev1.Settlement
 	// Author is kept with each record.
 	Author string
 	// Permit, if set, is asked of each record, and of the revision that it would replace. It names a field and why the writer may not.

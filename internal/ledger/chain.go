@@ -21,6 +21,7 @@ type Chains struct {
 	heads []head
 	// epochs has the chain that each region started last.
 	epochs map[string]uint32
+	losses losses
 }
 
 // head is how far one chain has been read.
@@ -32,30 +33,73 @@ type head struct {
 	records uint64
 }
 
+// lostPrint stands in a head's prints for an entry that is marked as lost.
+const lostPrint = 0
+
+func printOf(e sealed) uint64 {
+	if e.GetLost() {
+		return lostPrint
+	}
+	return binary.BigEndian.Uint64(e.hash)
+}
+
+// next reports whether an entry comes next in the chain. It is false, with no error, for one that is already there.
+// A mark of a lost entry agrees with any entry in its place, and with any before or after it.
+func (h head) next(e sealed) (bool, error) {
+	sequence, last := e.GetSequence(), uint64(len(h.prints))
+	if sequence >= 1 && sequence <= last {
+		known := h.prints[sequence-1]
+		if known != printOf(e) && known != lostPrint && !e.GetLost() {
+			return false, damagedf("entry %d of region %s is not the one that was read before", sequence, e.GetRegion())
+		}
+		return false, nil
+	}
+	if sequence != last+1 {
+		return false, damagedf("entry %d of region %s follows entry %d", sequence, e.GetRegion(), last)
+	}
+	atHole := e.GetLost() || last > 0 && h.prints[last-1] == lostPrint
+	if !atHole && !bytes.Equal(e.GetPreviousHash(), h.hash) {
+		return false, damagedf("entry %d of region %s does not chain to the one before it", sequence, e.GetRegion())
+	}
+	return true, nil
+}
+
+func chainOf(e *scutev1.Entry) position.Chain {
+	return position.Chain{Region: e.GetRegion(), Epoch: e.GetEpoch()}
+}
+
+// head returns how far a chain has been read, which may be not at all.
+func (c *Chains) head(id position.Chain) head {
+	chain, known := c.ids.numbers[id]
+	if !known {
+		return head{}
+	}
+	return c.heads[chain]
+}
+
 // extend adds an entry to its chain. One that is already there is not fresh: a restored region sends its entries again.
 func (c *Chains) extend(e sealed) (chain uint32, fresh bool, err error) {
-	id, h := position.Chain{Region: e.GetRegion(), Epoch: e.GetEpoch()}, head{}
-	if known, ok := c.ids.numbers[id]; ok {
-		h = c.heads[known]
+	id := chainOf(e.Entry)
+	before := c.head(id)
+	fresh, err = before.next(e)
+	if !fresh {
+		return 0, false, err
 	}
-	last, fingerprint := uint64(len(h.prints)), binary.BigEndian.Uint64(e.hash)
-	switch sequence := e.GetSequence(); {
-	case sequence >= 1 && sequence <= last && h.prints[sequence-1] == fingerprint:
-		return 0, false, nil
-	case sequence >= 1 && sequence <= last:
-		return 0, false, damagedf("entry %d of region %s is not the one that was read before", sequence, id.Region)
-	case sequence != last+1:
-		return 0, false, damagedf("entry %d of region %s follows entry %d", sequence, id.Region, last)
-	case !bytes.Equal(e.GetPreviousHash(), h.hash):
-		return 0, false, damagedf("entry %d of region %s does not chain to the one before it", sequence, id.Region)
-	}
-	if chain = c.ids.number(id); last == 0 {
-		if c.heads = append(c.heads, head{}); c.epochs == nil {
+	chain = c.ids.number(id)
+	if len(before.prints) == 0 {
+		c.heads = append(c.heads, head{})
+		if c.epochs == nil {
 			c.epochs = map[string]uint32{}
 		}
 		c.epochs[id.Region] = chain
 	}
-	c.heads[chain] = head{e.hash, e.GetTime().AsTime(), append(h.prints, fingerprint), h.records + uint64(len(e.GetRecords()))}
+	c.heads[chain] = head{
+		hash:    e.hash,
+		time:    e.GetTime().AsTime(),
+		prints:  append(before.prints, printOf(e)),
+		records: before.records + uint64(len(e.GetRecords())),
+	}
+	c.losses.note(e.Entry)
 	return chain, true, nil
 }
 
@@ -77,9 +121,12 @@ func (c *Chains) position() position.Position {
 }
 
 // Witness tests a region's chains against a position that was once in them. A
-// chain cannot show that its own last entries are gone.
+// chain cannot show that its own last entries are gone. Those that a salvage has recorded as lost are no news.
 func (c *Chains) Witness(region string, p position.Position) error {
 	here := c.position()
+	for _, end := range c.losses.ends {
+		here[end.chain] = max(here[end.chain], end.last)
+	}
 	for chain, sequence := range p {
 		if chain.Region == region && here[chain] < sequence {
 			return damagedf("entry %d of region %s is missing, though it was once stored", here[chain]+1, region)

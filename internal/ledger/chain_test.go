@@ -67,7 +67,7 @@ func TestAMissingOrRewrittenEntryIsFound(t *testing.T) {
 func TestANewerFormatIsRefused(t *testing.T) {
 	newer, err := proto.Marshal(&scutev1.SealedEntry{Format: Format + 1})
 	require.NoError(t, err)
-	require.ErrorContains(t, replay(newer), "has format 2, and this Scute reads up to 1; upgrade Scute")
+	require.ErrorContains(t, replay(newer), "has format 3, and this Scute reads up to 2; upgrade Scute")
 }
 
 func TestAByteFlippedOnDiskStopsTheReader(t *testing.T) {

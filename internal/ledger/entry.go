@@ -3,7 +3,6 @@ package ledger
 import (
 	"bytes"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -12,14 +11,16 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// Format is the version of the entries that this build writes, and the newest that it reads.
-const Format = 1
+// Format is the newest version of entries that this build reads and writes.
+const Format = 2
 
-// ErrDamaged marks a ledger that cannot be trusted past some entry.
-var ErrDamaged = errors.New("the ledger is damaged")
-
-func damagedf(format string, args ...any) error {
-	return fmt.Errorf("%w: %s; Scute stops rather than count part of it, so restore the data from a backup", ErrDamaged, fmt.Sprintf(format, args...))
+// formatOf is the oldest format whose readers would count an entry rightly.
+// So a region on an older Scute goes on reading its peers until one of them needs more.
+func formatOf(e *scutev1.Entry) uint32 {
+	if e.GetLost() || len(e.GetSalvage().GetLostEnds()) > 0 || e.GetSettlement() != nil {
+		return 2
+	}
+	return 1
 }
 
 // sealed is an entry, with its encoding and the hash of that.
@@ -36,8 +37,13 @@ func seal(e *scutev1.Entry) (sealed, []byte, error) {
 	if err != nil {
 		return sealed{}, nil, err
 	}
+	return sealBody(e, body)
+}
+
+// sealBody is [seal] for an entry that is already encoded.
+func sealBody(e *scutev1.Entry, body []byte) (sealed, []byte, error) {
 	hash := sha256.Sum256(body)
-	data, err := proto.Marshal(&scutev1.SealedEntry{Format: Format, Entry: body, Hash: hash[:]})
+	data, err := proto.Marshal(&scutev1.SealedEntry{Format: formatOf(e), Entry: body, Hash: hash[:]})
 	return sealed{Entry: e, body: body, hash: hash[:]}, data, err
 }
 

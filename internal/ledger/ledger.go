@@ -35,6 +35,8 @@ type Ledger struct {
 	bus     bus.Bus
 	own     *feed
 	written atomic.Pointer[outgoing]
+	// damage is why nothing more may be acknowledged.
+	damage atomic.Pointer[error]
 
 	peersMu sync.Mutex
 	peers   map[string]*peer

@@ -83,7 +83,7 @@ func (w *Writer) Write(ctx context.Context, b Batch) (Receipt, error) {
 	return Receipt{job.position, job.outcomes}, nil
 }
 
-// Run writes until ctx ends, or the ledger proves to be damaged.
+// Run writes until ctx ends. While the ledger is known to be damaged, it refuses every batch.
 func (w *Writer) Run(ctx context.Context) error {
 	defer close(w.stopped)
 	var next *write
@@ -97,14 +97,11 @@ func (w *Writer) Run(ctx context.Context) error {
 		}
 		var group []*write
 		group, next = w.gather(next)
-		err := w.traced(ctx, group)
+		err := w.ledger.unlessDamaged(func() error { return w.traced(ctx, group) })
 		at := w.ledger.Position()
 		for _, job := range group {
 			job.position, job.err = at, err
 			close(job.done)
-		}
-		if errors.Is(err, ErrDamaged) {
-			return err
 		}
 	}
 }
@@ -114,7 +111,7 @@ func (w *Writer) Run(ctx context.Context) error {
 func (w *Writer) gather(first *write) (group []*write, next *write) {
 	keys := map[records.Key]bool{}
 	joins := func(job *write) bool {
-		if job.Replace != nil || job.Grant != nil || len(keys)+len(job.Records) > groupRecords {
+		if job.Replace != nil || job.Grant != nil || job.Settlement != nil || len(keys)+len(job.Records) > groupRecords {
 			return false
 		}
 		for _, r := range job.Records {
@@ -179,6 +176,8 @@ func (w *Writer) commit(ctx context.Context, group []*write) error {
 		var err error
 		if first := group[0]; first.Grant != nil && first.refused == nil {
 			err = w.publish(ctx, read, &scutev1.Entry{Grant: first.Grant, Authors: authors})
+		} else if first.Settlement != nil {
+			err = w.publish(ctx, read, &scutev1.Entry{Settlement: first.Settlement, Authors: authors})
 		} else if len(fresh) > 0 {
 			err = w.append(ctx, read, fresh, authors, &parts)
 		} else if err = l.syncOwn(ctx); err == nil && l.own.lastRead() != read {

@@ -107,7 +107,13 @@ type Entry struct {
 	// An entry with a grant has no records, and one author.
 	Grant *Grant `protobuf:"bytes,10,opt,name=grant,proto3" json:"grant,omitempty"`
 	// The position that the region had read. Empty if it had read no other region.
-	Seen          string `protobuf:"bytes,11,opt,name=seen,proto3" json:"seen,omitempty"`
+	Seen string `protobuf:"bytes,11,opt,name=seen,proto3" json:"seen,omitempty"`
+	// Holds the place of an entry that a salvage could not get back. It has only a region, epoch, sequence and time.
+	Lost bool `protobuf:"varint,12,opt,name=lost,proto3" json:"lost,omitempty"`
+	// In the first entry of the epoch that a salvage begins.
+	Salvage *Salvage `protobuf:"bytes,13,opt,name=salvage,proto3" json:"salvage,omitempty"`
+	// An entry with a settlement has no records, and one author.
+	Settlement    *Settlement `protobuf:"bytes,14,opt,name=settlement,proto3" json:"settlement,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -217,6 +223,27 @@ func (x *Entry) GetSeen() string {
 		return x.Seen
 	}
 	return ""
+}
+
+func (x *Entry) GetLost() bool {
+	if x != nil {
+		return x.Lost
+	}
+	return false
+}
+
+func (x *Entry) GetSalvage() *Salvage {
+	if x != nil {
+		return x.Salvage
+	}
+	return nil
+}
+
+func (x *Entry) GetSettlement() *Settlement {
+	if x != nil {
+		return x.Settlement
+	}
+	return nil
 }
 
 type Authorship struct {
@@ -745,11 +772,11 @@ var File_scute_v1_event_proto protoreflect.FileDescriptor
 
 const file_scute_v1_event_proto_rawDesc = "" +
 	"\n" +
-	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/region.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
+	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x15scute/v1/damage.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/region.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
 	"\vSealedEntry\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x14\n" +
 	"\x05entry\x18\x02 \x01(\fR\x05entry\x12\x12\n" +
-	"\x04hash\x18\x03 \x01(\fR\x04hash\"\xf7\x02\n" +
+	"\x04hash\x18\x03 \x01(\fR\x04hash\"\xee\x03\n" +
 	"\x05Entry\x12\x16\n" +
 	"\x06region\x18\x01 \x01(\tR\x06region\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\tR\x05epoch\x12\x1a\n" +
@@ -762,7 +789,12 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\aauthors\x18\t \x03(\v2\x14.scute.v1.AuthorshipR\aauthors\x12%\n" +
 	"\x05grant\x18\n" +
 	" \x01(\v2\x0f.scute.v1.GrantR\x05grant\x12\x12\n" +
-	"\x04seen\x18\v \x01(\tR\x04seen\">\n" +
+	"\x04seen\x18\v \x01(\tR\x04seen\x12\x12\n" +
+	"\x04lost\x18\f \x01(\bR\x04lost\x12+\n" +
+	"\asalvage\x18\r \x01(\v2\x11.scute.v1.SalvageR\asalvage\x124\n" +
+	"\n" +
+	"settlement\x18\x0e \x01(\v2\x14.scute.v1.SettlementR\n" +
+	"settlement\">\n" +
 	"\n" +
 	"Authorship\x12\x16\n" +
 	"\x06author\x18\x01 \x01(\tR\x06author\x12\x18\n" +
@@ -845,48 +877,52 @@ var file_scute_v1_event_proto_goTypes = []any{
 	(*timestamppb.Timestamp)(nil), // 7: google.protobuf.Timestamp
 	(*Record)(nil),                // 8: scute.v1.Record
 	(*Grant)(nil),                 // 9: scute.v1.Grant
-	(*Stock)(nil),                 // 10: scute.v1.Stock
-	(*Population)(nil),            // 11: scute.v1.Population
-	(*LimitUse)(nil),              // 12: scute.v1.LimitUse
-	(*RiskAssessment)(nil),        // 13: scute.v1.RiskAssessment
-	(*Proposal)(nil),              // 14: scute.v1.Proposal
-	(*BetterEvidence)(nil),        // 15: scute.v1.BetterEvidence
-	(Level)(0),                    // 16: scute.v1.Level
-	(*Ruling)(nil),                // 17: scute.v1.Ruling
-	(*LimitStatus)(nil),           // 18: scute.v1.LimitStatus
-	(*Note)(nil),                  // 19: scute.v1.Note
-	(*Tuning)(nil),                // 20: scute.v1.Tuning
+	(*Salvage)(nil),               // 10: scute.v1.Salvage
+	(*Settlement)(nil),            // 11: scute.v1.Settlement
+	(*Stock)(nil),                 // 12: scute.v1.Stock
+	(*Population)(nil),            // 13: scute.v1.Population
+	(*LimitUse)(nil),              // 14: scute.v1.LimitUse
+	(*RiskAssessment)(nil),        // 15: scute.v1.RiskAssessment
+	(*Proposal)(nil),              // 16: scute.v1.Proposal
+	(*BetterEvidence)(nil),        // 17: scute.v1.BetterEvidence
+	(Level)(0),                    // 18: scute.v1.Level
+	(*Ruling)(nil),                // 19: scute.v1.Ruling
+	(*LimitStatus)(nil),           // 20: scute.v1.LimitStatus
+	(*Note)(nil),                  // 21: scute.v1.Note
+	(*Tuning)(nil),                // 22: scute.v1.Tuning
 }
 var file_scute_v1_event_proto_depIdxs = []int32{
 	7,  // 0: scute.v1.Entry.time:type_name -> google.protobuf.Timestamp
 	8,  // 1: scute.v1.Entry.records:type_name -> scute.v1.Record
 	2,  // 2: scute.v1.Entry.authors:type_name -> scute.v1.Authorship
 	9,  // 3: scute.v1.Entry.grant:type_name -> scute.v1.Grant
-	7,  // 4: scute.v1.Stamp.day_start:type_name -> google.protobuf.Timestamp
-	3,  // 5: scute.v1.Result.stamp:type_name -> scute.v1.Stamp
-	10, // 6: scute.v1.Result.definition:type_name -> scute.v1.Stock
-	11, // 7: scute.v1.Result.population:type_name -> scute.v1.Population
-	12, // 8: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
-	13, // 9: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
-	5,  // 10: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
-	14, // 11: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
-	15, // 12: scute.v1.Result.better_evidence:type_name -> scute.v1.BetterEvidence
-	16, // 13: scute.v1.Verdict.level:type_name -> scute.v1.Level
-	17, // 14: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
-	18, // 15: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
-	19, // 16: scute.v1.Verdict.notes:type_name -> scute.v1.Note
-	20, // 17: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
-	19, // 18: scute.v1.Verdict.warnings:type_name -> scute.v1.Note
-	18, // 19: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
-	16, // 20: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
-	16, // 21: scute.v1.Alert.level:type_name -> scute.v1.Level
-	3,  // 22: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
-	7,  // 23: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
-	24, // [24:24] is the sub-list for method output_type
-	24, // [24:24] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	10, // 4: scute.v1.Entry.salvage:type_name -> scute.v1.Salvage
+	11, // 5: scute.v1.Entry.settlement:type_name -> scute.v1.Settlement
+	7,  // 6: scute.v1.Stamp.day_start:type_name -> google.protobuf.Timestamp
+	3,  // 7: scute.v1.Result.stamp:type_name -> scute.v1.Stamp
+	12, // 8: scute.v1.Result.definition:type_name -> scute.v1.Stock
+	13, // 9: scute.v1.Result.population:type_name -> scute.v1.Population
+	14, // 10: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
+	15, // 11: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
+	5,  // 12: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
+	16, // 13: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
+	17, // 14: scute.v1.Result.better_evidence:type_name -> scute.v1.BetterEvidence
+	18, // 15: scute.v1.Verdict.level:type_name -> scute.v1.Level
+	19, // 16: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
+	20, // 17: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
+	21, // 18: scute.v1.Verdict.notes:type_name -> scute.v1.Note
+	22, // 19: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
+	21, // 20: scute.v1.Verdict.warnings:type_name -> scute.v1.Note
+	20, // 21: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
+	18, // 22: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
+	18, // 23: scute.v1.Alert.level:type_name -> scute.v1.Level
+	3,  // 24: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
+	7,  // 25: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
+	26, // [26:26] is the sub-list for method output_type
+	26, // [26:26] is the sub-list for method input_type
+	26, // [26:26] is the sub-list for extension type_name
+	26, // [26:26] is the sub-list for extension extendee
+	0,  // [0:26] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_event_proto_init() }
@@ -896,6 +932,7 @@ func file_scute_v1_event_proto_init() {
 	}
 	file_scute_v1_account_proto_init()
 	file_scute_v1_common_proto_init()
+	file_scute_v1_damage_proto_init()
 	file_scute_v1_proposal_proto_init()
 	file_scute_v1_record_proto_init()
 	file_scute_v1_region_proto_init()
