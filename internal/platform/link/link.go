@@ -2,12 +2,12 @@
 package link
 
 import (
+	"context"
 	"crypto/tls"
-	"crypto/x509"
-	"fmt"
 	"net"
-	"os"
 	"strings"
+
+	"google.golang.org/grpc/credentials"
 )
 
 // IsLoopback reports whether a host is this machine, for certain.
@@ -18,49 +18,70 @@ func IsLoopback(host string) bool {
 // Files names a certificate, its key, and the authority that the other side's must come from. Each may be empty.
 type Files struct{ Cert, Key, CA string }
 
-// pair reads the files for each new connection, so that a renewed certificate needs no restart.
-func (f Files) pair() (*tls.Certificate, error) {
-	pair, err := tls.LoadX509KeyPair(f.Cert, f.Key)
+// Client is the configuration of a caller that connects once. See [Keys.Client].
+func (f Files) Client() (*tls.Config, error) {
+	keys, err := f.Open(nil)
 	if err != nil {
-		return nil, fmt.Errorf("the certificate %q and its key %q: %w", f.Cert, f.Key, err)
-	}
-	return &pair, nil
-}
-
-// authority is nil for the system's.
-func (f Files) authority() (*x509.CertPool, error) {
-	if f.CA == "" {
-		return nil, nil
-	}
-	pem, err := os.ReadFile(f.CA)
-	pool := x509.NewCertPool()
-	if err == nil && !pool.AppendCertsFromPEM(pem) {
-		err = fmt.Errorf("%s holds no PEM certificate", f.CA)
-	}
-	return pool, err
-}
-
-// Server is the configuration of a listener. With a CA it requires a client's certificate.
-func (f Files) Server(protocols ...string) (c *tls.Config, err error) {
-	c = &tls.Config{MinVersion: tls.VersionTLS12, NextProtos: protocols, GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return f.pair() }}
-	if _, err := f.pair(); err != nil {
 		return nil, err
 	}
-	if c.ClientCAs, err = f.authority(); f.CA != "" {
-		c.ClientAuth = tls.RequireAndVerifyClientCert
-	}
-	return c, err
+	return keys.Client(), nil
 }
 
-// Client is the configuration of a caller.
-func (f Files) Client() (c *tls.Config, err error) {
-	c = &tls.Config{MinVersion: tls.VersionTLS12}
-	if f.Cert != "" || f.Key != "" {
-		if _, err := f.pair(); err != nil {
-			return nil, err
+// Client is the configuration of a caller. It trusts the authority as the file has it now,
+// so a caller that connects again must ask again.
+func (k *Keys) Client() *tls.Config {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: k.Authority()}
+	if k.files.Cert != "" {
+		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			return k.pair.current().value, nil
 		}
-		c.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return f.pair() }
 	}
-	c.RootCAs, err = f.authority()
-	return c, err
+	return config
 }
+
+// Server is the configuration of a listener that asks no certificate of its clients.
+func (k *Keys) Server(protocols ...string) *tls.Config {
+	return &tls.Config{
+		MinVersion:     tls.VersionTLS12,
+		NextProtos:     protocols,
+		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return k.pair.current().value, nil },
+	}
+}
+
+// MutualServer is [Keys.Server], but requires a client's certificate if there is an authority.
+func (k *Keys) MutualServer(protocols ...string) *tls.Config {
+	config := k.Server(protocols...)
+	if k.files.CA == "" {
+		return config
+	}
+	config.GetConfigForClient = func(*tls.ClientHelloInfo) (*tls.Config, error) {
+		mutual := k.Server(protocols...)
+		mutual.ClientAuth = tls.RequireAndVerifyClientCert
+		mutual.ClientCAs = k.Authority()
+		// A resumed session would not show its certificate to a new authority.
+		mutual.SessionTicketsDisabled = true
+		return mutual, nil
+	}
+	return config
+}
+
+// GRPC is [Keys.Client] for each connection that a gRPC caller makes.
+// The server's certificate must have serverName or, if that is empty, the host that is dialled.
+func (k *Keys) GRPC(serverName string) credentials.TransportCredentials {
+	// gRPC takes the name from here, and passes it to each handshake as the authority.
+	named := credentials.NewTLS(&tls.Config{MinVersion: tls.VersionTLS12, ServerName: serverName})
+	return renewing{TransportCredentials: named, keys: k}
+}
+
+type renewing struct {
+	credentials.TransportCredentials
+	keys *Keys
+}
+
+func (r renewing) ClientHandshake(
+	ctx context.Context, authority string, conn net.Conn,
+) (net.Conn, credentials.AuthInfo, error) {
+	return credentials.NewTLS(r.keys.Client()).ClientHandshake(ctx, authority, conn)
+}
+
+func (r renewing) Clone() credentials.TransportCredentials { return r }

@@ -19,7 +19,19 @@ import (
 )
 
 // New returns a certificate for loopback, from an authority of its own. It serves either end of a link.
-func New(t testing.TB) link.Files {
+func New(t testing.TB) link.Files { return Until(t, time.Now().Add(24*time.Hour)) }
+
+// Replace overwrites files with others, as a renewal does.
+func Replace(t testing.TB, old, renewed link.Files) {
+	for to, from := range map[string]string{old.CA: renewed.CA, old.Cert: renewed.Cert, old.Key: renewed.Key} {
+		text, err := os.ReadFile(from)
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(to, text, 0o600))
+	}
+}
+
+// Until is [New] for a certificate and an authority that expire at end.
+func Until(t testing.TB, end time.Time) link.Files {
 	dir := t.TempDir()
 	write := func(name, kind string, der []byte, err error) string {
 		require.NoError(t, err)
@@ -27,7 +39,7 @@ func New(t testing.TB) link.Files {
 		require.NoError(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}), 0o600))
 		return path
 	}
-	begin, end := time.Now().Add(-time.Hour), time.Now().Add(24*time.Hour)
+	begin := time.Now().Add(-time.Hour)
 	authority := &x509.Certificate{Subject: pkix.Name{CommonName: rand.Text()}, NotBefore: begin, NotAfter: end, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign}
 	leaf := &x509.Certificate{
 		NotBefore: begin, NotAfter: end, DNSNames: []string{"localhost"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},

@@ -64,6 +64,8 @@ type Server struct {
 	Mux *http.ServeMux
 	// Self reaches the gRPC services in memory, through the same checks as any caller.
 	Self *grpc.ClientConn
+	// Keys is what the TLS files hold.
+	Keys *link.Keys
 
 	grpcListener, httpListener net.Listener
 	pipe                       *bufconn.Listener
@@ -99,10 +101,7 @@ func Listen(c Config) (s *Server, err error) {
 	s.Self, errs[2] = grpc.NewClient("passthrough:///self", grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(math.MaxInt32)),
 		grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) { return s.pipe.DialContext(ctx) }))
 	if err = errors.Join(errs[:]...); err == nil {
-		s.grpcListener, err = c.listen("--grpc", c.GRPC, c.TLS, "h2")
-	}
-	if err == nil && c.HTTP != "" {
-		s.httpListener, err = c.listen("--http", c.HTTP, link.Files{Cert: c.TLS.Cert, Key: c.TLS.Key}, "h2", "http/1.1")
+		err = s.openListeners()
 	}
 	if err != nil {
 		s.Stop()
@@ -123,13 +122,28 @@ func Exposure(flag, address string, guarded bool, advice string) error {
 	return nil
 }
 
-func (c Config) listen(flag, address string, files link.Files, protocols ...string) (l net.Listener, err error) {
-	var secure *tls.Config
-	if files != (link.Files{}) {
-		if secure, err = files.Server(protocols...); err != nil {
-			return nil, err
-		}
+func (s *Server) openListeners() (err error) {
+	if s.TLS.CA != "" && s.TLS.Cert == "" {
+		return errors.New("--tls-client-ca needs --tls-cert and --tls-key")
 	}
+	s.Keys, err = s.TLS.Open(s.Log)
+	if err != nil {
+		return err
+	}
+	var grpcTLS, httpTLS *tls.Config
+	if s.TLS.Cert != "" {
+		grpcTLS = s.Keys.MutualServer("h2")
+		httpTLS = s.Keys.Server("h2", "http/1.1")
+	}
+	s.grpcListener, err = s.listen("--grpc", s.Config.GRPC, grpcTLS)
+	if err != nil || s.HTTP == "" {
+		return err
+	}
+	s.httpListener, err = s.listen("--http", s.HTTP, httpTLS)
+	return err
+}
+
+func (c Config) listen(flag, address string, secure *tls.Config) (l net.Listener, err error) {
 	if err := Exposure(flag, address, c.Guard.On() && secure != nil, "use 127.0.0.1, or pass --auth, --tls-cert and --tls-key"); err != nil {
 		return nil, err
 	}
