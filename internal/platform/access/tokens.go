@@ -3,7 +3,6 @@ package access
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
@@ -20,9 +19,6 @@ import (
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
-
-// A secret is scute.NAME.RANDOM. With 130 random bits, a plain hash is enough to store it by.
-const tokenStart = "scute."
 
 // Tokens is a region's tokens. Each use reads the stream, so a revocation holds at once in every replica.
 type Tokens struct {
@@ -62,15 +58,60 @@ func (t Tokens) Create(ctx context.Context, token *scutev1.Token) (*scutev1.Crea
 	if err := t.check(token); err != nil {
 		return nil, err
 	}
-	res := &scutev1.CreateTokenResponse{Token: proto.CloneOf(token), Secret: tokenStart + token.GetName() + "." + rand.Text()}
-	res.Token.Created, res.Token.Revoked = timestamppb.New(t.now()), nil
-	hash := sha256.Sum256([]byte(res.GetSecret()))
-	return res, t.bus.Update(ctx, t.stream, bus.TokenPrefix+token.GetName(), func(last bus.Message) ([]byte, error) {
+	secret := NewSecret(token.GetName())
+	stored := t.toStore(token, secret)
+	err := t.bus.Update(ctx, t.stream, bus.TokenPrefix+token.GetName(), func(last bus.Message) ([]byte, error) {
 		if last.Sequence != 0 {
-			return nil, status.Errorf(codes.AlreadyExists, "the name %q has been used; records keep it as their author, so choose another", token.GetName())
+			return nil, nameUsed(token.GetName())
 		}
-		return proto.Marshal(&scutev1.StoredToken{Token: res.GetToken(), Hash: hash[:]})
+		return proto.Marshal(stored)
 	})
+	return &scutev1.CreateTokenResponse{Token: stored.GetToken(), Secret: secret}, err
+}
+
+// Register stores a token whose secret [NewSecret] made beforehand, and returns the token as it is stored.
+// If it is there already nothing changes, so a revoked token stays revoked and none gains a role.
+func (t Tokens) Register(ctx context.Context, role scutev1.Role, secret string) (*scutev1.Token, error) {
+	name, err := nameInSecret(secret)
+	if err != nil {
+		return nil, err
+	}
+	token := &scutev1.Token{Name: name, Role: role}
+	if err := t.check(token); err != nil {
+		return nil, err
+	}
+	stored := t.toStore(token, secret)
+	hash := stored.GetHash()
+	err = t.bus.Update(ctx, t.stream, bus.TokenPrefix+name, func(last bus.Message) ([]byte, error) {
+		if last.Sequence == 0 {
+			return proto.Marshal(stored)
+		}
+		if err := proto.Unmarshal(last.Data, stored); err != nil {
+			return nil, err
+		}
+		if subtle.ConstantTimeCompare(hash, stored.GetHash()) != 1 {
+			return nil, nameUsed(name)
+		}
+		return nil, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return stored.GetToken(), nil
+}
+
+// toStore dates a new token, and pairs it with the hash of its secret.
+func (t Tokens) toStore(token *scutev1.Token, secret string) *scutev1.StoredToken {
+	dated := proto.CloneOf(token)
+	dated.Created = timestamppb.New(t.now())
+	dated.Revoked = nil
+	hash := sha256.Sum256([]byte(secret))
+	return &scutev1.StoredToken{Token: dated, Hash: hash[:]}
+}
+
+func nameUsed(name string) error {
+	return status.Errorf(codes.AlreadyExists,
+		"the name %q has been used; records keep it as their author, so choose another", name)
 }
 
 // Revoke ends a token.
