@@ -15,9 +15,9 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// setupCommands are those that say who may use a region.
+// setupCommands are those that set a region up, and say who may use it.
 func setupCommands() []*cobra.Command {
-	return []*cobra.Command{tokenCommand(), grantCommand()}
+	return []*cobra.Command{tokenCommand(), grantCommand(), secretsCommand(), podCommand()}
 }
 
 func tokenCommand() *cobra.Command {
@@ -26,7 +26,7 @@ func tokenCommand() *cobra.Command {
 		Short:   "Create, list and revoke the tokens that programs sign in with",
 		Long:    "Make the first admin token with --data or --nats, before the gateway starts with --auth.",
 		GroupID: groupOperate,
-	}, createTokenCommand(), listTokensCommand(), revokeTokenCommand())
+	}, createTokenCommand(), registerTokensCommand(), listTokensCommand(), revokeTokenCommand())
 }
 
 func (r *region) reachTokens(direct func(access.Tokens) error, remote func(scutev1.AdminServiceClient) error) error {

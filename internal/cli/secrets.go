@@ -1,0 +1,140 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/scute-project/scute/internal/platform/secrets"
+)
+
+func secretsCommand() *cobra.Command {
+	return parent(&cobra.Command{
+		Use:     "secrets",
+		Short:   "Print the Secrets that a region needs on Kubernetes, and renew its certificates",
+		GroupID: groupOperate,
+	}, createSecretsCommand(), renewSecretsCommand())
+}
+
+func createSecretsCommand() *cobra.Command {
+	var plan secrets.Plan
+	var join bool
+	var only []string
+	cmd := &cobra.Command{
+		Use:   "create NAMESPACE...",
+		Short: "Print new certificates, passwords and tokens for the region in each namespace",
+		Long:  "Kubernetes refuses these Secrets in the place of any that exist, so a second run replaces nothing.",
+		Example: `  scute secrets create scute | kubectl create -f -
+  scute secrets create scute-east scute-west --hub scute-hub | kubectl create -f -`,
+	}
+	f := cmd.Flags()
+	f.StringSliceVar(&plan.Hosts, "host", nil, "a further DNS `NAME` or IP address for the regions' certificates")
+	f.BoolVar(&plan.CertManager, "cert-manager", false, "leave the regions' own certificates to cert-manager")
+	f.StringVar(&plan.Hub, "hub", "", "link the regions to a new hub in this `NAMESPACE`")
+	f.StringSliceVar(&plan.HubHosts, "hub-host", nil, "a further DNS `NAME` or IP address for the hub's certificate")
+	f.BoolVar(&join, "join", false, "link the regions to the hub whose Secrets are on standard input, as JSON")
+	f.StringSliceVar(&only, "only", nil, "print only the Secret of this `NAME`; may be repeated")
+	cmd.MarkFlagsMutuallyExclusive("hub", "join")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		plan.Namespaces = args
+		if err := checkSecretsPlan(plan); err != nil {
+			return err
+		}
+		if join {
+			plan.LiveHub, err = secrets.Read(cmd.InOrStdin())
+			if err != nil {
+				return err
+			}
+			if len(plan.LiveHub) == 0 {
+				return errors.New(`--join: standard input has no Secrets; pipe in the hub's, from "kubectl get -o json"`)
+			}
+		}
+		all, err := secrets.Create(plan, time.Now())
+		if err != nil {
+			return err
+		}
+		chosen, err := chooseSecrets(all, only)
+		if err != nil {
+			return err
+		}
+		return secrets.Write(cmd.OutOrStdout(), chosen)
+	}
+	return cmd
+}
+
+var namespaceForm = regexp.MustCompile(`^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$`)
+
+// checkSecretsPlan finds what would make kubectl create only some of the Secrets.
+func checkSecretsPlan(plan secrets.Plan) error {
+	namespaces := slices.Clone(plan.Namespaces)
+	if plan.Hub != "" {
+		namespaces = append(namespaces, plan.Hub)
+	} else if len(plan.HubHosts) > 0 {
+		return errors.New("--hub-host is for a new hub; give its namespace as --hub")
+	}
+	if len(namespaces) == 0 {
+		return errors.New(`name the region's namespace, as in "scute secrets create scute"`)
+	}
+	for i, namespace := range namespaces {
+		if !namespaceForm.MatchString(namespace) {
+			return fmt.Errorf(`%q is not a namespace; use up to 63 lower-case letters, digits and "-"`, namespace)
+		}
+		if slices.Contains(namespaces[:i], namespace) {
+			return fmt.Errorf("%s is named twice; each region and the hub need a namespace of their own", namespace)
+		}
+	}
+	return nil
+}
+
+func chooseSecrets(all []secrets.Secret, only []string) ([]secrets.Secret, error) {
+	if len(only) == 0 {
+		return all, nil
+	}
+	for _, name := range only {
+		if !slices.ContainsFunc(all, func(s secrets.Secret) bool { return s.Metadata.Name == name }) {
+			return nil, fmt.Errorf("--only: there is no Secret %q among %v", name, all)
+		}
+	}
+	return slices.DeleteFunc(all, func(s secrets.Secret) bool { return !slices.Contains(only, s.Metadata.Name) }), nil
+}
+
+func renewSecretsCommand() *cobra.Command {
+	var add, drop bool
+	cmd := &cobra.Command{
+		Use:   "renew",
+		Short: "Read live Secrets from standard input, and print them with new certificates",
+		Long: `Renew reads what "kubectl get secrets -o json" prints, and writes for "kubectl replace -f -".
+To replace an authority, run it three times, and let each change reach every pod before the next:
+with --new-authority, with no flag, and with --drop-old-authority.`,
+		Example: "  scute secrets renew | kubectl replace -f -",
+		Args:    cobra.NoArgs,
+	}
+	cmd.Flags().BoolVar(&add, "new-authority", false, "only make a new authority, and trust it beside the old")
+	cmd.Flags().BoolVar(&drop, "drop-old-authority", false, "only end the trust in all but the newest authority")
+	cmd.MarkFlagsMutuallyExclusive("new-authority", "drop-old-authority")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		live, err := secrets.Read(cmd.InOrStdin())
+		if err != nil {
+			return err
+		}
+		step := secrets.Reissue
+		if add {
+			step = secrets.AddAuthority
+		} else if drop {
+			step = secrets.DropAuthority
+		}
+		renewal, err := secrets.Renew(live, step, time.Now())
+		if err != nil {
+			return err
+		}
+		for _, note := range renewal.Notes {
+			fmt.Fprintln(cmd.ErrOrStderr(), note)
+		}
+		return secrets.Write(cmd.OutOrStdout(), renewal.Changed)
+	}
+	return cmd
+}
