@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"encoding/json"
-	"slices"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -38,14 +37,11 @@ func TestARegionRunsFromItsManifests(t *testing.T) {
 	}
 
 	t.Log("a job that is tried twice stores one assessment")
-	c.secrets["reassess-token"] = map[string]string{"token": token}
-	workloads := c.workloads()
-	job := &pod{workload: workloads[slices.IndexFunc(workloads, func(w workload) bool { return w.replicas == 0 })]}
 	for range 2 {
-		c.run(job)
-		require.Zero(t, job.wait())
+		require.Zero(t, c.runOnce("scute", "reassess").wait())
 	}
-	stored, err := scutev1.NewAssessmentServiceClient(c.connect(gateways[1], anonymous, token)).ListAssessments(bounded(t), &scutev1.ListAssessmentsRequest{})
+	assessments := scutev1.NewAssessmentServiceClient(c.connect(gateways[1], anonymous, token))
+	stored, err := assessments.ListAssessments(bounded(t), &scutev1.ListAssessmentsRequest{})
 	require.NoError(t, err)
 	require.Len(t, stored.GetAssessments(), 1)
 	c.scute(gateways[1], token, "reassess", "reproduce", stored.GetAssessments()[0].GetName())
@@ -64,7 +60,8 @@ func TestARegionRunsFromItsManifests(t *testing.T) {
 		assert.Equal(t, welcome, answers(c.connect(c.find("scute", "pva")[0], files, token)))
 		config, err := files.Client()
 		require.NoError(t, err)
-		conn, err := nats.Connect(c.find("scute", "nats")[0].ports["client"], nats.Secure(config), nats.UserInfo("scute", c.secrets["nats-password"]["password"]))
+		user := nats.UserInfo("scute", c.secretValue("scute", "nats-password", "password"))
+		conn, err := nats.Connect(c.find("scute", "nats")[0].ports["client"], nats.Secure(config), user)
 		assert.Equal(t, welcome, err == nil, "NATS: %v", err)
 		conn.Close()
 	}

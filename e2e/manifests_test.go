@@ -73,7 +73,9 @@ func (m manifests) workloads() (all []workload) {
 		case *appsv1.StatefulSet:
 			w = workload{o.Spec.Template, *o.Spec.Replicas}
 			for _, claim := range o.Spec.VolumeClaimTemplates {
-				w.Spec.Volumes = append(w.Spec.Volumes, corev1.Volume{Name: claim.Name, VolumeSource: corev1.VolumeSource{PersistentVolumeClaim: &corev1.PersistentVolumeClaimVolumeSource{}}})
+				// Each pod has a claim of its own, so there is no name yet.
+				source := corev1.VolumeSource{PersistentVolumeClaim: &corev1.PersistentVolumeClaimVolumeSource{}}
+				w.Spec.Volumes = append(w.Spec.Volumes, corev1.Volume{Name: claim.Name, VolumeSource: source})
 			}
 		case *batchv1.CronJob:
 			w = workload{o.Spec.JobTemplate.Spec.Template, 0}
@@ -120,7 +122,8 @@ func TestTheManifestsAreValidAndRestricted(t *testing.T) {
 	require.NoError(t, err)
 	module, err := os.ReadFile("../go.mod")
 	require.NoError(t, err)
-	for overlay, count := range map[string]int{"one-region": 6, "two-regions": 13} {
+	images := map[string]bool{}
+	for overlay, count := range map[string]int{"one-region": 9, "two-regions": 19} {
 		m := render(t, overlay)
 		require.Len(t, m.workloads(), count)
 		for _, namespace := range objects[*corev1.Namespace](m, "") {
@@ -133,8 +136,12 @@ func TestTheManifestsAreValidAndRestricted(t *testing.T) {
 		for _, w := range m.workloads() {
 			verdict := policy.AggregateCheckResults(checks.EvaluatePod(psa.LevelVersion{Level: psa.LevelRestricted, Version: psa.LatestVersion()}, &w.ObjectMeta, &w.Spec))
 			assert.True(t, verdict.Allowed, "%s: %s", w.Name, verdict.ForbiddenDetail())
+			for _, c := range slices.Concat(w.Spec.InitContainers, w.Spec.Containers) {
+				assert.NotZero(t, c.Resources.Requests.Cpu().MilliValue(), w.Name)
+				assert.NotZero(t, c.Resources.Limits.Memory().Value(), w.Name)
+				images[c.Image] = true
+			}
 			c := w.Spec.Containers[0]
-			assert.NotZero(t, c.Resources.Requests.Cpu().MilliValue()*c.Resources.Limits.Memory().Value(), w.Name)
 			assert.Equal(t, w.replicas > 0, c.ReadinessProbe != nil && c.LivenessProbe != nil, w.Name)
 			assert.Equal(t, w.replicas > 1, slices.ContainsFunc(objects[*policyv1.PodDisruptionBudget](m, w.Namespace), func(b *policyv1.PodDisruptionBudget) bool {
 				return w.is(t, b.Spec.Selector)
@@ -144,6 +151,7 @@ func TestTheManifestsAreValidAndRestricted(t *testing.T) {
 			}
 		}
 	}
+	assert.Len(t, images, 2, "one image of Scute, and one of NATS")
 }
 
 func TestTheNetworkPoliciesAllowOnlyWhatIsNeeded(t *testing.T) {
@@ -162,5 +170,6 @@ func TestTheNetworkPoliciesAllowOnlyWhatIsNeeded(t *testing.T) {
 	assert.ElementsMatch(t, []string{
 		"gateway > nats:client", "popmodel > nats:client", "pva > nats:client", "controlrule > nats:client",
 		"nats > nats:cluster", "nats > hub:leaf", "reassess > gateway:grpc",
+		"backup > nats:client", "verify > nats:client", "recovery > nats:client",
 	}, allowed)
 }

@@ -1,7 +1,7 @@
-# One region. docs/operations.md lists the Secrets that it refers to.
+# One region. docs/kubernetes.md lists the Secrets that it refers to.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-resources: [../../nats, nats.yaml, services.yaml, reassess.yaml, network.yaml]
+resources: [../../nats, nats.yaml, services.yaml, reassess.yaml, backup.yaml, recovery.yaml, network.yaml]
 components: [../components/restricted]
 configMapGenerator:
   - name: nats-config
@@ -24,4 +24,6 @@ configMapGenerator:
       - SCUTE_LOG_FORMAT=json
 patches:
   - path: service-pod.yaml
-    target: {kind: Deployment}
+    target: {kind: Deployment, name: gateway|popmodel|pva|controlrule}
+  - path: upkeep-job.yaml
+    target: {kind: CronJob, name: backup|verify}

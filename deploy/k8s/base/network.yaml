@@ -4,7 +4,7 @@ metadata: {name: nats}
 spec:
   podSelector: {matchLabels: {app: nats}}
   ingress:
-    - from: [{podSelector: {matchLabels: {role: service}}}]
+    - from: [{podSelector: {matchLabels: {role: service}}}, {podSelector: {matchLabels: {role: upkeep}}}]
       ports: [{port: 4222}]
     - from: [{podSelector: {matchLabels: {app: nats}}}]
       ports: [{port: 6222}]
@@ -44,3 +44,12 @@ spec:
   egress:
     - to: [{podSelector: {matchLabels: {app: gateway}}}]
       ports: [{port: 7770}]
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {name: upkeep}
+spec:
+  podSelector: {matchLabels: {role: upkeep}}
+  egress:
+    - to: [{podSelector: {matchLabels: {app: nats}}}]
+      ports: [{port: 4222}]

@@ -5,6 +5,18 @@ spec:
   replicas: 2
   template:
     spec:
+      # Each service's replicas go to different zones and nodes, where there are some.
+      topologySpreadConstraints:
+        - topologyKey: topology.kubernetes.io/zone
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector: {matchLabels: {role: service}}
+          matchLabelKeys: [app, pod-template-hash]
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector: {matchLabels: {role: service}}
+          matchLabelKeys: [app, pod-template-hash]
       containers:
         - name: main
           image: scute

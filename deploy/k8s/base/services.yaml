@@ -7,6 +7,24 @@ spec:
   template:
     metadata: {labels: {app: gateway, role: service}}
     spec:
+      initContainers:
+        - name: tokens
+          image: scute
+          # Neither a missing token nor a bad one may keep the gateway down.
+          args: [token, register, --keep-going]
+          envFrom:
+            - configMapRef: {name: scute}
+          env:
+            - {name: SCUTE_NATS_PASSWORD, valueFrom: {secretKeyRef: {name: nats-password, key: password}}}
+            - {name: SCUTE_ADMIN_TOKEN, valueFrom: {secretKeyRef: {name: admin-token, key: token, optional: true}}}
+            - {name: SCUTE_ANALYST_TOKEN, valueFrom: {secretKeyRef: {name: reassess-token, key: token, optional: true}}}
+            - {name: SCUTE_VIEWER_TOKEN, valueFrom: {secretKeyRef: {name: metrics-token, key: token, optional: true}}}
+          securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: {drop: [ALL]}}
+          resources:
+            requests: {cpu: 50m, memory: 64Mi}
+            limits: {memory: 256Mi}
+          volumeMounts:
+            - {name: tls, mountPath: /etc/scute/tls, readOnly: true}
       containers:
         - name: main
           args: [serve, gateway]

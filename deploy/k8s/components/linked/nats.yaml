@@ -13,5 +13,9 @@ spec:
             - {name: HUB_URL, value: '"tls://link:$(LINK_TEXT)@$(HUB)"'}
           volumeMounts:
             - {name: link, mountPath: /etc/nats/link, readOnly: true}
+        - name: reload
+          args: [pod, reload-nats, /etc/nats/tls, /etc/nats/link, --pid-file, /var/run/nats/nats.pid]
+          volumeMounts:
+            - {name: link, mountPath: /etc/nats/link, readOnly: true}
       volumes:
         - {name: link, secret: {secretName: link-tls}}

@@ -2,8 +2,8 @@ apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: scute-east
 resources: [../../../base]
-components: [../../../components/linked]
-images: [{name: scute, newTag: v0.1.0}]
+components: [../../../components/linked, ../../../components/image]
+transformers: [../../../pin-region]
 configMapGenerator:
   - name: scute
     behavior: merge

@@ -9,6 +9,8 @@ spec:
   template:
     metadata: {labels: {app: hub}}
     spec:
+      # The sidecar signals the server.
+      shareProcessNamespace: true
       containers:
         - name: main
           image: nats:2.15.3
@@ -29,9 +31,21 @@ spec:
           volumeMounts:
             - {name: config, mountPath: /etc/nats/config, readOnly: true}
             - {name: link, mountPath: /etc/nats/link, readOnly: true}
+            - {name: run, mountPath: /var/run/nats}
+        - name: reload
+          image: scute
+          args: [pod, reload-nats, /etc/nats/link, --pid-file, /var/run/nats/nats.pid]
+          securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: {drop: [ALL]}}
+          resources:
+            requests: {cpu: 10m, memory: 32Mi}
+            limits: {memory: 128Mi}
+          volumeMounts:
+            - {name: link, mountPath: /etc/nats/link, readOnly: true}
+            - {name: run, mountPath: /var/run/nats, readOnly: true}
       volumes:
         - {name: config, configMap: {name: nats-config}}
         - {name: link, secret: {secretName: link-tls}}
+        - {name: run, emptyDir: {}}
 ---
 apiVersion: v1
 kind: Service
