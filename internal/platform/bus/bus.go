@@ -29,38 +29,49 @@ type Bus struct {
 	Log    *slog.Logger
 	Tracer trace.Tracer
 	Meter  metric.Meter
+
+	// watch is nil unless the bus is a service's.
+	watch *watch
 }
 
 // Ensure opens a stream, and creates it if it is new, on disk unless its config says otherwise. It never changes one.
 func (b Bus) Ensure(ctx context.Context, config jetstream.StreamConfig) (stream jetstream.Stream, err error) {
 	config.Replicas = b.Replicas
-	err = b.throughElections(ctx, func(ctx context.Context) error {
-		if stream, err = b.Stream(ctx, config.Name); errors.Is(err, jetstream.ErrStreamNotFound) {
-			if stream, err = b.CreateStream(ctx, config); errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-				stream, err = b.Stream(ctx, config.Name)
-			}
+	err = b.throughElections(ctx, func(ctx context.Context) (err error) {
+		stream, err = b.Stream(ctx, config.Name)
+		if !errors.Is(err, jetstream.ErrStreamNotFound) {
+			return err
+		}
+		_, err = b.CreateStream(ctx, config)
+		if err == nil || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
+			stream, err = b.Stream(ctx, config.Name)
 		}
 		return err
 	})
 	if err != nil {
 		return nil, fmt.Errorf("opening the JetStream stream %s: %w", config.Name, err)
 	}
+	b.watch.remember(stream.CachedInfo())
 	return stream, nil
 }
 
 // throughElections tries a request again for half a minute, since a cluster with no leader drops or refuses it.
 func (b Bus) throughElections(ctx context.Context, request func(context.Context) error) error {
-	if b.Conn().ConnectedClusterName() == "" {
+	if !b.clustered() {
 		return request(ctx)
 	}
-	for deadline := time.Now().Add(30 * time.Second); ; {
+	deadline := time.Now().Add(commandPatience)
+	for {
 		try, cancel := context.WithTimeout(ctx, 2*time.Second)
 		err := request(try)
-		if cancel(); err == nil || time.Now().After(deadline) || !Pause(ctx, 250*time.Millisecond) {
+		cancel()
+		if !Transient(err) || time.Now().After(deadline) || !Pause(ctx, RetryPause) {
 			return err
 		}
 	}
 }
+
+func (b Bus) clustered() bool { return b.Conn().ConnectedClusterName() != "" }
 
 // State asks the stream's leader how much it holds.
 func (b Bus) State(ctx context.Context, name string) (jetstream.StreamState, error) {
@@ -83,34 +94,6 @@ func (b Bus) Subjects(ctx context.Context, name, filter string) ([]string, error
 		return nil, err
 	}
 	return slices.Sorted(maps.Keys(info.State.Subjects)), nil
-}
-
-// Follow passes each message of a stream to handle, in order from the first,
-// until handle fails or ctx ends.
-func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) error) error {
-	consumer, err := stream.OrderedConsumer(ctx, jetstream.OrderedConsumerConfig{InactiveThreshold: time.Minute})
-	if err != nil {
-		return ended(ctx, err)
-	}
-	messages, err := consumer.Messages(jetstream.PullMaxMessages(64), jetstream.PullExpiry(10*time.Second), jetstream.PullHeartbeat(2*time.Second))
-	if err != nil {
-		return ended(ctx, err)
-	}
-	defer messages.Stop()
-	for {
-		msg, err := messages.Next(jetstream.NextContext(ctx))
-		// A message may still come once ctx has ended. A handler that has dropped one would take the next for a gap.
-		if err != nil || ctx.Err() != nil {
-			return ended(ctx, err)
-		}
-		meta, err := msg.Metadata()
-		if err != nil {
-			return err
-		}
-		if err := handle(newMessage(msg.Subject(), meta.Sequence.Stream, msg.Data(), msg.Headers())); err != nil {
-			return err
-		}
-	}
 }
 
 // ended drops an error that only says that the work was told to stop.

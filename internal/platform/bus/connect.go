@@ -5,22 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"net/url"
-	"os"
-	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
-	"github.com/gofrs/flock"
-	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	nometric "go.opentelemetry.io/otel/metric/noop"
 	notrace "go.opentelemetry.io/otel/trace/noop"
 
 	"github.com/scute-project/scute/internal/platform/link"
+)
+
+const (
+	// commandPatience is how long a command waits for NATS, or for an election.
+	commandPatience = 30 * time.Second
+	// A server that has left missedPings unanswered, one each pingEvery, is given up for another.
+	pingEvery, missedPings = 5 * time.Second, 3
 )
 
 // Config says which NATS server to use.
@@ -39,30 +40,77 @@ type Config struct {
 	Replicas int
 }
 
-// Connect opens the bus. It waits for an external server that is still starting.
+// Connect opens the bus for a command. It waits half a minute for an external server that is still starting.
 func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(), err error) {
-	options := []nats.Option{
-		nats.Name("scute"), nats.MaxReconnects(-1), nats.ReconnectWait(250 * time.Millisecond),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { log.Warn("NATS", "error", err) }),
+	d, err := NewDialer(c, log)
+	if err != nil {
+		return Bus{}, nil, err
 	}
+	ctx, cancel := context.WithTimeout(ctx, commandPatience)
+	defer cancel()
+	return d.connect(ctx, func(error) {})
+}
+
+// Dialer opens a service's bus.
+type Dialer struct {
+	config Config
+	log    *slog.Logger
+	events *events
+	// Certificates is what secures the link.
+	Certificates
+}
+
+// NewDialer checks the settings, and reads the TLS files.
+func NewDialer(c Config, log *slog.Logger) (*Dialer, error) {
+	d := &Dialer{config: c, log: log, events: &events{log: log}}
+	files := c.TLS
+	if c.URL == "" {
+		files = link.Files{}
+	}
+	var err error
+	d.Keys, err = files.Open(log)
+	return d, err
+}
+
+// Connect waits for an external server until ctx ends, and tells waiting why. It does not wait for one that refuses it.
+// The bus watches the streams that it opens: see [ErrReplaced] and [Bus.Check].
+func (d *Dialer) Connect(ctx context.Context, waiting func(fault error)) (b Bus, stop func(), err error) {
+	b, stop, err = d.connect(ctx, waiting)
+	if err != nil {
+		return Bus{}, nil, err
+	}
+	// A server of a cluster may have none itself, or have stopped it for a full disk, and still reach the others'.
+	hasJetStream, _ := b.Conn().ConnectedServerJetStream()
+	if b.Conn().IsConnected() && !hasJetStream && !b.clustered() {
+		stop()
+		return Bus{}, nil, errors.New("the NATS server has no JetStream; start it with deploy/nats/single.conf")
+	}
+	b.watch = newWatch()
+	b.watch.confirmed = b.connection()
+	return b, stop, nil
+}
+
+func (d *Dialer) connect(ctx context.Context, waiting func(error)) (b Bus, stop func(), err error) {
+	c := d.config
+	options := append(d.events.options(), nats.MaxReconnects(-1), nats.ReconnectWait(RetryPause))
 	stopServer := func() {}
 	if c.URL != "" {
-		secured, err := c.secure()
+		options = append(options, nats.PingInterval(pingEvery), nats.MaxPingsOutstanding(missedPings))
+		options = append(options, d.credentials()...)
+	} else {
+		embedded, shutdown, err := Embed(c.Data, c.Listen, d.log)
 		if err != nil {
 			return Bus{}, nil, err
 		}
-		options = append(options, secured...)
-	} else {
-		var s *server.Server
-		if s, stopServer, err = Embed(c.Data, c.Listen, log); err != nil {
-			return Bus{}, nil, err
-		}
-		options = append(options, nats.InProcessServer(s))
+		stopServer = shutdown
+		options = append(options, nats.InProcessServer(embedded))
 	}
 	conn, err := nats.Connect(c.URL, options...)
-	for tries := 0; errors.Is(err, nats.ErrNoServers) && tries < 120 && Pause(ctx, 250*time.Millisecond); tries++ {
-		if tries == 0 {
-			log.Warn("waiting for NATS")
+	for unreached(err) {
+		d.events.failed(err)
+		waiting(&Fault{Advice: adviceUnreachable})
+		if !Pause(ctx, RetryPause) {
+			break
 		}
 		conn, err = nats.Connect(c.URL, options...)
 	}
@@ -76,128 +124,55 @@ func Connect(ctx context.Context, c Config, log *slog.Logger) (b Bus, stop func(
 	}
 	if err != nil {
 		stop()
-		return Bus{}, nil, fmt.Errorf("connecting to NATS: %w", err)
+		return Bus{}, nil, connectError(err)
 	}
+	d.events.connected(conn)
 	return Bus{
 		JetStream: js,
 		Region:    c.Region,
 		Replicas:  c.Replicas,
 		Embedded:  c.URL == "",
 		Data:      c.Data,
-		Log:       log,
+		Log:       d.log,
 		Tracer:    notrace.Tracer{},
 		Meter:     nometric.Meter{},
 	}, stop, nil
 }
 
-func (c Config) secure() (options []nats.Option, err error) {
+func connectError(err error) error {
+	if _, malformed := errors.AsType[*url.Error](err); malformed {
+		// The cause quotes the address, which may hold a password.
+		return errors.New("--nats is not a URL such as nats://HOST:4222, or a list of them")
+	}
+	switch {
+	case errors.Is(err, nats.ErrAuthorization):
+		return fmt.Errorf("connecting to NATS: %w; check --nats-password", err)
+	case strings.Contains(err.Error(), "tls"):
+		return fmt.Errorf("connecting to NATS: %w; check --nats-ca, --nats-cert and --nats-key", err)
+	}
+	return fmt.Errorf("connecting to NATS: %w", err)
+}
+
+// credentials are the options that tell an external server who calls, and secure the link.
+func (d *Dialer) credentials() []nats.Option {
+	c := d.config
+	options := []nats.Option{nats.Name("scute")}
 	if c.Password != "" {
 		options = append(options, nats.UserInfo("scute", c.Password))
 	}
-	local := true
+	if c.isLocal() && c.TLS == (link.Files{}) {
+		return options
+	}
+	return append(options, d.secure)
+}
+
+func (c Config) isLocal() bool {
 	for address := range strings.SplitSeq(c.URL, ",") {
-		u, err := url.Parse("nats://" + strings.TrimSpace(address[strings.LastIndexByte(address, '/')+1:]))
-		local = local && err == nil && link.IsLoopback(u.Hostname())
-	}
-	if local && c.TLS == (link.Files{}) {
-		return options, nil
-	}
-	config, err := c.TLS.Client()
-	return append(options, nats.Secure(config)), err
-}
-
-// Embed starts a NATS server that syncs every write before it acknowledges it.
-// It has no socket unless listen is given.
-func Embed(dir, listen string, log *slog.Logger) (s *server.Server, stop func(), err error) {
-	options := &server.Options{
-		JetStream: true, StoreDir: dir, SyncAlways: true, MaxPayload: 8 << 20, NoSigs: true, DontListen: listen == "",
-	}
-	if listen != "" {
-		host, port, err := net.SplitHostPort(listen)
-		if err == nil {
-			options.Port, err = strconv.Atoi(port)
-		}
-		if err != nil {
-			return nil, nil, fmt.Errorf("the NATS address %q is not HOST:PORT", listen)
-		}
-		if options.Host = host; options.Port == 0 {
-			options.Port = server.RANDOM_PORT
+		host := strings.TrimSpace(address[strings.LastIndexByte(address, '/')+1:])
+		u, err := url.Parse("nats://" + host)
+		if err != nil || !link.IsLoopback(u.Hostname()) {
+			return false
 		}
 	}
-	lock, err := lockFolder(dir)
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := prepareFolder(dir); err != nil {
-		return nil, nil, errors.Join(err, lock.Close())
-	}
-	s, shutdown, err := Run(options, log)
-	if err != nil {
-		return nil, nil, errors.Join(err, lock.Close())
-	}
-	return s, func() {
-		shutdown()
-		_ = lock.Close()
-	}, nil
-}
-
-// Run starts a NATS server in this process.
-func Run(options *server.Options, log *slog.Logger) (s *server.Server, stop func(), err error) {
-	if s, err = server.NewServer(options); err != nil {
-		return nil, nil, err
-	}
-	stop = func() {
-		s.Shutdown()
-		s.WaitForShutdown()
-	}
-	logger := serverLog{log, make(chan error, 1)}
-	s.SetLogger(logger, false, false)
-	s.Start()
-	for len(logger.fatal) == 0 {
-		if s.ReadyForConnections(100 * time.Millisecond) {
-			return s, stop, nil
-		}
-	}
-	stop()
-	return nil, nil, fmt.Errorf("starting NATS: %w", <-logger.fatal)
-}
-
-func lockFolder(dir string) (*flock.Flock, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, fmt.Errorf("the data folder: %w", err)
-	}
-	lock := flock.New(filepath.Join(dir, "lock"))
-	switch mine, err := lock.TryLock(); {
-	case err != nil:
-		return nil, fmt.Errorf("the data folder: %w", err)
-	case !mine:
-		return nil, fmt.Errorf("another Scute is using the data folder %s; stop it, or choose another with --data", dir)
-	}
-	return lock, nil
-}
-
-// serverLog passes on what an operator needs of the embedded server's log.
-type serverLog struct {
-	log   *slog.Logger
-	fatal chan error
-}
-
-func (serverLog) Noticef(string, ...any) {}
-func (serverLog) Debugf(string, ...any)  {}
-func (serverLog) Tracef(string, ...any)  {}
-
-func (l serverLog) Warnf(format string, v ...any) {
-	l.log.Warn("NATS", "says", fmt.Sprintf(format, v...))
-}
-
-func (l serverLog) Errorf(format string, v ...any) {
-	l.log.Error("NATS", "says", fmt.Sprintf(format, v...))
-}
-
-func (l serverLog) Fatalf(format string, v ...any) {
-	select {
-	case l.fatal <- fmt.Errorf(format, v...):
-	default:
-		l.Errorf(format, v...)
-	}
+	return true
 }

@@ -41,31 +41,31 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 	if q.OnlyNew {
 		config.DeliverPolicy = jetstream.DeliverNewPolicy
 	}
-	var consumer jetstream.Consumer
-	err = b.throughElections(ctx, func(ctx context.Context) (err error) {
-		consumer, err = stream.CreateOrUpdateConsumer(ctx, config)
-		return err
-	})
+	open := func(ctx context.Context) (consumer jetstream.Consumer, err error) {
+		err = b.throughElections(ctx, func(ctx context.Context) (err error) {
+			consumer, err = stream.CreateOrUpdateConsumer(ctx, config)
+			return err
+		})
+		return consumer, err
+	}
+	first, err := open(ctx)
 	if err == nil {
 		err = b.measureLag(stream.CachedInfo().Config.Name, q.Name)
 	}
 	if err != nil {
 		return nil, err
 	}
+	// A consumer that was deleted is made again.
 	one := func(ctx context.Context) error {
-		// One at a time, so that what waits can still be coalesced or go to another replica.
-		messages, err := consumer.Messages(jetstream.PullMaxMessages(1), jetstream.PullExpiry(4*time.Second), jetstream.WithMessagesErrOnMissingHeartbeat(false))
-		if err != nil {
-			return err
-		}
-		defer messages.Stop()
-		for {
-			msg, err := messages.Next(jetstream.NextContext(ctx))
-			if err != nil {
-				return ended(ctx, err)
+		err := b.consume(ctx, first, q, handle)
+		for !closed(err) && Pause(ctx, time.Second) {
+			var consumer jetstream.Consumer
+			consumer, err = open(ctx)
+			if err == nil {
+				err = b.consume(ctx, consumer, q, handle)
 			}
-			b.deliver(ctx, q, msg, handle)
 		}
+		return ended(ctx, err)
 	}
 	return func(ctx context.Context) error {
 		group, ctx := errgroup.WithContext(ctx)
@@ -76,12 +76,35 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 	}, nil
 }
 
+// consume handles a consumer's messages, and returns why there are no more.
+func (b Bus) consume(
+	ctx context.Context, consumer jetstream.Consumer, q Queue, handle func(context.Context, Message) error,
+) error {
+	// One at a time, so that what waits can still be coalesced or go to another replica.
+	messages, err := consumer.Messages(
+		jetstream.PullMaxMessages(1), jetstream.PullExpiry(4*time.Second), jetstream.WithMessagesErrOnMissingHeartbeat(false))
+	if err != nil {
+		return err
+	}
+	defer messages.Stop()
+	for {
+		msg, err := messages.Next(jetstream.NextContext(ctx))
+		if err != nil {
+			return err
+		}
+		b.deliver(ctx, q, msg, handle)
+	}
+}
+
 func (b Bus) measureLag(stream, queue string) error {
 	lag, err := b.Meter.Int64ObservableGauge("scute.consumer.lag", metric.WithDescription("Messages that wait for a queue's workers"))
 	if err != nil {
 		return err
 	}
 	_, err = b.Meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		if !b.Conn().IsConnected() {
+			return nil
+		}
 		ctx, cancel := context.WithTimeout(ctx, time.Second)
 		defer cancel()
 		// If NATS does not answer, the figure is left out.
