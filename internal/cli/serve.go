@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -86,6 +88,9 @@ func serveCommand() *cobra.Command {
 				defer pprof.StopCPUProfile()
 			}
 			s, err := suite.Start(cmd.Context(), c)
+			if errors.Is(err, context.Canceled) && cmd.Context().Err() != nil {
+				return nil // it was told to stop while it waited
+			}
 			if err != nil {
 				return err
 			}

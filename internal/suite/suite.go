@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -14,19 +13,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/scute-project/scute/internal/domain/check"
-	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/platform/link"
 	"github.com/scute-project/scute/internal/platform/server"
 	"github.com/scute-project/scute/internal/platform/telemetry"
-	"github.com/scute-project/scute/internal/present/web"
-	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
-	"github.com/scute-project/scute/services/controlrule"
 	"github.com/scute-project/scute/services/gateway"
-	"github.com/scute-project/scute/services/popmodel"
-	"github.com/scute-project/scute/services/pva"
 )
 
 // All is every service, in the order in which they start, so that the gateway never shows another build's results.
@@ -57,14 +50,17 @@ type Suite struct {
 	Server *server.Server
 	Bus    bus.Bus
 
-	group  *errgroup.Group
-	failed <-chan struct{}
-	cancel context.CancelFunc
-	// closers undo the start, last first.
-	closers []func()
+	config   Config
+	handlers handlers
+	group    *errgroup.Group
+	failed   <-chan struct{}
+	cancel   context.CancelFunc
+	// Each of these is nil until the start has got so far.
+	stopSignals, disconnect func()
 }
 
-// Start returns once the services have caught up with the ledger. Ending ctx only abandons the start.
+// Start returns once the services have caught up with the ledger. It answers probes meanwhile,
+// and waits for NATS as long as that takes. Ending ctx only abandons the start.
 func Start(ctx context.Context, c Config) (*Suite, error) {
 	c.Bus.Region = cmp.Or(c.Bus.Region, DefaultRegion)
 	if c.Now == nil {
@@ -76,25 +72,23 @@ func Start(ctx context.Context, c Config) (*Suite, error) {
 	c.Log = telemetry.Correlated(c.Log)
 	work, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer context.AfterFunc(ctx, cancel)()
-	s := &Suite{cancel: cancel}
+	s := &Suite{config: c, cancel: cancel}
 	s.group, work = errgroup.WithContext(work)
 	s.failed = work.Done()
-	err := s.open(work, c)
-	if err == nil {
-		err = s.start(work, c)
+	for _, step := range []func(context.Context) error{s.listen, s.connect, s.startServices} {
+		if err := step(work); err != nil {
+			return nil, cmp.Or(s.Stop(), ctx.Err(), err)
+		}
 	}
-	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
-		err = fmt.Errorf("NATS did not answer in time, perhaps for want of a leader; start again: %w", err)
-	}
-	if err != nil {
-		return nil, cmp.Or(s.Stop(), err)
-	}
-	s.Server.Ready()
+	s.Server.Started()
 	return s, nil
 }
 
-// open connects to NATS, and listens.
-func (s *Suite) open(ctx context.Context, c Config) error {
+func (c Config) runs(service results.Step) bool { return slices.Contains(c.Services, service) }
+
+// listen opens the addresses, and serves what needs no NATS.
+func (s *Suite) listen(ctx context.Context) error {
+	c := s.config
 	name := "all"
 	if len(c.Services) == 1 {
 		name = string(c.Services[0])
@@ -103,19 +97,51 @@ func (s *Suite) open(ctx context.Context, c Config) error {
 	if err != nil {
 		return err
 	}
-	b, disconnect, err := bus.Connect(ctx, c.Bus, c.Log)
-	if err != nil {
-		signals.Stop()
-		return err
-	}
-	b.Tracer, b.Meter = signals.Tracer, signals.Meter
-	s.Bus, s.closers = b, []func(){disconnect, signals.Stop}
-	guard, err := access.NewGuard(ctx, c.Access, b, c.Now)
+	s.stopSignals = signals.Stop
+	guard, err := access.NewGuard(c.Access, c.Now)
 	if err != nil {
 		return err
 	}
-	s.Server, err = server.Listen(server.Config{GRPC: c.GRPC, HTTP: c.HTTP, TLS: c.TLS, Guard: guard, Telemetry: signals, Log: c.Log, Connected: b.Conn().IsConnected})
-	return err
+	s.Server, err = server.Listen(server.Config{
+		GRPC:      c.GRPC,
+		HTTP:      c.HTTP,
+		TLS:       c.TLS,
+		Guard:     guard,
+		Telemetry: signals,
+		Log:       c.Log,
+	})
+	if err != nil {
+		return err
+	}
+	if err := s.register(ctx); err != nil {
+		return err
+	}
+	s.Server.Serve(s.group)
+	return nil
+}
+
+// connect waits for NATS.
+func (s *Suite) connect(ctx context.Context) error {
+	dialer, err := bus.NewDialer(s.config.Bus, s.config.Log)
+	if err != nil {
+		return err
+	}
+	if err := s.measureHealth(dialer); err != nil {
+		return err
+	}
+	s.Bus, s.disconnect, err = dialer.Connect(ctx, s.Server.Waiting)
+	if err != nil {
+		return err
+	}
+	s.Server.Waiting(nil)
+	s.Bus.Tracer = s.Server.Telemetry.Tracer
+	s.Bus.Meter = s.Server.Telemetry.Meter
+	s.Server.Require("nats", s.Bus.Check)
+	go dialer.KeepLooking(ctx)
+	if s.config.runs(results.Gateway) {
+		return measureSpace(s.Bus)
+	}
+	return nil
 }
 
 func (c Config) check() error {
@@ -141,85 +167,6 @@ func (c Config) check() error {
 	return err
 }
 
-func (s *Suite) start(ctx context.Context, c Config) error {
-	runs := func(service results.Step) bool { return slices.Contains(c.Services, service) }
-	store, err := s.openResults(ctx, c.Bus)
-	if err != nil {
-		return err
-	}
-	for _, peer := range c.Peers {
-		if err := ledger.Connect(ctx, s.Bus, peer); err != nil {
-			return err
-		}
-	}
-	var book *ledger.Ledger
-	if runs(results.Gateway) || runs(results.PopModel) {
-		if book, err = ledger.Open(ctx, s.Bus); err != nil {
-			return err
-		}
-		s.group.Go(func() error { return book.Follow(ctx) })
-	}
-	var workers []results.Worker
-	var front *gateway.Server
-	if runs(results.PopModel) {
-		scutev1.RegisterPopModelServiceServer(s.Server.GRPC, popmodel.Server{})
-		workers, err = append(workers, popmodel.Worker(book)), s.Server.Route(ctx, scutev1.RegisterPopModelServiceHandler)
-	}
-	if runs(results.Pva) {
-		scutev1.RegisterPvaServiceServer(s.Server.GRPC, pva.Server{})
-		workers, err = append(workers, pva.Worker()), errors.Join(err, s.Server.Route(ctx, scutev1.RegisterPvaServiceHandler))
-	}
-	if runs(results.ControlRule) {
-		rules, sweep, openErr := controlrule.Open(ctx, s.Bus)
-		if openErr != nil {
-			return openErr
-		}
-		s.group.Go(func() error { return sweep(ctx) })
-		scutev1.RegisterControlRuleServiceServer(s.Server.GRPC, rules)
-		workers, err = append(workers, controlrule.Worker()), errors.Join(err, s.Server.Route(ctx, scutev1.RegisterControlRuleServiceHandler))
-	}
-	if runs(results.Gateway) {
-		front = gateway.New(book, store, c.Webhooks, c.Now)
-		scutev1.RegisterGatewayServiceServer(s.Server.GRPC, front)
-		web.Mount(s.Server.Mux, s.Server.Self, s.Server.Guard, c.Now)
-		scutev1.RegisterAdminServiceServer(s.Server.GRPC, front.Admin())
-		scutev1.RegisterAssessmentServiceServer(s.Server.GRPC, front.Assessments())
-		err = errors.Join(err, s.Server.Route(ctx, scutev1.RegisterGatewayServiceHandler), s.Server.Route(ctx, scutev1.RegisterAdminServiceHandler), s.Server.Route(ctx, scutev1.RegisterAssessmentServiceHandler))
-	}
-	if err != nil {
-		return err
-	}
-	s.Server.Serve(s.group)
-	if book != nil {
-		witnessed, err := store.Witnessed(ctx)
-		if err := cmp.Or(err, book.Sync(ctx), book.Witness(ctx, witnessed)); err != nil {
-			return err
-		}
-		s.group.Go(func() error {
-			store.KeepWitness(ctx, book.Position)
-			return nil
-		})
-	}
-	for _, w := range workers {
-		run, err := w.Start(ctx, store)
-		if err != nil {
-			return err
-		}
-		s.group.Go(func() error { return run(ctx) })
-	}
-	if front != nil {
-		return front.Start(ctx, s.group)
-	}
-	return nil
-}
-
-func (s *Suite) openResults(ctx context.Context, c bus.Config) (results.Store, error) {
-	if c.URL == "" && c.Listen == "" {
-		return results.OpenPrivate(ctx, s.Bus)
-	}
-	return results.Open(ctx, s.Bus)
-}
-
 // Serve returns when ctx ends or a service fails. [Suite.Stop] tells which.
 func (s *Suite) Serve(ctx context.Context) {
 	select {
@@ -234,8 +181,13 @@ func (s *Suite) Stop() error {
 		s.Server.Stop()
 	}
 	s.cancel()
-	for _, closer := range s.closers {
-		defer closer()
+	err := s.group.Wait()
+	// The last metrics are read from NATS.
+	if s.stopSignals != nil {
+		s.stopSignals()
 	}
-	return s.group.Wait()
+	if s.disconnect != nil {
+		s.disconnect()
+	}
+	return err
 }

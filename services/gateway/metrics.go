@@ -30,6 +30,10 @@ func (s *Server) startMetrics(meter metric.Meter) error {
 	flag := map[bool]float64{true: 1}
 	_, errs[6] = meter.RegisterCallback(func(_ context.Context, o metric.Observer) error {
 		now := s.live("")
+		if s.store.Bus.Replaced() != nil {
+			// The levels are of a ledger that is gone.
+			now.Stocks = nil
+		}
 		for _, stock := range now.GetStocks() {
 			id := attribute.String("stock", stock.GetStock())
 			o.ObserveFloat64(level, float64(stock.GetLevel()), metric.WithAttributes(id))
@@ -43,7 +47,10 @@ func (s *Server) startMetrics(meter metric.Meter) error {
 			}
 		}
 		for _, service := range now.GetServices() {
-			o.ObserveFloat64(up, flag[service.GetUp()], metric.WithAttributes(attribute.String("service", service.GetService())))
+			// The Prometheus Operator sets the label "service" itself, so "model" says the same.
+			name := service.GetService()
+			labels := metric.WithAttributes(attribute.String("service", name), attribute.String("model", name))
+			o.ObserveFloat64(up, flag[service.GetUp()], labels)
 		}
 		for _, region := range now.GetRegions() {
 			o.ObserveFloat64(stale, flag[region.GetStale()], metric.WithAttributes(attribute.String("region", region.GetRegion())))

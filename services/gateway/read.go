@@ -61,6 +61,9 @@ func (s *Server) WatchStatus(req *scutev1.WatchStatusRequest, stream scutev1.Gat
 	defer tick.Stop()
 	var sent *scutev1.Status
 	for {
+		if err := s.store.Bus.Replaced(); err != nil {
+			return transport(err)
+		}
 		written, computed := s.ledger.Changed.Next(), s.changed.Next()
 		now := s.live(req.GetStock())
 		// A write to another stock moves the position and nothing else.
@@ -97,6 +100,10 @@ func (s *Server) settle(ctx context.Context, stock, token string) error {
 	}
 	if _, err := s.reach(ctx, "position", token); err != nil && (promised || status.Code(err) == codes.DataLoss) {
 		return err
+	}
+	// What is in memory is no status of a ledger that is gone, and that others may have begun anew.
+	if err := s.store.Bus.Replaced(); err != nil {
+		return transport(err)
 	}
 	stocks := s.ledger.StocksNamed([]string{stock}, nil)
 	if stocks == nil {

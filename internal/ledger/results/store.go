@@ -193,6 +193,14 @@ func (s Store) PublishIf(ctx context.Context, step Step, r *scutev1.Result, repl
 	return s.publishIf(ctx, step, encoded{r, data}, replaces)
 }
 
+// publisher spares a stream in memory the bus's watch for a failed disk, which costs a goroutine for each message.
+func (s Store) publisher() jetstream.Publisher {
+	if s.Private() {
+		return s.Bus.JetStream
+	}
+	return s.Bus
+}
+
 func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces func(old *scutev1.Result) bool) error {
 	r := e.result
 	subject := step.Subject(r.GetStock())
@@ -204,7 +212,7 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 	for read := false; ; read = true {
 		if old := last.result; old == nil || Position(r).Covers(Position(old)) && replaces(old) {
 			s.sent.Store(subject, e) // a reader can have the message before the ack comes
-			ack, err := s.Bus.PublishMsg(ctx, bus.Traced(ctx, subject, e.data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
+			ack, err := s.publisher().PublishMsg(ctx, bus.Traced(ctx, subject, e.data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
 			if err == nil {
 				s.own.Store(subject, stored{r, ack.Sequence})
 			}

@@ -16,6 +16,9 @@ const witnessStream, witnessSubject = "WITNESS", "scute.witness"
 // witnessEvery is how often the witness is brought up to date. No write or result waits for it.
 const witnessEvery = 100 * time.Millisecond
 
+// witnessPatience keeps a full disk from holding up a stop.
+const witnessPatience = 2 * time.Second
+
 // KeepWitness stores where an embedded server's ledger ends, until ctx ends, and once more then. A ledger cannot show
 // that its own last entries are gone, and results may be in memory, or wait for a burst of writes to end.
 // The ledger must first have been checked against [Store.Witnessed].
@@ -30,7 +33,9 @@ func (s Store) KeepWitness(ctx context.Context, ledgerEnd func() position.Positi
 		if recorded.Covers(end) {
 			continue
 		}
-		err := s.storeWitness(context.WithoutCancel(ctx), end)
+		storing, cancel := context.WithTimeout(context.WithoutCancel(ctx), witnessPatience)
+		err := s.storeWitness(storing, end)
+		cancel()
 		if err == nil {
 			recorded = end
 		} else if !failing {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -43,19 +44,40 @@ type Guard struct {
 	// People is nil without an OIDC issuer.
 	People *People
 
-	tokens      Tokens
+	now func() time.Time
+	// tokens is nil until [Guard.Open].
+	tokens      atomic.Pointer[Tokens]
 	limiters    sync.Map
 	simulations chan struct{}
 }
 
-// NewGuard opens the region's tokens.
-func NewGuard(ctx context.Context, c Config, b bus.Bus, now func() time.Time) (g *Guard, err error) {
-	g = &Guard{Config: c, simulations: make(chan struct{}, mostSimulations)}
-	if g.People, err = newPeople(c.OIDC, now); err != nil || !c.On() {
-		return g, err
+// NewGuard checks the settings. The guard knows no token until [Guard.Open].
+func NewGuard(c Config, now func() time.Time) (*Guard, error) {
+	people, err := newPeople(c.OIDC, now)
+	if err != nil {
+		return nil, err
 	}
-	g.tokens, err = OpenTokens(ctx, b, now)
-	return g, err
+	return &Guard{Config: c, People: people, now: now, simulations: make(chan struct{}, mostSimulations)}, nil
+}
+
+// Open opens the region's tokens, if callers must sign in.
+func (g *Guard) Open(ctx context.Context, b bus.Bus) error {
+	if !g.On() {
+		return nil
+	}
+	tokens, err := OpenTokens(ctx, b, g.now)
+	if err == nil {
+		g.tokens.Store(&tokens)
+	}
+	return err
+}
+
+func (g *Guard) identifyToken(ctx context.Context, secret string) (Caller, error) {
+	tokens := g.tokens.Load()
+	if tokens == nil {
+		return Caller{}, errors.New("the server is waiting for NATS")
+	}
+	return tokens.identify(ctx, secret)
 }
 
 // errUnknown marks a credential that is not accepted, as against one that could not be checked.
@@ -71,7 +93,7 @@ func (g *Guard) Identify(ctx context.Context, authorization string) (c Caller, e
 	case !strings.EqualFold(scheme, "bearer") || secret == "":
 		return c, status.Error(codes.Unauthenticated, `this Scute needs a token; set SCUTE_TOKEN, or send "Authorization: Bearer TOKEN"`)
 	case strings.HasPrefix(secret, tokenStart) || g.People == nil:
-		c, err = g.tokens.identify(ctx, secret)
+		c, err = g.identifyToken(ctx, secret)
 	default:
 		c, err = g.People.identify(ctx, secret)
 	}

@@ -25,7 +25,7 @@ const recheckEvery = 2 * time.Second
 // public is true of health and reflection, which tell nothing of the ledger.
 func public(method string) bool { return strings.HasPrefix(method, "/grpc.") }
 
-// call waits until the process is ready, admits a call, and accounts for it.
+// call waits until the process has started, admits a call, and accounts for it.
 // Only an error's code is recorded: its text may quote a record.
 func (s *Server) call(ctx context.Context, method string, handle func(context.Context) error) (err error) {
 	if public(method) {
@@ -44,12 +44,8 @@ func (s *Server) call(ctx context.Context, method string, handle func(context.Co
 		}
 		span.End()
 	}()
-	select {
-	case <-s.ready:
-	case <-s.stopping.Done():
-		return errStopping
-	case <-ctx.Done():
-		return status.FromContextError(ctx.Err()).Err()
+	if err := s.awaitStart(ctx); err != nil {
+		return err
 	}
 	ctx, done, err := s.Guard.Admit(ctx, method)
 	if err != nil {

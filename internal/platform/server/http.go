@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,9 +10,11 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"github.com/grpc-ecosystem/grpc-gateway/v2/utilities"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
@@ -25,31 +28,18 @@ import (
 // contentPolicy lets a page load only this server's own style and script, and pictures that it holds itself.
 const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
+// scrapeSignIn bounds the check of a scraper's token, well within the 10 seconds that Prometheus waits.
+const scrapeSignIn = 3 * time.Second
+
 func (s *Server) routes() http.Handler {
-	s.Mux.HandleFunc("GET /metrics", func(w http.ResponseWriter, r *http.Request) {
-		if _, err := s.Guard.Identify(r.Context(), r.Header.Get("Authorization")); err != nil {
-			http.Error(w, status.Convert(err).Message(), runtime.HTTPStatusFromCode(status.Code(err)))
-			return
-		}
-		s.Telemetry.Metrics.ServeHTTP(w, r)
-	})
+	s.Mux.HandleFunc("GET /metrics", s.serveMetrics)
 	s.Mux.Handle("/v1/", http.MaxBytesHandler(s.rest, maxRequestBytes))
 	s.Mux.HandleFunc("GET /openapi.json", func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		_, _ = io.Copy(w, bytes.NewReader([]byte(api.OpenAPI)))
 	})
 	s.Mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
-	s.Mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-		select {
-		case <-s.ready:
-			if s.stopping.Err() == nil && s.Connected() {
-				fmt.Fprintln(w, "ok")
-				return
-			}
-		default:
-		}
-		http.Error(w, "not ready", http.StatusServiceUnavailable)
-	})
+	s.Mux.HandleFunc("GET /readyz", s.serveReadiness)
 	// Any page in a browser on this machine can send to loopback, directly or under its own host name.
 	guarded := http.NewCrossOriginProtection().Handler(s.Mux)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -66,6 +56,21 @@ func (s *Server) routes() http.Handler {
 		}
 		guarded.ServeHTTP(w, r)
 	})
+}
+
+func (s *Server) serveMetrics(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), scrapeSignIn)
+	defer cancel()
+	_, err := s.Guard.Identify(ctx, r.Header.Get("Authorization"))
+	switch code := status.Code(err); code {
+	case codes.OK:
+		s.Telemetry.Metrics.ServeHTTP(w, r)
+	case codes.Unavailable:
+		// Tokens are kept in NATS, and it is when that fails that these are most needed.
+		s.Telemetry.PublicMetrics.ServeHTTP(w, r)
+	default:
+		http.Error(w, status.Convert(err).Message(), runtime.HTTPStatusFromCode(code))
+	}
 }
 
 func newREST() *runtime.ServeMux {

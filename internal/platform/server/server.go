@@ -8,10 +8,12 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"math"
 	"net"
 	"net/http"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/grpc-ecosystem/go-grpc-middleware/v2/interceptors/recovery"
@@ -52,11 +54,9 @@ type Config struct {
 	Guard     *access.Guard
 	Telemetry *telemetry.Telemetry
 	Log       *slog.Logger
-	// Connected is whether the process can reach NATS, without which it is not ready.
-	Connected func() bool
 }
 
-// Server is a process's listeners. Register services, then Serve, then say Ready.
+// Server is a process's listeners. Register services, then Serve, then say Started.
 type Server struct {
 	Config
 	GRPC *grpc.Server
@@ -74,14 +74,21 @@ type Server struct {
 	health                     *health.Server
 	durations                  metric.Float64Histogram
 	refusals                   metric.Int64Counter
-	ready                      chan struct{}
+	readiness                  readiness
 	stopping                   context.Context
 	stop                       context.CancelFunc
 }
 
 // Listen opens the addresses.
 func Listen(c Config) (s *Server, err error) {
-	s = &Server{Config: c, health: health.NewServer(), ready: make(chan struct{}), rest: newREST(), Mux: http.NewServeMux(), pipe: bufconn.Listen(1 << 20)}
+	s = &Server{
+		Config:    c,
+		Mux:       http.NewServeMux(),
+		pipe:      bufconn.Listen(1 << 20),
+		rest:      newREST(),
+		health:    health.NewServer(),
+		readiness: readiness{started: make(chan struct{}), faults: map[string]string{}},
+	}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	onPanic := recovery.WithRecoveryHandlerContext(func(ctx context.Context, cause any) error {
 		c.Log.ErrorContext(ctx, "a call failed", "cause", cause, "stack", string(debug.Stack()))
@@ -90,7 +97,6 @@ func Listen(c Config) (s *Server, err error) {
 	s.GRPC = grpc.NewServer(grpc.MaxRecvMsgSize(maxRequestBytes), grpc.MaxConcurrentStreams(maxStreams), grpc.NumStreamWorkers(streamWorkers),
 		grpc.ChainUnaryInterceptor(s.admitCall, recovery.UnaryServerInterceptor(onPanic)),
 		grpc.ChainStreamInterceptor(s.admitStream, recovery.StreamServerInterceptor(onPanic)))
-	s.health.SetServingStatus("", grpc_health_v1.HealthCheckResponse_NOT_SERVING)
 	grpc_health_v1.RegisterHealthServer(s.GRPC, s.health)
 	reflection.Register(s.GRPC)
 	s.http = &http.Server{Handler: s.routes(), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, ErrorLog: slog.NewLogLogger(c.Log.Handler(), slog.LevelWarn)}
@@ -180,8 +186,12 @@ func (s *Server) Route(ctx context.Context, register func(context.Context, *runt
 	return register(ctx, s.rest, s.Self)
 }
 
-// Serve answers probes at once. Other calls wait for [Server.Ready].
+// Serve answers probes at once. Other calls wait for [Server.Started].
 func (s *Server) Serve(group *errgroup.Group) {
+	s.readiness.mu.Lock()
+	s.readiness.services = slices.AppendSeq([]string{""}, maps.Keys(s.GRPC.GetServiceInfo()))
+	s.tellHealth()
+	s.readiness.mu.Unlock()
 	serve := func(run func(net.Listener) error, l net.Listener) {
 		group.Go(func() error {
 			if err := run(l); s.stopping.Err() == nil {
@@ -196,19 +206,11 @@ func (s *Server) Serve(group *errgroup.Group) {
 	}
 }
 
-// Ready says that the process has caught up with the ledger.
-func (s *Server) Ready() {
-	close(s.ready)
-	s.health.SetServingStatus("", grpc_health_v1.HealthCheckResponse_SERVING)
-	for name := range s.GRPC.GetServiceInfo() {
-		s.health.SetServingStatus(name, grpc_health_v1.HealthCheckResponse_SERVING)
-	}
-}
-
 // Stop ends the watches, lets other calls finish, and closes the listeners.
 func (s *Server) Stop() {
 	s.health.Shutdown()
 	s.stop()
+	defer s.readiness.checkers.Wait()
 	ctx, cancel := context.WithTimeout(context.Background(), stopGrace)
 	defer cancel()
 	if s.http.Shutdown(ctx) != nil {

@@ -9,11 +9,13 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+	dto "github.com/prometheus/client_model/go"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/exporters/otlp/otlpmetric/otlpmetricgrpc"
 	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracegrpc"
@@ -35,7 +37,9 @@ type Telemetry struct {
 	Meter  metric.Meter
 	// Metrics serves /metrics.
 	Metrics http.Handler
-	stops   []func(context.Context) error
+	// PublicMetrics serves those that tell no more than a probe or a TLS handshake does.
+	PublicMetrics http.Handler
+	stops         []func(context.Context) error
 }
 
 // Start sends to an OTLP receiver over gRPC, if its URL is given. The standard
@@ -48,7 +52,11 @@ func Start(ctx context.Context, service, region, otlp string) (*Telemetry, error
 		return nil, err
 	}
 	about := resource.NewSchemaless(attribute.String("service.name", "scute-"+service), attribute.String("service.version", version.String()), attribute.String("scute.region", region))
-	t := &Telemetry{Tracer: noop.Tracer{}, Metrics: promhttp.HandlerFor(registry, promhttp.HandlerOpts{})}
+	t := &Telemetry{
+		Tracer:        noop.Tracer{},
+		Metrics:       promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		PublicMetrics: promhttp.HandlerFor(public{registry}, promhttp.HandlerOpts{}),
+	}
 	readers := []sdkmetric.Option{sdkmetric.WithResource(about), sdkmetric.WithReader(scraped)}
 	if otlp != "" {
 		if u, err := url.Parse(otlp); err != nil || u.Scheme != "https" && (u.Scheme != "http" || !link.IsLoopback(u.Hostname())) {
@@ -65,6 +73,16 @@ func Start(ctx context.Context, service, region, otlp string) (*Telemetry, error
 	meters := sdkmetric.NewMeterProvider(readers...)
 	t.Meter, t.stops = meters.Meter("scute"), append(t.stops, meters.Shutdown)
 	return t, nil
+}
+
+// public gathers only the metrics that anyone may see.
+type public struct{ all prometheus.Gatherer }
+
+func (p public) Gather() ([]*dto.MetricFamily, error) {
+	families, err := p.all.Gather()
+	return slices.DeleteFunc(families, func(f *dto.MetricFamily) bool {
+		return f.GetName() != "scute_ready" && f.GetName() != "scute_certificate_expiry_timestamp_seconds"
+	}), err
 }
 
 // Stop sends what is left. A receiver that is down must not hold up the process.
