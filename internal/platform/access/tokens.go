@@ -82,7 +82,7 @@ func (t Tokens) Register(ctx context.Context, role scutev1.Role, secret string) 
 	}
 	stored := t.toStore(token, secret)
 	hash := stored.GetHash()
-	err = t.bus.Update(ctx, t.stream, bus.TokenPrefix+name, func(last bus.Message) ([]byte, error) {
+	err = t.bus.Settle(ctx, t.stream, bus.TokenPrefix+name, func(last bus.Message) ([]byte, error) {
 		if last.Sequence == 0 {
 			return proto.Marshal(stored)
 		}

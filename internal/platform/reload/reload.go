@@ -22,12 +22,11 @@ type Watcher struct {
 	PIDFile string
 	Log     *slog.Logger
 
-	// loaded is the digest of the files at the last signal.
+	// loaded is the digest of the files as the server last read them. It is empty at first.
 	loaded string
 }
 
 // Run looks at the files at each interval, until ctx ends.
-// Its first look always signals, since the files may have changed after the server started.
 func (w *Watcher) Run(ctx context.Context, interval time.Duration) {
 	ticks := time.Tick(interval)
 	var lastProblem string
@@ -47,41 +46,58 @@ func (w *Watcher) Run(ctx context.Context, interval time.Duration) {
 	}
 }
 
-// look signals the server if the files have changed since it last did.
+// look signals the server if the files have changed since it last read them.
 func (w *Watcher) look() error {
-	current, err := digest(w.Folders)
-	if err != nil || current == w.loaded {
+	digest, written, err := survey(w.Folders)
+	if err != nil || digest == w.loaded {
 		return err
+	}
+	started, err := os.Stat(w.PIDFile)
+	if err != nil {
+		return err
+	}
+	// A reload drops the clients that are just connecting, so spare a server that started with these files.
+	if w.loaded == "" && written.Before(started.ModTime()) {
+		w.loaded = digest
+		return nil
 	}
 	if err := hangUp(w.PIDFile); err != nil {
 		return err
 	}
-	w.loaded = current
+	w.loaded = digest
 	w.Log.Info("told NATS to read its certificates again")
 	return nil
 }
 
-// digest goes by content, since Kubernetes replaces a Secret's files by turning a link.
-func digest(folders []string) (string, error) {
+// survey sums up the content of the files in some folders, and says when the newest was written.
+func survey(folders []string) (digest string, written time.Time, err error) {
 	hash := sha256.New()
 	for _, folder := range folders {
 		entries, err := os.ReadDir(folder)
 		if err != nil {
-			return "", err
+			return "", written, err
 		}
 		for _, entry := range entries {
-			// Kubernetes keeps the files themselves in folders such as "..data".
+			// Kubernetes keeps the files themselves in folders such as "..data", and links to them.
 			if entry.IsDir() || strings.HasPrefix(entry.Name(), "..") {
 				continue
 			}
-			content, err := os.ReadFile(filepath.Join(folder, entry.Name()))
+			path := filepath.Join(folder, entry.Name())
+			content, err := os.ReadFile(path)
 			if err != nil {
-				return "", err
+				return "", written, err
+			}
+			info, err := os.Stat(path)
+			if err != nil {
+				return "", written, err
 			}
 			fmt.Fprintf(hash, "%q %q\n", entry.Name(), content)
+			if info.ModTime().After(written) {
+				written = info.ModTime()
+			}
 		}
 	}
-	return string(hash.Sum(nil)), nil
+	return string(hash.Sum(nil)), written, nil
 }
 
 func hangUp(pidFile string) error {

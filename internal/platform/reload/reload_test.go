@@ -10,6 +10,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -24,34 +25,59 @@ func project(t *testing.T, volume, content string) {
 	require.NoError(t, os.Rename(filepath.Join(volume, "..next"), filepath.Join(volume, "..data")))
 }
 
-func TestTheServerIsSignalledOnceForEachChange(t *testing.T) {
-	// The test's own process stands for the server.
-	received := make(chan os.Signal, 1)
-	signal.Notify(received, syscall.SIGHUP)
-	defer signal.Stop(received)
-	volume := t.TempDir()
-	project(t, volume, "first")
-	require.NoError(t, os.Symlink("..data/tls.crt", filepath.Join(volume, "tls.crt")))
-	var log bytes.Buffer
-	w := &Watcher{
-		Folders: []string{volume},
+// fixture has the test's own process stand for the server.
+type fixture struct {
+	*Watcher
+	volume   string
+	log      bytes.Buffer
+	received chan os.Signal
+}
+
+func newFixture(t *testing.T) *fixture {
+	f := &fixture{volume: t.TempDir(), received: make(chan os.Signal, 1)}
+	signal.Notify(f.received, syscall.SIGHUP)
+	t.Cleanup(func() { signal.Stop(f.received) })
+	project(t, f.volume, "first")
+	require.NoError(t, os.Symlink("..data/tls.crt", filepath.Join(f.volume, "tls.crt")))
+	f.Watcher = &Watcher{
+		Folders: []string{f.volume},
 		PIDFile: filepath.Join(t.TempDir(), "nats.pid"),
-		Log:     slog.New(slog.NewTextHandler(&log, nil)),
+		Log:     slog.New(slog.NewTextHandler(&f.log, nil)),
 	}
+	return f
+}
 
-	require.ErrorIs(t, w.look(), os.ErrNotExist)
-	require.NoError(t, os.WriteFile(w.PIDFile, nil, 0o600))
-	require.ErrorContains(t, w.look(), "holds no process id")
-	require.NoError(t, os.WriteFile(w.PIDFile, []byte(strconv.Itoa(os.Getpid())), 0o600))
-	require.NoError(t, w.look())
-	<-received
+func (f *fixture) startServer(t *testing.T, pid string, when time.Time) {
+	require.NoError(t, os.WriteFile(f.PIDFile, []byte(pid), 0o600))
+	require.NoError(t, os.Chtimes(f.PIDFile, when, when))
+}
 
-	project(t, volume, "first")
-	require.NoError(t, w.look())
-	assert.Equal(t, 1, strings.Count(log.String(), "told NATS"))
+func (f *fixture) signals() int { return strings.Count(f.log.String(), "told NATS") }
 
-	project(t, volume, "second")
-	require.NoError(t, w.look())
-	require.Equal(t, 2, strings.Count(log.String(), "told NATS"))
-	<-received
+func TestTheServerIsSignalledOnceForEachChange(t *testing.T) {
+	f := newFixture(t)
+	f.startServer(t, strconv.Itoa(os.Getpid()), time.Now().Add(time.Minute))
+	require.NoError(t, f.look())
+	project(t, f.volume, "first")
+	require.NoError(t, f.look())
+	assert.Zero(t, f.signals())
+
+	project(t, f.volume, "second")
+	require.NoError(t, f.look())
+	require.NoError(t, f.look())
+	require.Equal(t, 1, f.signals())
+	<-f.received
+}
+
+func TestAChangeFromBeforeTheFirstLookIsNotMissed(t *testing.T) {
+	f := newFixture(t)
+	earlier := time.Now().Add(-time.Minute)
+	require.ErrorIs(t, f.look(), os.ErrNotExist)
+	f.startServer(t, "", earlier)
+	require.ErrorContains(t, f.look(), "holds no process id")
+
+	f.startServer(t, strconv.Itoa(os.Getpid()), earlier)
+	require.NoError(t, f.look())
+	require.Equal(t, 1, f.signals())
+	<-f.received
 }
