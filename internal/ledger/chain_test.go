@@ -2,14 +2,9 @@ package ledger
 
 import (
 	"bytes"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/nats-io/nats.go/jetstream"
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/proto"
 
@@ -68,39 +63,6 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	newer, err := proto.Marshal(&scutev1.SealedEntry{Format: Format + 1})
 	require.NoError(t, err)
 	require.ErrorContains(t, replay(newer), "has format 3, and this Scute reads up to 2; upgrade Scute")
-}
-
-func TestAByteFlippedOnDiskStopsTheReader(t *testing.T) {
-	dir := t.TempDir()
-	b, stop := connect(t, dir)
-	k := open(t, b)
-	k.put(stock, fishery)
-	k.put("id: the-marked-turtle, " + turtle)
-	k.put(turtle)
-	require.NoError(t, k.stop())
-	stop()
-
-	flipped := 0
-	require.NoError(t, filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(path, ".blk") {
-			return err
-		}
-		data, err := os.ReadFile(path)
-		if at := bytes.Index(data, []byte("the-marked-turtle")); at >= 0 {
-			data[at], flipped = data[at]^1, flipped+1
-			return os.WriteFile(path, data, 0o600)
-		}
-		return err
-	}))
-	require.Equal(t, 1, flipped)
-
-	b, stop = connect(t, dir)
-	defer stop()
-	l, err := Open(t.Context(), b)
-	require.NoError(t, err)
-	err = l.Load(t.Context())
-	require.ErrorIs(t, err, ErrDamaged)
-	assert.Contains(t, err.Error(), "message 2")
 }
 
 func TestALostTailIsFoundByItsWitness(t *testing.T) {

@@ -21,3 +21,9 @@ var (
 func kept(name string, subjects ...string) jetstream.StreamConfig {
 	return jetstream.StreamConfig{Name: name, Subjects: subjects, DenyDelete: true, DenyPurge: true}
 }
+
+// The names of a region's ledger, and of its copy of a peer's, which ends in the peer's id.
+const (
+	LedgerStream     = "LEDGER"
+	PeerStreamPrefix = "PEER_"
+)
