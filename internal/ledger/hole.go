@@ -3,7 +3,6 @@ package ledger
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -126,11 +125,7 @@ func (c *Chains) gaps(at position.Position) (joined []gap) {
 	}
 	all = slices.DeleteFunc(all, func(g gap) bool { return g.first > g.last })
 	slices.SortFunc(all, func(a, b gap) int {
-		return cmp.Or(
-			strings.Compare(a.chain.Region, b.chain.Region),
-			strings.Compare(a.chain.Epoch, b.chain.Epoch),
-			cmp.Compare(a.first, b.first),
-		)
+		return cmp.Or(a.chain.Compare(b.chain), cmp.Compare(a.first, b.first))
 	})
 	for _, g := range all {
 		n := len(joined)
@@ -168,4 +163,16 @@ func (l *Ledger) Holes(at position.Position) []*scutev1.Hole {
 	l.mu.RLock()
 	defer l.mu.RUnlock()
 	return l.chains.Holes(l.bus.Region, at)
+}
+
+// tellsOfLoss reports whether an entry opens or settles a hole.
+func tellsOfLoss(e *scutev1.Entry) bool {
+	return e.GetLost() || e.GetSalvage() != nil || e.GetSettlement() != nil
+}
+
+// touchEveryStock has every stock judged again, since a hole may have held a record of any.
+func (s *State) touchEveryStock() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.touchAll(s.links.length)
 }

@@ -2,6 +2,7 @@
 package position
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -69,4 +70,14 @@ func Parse(token string) (Position, error) {
 func Of(token string) Position {
 	p, _ := Parse(token)
 	return p
+}
+
+// Chains lists the chains that a position has entries of, by region and epoch.
+func (p Position) Chains() []Chain {
+	return slices.SortedFunc(maps.Keys(p), Chain.Compare)
+}
+
+// Compare orders chains by region, then epoch.
+func (c Chain) Compare(other Chain) int {
+	return cmp.Or(strings.Compare(c.Region, other.Region), strings.Compare(c.Epoch, other.Epoch))
 }
