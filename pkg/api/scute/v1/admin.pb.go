@@ -620,10 +620,15 @@ func (*VerifyRequest) Descriptor() ([]byte, []int) {
 	return file_scute_v1_admin_proto_rawDescGZIP(), []int{10}
 }
 
-// Only sound chains get a response; a damaged one is an error that names the entry.
+// Only sound data gets a response. Damage is an error that names the place, and says what to do.
 type VerifyResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Chains        []*ChainSummary        `protobuf:"bytes,1,rep,name=chains,proto3" json:"chains,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Chains []*ChainSummary        `protobuf:"bytes,1,rep,name=chains,proto3" json:"chains,omitempty"`
+	// Empty for a backup.
+	Streams []*StreamSummary `protobuf:"bytes,2,rep,name=streams,proto3" json:"streams,omitempty"`
+	Holes   []*Hole          `protobuf:"bytes,3,rep,name=holes,proto3" json:"holes,omitempty"`
+	// Of a backup: the damage that was found in the region when it was made.
+	Warnings      []string `protobuf:"bytes,4,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -665,6 +670,308 @@ func (x *VerifyResponse) GetChains() []*ChainSummary {
 	return nil
 }
 
+func (x *VerifyResponse) GetStreams() []*StreamSummary {
+	if x != nil {
+		return x.Streams
+	}
+	return nil
+}
+
+func (x *VerifyResponse) GetHoles() []*Hole {
+	if x != nil {
+		return x.Holes
+	}
+	return nil
+}
+
+func (x *VerifyResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+type StreamSummary struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Stream   string                 `protobuf:"bytes,1,opt,name=stream,proto3" json:"stream,omitempty"`
+	Messages uint64                 `protobuf:"varint,2,opt,name=messages,proto3" json:"messages,omitempty"`
+	// The NATS servers whose copies were read. Empty outside a cluster.
+	Servers       []string `protobuf:"bytes,3,rep,name=servers,proto3" json:"servers,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StreamSummary) Reset() {
+	*x = StreamSummary{}
+	mi := &file_scute_v1_admin_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StreamSummary) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StreamSummary) ProtoMessage() {}
+
+func (x *StreamSummary) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StreamSummary.ProtoReflect.Descriptor instead.
+func (*StreamSummary) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *StreamSummary) GetStream() string {
+	if x != nil {
+		return x.Stream
+	}
+	return ""
+}
+
+func (x *StreamSummary) GetMessages() uint64 {
+	if x != nil {
+		return x.Messages
+	}
+	return 0
+}
+
+func (x *StreamSummary) GetServers() []string {
+	if x != nil {
+		return x.Servers
+	}
+	return nil
+}
+
+// What a restore or a salvage prints.
+type RecoveryReport struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Chains   []*ChainSummary        `protobuf:"bytes,1,rep,name=chains,proto3" json:"chains,omitempty"`
+	Holes    []*Hole                `protobuf:"bytes,2,rep,name=holes,proto3" json:"holes,omitempty"`
+	Warnings []string               `protobuf:"bytes,3,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// The tokens that were brought back, revoked ones too.
+	Tokens []*Token `protobuf:"bytes,4,rep,name=tokens,proto3" json:"tokens,omitempty"`
+	// The names of the backup's tokens that were already in use, and were left as they are.
+	KeptTokens []string `protobuf:"bytes,5,rep,name=kept_tokens,json=keptTokens,proto3" json:"kept_tokens,omitempty"`
+	// Of a salvage.
+	Streams       []*SalvagedStream `protobuf:"bytes,6,rep,name=streams,proto3" json:"streams,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RecoveryReport) Reset() {
+	*x = RecoveryReport{}
+	mi := &file_scute_v1_admin_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RecoveryReport) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RecoveryReport) ProtoMessage() {}
+
+func (x *RecoveryReport) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RecoveryReport.ProtoReflect.Descriptor instead.
+func (*RecoveryReport) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *RecoveryReport) GetChains() []*ChainSummary {
+	if x != nil {
+		return x.Chains
+	}
+	return nil
+}
+
+func (x *RecoveryReport) GetHoles() []*Hole {
+	if x != nil {
+		return x.Holes
+	}
+	return nil
+}
+
+func (x *RecoveryReport) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *RecoveryReport) GetTokens() []*Token {
+	if x != nil {
+		return x.Tokens
+	}
+	return nil
+}
+
+func (x *RecoveryReport) GetKeptTokens() []string {
+	if x != nil {
+		return x.KeptTokens
+	}
+	return nil
+}
+
+func (x *RecoveryReport) GetStreams() []*SalvagedStream {
+	if x != nil {
+		return x.Streams
+	}
+	return nil
+}
+
+type SalvagedStream struct {
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Stream string                 `protobuf:"bytes,1,opt,name=stream,proto3" json:"stream,omitempty"`
+	// Messages that were intact, that were got from a backup, and that are gone.
+	Intact        uint64 `protobuf:"varint,2,opt,name=intact,proto3" json:"intact,omitempty"`
+	Filled        uint64 `protobuf:"varint,3,opt,name=filled,proto3" json:"filled,omitempty"`
+	Lost          uint64 `protobuf:"varint,4,opt,name=lost,proto3" json:"lost,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SalvagedStream) Reset() {
+	*x = SalvagedStream{}
+	mi := &file_scute_v1_admin_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SalvagedStream) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SalvagedStream) ProtoMessage() {}
+
+func (x *SalvagedStream) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SalvagedStream.ProtoReflect.Descriptor instead.
+func (*SalvagedStream) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *SalvagedStream) GetStream() string {
+	if x != nil {
+		return x.Stream
+	}
+	return ""
+}
+
+func (x *SalvagedStream) GetIntact() uint64 {
+	if x != nil {
+		return x.Intact
+	}
+	return 0
+}
+
+func (x *SalvagedStream) GetFilled() uint64 {
+	if x != nil {
+		return x.Filled
+	}
+	return 0
+}
+
+func (x *SalvagedStream) GetLost() uint64 {
+	if x != nil {
+		return x.Lost
+	}
+	return 0
+}
+
+// The last backup or verify, on scute.checks.backup or scute.checks.verify.
+type CheckRecord struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Time  *timestamppb.Timestamp `protobuf:"bytes,1,opt,name=time,proto3" json:"time,omitempty"`
+	// What was found, each with what to do.
+	Damage []string `protobuf:"bytes,2,rep,name=damage,proto3" json:"damage,omitempty"`
+	// Set if the ledger itself has lost an entry on every server, so that no write may be acknowledged.
+	LedgerDamage  string `protobuf:"bytes,3,opt,name=ledger_damage,json=ledgerDamage,proto3" json:"ledger_damage,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CheckRecord) Reset() {
+	*x = CheckRecord{}
+	mi := &file_scute_v1_admin_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CheckRecord) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CheckRecord) ProtoMessage() {}
+
+func (x *CheckRecord) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CheckRecord.ProtoReflect.Descriptor instead.
+func (*CheckRecord) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *CheckRecord) GetTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Time
+	}
+	return nil
+}
+
+func (x *CheckRecord) GetDamage() []string {
+	if x != nil {
+		return x.Damage
+	}
+	return nil
+}
+
+func (x *CheckRecord) GetLedgerDamage() string {
+	if x != nil {
+		return x.LedgerDamage
+	}
+	return ""
+}
+
 type ChainSummary struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Region  string                 `protobuf:"bytes,1,opt,name=region,proto3" json:"region,omitempty"`
@@ -679,7 +986,7 @@ type ChainSummary struct {
 
 func (x *ChainSummary) Reset() {
 	*x = ChainSummary{}
-	mi := &file_scute_v1_admin_proto_msgTypes[12]
+	mi := &file_scute_v1_admin_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -691,7 +998,7 @@ func (x *ChainSummary) String() string {
 func (*ChainSummary) ProtoMessage() {}
 
 func (x *ChainSummary) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[12]
+	mi := &file_scute_v1_admin_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -704,7 +1011,7 @@ func (x *ChainSummary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ChainSummary.ProtoReflect.Descriptor instead.
 func (*ChainSummary) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{12}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ChainSummary) GetRegion() string {
@@ -750,7 +1057,7 @@ type BackupRequest struct {
 
 func (x *BackupRequest) Reset() {
 	*x = BackupRequest{}
-	mi := &file_scute_v1_admin_proto_msgTypes[13]
+	mi := &file_scute_v1_admin_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -762,7 +1069,7 @@ func (x *BackupRequest) String() string {
 func (*BackupRequest) ProtoMessage() {}
 
 func (x *BackupRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[13]
+	mi := &file_scute_v1_admin_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -775,7 +1082,7 @@ func (x *BackupRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupRequest.ProtoReflect.Descriptor instead.
 func (*BackupRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{13}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{17}
 }
 
 type BackupResponse struct {
@@ -787,7 +1094,7 @@ type BackupResponse struct {
 
 func (x *BackupResponse) Reset() {
 	*x = BackupResponse{}
-	mi := &file_scute_v1_admin_proto_msgTypes[14]
+	mi := &file_scute_v1_admin_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -799,7 +1106,7 @@ func (x *BackupResponse) String() string {
 func (*BackupResponse) ProtoMessage() {}
 
 func (x *BackupResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[14]
+	mi := &file_scute_v1_admin_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -812,7 +1119,7 @@ func (x *BackupResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupResponse.ProtoReflect.Descriptor instead.
 func (*BackupResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{14}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *BackupResponse) GetData() []byte {
@@ -837,7 +1144,7 @@ type BackupItem struct {
 
 func (x *BackupItem) Reset() {
 	*x = BackupItem{}
-	mi := &file_scute_v1_admin_proto_msgTypes[15]
+	mi := &file_scute_v1_admin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -849,7 +1156,7 @@ func (x *BackupItem) String() string {
 func (*BackupItem) ProtoMessage() {}
 
 func (x *BackupItem) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[15]
+	mi := &file_scute_v1_admin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -862,7 +1169,7 @@ func (x *BackupItem) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupItem.ProtoReflect.Descriptor instead.
 func (*BackupItem) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{15}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *BackupItem) GetItem() isBackupItem_Item {
@@ -935,7 +1242,7 @@ type BackupHead struct {
 
 func (x *BackupHead) Reset() {
 	*x = BackupHead{}
-	mi := &file_scute_v1_admin_proto_msgTypes[16]
+	mi := &file_scute_v1_admin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -947,7 +1254,7 @@ func (x *BackupHead) String() string {
 func (*BackupHead) ProtoMessage() {}
 
 func (x *BackupHead) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[16]
+	mi := &file_scute_v1_admin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -960,7 +1267,7 @@ func (x *BackupHead) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupHead.ProtoReflect.Descriptor instead.
 func (*BackupHead) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{16}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *BackupHead) GetFormat() uint32 {
@@ -992,6 +1299,7 @@ func (x *BackupHead) GetVersion() string {
 }
 
 // A stored message: a ledger entry, a token, an assessment or an alert.
+// On scute.warning it is a sentence about damage that was found when the backup was made.
 type BackupMessage struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Subject       string                 `protobuf:"bytes,1,opt,name=subject,proto3" json:"subject,omitempty"`
@@ -1002,7 +1310,7 @@ type BackupMessage struct {
 
 func (x *BackupMessage) Reset() {
 	*x = BackupMessage{}
-	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	mi := &file_scute_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1014,7 +1322,7 @@ func (x *BackupMessage) String() string {
 func (*BackupMessage) ProtoMessage() {}
 
 func (x *BackupMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	mi := &file_scute_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1027,7 +1335,7 @@ func (x *BackupMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupMessage.ProtoReflect.Descriptor instead.
 func (*BackupMessage) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *BackupMessage) GetSubject() string {
@@ -1048,7 +1356,7 @@ var File_scute_v1_admin_proto protoreflect.FileDescriptor
 
 const file_scute_v1_admin_proto_rawDesc = "" +
 	"\n" +
-	"\x14scute/v1/admin.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15scute/v1/region.proto\"\x97\x02\n" +
+	"\x14scute/v1/admin.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15scute/v1/damage.proto\x1a\x15scute/v1/region.proto\"\x97\x02\n" +
 	"\x05Token\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\"\n" +
 	"\x04role\x18\x02 \x01(\x0e2\x0e.scute.v1.RoleR\x04role\x12\x16\n" +
@@ -1076,9 +1384,33 @@ const file_scute_v1_admin_proto_rawDesc = "" +
 	"\x05grant\x18\x01 \x01(\v2\x0f.scute.v1.GrantR\x05grant\".\n" +
 	"\x10PutGrantResponse\x12\x1a\n" +
 	"\bposition\x18\x01 \x01(\tR\bposition\"\x0f\n" +
-	"\rVerifyRequest\"@\n" +
+	"\rVerifyRequest\"\xb5\x01\n" +
 	"\x0eVerifyResponse\x12.\n" +
-	"\x06chains\x18\x01 \x03(\v2\x16.scute.v1.ChainSummaryR\x06chains\"\x84\x01\n" +
+	"\x06chains\x18\x01 \x03(\v2\x16.scute.v1.ChainSummaryR\x06chains\x121\n" +
+	"\astreams\x18\x02 \x03(\v2\x17.scute.v1.StreamSummaryR\astreams\x12$\n" +
+	"\x05holes\x18\x03 \x03(\v2\x0e.scute.v1.HoleR\x05holes\x12\x1a\n" +
+	"\bwarnings\x18\x04 \x03(\tR\bwarnings\"]\n" +
+	"\rStreamSummary\x12\x16\n" +
+	"\x06stream\x18\x01 \x01(\tR\x06stream\x12\x1a\n" +
+	"\bmessages\x18\x02 \x01(\x04R\bmessages\x12\x18\n" +
+	"\aservers\x18\x03 \x03(\tR\aservers\"\x80\x02\n" +
+	"\x0eRecoveryReport\x12.\n" +
+	"\x06chains\x18\x01 \x03(\v2\x16.scute.v1.ChainSummaryR\x06chains\x12$\n" +
+	"\x05holes\x18\x02 \x03(\v2\x0e.scute.v1.HoleR\x05holes\x12\x1a\n" +
+	"\bwarnings\x18\x03 \x03(\tR\bwarnings\x12'\n" +
+	"\x06tokens\x18\x04 \x03(\v2\x0f.scute.v1.TokenR\x06tokens\x12\x1f\n" +
+	"\vkept_tokens\x18\x05 \x03(\tR\n" +
+	"keptTokens\x122\n" +
+	"\astreams\x18\x06 \x03(\v2\x18.scute.v1.SalvagedStreamR\astreams\"l\n" +
+	"\x0eSalvagedStream\x12\x16\n" +
+	"\x06stream\x18\x01 \x01(\tR\x06stream\x12\x16\n" +
+	"\x06intact\x18\x02 \x01(\x04R\x06intact\x12\x16\n" +
+	"\x06filled\x18\x03 \x01(\x04R\x06filled\x12\x12\n" +
+	"\x04lost\x18\x04 \x01(\x04R\x04lost\"z\n" +
+	"\vCheckRecord\x12.\n" +
+	"\x04time\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x16\n" +
+	"\x06damage\x18\x02 \x03(\tR\x06damage\x12#\n" +
+	"\rledger_damage\x18\x03 \x01(\tR\fledgerDamage\"\x84\x01\n" +
 	"\fChainSummary\x12\x16\n" +
 	"\x06region\x18\x01 \x01(\tR\x06region\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\tR\x05epoch\x12\x18\n" +
@@ -1134,7 +1466,7 @@ func file_scute_v1_admin_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_admin_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_scute_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
 var file_scute_v1_admin_proto_goTypes = []any{
 	(Role)(0),                     // 0: scute.v1.Role
 	(*Token)(nil),                 // 1: scute.v1.Token
@@ -1149,47 +1481,59 @@ var file_scute_v1_admin_proto_goTypes = []any{
 	(*PutGrantResponse)(nil),      // 10: scute.v1.PutGrantResponse
 	(*VerifyRequest)(nil),         // 11: scute.v1.VerifyRequest
 	(*VerifyResponse)(nil),        // 12: scute.v1.VerifyResponse
-	(*ChainSummary)(nil),          // 13: scute.v1.ChainSummary
-	(*BackupRequest)(nil),         // 14: scute.v1.BackupRequest
-	(*BackupResponse)(nil),        // 15: scute.v1.BackupResponse
-	(*BackupItem)(nil),            // 16: scute.v1.BackupItem
-	(*BackupHead)(nil),            // 17: scute.v1.BackupHead
-	(*BackupMessage)(nil),         // 18: scute.v1.BackupMessage
-	(*timestamppb.Timestamp)(nil), // 19: google.protobuf.Timestamp
-	(*Grant)(nil),                 // 20: scute.v1.Grant
+	(*StreamSummary)(nil),         // 13: scute.v1.StreamSummary
+	(*RecoveryReport)(nil),        // 14: scute.v1.RecoveryReport
+	(*SalvagedStream)(nil),        // 15: scute.v1.SalvagedStream
+	(*CheckRecord)(nil),           // 16: scute.v1.CheckRecord
+	(*ChainSummary)(nil),          // 17: scute.v1.ChainSummary
+	(*BackupRequest)(nil),         // 18: scute.v1.BackupRequest
+	(*BackupResponse)(nil),        // 19: scute.v1.BackupResponse
+	(*BackupItem)(nil),            // 20: scute.v1.BackupItem
+	(*BackupHead)(nil),            // 21: scute.v1.BackupHead
+	(*BackupMessage)(nil),         // 22: scute.v1.BackupMessage
+	(*timestamppb.Timestamp)(nil), // 23: google.protobuf.Timestamp
+	(*Grant)(nil),                 // 24: scute.v1.Grant
+	(*Hole)(nil),                  // 25: scute.v1.Hole
 }
 var file_scute_v1_admin_proto_depIdxs = []int32{
 	0,  // 0: scute.v1.Token.role:type_name -> scute.v1.Role
-	19, // 1: scute.v1.Token.expires:type_name -> google.protobuf.Timestamp
-	19, // 2: scute.v1.Token.created:type_name -> google.protobuf.Timestamp
-	19, // 3: scute.v1.Token.revoked:type_name -> google.protobuf.Timestamp
+	23, // 1: scute.v1.Token.expires:type_name -> google.protobuf.Timestamp
+	23, // 2: scute.v1.Token.created:type_name -> google.protobuf.Timestamp
+	23, // 3: scute.v1.Token.revoked:type_name -> google.protobuf.Timestamp
 	1,  // 4: scute.v1.StoredToken.token:type_name -> scute.v1.Token
 	1,  // 5: scute.v1.CreateTokenRequest.token:type_name -> scute.v1.Token
 	1,  // 6: scute.v1.CreateTokenResponse.token:type_name -> scute.v1.Token
 	1,  // 7: scute.v1.ListTokensResponse.tokens:type_name -> scute.v1.Token
 	1,  // 8: scute.v1.RevokeTokenResponse.token:type_name -> scute.v1.Token
-	20, // 9: scute.v1.PutGrantRequest.grant:type_name -> scute.v1.Grant
-	13, // 10: scute.v1.VerifyResponse.chains:type_name -> scute.v1.ChainSummary
-	17, // 11: scute.v1.BackupItem.head:type_name -> scute.v1.BackupHead
-	18, // 12: scute.v1.BackupItem.message:type_name -> scute.v1.BackupMessage
-	19, // 13: scute.v1.BackupHead.time:type_name -> google.protobuf.Timestamp
-	3,  // 14: scute.v1.AdminService.CreateToken:input_type -> scute.v1.CreateTokenRequest
-	5,  // 15: scute.v1.AdminService.ListTokens:input_type -> scute.v1.ListTokensRequest
-	7,  // 16: scute.v1.AdminService.RevokeToken:input_type -> scute.v1.RevokeTokenRequest
-	9,  // 17: scute.v1.AdminService.PutGrant:input_type -> scute.v1.PutGrantRequest
-	11, // 18: scute.v1.AdminService.Verify:input_type -> scute.v1.VerifyRequest
-	14, // 19: scute.v1.AdminService.Backup:input_type -> scute.v1.BackupRequest
-	4,  // 20: scute.v1.AdminService.CreateToken:output_type -> scute.v1.CreateTokenResponse
-	6,  // 21: scute.v1.AdminService.ListTokens:output_type -> scute.v1.ListTokensResponse
-	8,  // 22: scute.v1.AdminService.RevokeToken:output_type -> scute.v1.RevokeTokenResponse
-	10, // 23: scute.v1.AdminService.PutGrant:output_type -> scute.v1.PutGrantResponse
-	12, // 24: scute.v1.AdminService.Verify:output_type -> scute.v1.VerifyResponse
-	15, // 25: scute.v1.AdminService.Backup:output_type -> scute.v1.BackupResponse
-	20, // [20:26] is the sub-list for method output_type
-	14, // [14:20] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	24, // 9: scute.v1.PutGrantRequest.grant:type_name -> scute.v1.Grant
+	17, // 10: scute.v1.VerifyResponse.chains:type_name -> scute.v1.ChainSummary
+	13, // 11: scute.v1.VerifyResponse.streams:type_name -> scute.v1.StreamSummary
+	25, // 12: scute.v1.VerifyResponse.holes:type_name -> scute.v1.Hole
+	17, // 13: scute.v1.RecoveryReport.chains:type_name -> scute.v1.ChainSummary
+	25, // 14: scute.v1.RecoveryReport.holes:type_name -> scute.v1.Hole
+	1,  // 15: scute.v1.RecoveryReport.tokens:type_name -> scute.v1.Token
+	15, // 16: scute.v1.RecoveryReport.streams:type_name -> scute.v1.SalvagedStream
+	23, // 17: scute.v1.CheckRecord.time:type_name -> google.protobuf.Timestamp
+	21, // 18: scute.v1.BackupItem.head:type_name -> scute.v1.BackupHead
+	22, // 19: scute.v1.BackupItem.message:type_name -> scute.v1.BackupMessage
+	23, // 20: scute.v1.BackupHead.time:type_name -> google.protobuf.Timestamp
+	3,  // 21: scute.v1.AdminService.CreateToken:input_type -> scute.v1.CreateTokenRequest
+	5,  // 22: scute.v1.AdminService.ListTokens:input_type -> scute.v1.ListTokensRequest
+	7,  // 23: scute.v1.AdminService.RevokeToken:input_type -> scute.v1.RevokeTokenRequest
+	9,  // 24: scute.v1.AdminService.PutGrant:input_type -> scute.v1.PutGrantRequest
+	11, // 25: scute.v1.AdminService.Verify:input_type -> scute.v1.VerifyRequest
+	18, // 26: scute.v1.AdminService.Backup:input_type -> scute.v1.BackupRequest
+	4,  // 27: scute.v1.AdminService.CreateToken:output_type -> scute.v1.CreateTokenResponse
+	6,  // 28: scute.v1.AdminService.ListTokens:output_type -> scute.v1.ListTokensResponse
+	8,  // 29: scute.v1.AdminService.RevokeToken:output_type -> scute.v1.RevokeTokenResponse
+	10, // 30: scute.v1.AdminService.PutGrant:output_type -> scute.v1.PutGrantResponse
+	12, // 31: scute.v1.AdminService.Verify:output_type -> scute.v1.VerifyResponse
+	19, // 32: scute.v1.AdminService.Backup:output_type -> scute.v1.BackupResponse
+	27, // [27:33] is the sub-list for method output_type
+	21, // [21:27] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_admin_proto_init() }
@@ -1197,8 +1541,9 @@ func file_scute_v1_admin_proto_init() {
 	if File_scute_v1_admin_proto != nil {
 		return
 	}
+	file_scute_v1_damage_proto_init()
 	file_scute_v1_region_proto_init()
-	file_scute_v1_admin_proto_msgTypes[15].OneofWrappers = []any{
+	file_scute_v1_admin_proto_msgTypes[19].OneofWrappers = []any{
 		(*BackupItem_Head)(nil),
 		(*BackupItem_Message)(nil),
 		(*BackupItem_End)(nil),
@@ -1209,7 +1554,7 @@ func file_scute_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_admin_proto_rawDesc), len(file_scute_v1_admin_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   18,
+			NumMessages:   22,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

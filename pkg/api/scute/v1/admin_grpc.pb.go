@@ -41,7 +41,7 @@ type AdminServiceClient interface {
 	RevokeToken(ctx context.Context, in *RevokeTokenRequest, opts ...grpc.CallOption) (*RevokeTokenResponse, error)
 	// Stores a grant in the ledger.
 	PutGrant(ctx context.Context, in *PutGrantRequest, opts ...grpc.CallOption) (*PutGrantResponse, error)
-	// Reads every stored entry again, and checks the hash chains.
+	// Reads every copy of every stream that a region keeps, and checks the hash chains.
 	Verify(ctx context.Context, in *VerifyRequest, opts ...grpc.CallOption) (*VerifyResponse, error)
 	// Sends a backup file, in pieces.
 	Backup(ctx context.Context, in *BackupRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[BackupResponse], error)
@@ -138,7 +138,7 @@ type AdminServiceServer interface {
 	RevokeToken(context.Context, *RevokeTokenRequest) (*RevokeTokenResponse, error)
 	// Stores a grant in the ledger.
 	PutGrant(context.Context, *PutGrantRequest) (*PutGrantResponse, error)
-	// Reads every stored entry again, and checks the hash chains.
+	// Reads every copy of every stream that a region keeps, and checks the hash chains.
 	Verify(context.Context, *VerifyRequest) (*VerifyResponse, error)
 	// Sends a backup file, in pieces.
 	Backup(*BackupRequest, grpc.ServerStreamingServer[BackupResponse]) error

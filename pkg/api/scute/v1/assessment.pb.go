@@ -330,8 +330,10 @@ func (*ListAssessmentsRequest) Descriptor() ([]byte, []int) {
 }
 
 type ListAssessmentsResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Assessments   []*Assessment          `protobuf:"bytes,1,rep,name=assessments,proto3" json:"assessments,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Assessments []*Assessment          `protobuf:"bytes,1,rep,name=assessments,proto3" json:"assessments,omitempty"`
+	// Says so if some are damaged, and missing from the list.
+	Warnings      []string `protobuf:"bytes,2,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -369,6 +371,13 @@ func (*ListAssessmentsResponse) Descriptor() ([]byte, []int) {
 func (x *ListAssessmentsResponse) GetAssessments() []*Assessment {
 	if x != nil {
 		return x.Assessments
+	}
+	return nil
+}
+
+func (x *ListAssessmentsResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
 	}
 	return nil
 }
@@ -732,9 +741,10 @@ const file_scute_v1_assessment_proto_rawDesc = "" +
 	"assessment\x18\x01 \x01(\v2\x14.scute.v1.AssessmentR\n" +
 	"assessment\x12\x18\n" +
 	"\acreated\x18\x02 \x01(\bR\acreated\"\x18\n" +
-	"\x16ListAssessmentsRequest\"Q\n" +
+	"\x16ListAssessmentsRequest\"m\n" +
 	"\x17ListAssessmentsResponse\x126\n" +
-	"\vassessments\x18\x01 \x03(\v2\x14.scute.v1.AssessmentR\vassessments\"*\n" +
+	"\vassessments\x18\x01 \x03(\v2\x14.scute.v1.AssessmentR\vassessments\x12\x1a\n" +
+	"\bwarnings\x18\x02 \x03(\tR\bwarnings\"*\n" +
 	"\x14GetAssessmentRequest\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\"M\n" +
 	"\x15GetAssessmentResponse\x124\n" +

@@ -245,7 +245,7 @@ func (x *Settlement) GetTime() *timestamppb.Timestamp {
 // What a salvage found to be missing, beside the entries that it marks as lost in their chains.
 type Salvage struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The last entries of chains. No mark takes their place, so that a peer's copy can still arrive.
+	// The last entries of peers' chains. No mark takes their place, so that they can be copied again.
 	LostEnds      []*EntryRange   `protobuf:"bytes,1,rep,name=lost_ends,json=lostEnds,proto3" json:"lost_ends,omitempty"`
 	LostMessages  []*LostMessages `protobuf:"bytes,2,rep,name=lost_messages,json=lostMessages,proto3" json:"lost_messages,omitempty"`
 	unknownFields protoimpl.UnknownFields
