@@ -55,7 +55,10 @@ func listAssessmentsCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return show(cmd, res, func(p *term.Page) { view.Assessments(p, res.GetAssessments()) })
+			return show(cmd, res, func(p *term.Page) {
+				view.Assessments(p, res.GetAssessments())
+				view.Warnings(p, res.GetWarnings())
+			})
 		})
 }
 

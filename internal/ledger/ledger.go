@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"golang.org/x/sync/errgroup"
@@ -19,7 +20,7 @@ import (
 
 // Every region's stream has one name, so that one permission lets peers copy it and nothing else. Its subject ends in the region.
 const (
-	streamName    = "LEDGER"
+	streamName    = bus.LedgerStream
 	subjectPrefix = "scute.ledger."
 )
 
@@ -37,35 +38,11 @@ type Ledger struct {
 	written atomic.Pointer[outgoing]
 	// damage is why nothing more may be acknowledged.
 	damage atomic.Pointer[error]
+	// restored is what a restore put at the start of the region's stream.
+	restored restoreMark
 
 	peersMu sync.Mutex
 	peers   map[string]*peer
-}
-
-// feed is a stream that is being read.
-type feed struct {
-	jetstream.Stream
-	name string
-	// base is the sequence before the stream's first. It is far above 0 in a restored ledger.
-	base uint64
-
-	// mu is held while a message is applied, and read is the last that was.
-	mu   sync.Mutex
-	read atomic.Uint64
-}
-
-func newFeed(stream jetstream.Stream) *feed {
-	c := stream.CachedInfo().Config
-	base := max(1, c.FirstSeq) - 1
-	f := &feed{Stream: stream, name: c.Name, base: base}
-	f.read.Store(base)
-	return f
-}
-
-func (f *feed) lastRead() uint64 {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return f.read.Load()
 }
 
 func ownConfig(region string) jetstream.StreamConfig {
@@ -89,18 +66,50 @@ func regionOf(stream jetstream.Stream) string {
 
 // Open finds the region's stream, or creates it. Nothing is read until [Ledger.Follow] runs.
 func Open(ctx context.Context, b bus.Bus) (*Ledger, error) {
-	stream, err := b.Ensure(ctx, ownConfig(b.Region))
+	config := ownConfig(b.Region)
+	first, err := isFirstStart(ctx, b)
+	if err != nil {
+		return nil, err
+	}
+	if first {
+		config.FirstSeq = beyondEarlierStreams(time.Now())
+	}
+	stream, err := b.Ensure(ctx, config)
 	if err != nil {
 		return nil, err
 	}
 	if stored := regionOf(stream); stored != b.Region {
 		return nil, fmt.Errorf("this data belongs to the region %q, not %q; pass that as --region", stored, b.Region)
 	}
-	if err := cmp.Or(keepsEverything(stream), restoredWhole(stream)); err != nil {
+	restored, err := markOf(ctx, stream)
+	if err := cmp.Or(err, keepsEverything(stream), restored.ended(stream)); err != nil {
 		return nil, err
 	}
-	l := &Ledger{State: NewState(), bus: b, own: newFeed(stream), peers: map[string]*peer{}}
+	l := &Ledger{State: NewState(), bus: b, restored: restored, peers: map[string]*peer{}}
+	l.own = newFeed(stream, l.wantedOwn)
 	return l, l.findPeers(ctx)
+}
+
+// isFirstStart reports whether a NATS server that peers could reach has never held a region.
+// Only then is it safe to choose a first sequence: NATS purges what it finds on disk before that,
+// as it would the messages of a stream whose description is damaged.
+func isFirstStart(ctx context.Context, b bus.Bus) (bool, error) {
+	if b.Embedded {
+		return false, nil
+	}
+	_, err := b.Stream(ctx, bus.Alerts.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return true, nil
+	}
+	return false, err
+}
+
+// wantedOwn takes every entry of the region's stream, but for those of a restore that began after it was opened.
+func (l *Ledger) wantedOwn(m bus.Message, _ sealed) (bool, error) {
+	if m.Restore != "" && m.Restore != l.restored.String() {
+		return false, errors.New("a restore is filling this ledger; start Scute again when it has ended")
+	}
+	return true, nil
 }
 
 func keepsEverything(stream jetstream.Stream) error {
@@ -116,48 +125,8 @@ func keepsEverything(stream jetstream.Stream) error {
 // A fault in a peer's only stops the reading of that peer.
 func (l *Ledger) Follow(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return l.follow(ctx, l.own, func(sealed) (bool, error) { return true, nil }) })
+	group.Go(func() error { return l.follow(ctx, l.own) })
 	group.Go(func() error { return l.followPeers(ctx, group) })
-	return group.Wait()
-}
-
-// follow applies the entries of a stream that pass a test. One is decoded while the one before it is applied.
-func (l *Ledger) follow(ctx context.Context, f *feed, wanted func(sealed) (bool, error)) error {
-	type opened struct {
-		sealed
-		sequence uint64
-		err      error
-	}
-	queue := make(chan opened, 4)
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error {
-		defer close(queue)
-		return bus.Follow(ctx, f, func(m bus.Message) error {
-			if m.Sequence <= f.read.Load() {
-				return nil
-			}
-			e, err := l.unseal(m.Sequence-f.base, m.Data)
-			if e.trace = m.Trace; err == nil {
-				var ok bool
-				if ok, err = wanted(e); !ok {
-					e = sealed{}
-				}
-			}
-			select {
-			case queue <- opened{e, m.Sequence, err}:
-			case <-ctx.Done():
-			}
-			return nil
-		})
-	})
-	group.Go(func() error {
-		for o := range queue {
-			if err := l.feed(f, o.sequence, o.sealed, o.err); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 	return group.Wait()
 }
 
@@ -188,28 +157,6 @@ func (l *Ledger) Load(ctx context.Context) error {
 	return cmp.Or(<-followed, err)
 }
 
-// feed applies a message once, whether the writer or the follower has it first. An empty entry
-// is passed over. err is why the message could not be opened, which a gap before it outranks.
-func (l *Ledger) feed(f *feed, sequence uint64, e sealed, err error) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	read := f.read.Load()
-	if sequence <= read {
-		return nil
-	}
-	if sequence != read+1 {
-		return damagedf("message %d of the stream %s is missing", read+1-f.base, f.name)
-	}
-	if err == nil && e.Entry != nil {
-		err = l.apply(e)
-	}
-	if err == nil {
-		f.read.Store(sequence)
-		l.Changed.Raise()
-	}
-	return err
-}
-
 // Sync waits until everything that this region holds now has been read.
 func (l *Ledger) Sync(ctx context.Context) error {
 	return cmp.Or(l.syncOwn(ctx), l.syncPeers(ctx))
@@ -219,18 +166,20 @@ func (l *Ledger) syncOwn(ctx context.Context) error {
 	f := l.own
 	read := f.lastRead()
 	state, err := l.bus.State(ctx, f.name)
+	if err != nil {
+		return err
+	}
 	last := max(f.base, state.LastSeq)
 	switch {
-	case err != nil:
-		return err
-	case state.Msgs != last-f.base:
-		return cmp.Or(verifyStream(ctx, l.bus, f.name, func(uint64, []byte) error { return nil }), damagedf("the stream %s holds %d of its %d messages", f.name, state.Msgs, last-f.base))
-	case last < read && l.bus.Replicas > 1: // a new leader answers before it has applied its log
+	case f.replicated && last < read: // a new leader answers before it has applied its log
 		return fmt.Errorf("the stream %s is at message %d, and %d were read", f.name, last-f.base, read-f.base)
-	case last < read:
-		return damagedf("the stream %s holds %d of its %d messages", f.name, state.Msgs, read-f.base)
+	case f.replicated: // what the leader's copy lacks is read from another
+	case last < read || state.Msgs != last-f.base:
+		err := damagedf("the stream %s holds %d of its %d messages", f.name, state.Msgs, max(last, read)-f.base)
+		l.SetDamage(err)
+		return err
 	}
-	return l.Changed.Await(ctx, func() bool { return f.lastRead() >= last })
+	return l.await(ctx, f, last, func() bool { return false })
 }
 
 // Reach waits until a position has been read.

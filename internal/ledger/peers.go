@@ -18,7 +18,7 @@ import (
 
 const (
 	// peerPrefix starts the name of this region's copy of another's stream.
-	peerPrefix = "PEER_"
+	peerPrefix = bus.PeerStreamPrefix
 	// peerSilence is how long a peer, whose server sends a heartbeat each second, may be quiet.
 	peerSilence = 5 * time.Second
 )
@@ -65,7 +65,7 @@ func (l *Ledger) findPeers(ctx context.Context) error {
 		}
 		l.peersMu.Lock()
 		if l.peers[region] == nil {
-			l.peers[region] = &peer{feed: newFeed(stream)}
+			l.peers[region] = &peer{feed: newFeed(stream, wantedOf(region))}
 		}
 		l.peersMu.Unlock()
 	}
@@ -79,6 +79,11 @@ func (l *Ledger) knownPeers() map[string]*peer {
 }
 
 func (l *Ledger) followPeers(ctx context.Context, group *errgroup.Group) error {
+	// A restored ledger may have an entry that a peer has marked as lost. The first one read holds, so it goes first.
+	err := l.Changed.Await(ctx, func() bool { return l.own.lastRead() >= l.own.base+l.restored.messages })
+	if err != nil {
+		return nil //nolint:nilerr // it was told to stop
+	}
 	for following := map[string]bool{}; ; {
 		for region, p := range l.knownPeers() {
 			if !following[region] {
@@ -93,8 +98,9 @@ func (l *Ledger) followPeers(ctx context.Context, group *errgroup.Group) error {
 	}
 }
 
-func (l *Ledger) followPeer(ctx context.Context, region string, p *peer) error {
-	err := l.follow(ctx, p.feed, func(e sealed) (bool, error) {
+// wantedOf takes a peer's own entries, if this build can count them.
+func wantedOf(region string) wanted {
+	return func(_ bus.Message, e sealed) (bool, error) {
 		// A restored stream has other regions' entries too, but a region speaks only for itself.
 		if e.GetRegion() != region {
 			return false, nil
@@ -108,7 +114,11 @@ func (l *Ledger) followPeer(ctx context.Context, region string, p *peer) error {
 			return false, fmt.Errorf("its entry %d fails this build's check of %s; it may run a newer Scute", e.GetSequence(), faults[0].Field)
 		}
 		return true, nil
-	})
+	}
+}
+
+func (l *Ledger) followPeer(ctx context.Context, region string, p *peer) error {
+	err := l.follow(ctx, p.feed)
 	if err != nil {
 		l.bus.Log.ErrorContext(ctx, "stopped reading a region", "region", region, "error", err)
 		p.fault.Store(&err)
@@ -121,7 +131,7 @@ func (l *Ledger) syncPeers(ctx context.Context) error {
 	for _, p := range l.knownPeers() {
 		state, err := l.bus.State(ctx, p.name)
 		if err == nil {
-			err = l.Changed.Await(ctx, func() bool { return p.lastRead() >= state.LastSeq || p.fault.Load() != nil })
+			err = l.await(ctx, p.feed, state.LastSeq, func() bool { return p.fault.Load() != nil })
 		}
 		if err != nil {
 			return err

@@ -80,7 +80,7 @@ func TestALostTailIsFoundWhereverTheResultsWereKept(t *testing.T) {
 		}
 		b, stop, err := bus.Connect(w.ctx(), bus.Config{Data: w.config.Bus.Data, Region: suite.DefaultRegion}, w.config.Log)
 		require.NoError(t, err)
-		_, err = backup.Verify(w.ctx(), b, func([]byte) error { return nil })
+		_, err = backup.Verify(w.ctx(), b, nil, w.config.Now())
 		stop()
 		require.ErrorIs(t, err, ledger.ErrDamaged)
 	}

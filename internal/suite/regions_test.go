@@ -5,8 +5,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -132,24 +130,29 @@ func TestRegionsGoOnWhileCutOffAndThenAgree(t *testing.T) {
 	west.refuses("has not named west", "source: boats, id: 4, "+deadTurtle)
 }
 
-func (w *world) backUp() string {
+func (w *world) backUp() *backup.File {
 	var data bytes.Buffer
-	require.NoError(w.t, backup.Write(w.ctx(), w.Bus, &data, time.Now()))
-	path := filepath.Join(w.t.TempDir(), "backup")
-	require.NoError(w.t, os.WriteFile(path, data.Bytes(), 0o600))
-	return path
+	require.NoError(w.t, backup.Write(w.ctx(), w.Bus, nil, &data, time.Now()))
+	return backup.InMemory("the backup", data.Bytes())
 }
 
-func (w *world) restore(c bus.Config, paths ...string) {
+// restore fills a NATS server or a folder from backups, and starts the world on it.
+func (w *world) restore(c bus.Config, files ...*backup.File) *scutev1.RecoveryReport {
 	w.t.Helper()
-	set, err := backup.Open(paths...)
+	report, err := w.tryRestore(c, files...)
+	require.NoError(w.t, err)
+	w.config.Bus, w.position = c, ""
+	w.start()
+	return report
+}
+
+func (w *world) tryRestore(c bus.Config, files ...*backup.File) (*scutev1.RecoveryReport, error) {
+	set, err := backup.Open(files...)
 	require.NoError(w.t, err)
 	b, stop, err := bus.Connect(w.ctx(), c, w.config.Log)
 	require.NoError(w.t, err)
-	require.NoError(w.t, set.Restore(w.ctx(), b, time.Now()))
-	stop()
-	w.config.Bus, w.position = c, ""
-	w.start()
+	defer stop()
+	return set.Restore(w.ctx(), b, w.config.Now())
 }
 
 func TestARestoredRegionRejoinsWithoutForking(t *testing.T) {
@@ -163,7 +166,7 @@ func TestARestoredRegionRejoinsWithoutForking(t *testing.T) {
 	}
 	converge(t, all...)
 	west.put("source: west, " + deadTurtle)
-	lose := func(backups ...string) {
+	lose := func(backups ...*backup.File) {
 		east.stop()
 		require.NoError(t, f.Replace(t.Context(), "east"))
 		east.restore(f.Bus("east"), backups...)
@@ -227,7 +230,7 @@ func TestNATSWithholdsTheStreamsFromPeersAndServices(t *testing.T) {
 
 	east.put(deadTurtle)
 	converge(t, all...)
-	verified, err := backup.Verify(east.ctx(), east.Bus, func([]byte) error { return nil })
+	verified, err := backup.Verify(east.ctx(), east.Bus, nil, time.Now())
 	require.NoError(t, err)
 	assert.EqualValues(t, 2, verified.GetChains()[0].GetEntries())
 	pending, _, err := overheard.Pending()

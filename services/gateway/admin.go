@@ -52,17 +52,22 @@ func (a Admin) PutGrant(ctx context.Context, req *scutev1.PutGrantRequest) (*scu
 
 // Verify implements the RPC.
 func (a Admin) Verify(ctx context.Context, _ *scutev1.VerifyRequest) (*scutev1.VerifyResponse, error) {
-	res, err := backup.Verify(ctx, a.gateway.store.Bus, func([]byte) error { return nil })
+	res, err := backup.Verify(ctx, a.gateway.store.Bus, a.gateway.ledger, a.gateway.now())
 	return res, transport(err)
 }
 
 // Backup implements the RPC.
 func (a Admin) Backup(_ *scutev1.BackupRequest, stream scutev1.AdminService_BackupServer) error {
 	w := bufio.NewWriterSize(pieces{stream}, 1<<20)
-	if err := backup.Write(stream.Context(), a.gateway.store.Bus, w, a.gateway.now()); err != nil {
+	ctx, s := stream.Context(), a.gateway
+	if err := backup.Write(ctx, s.store.Bus, s.ledger, w, s.now()); err != nil {
 		return transport(err)
 	}
-	return w.Flush()
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	backup.NoteBackup(ctx, s.store.Bus, s.now())
+	return nil
 }
 
 type pieces struct {

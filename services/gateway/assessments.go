@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"context"
-	"io"
+	"fmt"
 	"slices"
 	"time"
 
@@ -16,6 +16,7 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/domain/check"
+	"github.com/scute-project/scute/internal/ledger/backup"
 	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/platform/bus"
@@ -51,12 +52,8 @@ func (a Assessments) find(ctx context.Context, field, name string) (*scutev1.Ass
 	if m.Sequence == 0 {
 		return nil, status.Errorf(codes.NotFound, "there is no assessment %q", name)
 	}
-	found := &scutev1.Assessment{}
-	zipped, err := gzip.NewReader(bytes.NewReader(m.Data))
-	if err == nil {
-		m.Data, err = io.ReadAll(zipped)
-	}
-	if err := cmp.Or(err, proto.Unmarshal(m.Data, found)); err != nil {
+	found, err := backup.DecodeAssessment(m.Data)
+	if err != nil {
 		return nil, status.Errorf(codes.DataLoss, "the assessment %q is damaged: %v", name, err)
 	}
 	return found, nil
@@ -116,20 +113,43 @@ func (a Assessments) Reassess(ctx context.Context, req *scutev1.ReassessRequest)
 
 // ListAssessments implements the RPC.
 func (a Assessments) ListAssessments(ctx context.Context, _ *scutev1.ListAssessmentsRequest) (*scutev1.ListAssessmentsResponse, error) {
-	subjects, err := a.gateway.store.Bus.Subjects(ctx, bus.Assessments.Name, bus.AssessmentPrefix+"*")
-	res := &scutev1.ListAssessmentsResponse{}
+	b := a.gateway.store.Bus
+	// The count comes first, so that one stored meanwhile is not taken for one that is missing.
+	stream, err := b.State(ctx, bus.Assessments.Name)
+	if err != nil {
+		return nil, transport(err)
+	}
+	subjects, err := b.Subjects(ctx, bus.Assessments.Name, bus.AssessmentPrefix+"*")
+	if err != nil {
+		return nil, transport(err)
+	}
+	res, unreadable := &scutev1.ListAssessmentsResponse{}, uint64(0)
 	for _, subject := range subjects {
 		found, err := a.find(ctx, "name", subject[len(bus.AssessmentPrefix):])
-		if err != nil {
+		switch status.Code(err) {
+		case codes.OK:
+			res.Assessments = append(res.Assessments, headlines(found))
+		case codes.NotFound, codes.DataLoss, codes.InvalidArgument:
+			unreadable++
+		default:
 			return nil, err
-		}
-		found.Status, res.Assessments = nil, append(res.Assessments, found)
-		for _, stock := range found.GetStocks() {
-			stock.Tuning = nil
 		}
 	}
 	slices.SortStableFunc(res.Assessments, func(x, y *scutev1.Assessment) int { return x.GetTime().AsTime().Compare(y.GetTime().AsTime()) })
-	return res, transport(err)
+	damaged := unreadable + stream.LastSeq - stream.Msgs
+	if damaged > 0 {
+		res.Warnings = []string{fmt.Sprintf(`Stored assessments that are damaged, and not listed: %d. "scute verify" says what to do.`, damaged)}
+	}
+	return res, nil
+}
+
+// headlines leaves only each stock's level and goals in an assessment.
+func headlines(a *scutev1.Assessment) *scutev1.Assessment {
+	a.Status = nil
+	for _, stock := range a.GetStocks() {
+		stock.Tuning = nil
+	}
+	return a
 }
 
 // GetAssessment implements the RPC.

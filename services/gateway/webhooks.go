@@ -50,7 +50,12 @@ func (w Webhooks) join(ctx context.Context, b bus.Bus, alerts jetstream.Stream, 
 	for _, address := range slices.Compact(slices.Sorted(slices.Values(w.URLs))) {
 		name := sha256.Sum256([]byte(address))
 		queue := bus.Queue{Name: fmt.Sprintf("webhook-%x", name[:8]), Subjects: []string{bus.AlertPrefix + ">"}, InOrder: true, OnlyNew: true, LongestWait: time.Minute}
-		loop, err := b.Join(ctx, alerts, queue, func(ctx context.Context, m bus.Message) error { return w.post(ctx, address, m.Data, now()) })
+		loop, err := b.Join(ctx, alerts, queue, func(ctx context.Context, m bus.Message) error {
+			if m.Restore != "" {
+				return nil // it was delivered before the backup
+			}
+			return w.post(ctx, address, m.Data, now())
+		})
 		if err != nil {
 			return nil, err
 		}

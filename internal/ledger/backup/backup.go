@@ -1,24 +1,19 @@
-// Package backup writes all that a region keeps to one file, checks such a file, and restores from it.
+// Package backup checks all that a region keeps, writes it to one file, checks such a file, and restores from it.
 package backup
 
 import (
-	"bufio"
 	"cmp"
 	"compress/gzip"
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"iter"
-	"os"
+	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/encoding/protodelim"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/ledger"
-	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/platform/version"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -27,152 +22,65 @@ import (
 const (
 	// format is the version of the files that this build writes, and the newest that it reads.
 	format = 1
-	// entrySubject marks a ledger entry, of whichever region.
-	entrySubject = "scute.ledger"
-	largestItem  = 64 << 20
+	// EntrySubject marks a ledger entry, of whichever region.
+	EntrySubject = "scute.ledger"
+	// warningSubject marks a sentence for whoever reads the backup. A reader that does not know it passes it over.
+	warningSubject = "scute.warning"
 )
 
-var beside = []jetstream.StreamConfig{bus.Tokens, bus.Assessments, bus.Alerts}
-
-// Verify reads every stored entry again, and checks the chains. It passes each entry to visit.
-func Verify(ctx context.Context, b bus.Bus, visit func([]byte) error) (*scutev1.VerifyResponse, error) {
-	// The results come first, since they must never be ahead of what is scanned.
-	store, err := results.Open(ctx, b)
-	if err != nil {
-		return nil, err
-	}
-	witnessed, err := store.Witnessed(ctx)
-	if err != nil {
-		return nil, err
-	}
-	chains, err := ledger.Scan(ctx, b, visit)
-	if err != nil {
-		return nil, err
-	}
-	return &scutev1.VerifyResponse{Chains: chains.Summary()}, chains.Witness(b.Region, witnessed)
+// Writer writes a backup: the messages of the streams beside the ledger, then its entries.
+type Writer struct {
+	zipped *gzip.Writer
+	count  uint64
 }
 
-// Write makes a backup, while writes go on. It refuses to copy a damaged ledger.
-func Write(ctx context.Context, b bus.Bus, w io.Writer, now time.Time) error {
-	zipped, _ := gzip.NewWriterLevel(w, gzip.BestSpeed)
-	var count uint64
-	put := func(item *scutev1.BackupItem) error {
-		_, err := protodelim.MarshalTo(zipped, item)
-		return err
-	}
-	message := func(subject string, data []byte) error {
-		count++
-		return put(&scutev1.BackupItem{Item: &scutev1.BackupItem_Message{Message: &scutev1.BackupMessage{Subject: subject, Data: data}}})
-	}
-	err := put(&scutev1.BackupItem{Item: &scutev1.BackupItem_Head{Head: &scutev1.BackupHead{Format: format, Region: b.Region, Time: timestamppb.New(now), Version: version.String()}}})
-	// The ledger comes last, so that it has every entry that an assessment or alert rests on.
-	for _, config := range beside {
-		if err == nil {
-			err = copyStream(ctx, b, config, message)
-		}
-	}
-	if err == nil {
-		_, err = Verify(ctx, b, func(data []byte) error { return message(entrySubject, data) })
-	}
-	if err != nil {
-		return err
-	}
-	return cmp.Or(put(&scutev1.BackupItem{Item: &scutev1.BackupItem_End{End: count}}), zipped.Close())
+// NewWriter begins a backup of a region.
+func NewWriter(w io.Writer, region string, now time.Time) (*Writer, error) {
+	zipped, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is a valid one
+	writer := &Writer{zipped: zipped}
+	head := &scutev1.BackupHead{Format: format, Region: region, Time: timestamppb.New(now), Version: version.String()}
+	return writer, writer.put(&scutev1.BackupItem{Item: &scutev1.BackupItem_Head{Head: head}})
 }
 
-func copyStream(ctx context.Context, b bus.Bus, config jetstream.StreamConfig, put func(subject string, data []byte) error) error {
-	stream, err := b.Ensure(ctx, config)
-	for sequence := uint64(1); err == nil && sequence <= stream.CachedInfo().State.LastSeq; sequence++ {
-		var m *jetstream.RawStreamMsg
-		if m, err = stream.GetMsg(ctx, sequence); err != nil {
-			return fmt.Errorf("message %d of the stream %s: %w", sequence, config.Name, err)
-		}
-		err = put(m.Subject, m.Data)
-	}
+func (w *Writer) put(item *scutev1.BackupItem) error {
+	_, err := protodelim.MarshalTo(w.zipped, item)
 	return err
 }
 
-// file is a backup on disk. Its head is known once it has been read.
-type file struct {
-	path string
-	head *scutev1.BackupHead
+// Put adds a stored message.
+func (w *Writer) Put(subject string, data []byte) error {
+	w.count++
+	message := &scutev1.BackupMessage{Subject: subject, Data: data}
+	return w.put(&scutev1.BackupItem{Item: &scutev1.BackupItem_Message{Message: message}})
 }
 
-// messages yields the file's messages, and an error unless it is whole.
-func (f *file) messages() iter.Seq2[*scutev1.BackupMessage, error] {
-	return func(yield func(*scutev1.BackupMessage, error) bool) {
-		if err := f.read(yield); err != nil {
-			yield(nil, fmt.Errorf("%s: %w", f.path, err))
+// Finish adds some warnings and the end, without which no reader takes the backup.
+func (w *Writer) Finish(warnings []string) error {
+	for _, warning := range warnings {
+		if err := w.Put(warningSubject, []byte(warning)); err != nil {
+			return err
 		}
 	}
+	return cmp.Or(w.put(&scutev1.BackupItem{Item: &scutev1.BackupItem_End{End: w.count}}), w.zipped.Close())
 }
 
-func (f *file) read(yield func(*scutev1.BackupMessage, error) bool) error {
-	raw, err := os.Open(f.path)
+// Write makes a backup, while writes go on. Damage does not stop it, as long as the whole ledger can be had
+// from the stream's other copies or from a running service, which may be nil. The backup then has a warning.
+func Write(ctx context.Context, b bus.Bus, running *ledger.Ledger, w io.Writer, now time.Time) error {
+	writer, err := NewWriter(w, b.Region, now)
 	if err != nil {
-		return errors.Unwrap(err)
+		return err
 	}
-	defer raw.Close()
-	zipped, err := gzip.NewReader(raw)
+	found, err := examine(ctx, b, running, writer.Put)
 	if err != nil {
-		return errNotBackup
+		return err
 	}
-	in := bufio.NewReader(zipped)
-	next := func() (*scutev1.BackupItem, error) {
-		item := &scutev1.BackupItem{}
-		return item, protodelim.UnmarshalOptions{MaxSize: largestItem}.UnmarshalFrom(in, item)
+	// A backup may have had to do without a server, so it does not vouch for them all.
+	if len(found.damage) > 0 {
+		found.record(ctx, b, running, now)
 	}
-	item, _ := next()
-	if f.head = item.GetHead(); f.head.GetFormat() == 0 {
-		return errNotBackup
-	} else if f.head.GetFormat() > format {
-		return fmt.Errorf("the backup has format %d, and this Scute reads up to %d; upgrade Scute", f.head.GetFormat(), format)
+	if !found.whole {
+		return fmt.Errorf("no backup was made, since %w:\n%s", ledger.ErrDamaged, strings.Join(found.damage, "\n"))
 	}
-	for count := uint64(0); ; count++ {
-		if item, err = next(); err == nil && item.GetMessage() != nil {
-			if !yield(item.GetMessage(), nil) {
-				return nil
-			}
-			continue
-		}
-		// Reading past the end has gzip check its sum.
-		if _, after := in.ReadByte(); err != nil || item.GetItem() == nil || item.GetEnd() != count || !errors.Is(after, io.EOF) {
-			return fmt.Errorf("the backup is cut short or damaged, after %d messages", count)
-		}
-		return nil
-	}
-}
-
-var errNotBackup = errors.New(`this is not a file that "scute backup" wrote`)
-
-// entries yields the ledger entries of some backups, each once, and checks them.
-func entries(files []*file, chains *ledger.Chains) iter.Seq2[[]byte, error] {
-	return func(yield func([]byte, error) bool) {
-		for _, f := range files {
-			var sequence uint64
-			for m, err := range f.messages() {
-				fresh := false
-				if m.GetSubject() == entrySubject {
-					sequence++
-					if fresh, err = chains.Add(sequence, m.GetData()); err != nil {
-						err = fmt.Errorf("%s: %w", f.path, err)
-					}
-				}
-				if (fresh || err != nil) && !yield(m.GetData(), err) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// Check reads a backup, and checks its chains.
-func Check(path string) (*scutev1.VerifyResponse, error) {
-	chains := &ledger.Chains{}
-	for _, err := range entries([]*file{{path: path}}, chains) {
-		if err != nil {
-			return nil, err
-		}
-	}
-	return &scutev1.VerifyResponse{Chains: chains.Summary()}, nil
+	return writer.Finish(found.warnings)
 }

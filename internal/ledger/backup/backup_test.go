@@ -26,7 +26,7 @@ func TestANewerBackupIsRefused(t *testing.T) {
 	require.NoError(t, zipped.Close())
 	path := filepath.Join(t.TempDir(), "future.scute")
 	require.NoError(t, os.WriteFile(path, data.Bytes(), 0o600))
-	_, err = Open(path)
+	_, err = Open(OnDisk(path))
 	require.ErrorContains(t, err, "has format 2, and this Scute reads up to 1; upgrade Scute")
 }
 
@@ -38,7 +38,7 @@ func TestAHalfRestoredLedgerIsNeitherVerifiedNorBackedUp(t *testing.T) {
 	_, err = ledger.BeginRestore(ctx, b, "digest", 5, time.Now())
 	require.NoError(t, err)
 
-	_, err = Verify(ctx, b, func([]byte) error { return nil })
+	_, err = Verify(ctx, b, nil, time.Now())
 	require.ErrorContains(t, err, "a restore was interrupted")
-	require.ErrorContains(t, Write(ctx, b, io.Discard, time.Now()), "a restore was interrupted")
+	require.ErrorContains(t, Write(ctx, b, nil, io.Discard, time.Now()), "a restore was interrupted")
 }

@@ -11,16 +11,6 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// Chains shows the hash chains of a ledger or backup.
-func Chains(p *term.Page, headline string, res *scutev1.VerifyResponse) {
-	p.Linef("%s", headline)
-	rows := [][]string{{"Region", "Epoch", ">Entries", ">Records", "Last hash"}}
-	for _, c := range res.GetChains() {
-		rows = append(rows, []string{c.GetRegion(), c.GetEpoch(), figure.Number(float64(c.GetEntries())), figure.Number(float64(c.GetRecords())), c.GetHash()})
-	}
-	p.Table(rows)
-}
-
 // Tokens shows tokens, without their secrets.
 func Tokens(p *term.Page, tokens ...*scutev1.Token) {
 	rows := [][]string{{"Name", "Role", "Source", "Fisheries", "Created", "Ends"}}

@@ -1,0 +1,138 @@
+package backup
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/platform/bus"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+// findings is what the evidence means for an operator.
+type findings struct {
+	summary *scutev1.VerifyResponse
+	// damage has a sentence or two for each fault, with what to do.
+	damage []string
+	// warnings has the same faults, as they bear on a backup that was made in spite of them.
+	warnings []string
+	// ledgerDamage is one of those, if the region's own ledger has lost an entry on every server.
+	ledgerDamage string
+	// whole is true if every entry could be had, if only from memory.
+	whole bool
+	// unreached names the servers whose copies were not read.
+	unreached []string
+}
+
+const (
+	backUpFromMemory = `Do not stop the gateway yet: it holds every entry in memory. Run "scute backup FILE" against it, ` +
+		`and restore that file into a new data folder or empty NATS servers.`
+	salvageLedger = `If a gateway is still running, it holds every entry in memory: run "scute backup FILE" against it, ` +
+		`and restore that file. If none is, run "scute salvage", which keeps every intact entry, and name a backup to fill the holes.`
+	salvageBeside = `The ledger is not harmed. To get back what is lost, stop Scute and run "scute salvage" with a backup.`
+)
+
+// judge says what is damaged, and the least harmful way to mend it. fromGateway is true if a gateway's memory was at hand.
+func (e evidence) judge(region string, fromGateway bool) findings {
+	f := findings{
+		summary: &scutev1.VerifyResponse{Chains: e.Chains.Summary(), Holes: e.Chains.Holes(region, nil)},
+		whole:   e.Broken == nil,
+	}
+	for _, c := range e.streams() {
+		f.summary.Streams = append(f.summary.Streams, &scutev1.StreamSummary{Stream: c.Stream, Messages: c.Messages, Servers: c.Servers})
+		f.unreached = append(f.unreached, c.Unreached...)
+	}
+	f.unreached = slices.Compact(slices.Sorted(slices.Values(f.unreached)))
+
+	if slices.ContainsFunc(e.streams(), mayBeElsewhere) {
+		f.damage = []string{fmt.Sprintf("A message is damaged on every NATS server that answers. %s may have it: "+
+			"wipe no server, and verify again when all are up.", figure.List(f.unreached))}
+		f.warnings = f.damage
+		return f
+	}
+	advice := salvageLedger
+	if fromGateway && f.whole {
+		advice = backUpFromMemory
+	}
+	for i, where := range e.ledgerLosses(region) {
+		if where == "" {
+			continue
+		}
+		f.damage = append(f.damage, where+" "+advice)
+		f.warnings = append(f.warnings, where+" The backup has every entry all the same, from the gateway's memory. Restore it.")
+		if i == 0 {
+			f.ledgerDamage = where + " " + advice
+		}
+	}
+	for _, c := range e.beside {
+		if c.Lost.Count > 0 {
+			f.damage = append(f.damage, besideLoss(c)+" "+salvageBeside)
+			f.warnings = append(f.warnings, besideLoss(c)+" The backup has the stream's other messages.")
+		}
+	}
+	servers := damagedServers(e.streams(), f.unreached)
+	f.damage = append(f.damage, servers...)
+	if len(servers) > 0 {
+		f.warnings = append(f.warnings, `A NATS server has a damaged copy, and the backup was made from the others. "scute verify" names it.`)
+	}
+	return f
+}
+
+func mayBeElsewhere(c bus.Condition) bool { return c.Lost.Count > 0 && len(c.Unreached) > 0 }
+
+func loss(c bus.Condition) string { return fmt.Sprintf("The stream %s has lost %s.", c.Stream, c.Lost) }
+
+// ledgerLosses says what the region's own stream has lost, and then each copy of a peer's. Each may be "".
+func (e evidence) ledgerLosses(region string) []string {
+	losses := make([]string, len(e.Streams))
+	for i, c := range e.Streams {
+		if c.Lost.Count > 0 {
+			losses[i] = loss(c)
+		}
+	}
+	switch {
+	case losses[0] != "":
+	case e.OwnBroken:
+		losses[0] = fmt.Sprintf("In the stream %s, %s.", bus.LedgerStream, e.Broken.Where)
+	case e.FromMemory[region] > 0:
+		losses[0] = fmt.Sprintf("The stream %s has lost its last entries: %d.", bus.LedgerStream, e.FromMemory[region])
+	case e.Broken != nil && !slices.ContainsFunc(losses, func(loss string) bool { return loss != "" }):
+		losses = append(losses, fmt.Sprintf("In the copy of a peer's ledger, %s.", e.Broken.Where))
+	}
+	return losses
+}
+
+func besideLoss(c bus.Condition) string {
+	if c.Stream == bus.Tokens.Name {
+		return loss(c) + ` That may be a revocation, so look through "scute token list".`
+	}
+	return loss(c)
+}
+
+// damagedServers names each server of a cluster that lacks what another has. If it is the only one,
+// to wipe it loses nothing, while a restore would lose the latest writes.
+func damagedServers(streams []bus.Condition, unreached []string) (damage []string) {
+	lacking := map[string][]string{}
+	for _, c := range streams {
+		for server, numbers := range c.Lacking {
+			lacking[server] = append(lacking[server], fmt.Sprintf("%s of the stream %s", numbers, c.Stream))
+		}
+	}
+	for _, server := range slices.Sorted(maps.Keys(lacking)) {
+		damage = append(damage, fmt.Sprintf("The NATS server %s has lost %s; another server has a sound copy.", server, figure.List(lacking[server])))
+	}
+	switch {
+	case len(lacking) == 0:
+		return nil
+	case len(unreached) > 0:
+		return append(damage, fmt.Sprintf("Wipe no server until %s answers, and then verify again.", figure.List(unreached)))
+	case len(lacking) > 1:
+		// A wiped server copies the leader's stream, which may be the other damaged one.
+		return append(damage, `More than one server is damaged, so wipe none yet. "scute backup" puts every message together from `+
+			"the sound copies: stop the services, make a backup with --nats, empty all the servers, and restore it.")
+	}
+	server := slices.Collect(maps.Keys(lacking))[0]
+	return append(damage, fmt.Sprintf("Nothing is lost, and no restore is needed: stop %s, empty its data folder, and start it again. "+
+		"It then copies the others. Verify again afterwards.", server))
+}
