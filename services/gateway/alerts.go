@@ -91,7 +91,11 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 	if err != nil {
 		return nil, err
 	}
-	return append(loops, a.keepReviewingSharedLimits, func(ctx context.Context) error {
+	watch, err := s.watchChecks(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return append(loops, watch, a.keepReviewingSharedLimits, func(ctx context.Context) error {
 		if err := a.reviewAll(ctx); err != nil && ctx.Err() == nil {
 			b.Log.Warn("could not check the alerts against the stored verdicts", "error", err)
 		}
@@ -166,6 +170,7 @@ func (a *alerter) raiseAll(ctx context.Context, m bus.Message) error {
 }
 
 func (a *alerter) raiseBoth(ctx context.Context, topic string, alert *scutev1.Alert) error {
+	a.allowForHoles(alert)
 	if err := a.raise(ctx, levelAlert, topic, alert); err != nil {
 		return err
 	}

@@ -45,6 +45,9 @@ func (s *Server) live(stock string) *scutev1.Status {
 	}
 	status := s.overview(query{only: stock, regions: s.regionsWithEntries()}, fisheries, stocks)
 	status.Position = at.Token()
+	if s.ledger.Damage() != nil {
+		(*figure.Notes)(&status.Notes).Addf("ledger_damaged", "The stored ledger is damaged, so no new record is taken until an operator has mended it.")
+	}
 	for _, step := range results.Models {
 		h := &scutev1.ServiceHealth{Service: string(step), Up: healths[step].up}
 		if !h.GetUp() {
@@ -144,11 +147,13 @@ func (s *Server) neighbourhood(only string, at position.Position) ([]*scutev1.Fi
 // overview orders the stocks, and judges each fishery by the weakest that it
 // takes from. It then keeps only one stock, if one is named.
 func (s *Server) overview(q query, fisheries []*scutev1.Fishery, stocks []*scutev1.StockStatus) *scutev1.Status {
+	holes := s.openHoles(q.at)
 	for _, stock := range stocks {
 		s.markStale(stock, q.at, q.regions)
+		markHoles(stock, holes)
 	}
 	slices.SortStableFunc(stocks, outlook.WorstFirst)
-	status := &scutev1.Status{Regions: q.regions}
+	status := &scutev1.Status{Regions: q.regions, Notes: holes}
 	for _, r := range q.regions {
 		if r.GetStale() {
 			(*figure.Notes)(&status.Notes).Addf("stale_region", "%s", figure.Stale(r))

@@ -29,7 +29,7 @@ func WorstFirst(a, b *scutev1.StockStatus) int {
 // Outdated returns the gaps that say that a status may not have all of the stock's records in it.
 func Outdated(stock *scutev1.StockStatus) figure.Notes {
 	return slices.DeleteFunc(figure.Notes(stock.GetNotes()).Gaps(), func(gap *scutev1.Note) bool {
-		return gap.GetCode() != "behind" && gap.GetCode() != "stale_region"
+		return !slices.Contains([]string{"behind", "stale_region", "ledger_hole"}, gap.GetCode())
 	})
 }
 
@@ -39,7 +39,11 @@ func RuleOutAllClear(stock *scutev1.StockStatus, gap *scutev1.Note) {
 		return
 	}
 	stock.Level = scutev1.Level_LEVEL_INSUFFICIENT_DATA
-	stock.Reason = "This status may be out of date, which rules out an all-clear" + figure.Aside(figure.Notes{gap})
+	lack := "may be out of date"
+	if gap.GetCode() == "ledger_hole" {
+		lack = "may lack records"
+	}
+	stock.Reason = fmt.Sprintf("This status %s, which rules out an all-clear%s", lack, figure.Aside(figure.Notes{gap}))
 	if stock.GetNearLimit() {
 		stock.Reason = fmt.Sprintf("%s; %s", stock.GetReason(), Of(stock).Nearest)
 	}
