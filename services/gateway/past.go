@@ -15,6 +15,14 @@ import (
 
 const listedRevisions = 1000
 
+// How long a service that has stopped answering is waited for.
+const (
+	// assessmentPatience lets a pod be started again, perhaps on another node.
+	assessmentPatience = 2 * time.Minute
+	// readerPatience is for someone who waits at a screen, and only if the service was up when they asked.
+	readerPatience = 10 * time.Second
+)
+
 // query is a status to work out afresh.
 type query struct {
 	// only names one stock, or is empty for all.
@@ -26,10 +34,34 @@ type query struct {
 	proposal *scutev1.Proposal
 	// tunings, if it is not nil, asks for each stock's and is filled with them.
 	tunings map[string]*scutev1.Tuning
+	// awaited has the services that a reader waits for if they stop. An assessment waits for all.
+	awaited map[results.Step]bool
+}
+
+func (q query) isAssessment() bool { return q.tunings != nil }
+
+func (q query) patience(step results.Step) time.Duration {
+	switch {
+	case q.isAssessment():
+		return assessmentPatience
+	case q.awaited[step]:
+		return readerPatience
+	}
+	return 0
 }
 
 // locate finds the records and the instant of a moment. A nil moment is now.
 func (s *Server) locate(ctx context.Context, only, field string, m *scutev1.Moment) (query, error) {
+	awaited := map[results.Step]bool{}
+	for step, health := range s.healthNow() {
+		awaited[step] = health.up
+	}
+	q, err := s.findMoment(ctx, only, field, m)
+	q.awaited = awaited
+	return q, err
+}
+
+func (s *Server) findMoment(ctx context.Context, only, field string, m *scutev1.Moment) (query, error) {
 	at, err := s.reach(ctx, field+".position", m.GetPosition())
 	switch {
 	case err != nil:
@@ -65,12 +97,15 @@ func (s *Server) replay(ctx context.Context, only, field string, m *scutev1.Mome
 
 // compute has the services work out a status, and stores nothing.
 func (s *Server) compute(ctx context.Context, q query) (*scutev1.Status, error) {
+	if err := s.store.Bus.Replaced(); err != nil {
+		return nil, transport(err)
+	}
 	fisheries, definitions := s.neighbourhood(q.only, q.at)
 	var stocks []*scutev1.StockStatus
 	for _, stock := range definitions {
 		request := s.requestAt(stock.GetId(), q.at, q.then)
 		request.Proposal, request.Tune = q.proposal, q.tunings != nil
-		all, err := s.runSteps(ctx, request)
+		all, err := s.runSteps(ctx, q, request)
 		if err != nil {
 			return nil, err
 		}
@@ -83,13 +118,14 @@ func (s *Server) compute(ctx context.Context, q query) (*scutev1.Status, error) 
 	return status, nil
 }
 
-// runSteps passes a request through the services in turn. A verdict can do without pva.
-func (s *Server) runSteps(ctx context.Context, request *scutev1.Result) (stockResults, error) {
+// runSteps passes a request through the services in turn. A verdict can do without pva, but an assessment cannot.
+func (s *Server) runSteps(ctx context.Context, q query, request *scutev1.Result) (stockResults, error) {
 	all, input := stockResults{}, request
 	for _, step := range results.Models {
 		input.Tune = request.GetTune()
-		output, err := s.store.Replay(ctx, step, input)
-		if step == results.Pva && errors.Is(err, results.ErrDown) {
+		output, err := s.store.Replay(ctx, step, input, q.patience(step))
+		if step == results.Pva && errors.Is(err, results.ErrDown) && !q.isAssessment() {
+			delete(q.awaited, step)
 			output = &scutev1.Result{Failure: "it is down"}
 		} else if err != nil {
 			return nil, transport(err)

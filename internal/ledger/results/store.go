@@ -7,13 +7,10 @@ package results
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 	"sync"
-	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/proto"
 
@@ -231,41 +228,3 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 		s.own.Store(subject, last)
 	}
 }
-
-// ErrDown means that no replica of a service is connected.
-var ErrDown = errors.New("is not running")
-
-func (s Store) ask(ctx context.Context, subject string, data []byte) ([]byte, error) {
-	reply, err := s.Bus.Conn().RequestWithContext(ctx, subject, data)
-	if errors.Is(err, nats.ErrNoResponders) {
-		return nil, ErrDown
-	}
-	if err != nil {
-		return nil, err
-	}
-	return reply.Data, nil
-}
-
-// Ping asks whether a replica of a service answers within a second.
-func (s Store) Ping(ctx context.Context, step Step) error {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	_, err := s.ask(ctx, step.pingSubject(), nil)
-	return err
-}
-
-// Replay has a service compute its result from an input, and stores nothing.
-func (s Store) Replay(ctx context.Context, step Step, input *scutev1.Result) (*scutev1.Result, error) {
-	data, err := proto.Marshal(input)
-	if err == nil {
-		data, err = s.ask(ctx, step.replaySubject(), data)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s %w", step, err)
-	}
-	r := &scutev1.Result{}
-	return r, proto.Unmarshal(data, r)
-}
-
-func (s Step) pingSubject() string   { return "scute.ping." + string(s) }
-func (s Step) replaySubject() string { return "scute.replay." + string(s) }

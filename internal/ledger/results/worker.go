@@ -8,7 +8,6 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/trace"
 	"golang.org/x/sync/errgroup"
@@ -117,39 +116,4 @@ func (w Worker) compute(ctx context.Context, store Store, input *scutev1.Result)
 
 func failed(r *scutev1.Result, cause error) *scutev1.Result {
 	return &scutev1.Result{Stock: r.GetStock(), Stamp: r.GetStamp(), Request: r.GetRequest(), Failure: cause.Error()}
-}
-
-func (w Worker) answer(ctx context.Context, store Store) error {
-	conn := store.Bus.Conn()
-	for subject, handle := range map[string]nats.MsgHandler{
-		w.Step.pingSubject(): func(m *nats.Msg) { _ = m.Respond(nil) },
-		w.Step.replaySubject(): func(m *nats.Msg) {
-			input := &scutev1.Result{}
-			output, err := input, proto.Unmarshal(m.Data, input)
-			if err == nil {
-				output, err = w.compute(ctx, store, input)
-			}
-			if err == nil {
-				err = respond(m, output)
-			}
-			if err != nil {
-				_ = respond(m, failed(output, err))
-			}
-		},
-	} {
-		subscription, err := conn.QueueSubscribe(subject, string(w.Step), handle)
-		if err != nil {
-			return err
-		}
-		context.AfterFunc(ctx, func() { _ = subscription.Unsubscribe() })
-	}
-	return conn.Flush()
-}
-
-func respond(m *nats.Msg, r *scutev1.Result) error {
-	data, err := proto.Marshal(r)
-	if err != nil {
-		return err
-	}
-	return m.Respond(data)
 }
