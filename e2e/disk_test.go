@@ -2,6 +2,9 @@ package e2e
 
 import (
 	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -41,6 +44,8 @@ func TestAFullDiskAcknowledgesNothingThatItLoses(t *testing.T) {
 	err := put(n)
 	assert.Equal(t, codes.Unavailable, status.Code(err), "a retry is refused too: %v", err)
 	require.NotEmpty(t, acknowledged)
+	s.unready("the disk of --data is full")
+	assert.Contains(t, s.run("status"), stock, "the status can still be read")
 
 	s.kill()
 	s.argv = roomy
@@ -48,4 +53,65 @@ func TestAFullDiskAcknowledgesNothingThatItLoses(t *testing.T) {
 	s.ready().run("verify")
 	assert.Equal(t, acknowledged, storedTakes(t, g))
 	assert.NoError(t, put(n), "with room again, the refused batch is stored")
+}
+
+// smallDisk is a file system that only one process sees. Linux lets any user mount one, unless it is told not to.
+type smallDisk struct {
+	t   *testing.T
+	dir string
+	// user is the process that has it.
+	user *process
+}
+
+const smallDiskBytes = 16 << 20
+
+func newSmallDisk(t *testing.T) *smallDisk {
+	d := &smallDisk{t: t, dir: t.TempDir()}
+	trial := d.command("true")
+	if out, err := exec.Command(trial[0], trial[1:]...).CombinedOutput(); err != nil {
+		t.Skipf("no tmpfs can be mounted here: %v: %s", err, out)
+	}
+	return d
+}
+
+func (d *smallDisk) command(argv ...string) []string {
+	script := fmt.Sprintf(`mount -t tmpfs -o size=%d none "$0" && exec "$@"`, smallDiskBytes)
+	return append([]string{"unshare", "--map-root-user", "--mount", "sh", "-c", script, d.dir}, argv...)
+}
+
+// fill takes all the room, and returns a function that gives it back.
+func (d *smallDisk) fill() (free func()) {
+	filler := filepath.Join("/proc", fmt.Sprint(d.user.cmd.Process.Pid), "root", d.dir, "filler")
+	require.ErrorContains(d.t, os.WriteFile(filler, make([]byte, smallDiskBytes), 0o600), "no space left")
+	return func() { require.NoError(d.t, os.Remove(filler)) }
+}
+
+func TestAFullDiskIsNoticedBeforeAnyWriteFails(t *testing.T) {
+	t.Parallel()
+	story := func(t *testing.T, s *service, disk *smallDisk, advice string) {
+		s.ready()
+		free := disk.fill()
+		s.unready(advice)
+		s.run("status")
+		assert.Contains(t, s.metrics(), "\nscute_storage_used_bytes ")
+		free()
+		s.ready().run("load", stock)
+	}
+	t.Run("embedded", func(t *testing.T) {
+		t.Parallel()
+		disk := newSmallDisk(t)
+		s := &service{grpc: freeAddress(t), http: freeAddress(t)}
+		s.process = launch(t, nil, disk.command(scute, "serve", "--grpc", s.grpc, "--http", s.http, "--data", disk.dir)...)
+		disk.user = s.process
+		story(t, s, disk, "the disk of --data is full")
+		assert.Contains(t, s.metrics(), fmt.Sprintf("\nscute_storage_limit_bytes %v\n", float64(smallDiskBytes)))
+	})
+	t.Run("external", func(t *testing.T) {
+		t.Parallel()
+		disk := newSmallDisk(t)
+		address := freeAddress(t)
+		disk.user = launch(t, nil, disk.command(natsCommand(address, disk.dir)...)...)
+		s := serve(t, "--nats", address)
+		story(t, s, disk, "its disk is full")
+	})
 }
