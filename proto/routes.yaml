@@ -49,6 +49,11 @@ http:
       body: grant
     - selector: scute.v1.AdminService.Verify
       post: /v1/ledger:verify
+    - selector: scute.v1.AdminService.ListHoles
+      get: /v1/holes
+    - selector: scute.v1.AdminService.SettleHole
+      post: /v1/holes/{id}:settle
+      body: "*"
 
     # popmodel
     - selector: scute.v1.PopModelService.ListLifeHistories

@@ -24,7 +24,7 @@ const standardStream = "-"
 
 // recoveryCommands are those that find damage, and lead back from it.
 func recoveryCommands() []*cobra.Command {
-	return []*cobra.Command{verifyCommand(), backupCommand(), restoreCommand(), salvageCommand()}
+	return []*cobra.Command{verifyCommand(), backupCommand(), restoreCommand(), salvageCommand(), holesCommand()}
 }
 
 // backupTarget says where a backup goes: to a file, to standard output or into a folder.

@@ -19,6 +19,8 @@ type losses struct {
 	// ends has the chains' last entries that a salvage lacked. They may have arrived since.
 	ends        []lostEnd
 	settlements []settlement
+	// messages has what each region's salvages lacked beside the ledger.
+	messages map[string][]*scutev1.LostMessages
 }
 
 // gap is a run of missing entries in one chain.
@@ -70,6 +72,13 @@ func (l *losses) note(e *scutev1.Entry) {
 	for _, end := range e.GetSalvage().GetLostEnds() {
 		lost := gap{chain: chainOfRange(end), first: end.GetFirst(), last: end.GetLast(), before: stored}
 		l.ends = append(l.ends, lostEnd{lost, id})
+	}
+	for _, lost := range e.GetSalvage().GetLostMessages() {
+		if l.messages == nil {
+			l.messages = map[string][]*scutev1.LostMessages{}
+		}
+		dated := &scutev1.LostMessages{Stream: lost.GetStream(), Count: lost.GetCount(), Time: e.GetTime()}
+		l.messages[e.GetRegion()] = append(l.messages[e.GetRegion()], dated)
 	}
 	if e.GetSettlement() != nil {
 		settled := proto.CloneOf(e.GetSettlement())
@@ -163,6 +172,13 @@ func (l *Ledger) Holes(at position.Position) []*scutev1.Hole {
 	l.mu.RLock()
 	defer l.mu.RUnlock()
 	return l.chains.Holes(l.bus.Region, at)
+}
+
+// LostMessages returns what this region's salvages lacked beside the ledger.
+func (l *Ledger) LostMessages() []*scutev1.LostMessages {
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	return slices.Clone(l.chains.losses.messages[l.bus.Region])
 }
 
 // tellsOfLoss reports whether an entry opens or settles a hole.

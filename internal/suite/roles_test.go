@@ -31,7 +31,7 @@ var allowed = map[string]string{
 	"viewer analyst admin":          "CompareStatus WhatIf ListAssessments GetAssessment CompareAssessments",
 	"analyst admin": `ListRevisions Reassess ReproduceAssessment ListLifeHistories AnalyzeModel ProjectPopulation CompareSurveys EstimateSubadults EstimateAdultValue
 		EstimateGrowthChange AssessYield PlanCoverage AssessRisk EvaluatePbr EvaluateRvll EvaluateRules EvaluateStrategy TuneRule StartSweep GetSweep CancelSweep`,
-	"admin": "CreateToken ListTokens RevokeToken PutGrant Verify Backup",
+	"admin": "CreateToken ListTokens RevokeToken PutGrant Verify Backup ListHoles SettleHole",
 }
 
 func signInRequired(c *suite.Config) { c.Access.Required = true }

@@ -50,6 +50,8 @@ var policy = map[string]rule{
 	scutev1.AdminService_PutGrant_FullMethodName:    admins,
 	scutev1.AdminService_Verify_FullMethodName:      admins,
 	scutev1.AdminService_Backup_FullMethodName:      admins,
+	scutev1.AdminService_ListHoles_FullMethodName:   admins,
+	scutev1.AdminService_SettleHole_FullMethodName:  admins,
 
 	scutev1.PopModelService_ListLifeHistories_FullMethodName:    analysts,
 	scutev1.PopModelService_AnalyzeModel_FullMethodName:         modellers,

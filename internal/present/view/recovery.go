@@ -76,12 +76,32 @@ func openHoles(p *term.Page, all []*scutev1.Hole) {
 	Holes(p, open...)
 }
 
+// Losses shows all that salvages could not get back.
+func Losses(p *term.Page, res *scutev1.ListHolesResponse) {
+	if len(res.GetHoles()) == 0 {
+		p.Linef("The ledger has no holes.")
+	} else {
+		p.Linef("Holes in the ledger")
+	}
+	Holes(p, res.GetHoles()...)
+	if len(res.GetLostMessages()) == 0 {
+		return
+	}
+	p.Headingf("Lost beside the ledger")
+	rows := [][]string{{"Stream", ">Messages", "Salvaged at"}}
+	for _, lost := range res.GetLostMessages() {
+		rows = append(rows, []string{lost.GetStream(), whole(lost.GetCount()), figure.Clock(lost.GetTime().AsTime())})
+	}
+	p.Table(rows)
+}
+
 // Holes lists holes, each with its settlement if it has one.
 func Holes(p *term.Page, holes ...*scutev1.Hole) {
 	for _, h := range holes {
 		p.Wrap("  - ", h.GetId()+": "+figure.Hole(h)+".")
 		settled := h.GetSettlement()
 		if settled == nil {
+			p.Linef("    Not settled.")
 			continue
 		}
 		by := ""

@@ -1049,6 +1049,202 @@ func (x *ChainSummary) GetHash() string {
 	return ""
 }
 
+type ListHolesRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListHolesRequest) Reset() {
+	*x = ListHolesRequest{}
+	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListHolesRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListHolesRequest) ProtoMessage() {}
+
+func (x *ListHolesRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListHolesRequest.ProtoReflect.Descriptor instead.
+func (*ListHolesRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{17}
+}
+
+type ListHolesResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Settled ones too.
+	Holes []*Hole `protobuf:"bytes,1,rep,name=holes,proto3" json:"holes,omitempty"`
+	// The tokens, assessments and alerts that this region's salvages lacked. They bear on no level.
+	LostMessages  []*LostMessages `protobuf:"bytes,2,rep,name=lost_messages,json=lostMessages,proto3" json:"lost_messages,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListHolesResponse) Reset() {
+	*x = ListHolesResponse{}
+	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListHolesResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListHolesResponse) ProtoMessage() {}
+
+func (x *ListHolesResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListHolesResponse.ProtoReflect.Descriptor instead.
+func (*ListHolesResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *ListHolesResponse) GetHoles() []*Hole {
+	if x != nil {
+		return x.Holes
+	}
+	return nil
+}
+
+func (x *ListHolesResponse) GetLostMessages() []*LostMessages {
+	if x != nil {
+		return x.LostMessages
+	}
+	return nil
+}
+
+type SettleHoleRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    string                 `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// Required, and kept.
+	Reason        string `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SettleHoleRequest) Reset() {
+	*x = SettleHoleRequest{}
+	mi := &file_scute_v1_admin_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SettleHoleRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SettleHoleRequest) ProtoMessage() {}
+
+func (x *SettleHoleRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SettleHoleRequest.ProtoReflect.Descriptor instead.
+func (*SettleHoleRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *SettleHoleRequest) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *SettleHoleRequest) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+type SettleHoleResponse struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Position string                 `protobuf:"bytes,1,opt,name=position,proto3" json:"position,omitempty"`
+	// A hole that was already settled keeps its first settlement.
+	Hole          *Hole `protobuf:"bytes,2,opt,name=hole,proto3" json:"hole,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SettleHoleResponse) Reset() {
+	*x = SettleHoleResponse{}
+	mi := &file_scute_v1_admin_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SettleHoleResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SettleHoleResponse) ProtoMessage() {}
+
+func (x *SettleHoleResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SettleHoleResponse.ProtoReflect.Descriptor instead.
+func (*SettleHoleResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *SettleHoleResponse) GetPosition() string {
+	if x != nil {
+		return x.Position
+	}
+	return ""
+}
+
+func (x *SettleHoleResponse) GetHole() *Hole {
+	if x != nil {
+		return x.Hole
+	}
+	return nil
+}
+
 type BackupRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -1057,7 +1253,7 @@ type BackupRequest struct {
 
 func (x *BackupRequest) Reset() {
 	*x = BackupRequest{}
-	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	mi := &file_scute_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1069,7 +1265,7 @@ func (x *BackupRequest) String() string {
 func (*BackupRequest) ProtoMessage() {}
 
 func (x *BackupRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	mi := &file_scute_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1082,7 +1278,7 @@ func (x *BackupRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupRequest.ProtoReflect.Descriptor instead.
 func (*BackupRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 type BackupResponse struct {
@@ -1094,7 +1290,7 @@ type BackupResponse struct {
 
 func (x *BackupResponse) Reset() {
 	*x = BackupResponse{}
-	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	mi := &file_scute_v1_admin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1106,7 +1302,7 @@ func (x *BackupResponse) String() string {
 func (*BackupResponse) ProtoMessage() {}
 
 func (x *BackupResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	mi := &file_scute_v1_admin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1119,7 +1315,7 @@ func (x *BackupResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupResponse.ProtoReflect.Descriptor instead.
 func (*BackupResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{18}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *BackupResponse) GetData() []byte {
@@ -1144,7 +1340,7 @@ type BackupItem struct {
 
 func (x *BackupItem) Reset() {
 	*x = BackupItem{}
-	mi := &file_scute_v1_admin_proto_msgTypes[19]
+	mi := &file_scute_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1156,7 +1352,7 @@ func (x *BackupItem) String() string {
 func (*BackupItem) ProtoMessage() {}
 
 func (x *BackupItem) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[19]
+	mi := &file_scute_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1169,7 +1365,7 @@ func (x *BackupItem) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupItem.ProtoReflect.Descriptor instead.
 func (*BackupItem) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *BackupItem) GetItem() isBackupItem_Item {
@@ -1242,7 +1438,7 @@ type BackupHead struct {
 
 func (x *BackupHead) Reset() {
 	*x = BackupHead{}
-	mi := &file_scute_v1_admin_proto_msgTypes[20]
+	mi := &file_scute_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1254,7 +1450,7 @@ func (x *BackupHead) String() string {
 func (*BackupHead) ProtoMessage() {}
 
 func (x *BackupHead) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[20]
+	mi := &file_scute_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1267,7 +1463,7 @@ func (x *BackupHead) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupHead.ProtoReflect.Descriptor instead.
 func (*BackupHead) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *BackupHead) GetFormat() uint32 {
@@ -1310,7 +1506,7 @@ type BackupMessage struct {
 
 func (x *BackupMessage) Reset() {
 	*x = BackupMessage{}
-	mi := &file_scute_v1_admin_proto_msgTypes[21]
+	mi := &file_scute_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1322,7 +1518,7 @@ func (x *BackupMessage) String() string {
 func (*BackupMessage) ProtoMessage() {}
 
 func (x *BackupMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[21]
+	mi := &file_scute_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1335,7 +1531,7 @@ func (x *BackupMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupMessage.ProtoReflect.Descriptor instead.
 func (*BackupMessage) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *BackupMessage) GetSubject() string {
@@ -1416,7 +1612,17 @@ const file_scute_v1_admin_proto_rawDesc = "" +
 	"\x05epoch\x18\x02 \x01(\tR\x05epoch\x12\x18\n" +
 	"\aentries\x18\x03 \x01(\x04R\aentries\x12\x18\n" +
 	"\arecords\x18\x04 \x01(\x04R\arecords\x12\x12\n" +
-	"\x04hash\x18\x05 \x01(\tR\x04hash\"\x0f\n" +
+	"\x04hash\x18\x05 \x01(\tR\x04hash\"\x12\n" +
+	"\x10ListHolesRequest\"v\n" +
+	"\x11ListHolesResponse\x12$\n" +
+	"\x05holes\x18\x01 \x03(\v2\x0e.scute.v1.HoleR\x05holes\x12;\n" +
+	"\rlost_messages\x18\x02 \x03(\v2\x16.scute.v1.LostMessagesR\flostMessages\";\n" +
+	"\x11SettleHoleRequest\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
+	"\x06reason\x18\x02 \x01(\tR\x06reason\"T\n" +
+	"\x12SettleHoleResponse\x12\x1a\n" +
+	"\bposition\x18\x01 \x01(\tR\bposition\x12\"\n" +
+	"\x04hole\x18\x02 \x01(\v2\x0e.scute.v1.HoleR\x04hole\"\x0f\n" +
 	"\rBackupRequest\"$\n" +
 	"\x0eBackupResponse\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\"\x89\x01\n" +
@@ -1441,7 +1647,7 @@ const file_scute_v1_admin_proto_rawDesc = "" +
 	"\vROLE_VIEWER\x10\x02\x12\x10\n" +
 	"\fROLE_ANALYST\x10\x03\x12\x0e\n" +
 	"\n" +
-	"ROLE_ADMIN\x10\x042\xae\x03\n" +
+	"ROLE_ADMIN\x10\x042\xbd\x04\n" +
 	"\fAdminService\x12J\n" +
 	"\vCreateToken\x12\x1c.scute.v1.CreateTokenRequest\x1a\x1d.scute.v1.CreateTokenResponse\x12G\n" +
 	"\n" +
@@ -1449,7 +1655,10 @@ const file_scute_v1_admin_proto_rawDesc = "" +
 	"\vRevokeToken\x12\x1c.scute.v1.RevokeTokenRequest\x1a\x1d.scute.v1.RevokeTokenResponse\x12A\n" +
 	"\bPutGrant\x12\x19.scute.v1.PutGrantRequest\x1a\x1a.scute.v1.PutGrantResponse\x12;\n" +
 	"\x06Verify\x12\x17.scute.v1.VerifyRequest\x1a\x18.scute.v1.VerifyResponse\x12=\n" +
-	"\x06Backup\x12\x17.scute.v1.BackupRequest\x1a\x18.scute.v1.BackupResponse0\x01B\x94\x01\n" +
+	"\x06Backup\x12\x17.scute.v1.BackupRequest\x1a\x18.scute.v1.BackupResponse0\x01\x12D\n" +
+	"\tListHoles\x12\x1a.scute.v1.ListHolesRequest\x1a\x1b.scute.v1.ListHolesResponse\x12G\n" +
+	"\n" +
+	"SettleHole\x12\x1b.scute.v1.SettleHoleRequest\x1a\x1c.scute.v1.SettleHoleResponseB\x94\x01\n" +
 	"\fcom.scute.v1B\n" +
 	"AdminProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
@@ -1466,7 +1675,7 @@ func file_scute_v1_admin_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_admin_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
+var file_scute_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_scute_v1_admin_proto_goTypes = []any{
 	(Role)(0),                     // 0: scute.v1.Role
 	(*Token)(nil),                 // 1: scute.v1.Token
@@ -1486,54 +1695,66 @@ var file_scute_v1_admin_proto_goTypes = []any{
 	(*SalvagedStream)(nil),        // 15: scute.v1.SalvagedStream
 	(*CheckRecord)(nil),           // 16: scute.v1.CheckRecord
 	(*ChainSummary)(nil),          // 17: scute.v1.ChainSummary
-	(*BackupRequest)(nil),         // 18: scute.v1.BackupRequest
-	(*BackupResponse)(nil),        // 19: scute.v1.BackupResponse
-	(*BackupItem)(nil),            // 20: scute.v1.BackupItem
-	(*BackupHead)(nil),            // 21: scute.v1.BackupHead
-	(*BackupMessage)(nil),         // 22: scute.v1.BackupMessage
-	(*timestamppb.Timestamp)(nil), // 23: google.protobuf.Timestamp
-	(*Grant)(nil),                 // 24: scute.v1.Grant
-	(*Hole)(nil),                  // 25: scute.v1.Hole
+	(*ListHolesRequest)(nil),      // 18: scute.v1.ListHolesRequest
+	(*ListHolesResponse)(nil),     // 19: scute.v1.ListHolesResponse
+	(*SettleHoleRequest)(nil),     // 20: scute.v1.SettleHoleRequest
+	(*SettleHoleResponse)(nil),    // 21: scute.v1.SettleHoleResponse
+	(*BackupRequest)(nil),         // 22: scute.v1.BackupRequest
+	(*BackupResponse)(nil),        // 23: scute.v1.BackupResponse
+	(*BackupItem)(nil),            // 24: scute.v1.BackupItem
+	(*BackupHead)(nil),            // 25: scute.v1.BackupHead
+	(*BackupMessage)(nil),         // 26: scute.v1.BackupMessage
+	(*timestamppb.Timestamp)(nil), // 27: google.protobuf.Timestamp
+	(*Grant)(nil),                 // 28: scute.v1.Grant
+	(*Hole)(nil),                  // 29: scute.v1.Hole
+	(*LostMessages)(nil),          // 30: scute.v1.LostMessages
 }
 var file_scute_v1_admin_proto_depIdxs = []int32{
 	0,  // 0: scute.v1.Token.role:type_name -> scute.v1.Role
-	23, // 1: scute.v1.Token.expires:type_name -> google.protobuf.Timestamp
-	23, // 2: scute.v1.Token.created:type_name -> google.protobuf.Timestamp
-	23, // 3: scute.v1.Token.revoked:type_name -> google.protobuf.Timestamp
+	27, // 1: scute.v1.Token.expires:type_name -> google.protobuf.Timestamp
+	27, // 2: scute.v1.Token.created:type_name -> google.protobuf.Timestamp
+	27, // 3: scute.v1.Token.revoked:type_name -> google.protobuf.Timestamp
 	1,  // 4: scute.v1.StoredToken.token:type_name -> scute.v1.Token
 	1,  // 5: scute.v1.CreateTokenRequest.token:type_name -> scute.v1.Token
 	1,  // 6: scute.v1.CreateTokenResponse.token:type_name -> scute.v1.Token
 	1,  // 7: scute.v1.ListTokensResponse.tokens:type_name -> scute.v1.Token
 	1,  // 8: scute.v1.RevokeTokenResponse.token:type_name -> scute.v1.Token
-	24, // 9: scute.v1.PutGrantRequest.grant:type_name -> scute.v1.Grant
+	28, // 9: scute.v1.PutGrantRequest.grant:type_name -> scute.v1.Grant
 	17, // 10: scute.v1.VerifyResponse.chains:type_name -> scute.v1.ChainSummary
 	13, // 11: scute.v1.VerifyResponse.streams:type_name -> scute.v1.StreamSummary
-	25, // 12: scute.v1.VerifyResponse.holes:type_name -> scute.v1.Hole
+	29, // 12: scute.v1.VerifyResponse.holes:type_name -> scute.v1.Hole
 	17, // 13: scute.v1.RecoveryReport.chains:type_name -> scute.v1.ChainSummary
-	25, // 14: scute.v1.RecoveryReport.holes:type_name -> scute.v1.Hole
+	29, // 14: scute.v1.RecoveryReport.holes:type_name -> scute.v1.Hole
 	1,  // 15: scute.v1.RecoveryReport.tokens:type_name -> scute.v1.Token
 	15, // 16: scute.v1.RecoveryReport.streams:type_name -> scute.v1.SalvagedStream
-	23, // 17: scute.v1.CheckRecord.time:type_name -> google.protobuf.Timestamp
-	21, // 18: scute.v1.BackupItem.head:type_name -> scute.v1.BackupHead
-	22, // 19: scute.v1.BackupItem.message:type_name -> scute.v1.BackupMessage
-	23, // 20: scute.v1.BackupHead.time:type_name -> google.protobuf.Timestamp
-	3,  // 21: scute.v1.AdminService.CreateToken:input_type -> scute.v1.CreateTokenRequest
-	5,  // 22: scute.v1.AdminService.ListTokens:input_type -> scute.v1.ListTokensRequest
-	7,  // 23: scute.v1.AdminService.RevokeToken:input_type -> scute.v1.RevokeTokenRequest
-	9,  // 24: scute.v1.AdminService.PutGrant:input_type -> scute.v1.PutGrantRequest
-	11, // 25: scute.v1.AdminService.Verify:input_type -> scute.v1.VerifyRequest
-	18, // 26: scute.v1.AdminService.Backup:input_type -> scute.v1.BackupRequest
-	4,  // 27: scute.v1.AdminService.CreateToken:output_type -> scute.v1.CreateTokenResponse
-	6,  // 28: scute.v1.AdminService.ListTokens:output_type -> scute.v1.ListTokensResponse
-	8,  // 29: scute.v1.AdminService.RevokeToken:output_type -> scute.v1.RevokeTokenResponse
-	10, // 30: scute.v1.AdminService.PutGrant:output_type -> scute.v1.PutGrantResponse
-	12, // 31: scute.v1.AdminService.Verify:output_type -> scute.v1.VerifyResponse
-	19, // 32: scute.v1.AdminService.Backup:output_type -> scute.v1.BackupResponse
-	27, // [27:33] is the sub-list for method output_type
-	21, // [21:27] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	27, // 17: scute.v1.CheckRecord.time:type_name -> google.protobuf.Timestamp
+	29, // 18: scute.v1.ListHolesResponse.holes:type_name -> scute.v1.Hole
+	30, // 19: scute.v1.ListHolesResponse.lost_messages:type_name -> scute.v1.LostMessages
+	29, // 20: scute.v1.SettleHoleResponse.hole:type_name -> scute.v1.Hole
+	25, // 21: scute.v1.BackupItem.head:type_name -> scute.v1.BackupHead
+	26, // 22: scute.v1.BackupItem.message:type_name -> scute.v1.BackupMessage
+	27, // 23: scute.v1.BackupHead.time:type_name -> google.protobuf.Timestamp
+	3,  // 24: scute.v1.AdminService.CreateToken:input_type -> scute.v1.CreateTokenRequest
+	5,  // 25: scute.v1.AdminService.ListTokens:input_type -> scute.v1.ListTokensRequest
+	7,  // 26: scute.v1.AdminService.RevokeToken:input_type -> scute.v1.RevokeTokenRequest
+	9,  // 27: scute.v1.AdminService.PutGrant:input_type -> scute.v1.PutGrantRequest
+	11, // 28: scute.v1.AdminService.Verify:input_type -> scute.v1.VerifyRequest
+	22, // 29: scute.v1.AdminService.Backup:input_type -> scute.v1.BackupRequest
+	18, // 30: scute.v1.AdminService.ListHoles:input_type -> scute.v1.ListHolesRequest
+	20, // 31: scute.v1.AdminService.SettleHole:input_type -> scute.v1.SettleHoleRequest
+	4,  // 32: scute.v1.AdminService.CreateToken:output_type -> scute.v1.CreateTokenResponse
+	6,  // 33: scute.v1.AdminService.ListTokens:output_type -> scute.v1.ListTokensResponse
+	8,  // 34: scute.v1.AdminService.RevokeToken:output_type -> scute.v1.RevokeTokenResponse
+	10, // 35: scute.v1.AdminService.PutGrant:output_type -> scute.v1.PutGrantResponse
+	12, // 36: scute.v1.AdminService.Verify:output_type -> scute.v1.VerifyResponse
+	23, // 37: scute.v1.AdminService.Backup:output_type -> scute.v1.BackupResponse
+	19, // 38: scute.v1.AdminService.ListHoles:output_type -> scute.v1.ListHolesResponse
+	21, // 39: scute.v1.AdminService.SettleHole:output_type -> scute.v1.SettleHoleResponse
+	32, // [32:40] is the sub-list for method output_type
+	24, // [24:32] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_admin_proto_init() }
@@ -1543,7 +1764,7 @@ func file_scute_v1_admin_proto_init() {
 	}
 	file_scute_v1_damage_proto_init()
 	file_scute_v1_region_proto_init()
-	file_scute_v1_admin_proto_msgTypes[19].OneofWrappers = []any{
+	file_scute_v1_admin_proto_msgTypes[23].OneofWrappers = []any{
 		(*BackupItem_Head)(nil),
 		(*BackupItem_Message)(nil),
 		(*BackupItem_End)(nil),
@@ -1554,7 +1775,7 @@ func file_scute_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_admin_proto_rawDesc), len(file_scute_v1_admin_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   22,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -25,6 +25,8 @@ const (
 	AdminService_PutGrant_FullMethodName    = "/scute.v1.AdminService/PutGrant"
 	AdminService_Verify_FullMethodName      = "/scute.v1.AdminService/Verify"
 	AdminService_Backup_FullMethodName      = "/scute.v1.AdminService/Backup"
+	AdminService_ListHoles_FullMethodName   = "/scute.v1.AdminService/ListHoles"
+	AdminService_SettleHole_FullMethodName  = "/scute.v1.AdminService/SettleHole"
 )
 
 // AdminServiceClient is the client API for AdminService service.
@@ -45,6 +47,10 @@ type AdminServiceClient interface {
 	Verify(ctx context.Context, in *VerifyRequest, opts ...grpc.CallOption) (*VerifyResponse, error)
 	// Sends a backup file, in pieces.
 	Backup(ctx context.Context, in *BackupRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[BackupResponse], error)
+	// Lists what salvages could not get back.
+	ListHoles(ctx context.Context, in *ListHolesRequest, opts ...grpc.CallOption) (*ListHolesResponse, error)
+	// Stores that what a hole held has been sent again, or is given up. The status then no longer names it.
+	SettleHole(ctx context.Context, in *SettleHoleRequest, opts ...grpc.CallOption) (*SettleHoleResponse, error)
 }
 
 type adminServiceClient struct {
@@ -124,6 +130,26 @@ func (c *adminServiceClient) Backup(ctx context.Context, in *BackupRequest, opts
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type AdminService_BackupClient = grpc.ServerStreamingClient[BackupResponse]
 
+func (c *adminServiceClient) ListHoles(ctx context.Context, in *ListHolesRequest, opts ...grpc.CallOption) (*ListHolesResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListHolesResponse)
+	err := c.cc.Invoke(ctx, AdminService_ListHoles_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *adminServiceClient) SettleHole(ctx context.Context, in *SettleHoleRequest, opts ...grpc.CallOption) (*SettleHoleResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SettleHoleResponse)
+	err := c.cc.Invoke(ctx, AdminService_SettleHole_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // AdminServiceServer is the server API for AdminService service.
 // All implementations must embed UnimplementedAdminServiceServer
 // for forward compatibility.
@@ -142,6 +168,10 @@ type AdminServiceServer interface {
 	Verify(context.Context, *VerifyRequest) (*VerifyResponse, error)
 	// Sends a backup file, in pieces.
 	Backup(*BackupRequest, grpc.ServerStreamingServer[BackupResponse]) error
+	// Lists what salvages could not get back.
+	ListHoles(context.Context, *ListHolesRequest) (*ListHolesResponse, error)
+	// Stores that what a hole held has been sent again, or is given up. The status then no longer names it.
+	SettleHole(context.Context, *SettleHoleRequest) (*SettleHoleResponse, error)
 	mustEmbedUnimplementedAdminServiceServer()
 }
 
@@ -169,6 +199,12 @@ func (UnimplementedAdminServiceServer) Verify(context.Context, *VerifyRequest) (
 }
 func (UnimplementedAdminServiceServer) Backup(*BackupRequest, grpc.ServerStreamingServer[BackupResponse]) error {
 	return status.Error(codes.Unimplemented, "method Backup not implemented")
+}
+func (UnimplementedAdminServiceServer) ListHoles(context.Context, *ListHolesRequest) (*ListHolesResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListHoles not implemented")
+}
+func (UnimplementedAdminServiceServer) SettleHole(context.Context, *SettleHoleRequest) (*SettleHoleResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SettleHole not implemented")
 }
 func (UnimplementedAdminServiceServer) mustEmbedUnimplementedAdminServiceServer() {}
 func (UnimplementedAdminServiceServer) testEmbeddedByValue()                      {}
@@ -292,6 +328,42 @@ func _AdminService_Backup_Handler(srv interface{}, stream grpc.ServerStream) err
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type AdminService_BackupServer = grpc.ServerStreamingServer[BackupResponse]
 
+func _AdminService_ListHoles_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListHolesRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AdminServiceServer).ListHoles(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AdminService_ListHoles_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AdminServiceServer).ListHoles(ctx, req.(*ListHolesRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _AdminService_SettleHole_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SettleHoleRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AdminServiceServer).SettleHole(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AdminService_SettleHole_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AdminServiceServer).SettleHole(ctx, req.(*SettleHoleRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // AdminService_ServiceDesc is the grpc.ServiceDesc for AdminService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -318,6 +390,14 @@ var AdminService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Verify",
 			Handler:    _AdminService_Verify_Handler,
+		},
+		{
+			MethodName: "ListHoles",
+			Handler:    _AdminService_ListHoles_Handler,
+		},
+		{
+			MethodName: "SettleHole",
+			Handler:    _AdminService_SettleHole_Handler,
 		},
 	},
 	Streams: []grpc.StreamDesc{

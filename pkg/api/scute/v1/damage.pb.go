@@ -300,8 +300,10 @@ func (x *Salvage) GetLostMessages() []*LostMessages {
 type LostMessages struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// TOKENS, ASSESSMENTS or ALERTS.
-	Stream        string `protobuf:"bytes,1,opt,name=stream,proto3" json:"stream,omitempty"`
-	Count         uint64 `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	Stream string `protobuf:"bytes,1,opt,name=stream,proto3" json:"stream,omitempty"`
+	Count  uint64 `protobuf:"varint,2,opt,name=count,proto3" json:"count,omitempty"`
+	// When the salvage was made. Set by Scute when it is read.
+	Time          *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=time,proto3" json:"time,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -350,6 +352,13 @@ func (x *LostMessages) GetCount() uint64 {
 	return 0
 }
 
+func (x *LostMessages) GetTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Time
+	}
+	return nil
+}
+
 var File_scute_v1_damage_proto protoreflect.FileDescriptor
 
 const file_scute_v1_damage_proto_rawDesc = "" +
@@ -377,10 +386,11 @@ const file_scute_v1_damage_proto_rawDesc = "" +
 	"\x04time\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\"y\n" +
 	"\aSalvage\x121\n" +
 	"\tlost_ends\x18\x01 \x03(\v2\x14.scute.v1.EntryRangeR\blostEnds\x12;\n" +
-	"\rlost_messages\x18\x02 \x03(\v2\x16.scute.v1.LostMessagesR\flostMessages\"<\n" +
+	"\rlost_messages\x18\x02 \x03(\v2\x16.scute.v1.LostMessagesR\flostMessages\"l\n" +
 	"\fLostMessages\x12\x16\n" +
 	"\x06stream\x18\x01 \x01(\tR\x06stream\x12\x14\n" +
-	"\x05count\x18\x02 \x01(\x04R\x05countB\x95\x01\n" +
+	"\x05count\x18\x02 \x01(\x04R\x05count\x12.\n" +
+	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04timeB\x95\x01\n" +
 	"\fcom.scute.v1B\vDamageProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -413,11 +423,12 @@ var file_scute_v1_damage_proto_depIdxs = []int32{
 	5, // 5: scute.v1.Settlement.time:type_name -> google.protobuf.Timestamp
 	0, // 6: scute.v1.Salvage.lost_ends:type_name -> scute.v1.EntryRange
 	4, // 7: scute.v1.Salvage.lost_messages:type_name -> scute.v1.LostMessages
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	5, // 8: scute.v1.LostMessages.time:type_name -> google.protobuf.Timestamp
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_damage_proto_init() }
