@@ -26,6 +26,28 @@ http:
     - selector: scute.v1.GatewayService.WhatIf
       post: /v1/status:what-if
       body: "*"
+    - selector: scute.v1.GatewayService.PreviewVoid
+      post: /v1/records:preview-void
+      body: "*"
+    - selector: scute.v1.GatewayService.VoidRecords
+      post: /v1/records:void
+      body: "*"
+    - selector: scute.v1.GatewayService.OverruleRecord
+      post: /v1/records:overrule
+      body: "*"
+    - selector: scute.v1.GatewayService.ListWaitingRevisions
+      get: /v1/revisions:waiting
+    - selector: scute.v1.GatewayService.UndoAmendment
+      post: /v1/amendments/{handle}:undo
+      body: "*"
+    - selector: scute.v1.GatewayService.Redact
+      post: /v1/records:redact
+      body: "*"
+    - selector: scute.v1.GatewayService.ListBounds
+      get: /v1/bounds
+    - selector: scute.v1.GatewayService.SetBound
+      post: /v1/bounds
+      body: "*"
     - selector: scute.v1.AssessmentService.Reassess
       post: /v1/assessments
       body: "*"

@@ -1,13 +1,10 @@
 package ledger
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"iter"
-	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/scute-project/scute/internal/domain/check"
@@ -27,25 +24,32 @@ type Batch struct {
 	Grant *scutev1.Grant
 	// Settlement is stored in place of records.
 	Settlement *scutev1.Settlement
+	// Amend is carried out in place of storing records.
+	Amend *Amend
 	// Author is kept with each record.
 	Author string
+	// Admin is true if the author may overrule.
+	Admin bool
 	// Permit, if set, is asked of each record, and of the revision that it would replace. It names a field and why the writer may not.
 	Permit func(*scutev1.Record) (field, why string)
 
 	// sound is true if every record has its revision, and has passed the checks that need no ledger.
 	sound bool
-	// listReplaced asks for the records that the batch corrects or voids, which a write has no use for.
-	listReplaced bool
+	// preview is true if nothing will be stored. It asks for the records that the batch corrects or voids.
+	preview bool
 }
 
 // prepared does the work that needs no ledger, which callers can do side by side.
-func (b Batch) prepared() Batch {
+func (b Batch) prepared(now time.Time) Batch {
+	if b.Amend != nil {
+		b.Amend = b.Amend.prepared(now)
+	}
 	b.Records = slices.Clone(b.Records)
 	c := check.New()
 	for i, r := range b.Records {
 		if records.Normalize(r); b.Replace == nil {
 			if r.GetRevision() == 0 {
-				b.Records[i] = firstRevision(r)
+				b.Records[i] = withRevision(r, 1)
 			}
 			if len(c.Faults()) == 0 {
 				records.Check(c, b.Records[i])
@@ -63,6 +67,8 @@ type Refused struct {
 	Conflict bool
 	// Forbidden is true if the writer or its region may not write a record.
 	Forbidden bool
+	// Missing is true if what an amendment names is not there.
+	Missing bool
 }
 
 func (r *Refused) Error() string {
@@ -74,6 +80,13 @@ func (r *Refused) Error() string {
 type admission struct {
 	// fresh is what to append.
 	fresh []*scutev1.Record
+	// terms has those of the fresh records that are not 0.
+	terms map[*scutev1.Record]uint64
+	// amendment is stored with them. If it stands alone, it is stored even if there are none.
+	amendment   *scutev1.Amendment
+	standsAlone bool
+	// report is that of an amendment.
+	report *scutev1.AmendmentReport
 	// outcomes has one for each record of the batch, then one for each void that a replacement adds.
 	outcomes []scutev1.Outcome
 	refused  *Refused
@@ -114,13 +127,17 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 		d.checkGrant()
 		return d.admission
 	}
+	if b.Amend != nil {
+		d.amend()
+		return d.admission
+	}
 	all := slices.Clone(b.Records)
-	for i, r := range all {
-		if r.GetRevision() == 0 {
+	if b.Replace != nil {
+		for i, r := range all {
 			all[i] = d.numbered(r)
 		}
+		all = append(all, d.leftOut(all, b.Replace)...)
 	}
-	all = append(all, d.leftOut(all, b.Replace)...)
 	d.outcomes = make([]scutev1.Outcome, len(all))
 	c := check.New()
 	for i, r := range all {
@@ -131,7 +148,7 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 	// matter, and only if it is sound, so that one fault does not echo.
 	if d.refused == nil {
 		for i, r := range all {
-			if d.outcomes[i] != scutev1.Outcome_OUTCOME_DUPLICATE && d.counts(r) {
+			if !isResend(d.outcomes[i]) && d.counts(r) {
 				d.checkTies(c, r)
 				c = d.blame(i, c)
 			}
@@ -140,7 +157,7 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 	if d.refused != nil {
 		d.fresh = nil
 		for i, outcome := range d.outcomes {
-			if outcome != scutev1.Outcome_OUTCOME_REFUSED && outcome != scutev1.Outcome_OUTCOME_DUPLICATE {
+			if outcome != scutev1.Outcome_OUTCOME_REFUSED && !isResend(outcome) {
 				d.outcomes[i] = scutev1.Outcome_OUTCOME_NOT_STORED
 			}
 		}
@@ -148,56 +165,14 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 	return d.admission
 }
 
+// isResend reports whether an outcome is that of a record which adds nothing to the ledger.
+func isResend(outcome scutev1.Outcome) bool {
+	return outcome == scutev1.Outcome_OUTCOME_DUPLICATE || outcome == scutev1.Outcome_OUTCOME_SET_ASIDE
+}
+
 // storedRecord is the stored revision of a record that counts, or nil.
 func (d *draft) storedRecord(key records.Key) *scutev1.Record {
 	return d.stored.record(d.stored.current(d.stored.history(key)))
-}
-
-func firstRevision(r *scutev1.Record) *scutev1.Record {
-	first := &scutev1.Record{Source: r.GetSource(), Id: r.GetId(), Revision: 1, Void: r.GetVoid(), Body: r.GetBody()}
-	first.ProtoReflect().SetUnknown(r.ProtoReflect().GetUnknown())
-	return first
-}
-
-// numbered returns a copy of a replacement's record that came without a revision, with the one that it gets.
-func (d *draft) numbered(r *scutev1.Record) *scutev1.Record {
-	next := firstRevision(r)
-	if old := d.storedRecord(records.KeyOf(r)); old != nil {
-		next.Revision = old.GetRevision()
-		if _, differ := records.Diff(old, r); differ {
-			next.Revision = after(old)
-		}
-	}
-	return next
-}
-
-// after is the next revision. At the last possible one it stays, and is then refused as a conflict.
-func after(r *scutev1.Record) uint32 { return min(r.GetRevision(), math.MaxUint32-1) + 1 }
-
-// leftOut returns voids for the records that a replacement does not have.
-func (d *draft) leftOut(all []*scutev1.Record, replace *scutev1.Replacement) []*scutev1.Record {
-	if replace == nil {
-		return nil
-	}
-	source, known := d.stored.sources.numbers[replace.GetSource()]
-	if !known {
-		return nil
-	}
-	sent := map[uint32]bool{}
-	for _, r := range all {
-		sent[d.stored.history(records.KeyOf(r))] = true
-	}
-	var voids []*scutev1.Record
-	for _, history := range d.stored.bySource[source] {
-		if sent[history] || !bytes.HasPrefix(d.stored.id(history), []byte(replace.GetIdPrefix())) {
-			continue
-		}
-		if old := d.stored.record(d.stored.current(history)); old.GetBody() != nil {
-			voids = append(voids, &scutev1.Record{Source: old.GetSource(), Id: old.GetId(), Revision: after(old), Void: true})
-		}
-	}
-	slices.SortFunc(voids, func(a, b *scutev1.Record) int { return strings.Compare(a.GetId(), b.GetId()) })
-	return voids
 }
 
 // permitted comes before all else, since even a refusal tells what is stored.
@@ -206,16 +181,36 @@ func (d *draft) permitted(c check.Checker, r *scutev1.Record, history uint32) bo
 		return true
 	}
 	field, why := d.Permit(r)
-	for old := d.stored.strongest(history); old != nil && why == ""; old = d.stored.weaker(old) {
-		if _, why = d.Permit(d.stored.record(old)); why != "" {
-			field, why = "id", "the record stored under this id is not one that this writer may change"
-		}
+	if why == "" && !d.mayChange(history) {
+		field, why = "id", "the record stored under this id is not one that this writer may change"
 	}
 	if why != "" {
 		c.Failf(field, "%s", why)
 		d.refusal().Forbidden = true
 	}
 	return why == ""
+}
+
+// mayChange reports whether the writer could have written every revision of a stored record.
+func (d *draft) mayChange(history uint32) bool {
+	if d.Permit == nil {
+		return true
+	}
+	for old := d.stored.strongest(history); old != nil; old = d.stored.weaker(old) {
+		_, why := d.Permit(d.stored.record(old))
+		if why != "" {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *draft) checkOwners(c check.Checker, r *scutev1.Record) {
+	d.owned(c, "source", subject{"source", r.GetSource()})
+	about, isDefinition := defines(r)
+	if isDefinition {
+		d.owned(c, about.kind+".id", about)
+	}
 }
 
 // owned refuses what the merge would hold back.
@@ -243,89 +238,6 @@ func (d *draft) checkGrant() {
 	d.blame(0, c)
 }
 
-// twin compares a record with those of the same revision. clash is the last difference found.
-func twin(r *scutev1.Record, others []*scutev1.Record) (same bool, clash records.Difference) {
-	for _, old := range others {
-		var differ bool
-		if clash, differ = records.Diff(r, old); !differ {
-			return true, clash
-		}
-	}
-	return false, clash
-}
-
-func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outcome {
-	key := records.KeyOf(r)
-	history, added := d.stored.history(key), d.added[key]
-	if !d.permitted(c, r, history) {
-		return scutev1.Outcome_OUTCOME_REFUSED
-	}
-	var stored, earlier []*scutev1.Record
-	for old := d.stored.strongest(history); old != nil; old = d.stored.weaker(old) {
-		if old.number == r.GetRevision() && d.stored.allows(old) {
-			stored = append(stored, d.stored.record(old))
-		}
-	}
-	before := d.stored.record(d.stored.current(history))
-	for a := added; a != nil; a = a.earlier {
-		if a.record.GetRevision() == r.GetRevision() {
-			earlier = append(earlier, a.record)
-		}
-		if a.record.GetRevision() > before.GetRevision() {
-			before = a.record
-		}
-	}
-	// A duplicate comes first, so that it stays harmless even if the checks grow stricter.
-	duplicate, clash := twin(r, slices.Concat(earlier, stored))
-	if duplicate {
-		return scutev1.Outcome_OUTCOME_DUPLICATE
-	}
-	if !d.sound {
-		records.Check(c, r)
-	}
-	d.owned(c, "source", subject{"source", key.Source})
-	if about, ok := defines(r); ok {
-		d.owned(c, about.kind+".id", about)
-	}
-	switch {
-	case len(c.Faults()) > 0:
-	case len(stored) > 0:
-		c.Failf(clash.Field, "%s, but revision %d of %s is stored with %s; to correct it, send revision %d", clash.A, r.GetRevision(), key, clash.B, after(before))
-		d.refusal().Conflict = true
-	case len(earlier) > 0:
-		c.Failf(clash.Field, "%s, but %s came earlier with the same revision and %s; give each record its own id", clash.A, key, clash.B)
-	}
-	if len(c.Faults()) > 0 {
-		return scutev1.Outcome_OUTCOME_REFUSED
-	}
-	d.added[key], d.fresh = &addition{r, added}, append(d.fresh, r)
-	for _, sc := range scopes(r) {
-		d.scoped[sc] = append(d.scoped[sc], r)
-	}
-	switch {
-	case before.GetRevision() > r.GetRevision():
-		return scutev1.Outcome_OUTCOME_SUPERSEDED
-	case r.GetVoid():
-		d.noteReplaced(index, scutev1.Outcome_OUTCOME_VOIDED, before)
-		return scutev1.Outcome_OUTCOME_VOIDED
-	case before.GetBody() != nil:
-		d.noteReplaced(index, scutev1.Outcome_OUTCOME_CORRECTED, before)
-		return scutev1.Outcome_OUTCOME_CORRECTED
-	}
-	return scutev1.Outcome_OUTCOME_CREATED
-}
-
-func (d *draft) noteReplaced(index int, outcome scutev1.Outcome, stored *scutev1.Record) {
-	if !d.listReplaced || stored.GetBody() == nil {
-		return
-	}
-	d.replaced = append(d.replaced, &scutev1.ReplacedRecord{
-		Index:   uint32(index),
-		Outcome: outcome,
-		Stored:  stored,
-	})
-}
-
 func (d *draft) refusal() *Refused {
 	d.refused = cmp.Or(d.refused, &Refused{Refusal: &scutev1.Refusal{}})
 	return d.refused
@@ -333,10 +245,17 @@ func (d *draft) refusal() *Refused {
 
 // blame books the faults in c to a record, and returns an empty checker.
 func (d *draft) blame(i int, c check.Checker) check.Checker {
+	if len(c.Faults()) > 0 {
+		d.outcomes[i] = scutev1.Outcome_OUTCOME_REFUSED
+	}
+	return d.refuse(i, c)
+}
+
+// refuse is [draft.blame] for a batch that has no outcomes.
+func (d *draft) refuse(i int, c check.Checker) check.Checker {
 	if len(c.Faults()) == 0 {
 		return c
 	}
-	d.outcomes[i] = scutev1.Outcome_OUTCOME_REFUSED
 	refused := d.refusal()
 	for _, f := range c.Faults() {
 		if refused.Total++; len(refused.Faults) < maxFaults {
@@ -346,16 +265,21 @@ func (d *draft) blame(i int, c check.Checker) check.Checker {
 	return check.New()
 }
 
-// counts reports whether a record, of the batch or one that counts in the store, has the highest revision of the two.
+// counts reports whether a record, of the batch or one that counts in the store, has the highest rank of the two.
 func (d *draft) counts(r *scutev1.Record) bool {
 	key := records.KeyOf(r)
+	stored := d.stored.rankOf(d.stored.current(d.stored.history(key)))
+	own, highest := rank{term: stored.term, number: r.GetRevision()}, stored
 	for a := d.added[key]; a != nil; a = a.earlier {
-		if a.record.GetRevision() > r.GetRevision() {
-			return false
+		added := rank{term: d.terms[a.record], number: a.record.GetRevision()}
+		if a.record == r {
+			own = added
+		}
+		if added.compare(highest) > 0 {
+			highest = added
 		}
 	}
-	stored := d.stored.current(d.stored.history(key))
-	return stored == nil || stored.number <= r.GetRevision()
+	return own.compare(highest) >= 0
 }
 
 // matching yields the records of a scope that pass a test. The test comes

@@ -136,13 +136,26 @@ func (v view) effort(fishery string, notes *figure.Notes) (kept []records.Fishin
 
 // storedOn is the easternmost date on which a revision was stored. If several regions stored it, the last counts.
 func (v view) storedOn(r *revision) civil.Date {
+	// Effort so far that is brought back says no more than it did.
+	if v.amendmentOf(r).GetRestoresRunningEffort() {
+		for earlier := v.weaker(r); earlier != nil; earlier = v.weaker(earlier) {
+			if v.includes(earlier.link) && v.hadRead(v.amendments.byLink[r.link], earlier.link) && v.sameContent(earlier, r) {
+				return v.storedOn(earlier)
+			}
+		}
+	}
 	last := v.timeOf(r.link)
 	for same := v.strongest(r.history); same != nil; same = v.weaker(same) {
-		if at := v.timeOf(same.link); same.number == r.number && v.includes(same.link) && at.After(last) {
+		if at := v.timeOf(same.link); v.rankOf(same) == v.rankOf(r) && v.includes(same.link) && at.After(last) {
 			last = at
 		}
 	}
 	return civil.At(last.Add(dateLine), time.UTC)
+}
+
+// storedWhileRunning reports whether a revision is effort that was stored before its period was over.
+func (v view) storedWhileRunning(r *revision) bool {
+	return r.fishing() != 0 && v.storedOn(r) < v.fishing.at(r.fishing()).Period.Last
 }
 
 // circle returns the fisheries that take from a stock, and those that share a limit with one, in order of id.
@@ -165,16 +178,17 @@ func (v view) circle(stock string) []*scutev1.Fishery {
 	return slices.SortedFunc(maps.Values(found), func(a, b *scutev1.Fishery) int { return strings.Compare(a.GetId(), b.GetId()) })
 }
 
-// noteDisputes reports what only a merge of regions can bring about: a revision
-// with two contents, and one from a region that may not write it. It never
+// noteDisputes reports a revision that waits behind an overruling, and what only a merge of regions
+// can bring about: a revision with two contents, and one from a region that may not write it. It never
 // gives a take's id, which may name a vessel.
 func (v view) noteDisputes(sc scope, notes *figure.Notes) {
+	v.noteWaiting(sc, notes)
 	if !v.contested && len(v.chains.heads) < 2 {
 		return
 	}
 	for _, history := range v.byScope[sc] {
 		used := v.current(history)
-		for r := v.strongest(history); r != nil && (used == nil || r.number >= used.number); r = v.weaker(r) {
+		for r := v.strongest(history); r != nil && v.rankOf(r).compare(v.rankOf(used)) >= 0; r = v.weaker(r) {
 			if r == used || !v.includes(r.link) || used != nil && bytes.Equal(v.encoded(r), v.encoded(used)) {
 				continue
 			}

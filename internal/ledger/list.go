@@ -197,6 +197,16 @@ func (s *State) Between(f Filter, from, to position.Position, n int) (latest []*
 	return s.describe(found[max(0, len(found)-n):]), len(found)
 }
 
+// previous returns the revision that another is best compared with: the next weaker, or for one that an amendment made,
+// the one that counted then.
+func (s *State) previous(r *revision) *revision {
+	before, amendment := s.weaker(r), s.amendments.byLink[r.link]
+	for amendment != nil && before != nil && !s.hadRead(amendment, before.link) {
+		before = s.weaker(before)
+	}
+	return before
+}
+
 // describe gives each revision the position that this process had once it had read it.
 func (s *State) describe(revisions []*revision) (all []*scutev1.Revision) {
 	tokens, last, v := map[uint32]string{}, uint32(0), s.view(nil)
@@ -222,7 +232,10 @@ func (s *State) describe(revisions []*revision) (all []*scutev1.Revision) {
 			Record: s.record(r), Position: tokens[r.link], StoredAt: timestamppb.New(s.timeOf(r.link)),
 			Author: s.authors.values[r.author], Region: s.regionOf(r.link), Current: v.current(r.history) == r, Held: !v.allows(r),
 		}
-		if before := s.record(s.weaker(r)); before.GetBody() != nil && !described.GetRecord().GetVoid() {
+		described.Amendment = s.shownAmendment(r)
+		described.Overruling = s.overrules(r)
+		described.Waiting = v.waiting(v.current(r.history)) == r
+		if before := s.record(s.previous(r)); before.GetBody() != nil && !described.GetRecord().GetVoid() {
 			if d, differ := records.Diff(before, described.GetRecord()); differ {
 				described.Change = fmt.Sprintf("%s: %s to %s", d.Field, d.A, d.B)
 			}

@@ -31,7 +31,7 @@ func TestAPreviewNamesWhatAReplacementWouldCorrectAndVoid(t *testing.T) {
 		replaced = append(replaced, fmt.Sprintln(r.GetIndex(), r.GetOutcome(), r.GetStored().GetId(), r.GetStored().GetTake().GetDate()))
 	}
 	assert.Equal(t, []string{"1 OUTCOME_CORRECTED changed 2025-03-01\n", "3 OUTCOME_VOIDED gone 2025-03-01\n"}, replaced)
-	assert.Empty(t, k.admit(batch.prepared(), "east", noon).replaced, "a write builds no list")
+	assert.Empty(t, k.admit(batch.prepared(noon), "east", noon).replaced, "a write builds no list")
 
 	receipt, err := k.writer.Write(t.Context(), batch)
 	require.NoError(t, err)

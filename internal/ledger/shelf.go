@@ -41,6 +41,7 @@ type shelf struct {
 	labels    names[records.Labels]
 	sources   names[string]
 	authors   names[string]
+	terms     names[uint64]
 
 	byKey keyIndex
 	// byScope lists each history under every scope that any of its revisions had.
@@ -57,6 +58,8 @@ type revision struct {
 	weaker uint32
 	row    row
 	number uint32
+	// term is 0 for the term 0.
+	term uint32
 }
 
 // row is where a revision's content is: one of three columns, in its top two bits, and an index there.
@@ -82,7 +85,7 @@ func (r *revision) fishing() uint32 { return r.row.in(inFishing) }
 func (r *revision) decoded() uint32 { return r.row.in(inDecoded) }
 
 // history is one record's revisions, from the strongest. Two regions can each
-// store their own content under one number; then the smaller encoding is the stronger.
+// store their own content at one rank; then the smaller encoding is the stronger.
 type history struct{ strongest, source uint32 }
 
 // scope is the records of one kind that belong to one stock or fishery.
@@ -112,7 +115,9 @@ func scopes(r *scutev1.Record) []scope {
 }
 
 func newShelf() shelf {
-	return shelf{byKey: newKeyIndex(), byScope: map[scope][]uint32{}, bySource: map[uint32][]uint32{}}
+	s := shelf{byKey: newKeyIndex(), byScope: map[scope][]uint32{}, bySource: map[uint32][]uint32{}}
+	s.terms.number(0)
+	return s
 }
 
 func (s *shelf) encoded(r *revision) []byte { return s.bodies[r.body][r.start:r.end] }
@@ -151,6 +156,10 @@ func (s *shelf) id(history uint32) []byte {
 
 func (s *shelf) source(history uint32) string {
 	return s.sources.values[s.histories.at(history).source]
+}
+
+func (s *shelf) key(history uint32) records.Key {
+	return records.Key{Source: s.source(history), ID: string(s.id(history))}
 }
 
 // history returns a key's history, or 0.
@@ -204,5 +213,5 @@ func (s *shelf) add(record *scutev1.Record, r revision) uint32 {
 }
 
 func (s *shelf) stronger(a, b *revision) bool {
-	return cmp.Or(cmp.Compare(a.number, b.number), bytes.Compare(s.encoded(b), s.encoded(a))) >= 0
+	return cmp.Or(s.rankOf(a).compare(s.rankOf(b)), bytes.Compare(s.encoded(b), s.encoded(a))) >= 0
 }

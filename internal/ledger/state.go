@@ -33,8 +33,9 @@ type State struct {
 	// rumoured is the furthest that any region is known to have read of each chain.
 	rumoured position.Position
 	// takes counts the takes and estimates that each fishery has of each species.
-	takes    map[catch]int
-	listings listings
+	takes      map[catch]int
+	listings   listings
+	amendments amendments
 }
 
 type transactionID struct {
@@ -62,7 +63,13 @@ type catch struct {
 // NewState returns an empty ledger.
 func NewState() *State {
 	return &State{
-		shelf: newShelf(), open: map[transactionID]*transaction{}, reach: newReach(), titles: map[subject]*title{}, rumoured: position.Position{}, takes: map[catch]int{},
+		shelf:      newShelf(),
+		open:       map[transactionID]*transaction{},
+		reach:      newReach(),
+		titles:     map[subject]*title{},
+		rumoured:   position.Position{},
+		takes:      map[catch]int{},
+		amendments: newAmendments(),
 	}
 }
 
@@ -83,7 +90,11 @@ func (s *State) apply(e sealed) error {
 		s.addGrant(e.Entry, entry)
 	}
 	s.bodies = append(s.bodies, e.body)
-	for _, p := range s.committed(part{e.Entry, uint32(len(s.bodies) - 1)}, chain) {
+	parts := s.committed(part{e.Entry, uint32(len(s.bodies) - 1)}, chain)
+	if parts != nil && e.GetAmendment() != nil {
+		s.addAmendment(e.Entry, entry)
+	}
+	for _, p := range parts {
 		s.storeAll(p, entry)
 	}
 	return nil
@@ -124,7 +135,7 @@ func (s *State) held(region, id string) (n int) {
 }
 
 func (s *State) storeAll(p part, entry uint32) {
-	all, runs := p.GetRecords(), p.GetAuthors()
+	all, runs, terms := p.GetRecords(), p.GetAuthors(), p.GetTerms()
 	author, left, claimed := s.authors.number(""), uint32(0), ""
 	spans(s.bodies[p.body], entryRecords, func(at span) bool {
 		for ; left == 0 && len(runs) > 0; runs = runs[1:] {
@@ -135,7 +146,12 @@ func (s *State) storeAll(p part, entry uint32) {
 			claimed = r.GetSource()
 			s.claim(subject{"source", claimed}, entry)
 		}
-		s.store(r, revision{body: p.body, span: at, link: entry, author: author})
+		stored := revision{body: p.body, span: at, link: entry, author: author}
+		if len(terms) > 0 {
+			stored.term = s.terms.number(terms[0])
+			terms = terms[1:]
+		}
+		s.store(r, stored)
 		return true
 	})
 }
@@ -148,9 +164,14 @@ func (s *State) store(record *scutev1.Record, r revision) {
 	s.learn(record)
 	s.noteTaken(record, r.link)
 	added, strongest := s.revisions.at(s.revisions.length), s.strongest(history)
+	if r.term != 0 {
+		s.amendments.overruled[history] = true
+	}
 	// With several chains, which revision it displaces depends on the position, and on who may write.
+	// After an overruling, a revision that displaces none still gets a note wherever the record has been.
+	anyRevision := len(s.chains.heads) > 1 || strongest.term != 0
 	for old := strongest; old != nil; old = s.weaker(old) {
-		if len(s.chains.heads) > 1 || old == added || old == s.weaker(added) {
+		if anyRevision || old == added || old == s.weaker(added) {
 			s.touch(s.bearing(old), r.link)
 		}
 	}

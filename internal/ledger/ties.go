@@ -54,7 +54,7 @@ func (d *draft) checkTies(c check.Checker, r *scutev1.Record) {
 		d.checkLimit(c.In("limit"), body.Limit)
 	}
 	var old *scutev1.Record
-	if r.GetRevision() > 1 {
+	if r.GetRevision() > 1 || d.Amend != nil {
 		old = d.storedRecord(records.KeyOf(r))
 	}
 	for _, changed := range []*scutev1.Record{old, r} {

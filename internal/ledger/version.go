@@ -119,8 +119,12 @@ func (s *State) roles(history uint32, fishery string) (take, other bool) {
 	return take, other
 }
 
-// forked reports whether two revisions of a record have the same number, which the file's notes may tell of.
+// forked reports whether a record has been overruled, or two of its revisions have the same number.
+// The file's notes may tell of either.
 func (s *shelf) forked(history uint32) bool {
+	if s.strongest(history).term != 0 {
+		return true
+	}
 	for r := s.strongest(history); r.weaker != 0; r = s.weaker(r) {
 		if r.number == s.weaker(r).number {
 			return true

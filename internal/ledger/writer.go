@@ -10,7 +10,6 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"go.opentelemetry.io/otel/trace"
-	"google.golang.org/protobuf/proto"
 
 	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/ledger/position"
@@ -34,6 +33,8 @@ type Receipt struct {
 	Position position.Position
 	// Outcomes has one for each record, then one for each void that a replacement added.
 	Outcomes []scutev1.Outcome
+	// Report is that of an amendment. It has a handle only if something was stored.
+	Report *scutev1.AmendmentReport
 }
 
 // Writer appends to a ledger. Several, in other processes, may write to the same one.
@@ -61,7 +62,7 @@ func NewWriter(l *Ledger, now func() time.Time) *Writer {
 // Write returns once a batch is synced to disk. If the error is [Refused],
 // nothing is stored. After any other, all or none of it is, and it is safe to send again.
 func (w *Writer) Write(ctx context.Context, b Batch) (Receipt, error) {
-	job := &write{Batch: b.prepared(), span: trace.SpanContextFromContext(ctx), done: make(chan struct{})}
+	job := &write{Batch: b.prepared(w.now()), span: trace.SpanContextFromContext(ctx), done: make(chan struct{})}
 	select {
 	case w.queue <- job:
 	case <-w.stopped:
@@ -80,7 +81,11 @@ func (w *Writer) Write(ctx context.Context, b Batch) (Receipt, error) {
 	case job.refused != nil:
 		return Receipt{Outcomes: job.outcomes}, job.refused
 	}
-	return Receipt{job.position, job.outcomes}, nil
+	if job.report != nil {
+		job.report.Handle = job.amendment.GetHandle()
+		job.report.Position = job.position.Token()
+	}
+	return Receipt{Position: job.position, Outcomes: job.outcomes, Report: job.report}, nil
 }
 
 // Run writes until ctx ends. While the ledger is known to be damaged, it refuses every batch.
@@ -111,7 +116,8 @@ func (w *Writer) Run(ctx context.Context) error {
 func (w *Writer) gather(first *write) (group []*write, next *write) {
 	keys := map[records.Key]bool{}
 	joins := func(job *write) bool {
-		if job.Replace != nil || job.Grant != nil || job.Settlement != nil || len(keys)+len(job.Records) > groupRecords {
+		special := job.Replace != nil || job.Grant != nil || job.Settlement != nil || job.Amend != nil
+		if special || len(keys)+len(job.Records) > groupRecords {
 			return false
 		}
 		for _, r := range job.Records {
@@ -160,11 +166,10 @@ func (w *Writer) commit(ctx context.Context, group []*write) error {
 	l := w.ledger
 	for peersRead := len(l.knownPeers()) == 0; ; {
 		read := l.own.lastRead()
-		var fresh []*scutev1.Record
-		var authors []*scutev1.Authorship
+		var admitted payload
 		for _, job := range group {
 			job.admission = l.admit(job.Batch, l.bus.Region, w.now())
-			fresh, authors = append(fresh, job.fresh...), append(authors, &scutev1.Authorship{Author: job.Author, Records: uint32(len(job.fresh))})
+			admitted.add(job.admission, job.Author)
 		}
 		if !peersRead && slices.ContainsFunc(group, func(job *write) bool { return job.refused != nil }) {
 			if err := l.syncPeersBeforeRefusing(ctx); err != nil {
@@ -175,11 +180,13 @@ func (w *Writer) commit(ctx context.Context, group []*write) error {
 		}
 		var err error
 		if first := group[0]; first.Grant != nil && first.refused == nil {
-			err = w.publish(ctx, read, &scutev1.Entry{Grant: first.Grant, Authors: authors})
+			err = w.publish(ctx, read, &scutev1.Entry{Grant: first.Grant, Authors: admitted.authors})
 		} else if first.Settlement != nil {
-			err = w.publish(ctx, read, &scutev1.Entry{Settlement: first.Settlement, Authors: authors})
-		} else if len(fresh) > 0 {
-			err = w.append(ctx, read, fresh, authors, &parts)
+			err = w.publish(ctx, read, &scutev1.Entry{Settlement: first.Settlement, Authors: admitted.authors})
+		} else if len(admitted.records) > 0 {
+			err = w.append(ctx, read, admitted, &parts)
+		} else if first.standsAlone && first.refused == nil {
+			err = w.publish(ctx, read, &scutev1.Entry{Amendment: first.amendment, Authors: admitted.authors})
 		} else if err = l.syncOwn(ctx); err == nil && l.own.lastRead() != read {
 			// With nothing to append, nothing else shows that the decision was up to date.
 			err = errStale
@@ -199,61 +206,42 @@ func (l *Ledger) syncPeersBeforeRefusing(ctx context.Context) error {
 	return nil
 }
 
-// authorsOf cuts the runs of n records, from the one at an index, out of those of a group.
-func authorsOf(all []*scutev1.Authorship, first, n uint32) (runs []*scutev1.Authorship) {
-	for _, run := range all {
-		skipped := min(first, run.GetRecords())
-		taken := min(n, run.GetRecords()-skipped)
-		first, n = first-skipped, n-taken
-		switch last := len(runs) - 1; {
-		case taken == 0:
-		case last >= 0 && runs[last].GetAuthor() == run.GetAuthor():
-			runs[last].Records += taken
-		default:
-			runs = append(runs, &scutev1.Authorship{Author: run.GetAuthor(), Records: taken})
-		}
-	}
-	return runs
-}
-
 // transfer is the parts of a transaction that are in the stream.
 type transfer struct {
 	id   string
-	sent []*scutev1.Record
+	sent payload
 }
 
 // append stores records that were admitted when the stream ended at read. If
 // they need several entries, other gateways may write in between, but then the
 // commit waits for a new admission, which keeps the parts if it agrees with them.
-func (w *Writer) append(ctx context.Context, read uint64, fresh []*scutev1.Record, authors []*scutev1.Authorship, t *transfer) error {
-	same := func(a, b *scutev1.Record) bool { return a == b || proto.Equal(a, b) }
-	if n := len(t.sent); n >= len(fresh) || w.ledger.held(w.ledger.bus.Region, t.id) != n || !slices.EqualFunc(t.sent, fresh[:n], same) {
+func (w *Writer) append(ctx context.Context, read uint64, admitted payload, t *transfer) error {
+	if w.ledger.held(w.ledger.bus.Region, t.id) != len(t.sent.records) || !admitted.continues(t.sent) {
 		*t = transfer{}
 	}
 	overtaken := false
 	for {
-		rest := fresh[len(t.sent):]
-		n := 1
-		for size := proto.Size(rest[0]); n < len(rest); n++ {
-			if size += proto.Size(rest[n]) + 4; size > entryBytes {
-				break
-			}
-		}
-		last := n == len(rest)
+		first := len(t.sent.records)
+		end := admitted.fitting(first)
+		last := end == len(admitted.records)
 		if last && overtaken {
 			return errStale
 		}
 		if !last && t.id == "" {
 			t.id = rand.Text()
 		}
-		err := w.publish(ctx, read, &scutev1.Entry{Records: rest[:n], Authors: authorsOf(authors, uint32(len(t.sent)), uint32(n)), Transaction: t.id, Commit: last && t.id != ""})
+		entry := admitted.entry(first, end)
+		entry.Transaction = t.id
+		entry.Commit = last && t.id != ""
+		err := w.publish(ctx, read, entry)
 		switch {
 		case errors.Is(err, errStale):
 			overtaken, read = true, w.ledger.own.lastRead()
 		case err != nil || last:
 			return err
 		default:
-			t.sent, read = fresh[:len(t.sent)+n], read+1
+			t.sent = payload{records: admitted.records[:end], terms: admitted.terms}
+			read++
 		}
 	}
 }

@@ -27,11 +27,11 @@ import (
 // allowed lists the calls that each set of roles may make. It is written apart from the policy that it tests.
 var allowed = map[string]string{
 	"observer viewer analyst admin": "ListRecords GetHistory GetStatus WatchStatus",
-	"observer analyst admin":        "PutRecord PutRecords StreamRecords ImportRecords CheckImport",
+	"observer analyst admin":        "PutRecord PutRecords StreamRecords ImportRecords CheckImport PreviewVoid VoidRecords UndoAmendment",
 	"viewer analyst admin":          "CompareStatus WhatIf ListAssessments GetAssessment CompareAssessments",
-	"analyst admin": `ListRevisions Reassess ReproduceAssessment ListLifeHistories AnalyzeModel ProjectPopulation CompareSurveys EstimateSubadults EstimateAdultValue
+	"analyst admin": `ListRevisions ListWaitingRevisions Reassess ReproduceAssessment ListLifeHistories AnalyzeModel ProjectPopulation CompareSurveys EstimateSubadults EstimateAdultValue
 		EstimateGrowthChange AssessYield PlanCoverage AssessRisk EvaluatePbr EvaluateRvll EvaluateRules EvaluateStrategy TuneRule StartSweep GetSweep CancelSweep`,
-	"admin": "CreateToken ListTokens RevokeToken PutGrant Verify Backup ListHoles SettleHole",
+	"admin": "OverruleRecord Redact ListBounds SetBound CreateToken ListTokens RevokeToken PutGrant Verify Backup ListHoles SettleHole",
 }
 
 func signInRequired(c *suite.Config) { c.Access.Required = true }

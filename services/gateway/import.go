@@ -94,5 +94,7 @@ func importCounts(outcomes []scutev1.Outcome) *scutev1.ImportRecordsResponse {
 		Duplicates: counts[scutev1.Outcome_OUTCOME_DUPLICATE] + counts[scutev1.Outcome_OUTCOME_SUPERSEDED],
 		Corrected:  counts[scutev1.Outcome_OUTCOME_CORRECTED],
 		Voided:     counts[scutev1.Outcome_OUTCOME_VOIDED],
+		Overruled:  counts[scutev1.Outcome_OUTCOME_OVERRULED],
+		SetAside:   counts[scutev1.Outcome_OUTCOME_SET_ASIDE],
 	}
 }

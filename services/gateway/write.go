@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -19,6 +20,7 @@ import (
 func inCallersName(ctx context.Context, b ledger.Batch) (ledger.Batch, error) {
 	caller := access.From(ctx)
 	b.Author = caller.Name
+	b.Admin = caller.Role == access.Admin
 	if caller.SeesAll() {
 		return b, nil
 	}
@@ -38,8 +40,25 @@ func (s *Server) write(ctx context.Context, b ledger.Batch) (ledger.Receipt, err
 		return ledger.Receipt{}, err
 	}
 	receipt, err := s.writer.Write(ctx, b)
-	s.count(ctx, receipt.Outcomes)
+	s.count(ctx, asMeasured(receipt.Outcomes))
 	return receipt, err
+}
+
+// asMeasured gives the outcomes that the metrics know. To them, a record that an amendment outranks is superseded.
+func asMeasured(outcomes []scutev1.Outcome) []scutev1.Outcome {
+	outranked := func(o scutev1.Outcome) bool {
+		return o == scutev1.Outcome_OUTCOME_OVERRULED || o == scutev1.Outcome_OUTCOME_SET_ASIDE
+	}
+	if !slices.ContainsFunc(outcomes, outranked) {
+		return outcomes
+	}
+	measured := slices.Clone(outcomes)
+	for i, outcome := range measured {
+		if outranked(outcome) {
+			measured[i] = scutev1.Outcome_OUTCOME_SUPERSEDED
+		}
+	}
+	return measured
 }
 
 // PutRecord implements the RPC.
@@ -108,6 +127,9 @@ func writeError(err error, field func(*scutev1.Fault) string) error {
 	code := codes.InvalidArgument
 	if refused.Conflict {
 		code = codes.AlreadyExists
+	}
+	if refused.Missing {
+		code = codes.NotFound
 	}
 	if refused.Forbidden {
 		code = codes.PermissionDenied

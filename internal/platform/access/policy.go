@@ -21,6 +21,7 @@ var (
 	askers    = rule{roles: readers.roles, simulates: true}
 	// An import and its check are refused in the same words.
 	importers = rule{roles: writers.roles, action: "import records"}
+	voiders   = rule{roles: writers.roles, action: "void records"}
 )
 
 // policy has every RPC. One that is left out is refused to all.
@@ -37,6 +38,15 @@ var policy = map[string]rule{
 	scutev1.GatewayService_WatchStatus_FullMethodName:   everyone,
 	scutev1.GatewayService_CompareStatus_FullMethodName: askers,
 	scutev1.GatewayService_WhatIf_FullMethodName:        askers,
+
+	scutev1.GatewayService_PreviewVoid_FullMethodName:          voiders,
+	scutev1.GatewayService_VoidRecords_FullMethodName:          voiders,
+	scutev1.GatewayService_UndoAmendment_FullMethodName:        writers,
+	scutev1.GatewayService_OverruleRecord_FullMethodName:       admins,
+	scutev1.GatewayService_ListWaitingRevisions_FullMethodName: analysts,
+	scutev1.GatewayService_Redact_FullMethodName:               admins,
+	scutev1.GatewayService_ListBounds_FullMethodName:           admins,
+	scutev1.GatewayService_SetBound_FullMethodName:             admins,
 
 	scutev1.AssessmentService_Reassess_FullMethodName:            modellers,
 	scutev1.AssessmentService_ListAssessments_FullMethodName:     readers,

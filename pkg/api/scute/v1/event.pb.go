@@ -113,7 +113,12 @@ type Entry struct {
 	// In the first entry of the epoch that a salvage begins.
 	Salvage *Salvage `protobuf:"bytes,13,opt,name=salvage,proto3" json:"salvage,omitempty"`
 	// An entry with a settlement has no records, and one author.
-	Settlement    *Settlement `protobuf:"bytes,14,opt,name=settlement,proto3" json:"settlement,omitempty"`
+	Settlement *Settlement `protobuf:"bytes,14,opt,name=settlement,proto3" json:"settlement,omitempty"`
+	// Why the records were stored, in each entry of their transaction. It has one author, and may have no records.
+	Amendment *Amendment `protobuf:"bytes,15,opt,name=amendment,proto3" json:"amendment,omitempty"`
+	// One for each record, or none if all are 0. A revision of a higher term outranks those of a lower, whatever
+	// their numbers. An overruling starts an odd term, and a hand-back an even one, which the source's revisions then carry.
+	Terms         []uint64 `protobuf:"varint,16,rep,packed,name=terms,proto3" json:"terms,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -242,6 +247,20 @@ func (x *Entry) GetSalvage() *Salvage {
 func (x *Entry) GetSettlement() *Settlement {
 	if x != nil {
 		return x.Settlement
+	}
+	return nil
+}
+
+func (x *Entry) GetAmendment() *Amendment {
+	if x != nil {
+		return x.Amendment
+	}
+	return nil
+}
+
+func (x *Entry) GetTerms() []uint64 {
+	if x != nil {
+		return x.Terms
 	}
 	return nil
 }
@@ -772,11 +791,11 @@ var File_scute_v1_event_proto protoreflect.FileDescriptor
 
 const file_scute_v1_event_proto_rawDesc = "" +
 	"\n" +
-	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x15scute/v1/common.proto\x1a\x15scute/v1/damage.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/region.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
+	"\x14scute/v1/event.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16scute/v1/account.proto\x1a\x18scute/v1/amendment.proto\x1a\x15scute/v1/common.proto\x1a\x15scute/v1/damage.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/region.proto\x1a\x13scute/v1/risk.proto\x1a\x13scute/v1/rule.proto\x1a\x14scute/v1/stock.proto\x1a\x17scute/v1/strategy.proto\"O\n" +
 	"\vSealedEntry\x12\x16\n" +
 	"\x06format\x18\x01 \x01(\rR\x06format\x12\x14\n" +
 	"\x05entry\x18\x02 \x01(\fR\x05entry\x12\x12\n" +
-	"\x04hash\x18\x03 \x01(\fR\x04hash\"\xee\x03\n" +
+	"\x04hash\x18\x03 \x01(\fR\x04hash\"\xb7\x04\n" +
 	"\x05Entry\x12\x16\n" +
 	"\x06region\x18\x01 \x01(\tR\x06region\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\tR\x05epoch\x12\x1a\n" +
@@ -794,7 +813,9 @@ const file_scute_v1_event_proto_rawDesc = "" +
 	"\asalvage\x18\r \x01(\v2\x11.scute.v1.SalvageR\asalvage\x124\n" +
 	"\n" +
 	"settlement\x18\x0e \x01(\v2\x14.scute.v1.SettlementR\n" +
-	"settlement\">\n" +
+	"settlement\x121\n" +
+	"\tamendment\x18\x0f \x01(\v2\x13.scute.v1.AmendmentR\tamendment\x12\x14\n" +
+	"\x05terms\x18\x10 \x03(\x04R\x05terms\">\n" +
 	"\n" +
 	"Authorship\x12\x16\n" +
 	"\x06author\x18\x01 \x01(\tR\x06author\x12\x18\n" +
@@ -879,17 +900,18 @@ var file_scute_v1_event_proto_goTypes = []any{
 	(*Grant)(nil),                 // 9: scute.v1.Grant
 	(*Salvage)(nil),               // 10: scute.v1.Salvage
 	(*Settlement)(nil),            // 11: scute.v1.Settlement
-	(*Stock)(nil),                 // 12: scute.v1.Stock
-	(*Population)(nil),            // 13: scute.v1.Population
-	(*LimitUse)(nil),              // 14: scute.v1.LimitUse
-	(*RiskAssessment)(nil),        // 15: scute.v1.RiskAssessment
-	(*Proposal)(nil),              // 16: scute.v1.Proposal
-	(*BetterEvidence)(nil),        // 17: scute.v1.BetterEvidence
-	(Level)(0),                    // 18: scute.v1.Level
-	(*Ruling)(nil),                // 19: scute.v1.Ruling
-	(*LimitStatus)(nil),           // 20: scute.v1.LimitStatus
-	(*Note)(nil),                  // 21: scute.v1.Note
-	(*Tuning)(nil),                // 22: scute.v1.Tuning
+	(*Amendment)(nil),             // 12: scute.v1.Amendment
+	(*Stock)(nil),                 // 13: scute.v1.Stock
+	(*Population)(nil),            // 14: scute.v1.Population
+	(*LimitUse)(nil),              // 15: scute.v1.LimitUse
+	(*RiskAssessment)(nil),        // 16: scute.v1.RiskAssessment
+	(*Proposal)(nil),              // 17: scute.v1.Proposal
+	(*BetterEvidence)(nil),        // 18: scute.v1.BetterEvidence
+	(Level)(0),                    // 19: scute.v1.Level
+	(*Ruling)(nil),                // 20: scute.v1.Ruling
+	(*LimitStatus)(nil),           // 21: scute.v1.LimitStatus
+	(*Note)(nil),                  // 22: scute.v1.Note
+	(*Tuning)(nil),                // 23: scute.v1.Tuning
 }
 var file_scute_v1_event_proto_depIdxs = []int32{
 	7,  // 0: scute.v1.Entry.time:type_name -> google.protobuf.Timestamp
@@ -898,31 +920,32 @@ var file_scute_v1_event_proto_depIdxs = []int32{
 	9,  // 3: scute.v1.Entry.grant:type_name -> scute.v1.Grant
 	10, // 4: scute.v1.Entry.salvage:type_name -> scute.v1.Salvage
 	11, // 5: scute.v1.Entry.settlement:type_name -> scute.v1.Settlement
-	7,  // 6: scute.v1.Stamp.day_start:type_name -> google.protobuf.Timestamp
-	3,  // 7: scute.v1.Result.stamp:type_name -> scute.v1.Stamp
-	12, // 8: scute.v1.Result.definition:type_name -> scute.v1.Stock
-	13, // 9: scute.v1.Result.population:type_name -> scute.v1.Population
-	14, // 10: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
-	15, // 11: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
-	5,  // 12: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
-	16, // 13: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
-	17, // 14: scute.v1.Result.better_evidence:type_name -> scute.v1.BetterEvidence
-	18, // 15: scute.v1.Verdict.level:type_name -> scute.v1.Level
-	19, // 16: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
-	20, // 17: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
-	21, // 18: scute.v1.Verdict.notes:type_name -> scute.v1.Note
-	22, // 19: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
-	21, // 20: scute.v1.Verdict.warnings:type_name -> scute.v1.Note
-	20, // 21: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
-	18, // 22: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
-	18, // 23: scute.v1.Alert.level:type_name -> scute.v1.Level
-	3,  // 24: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
-	7,  // 25: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
-	26, // [26:26] is the sub-list for method output_type
-	26, // [26:26] is the sub-list for method input_type
-	26, // [26:26] is the sub-list for extension type_name
-	26, // [26:26] is the sub-list for extension extendee
-	0,  // [0:26] is the sub-list for field type_name
+	12, // 6: scute.v1.Entry.amendment:type_name -> scute.v1.Amendment
+	7,  // 7: scute.v1.Stamp.day_start:type_name -> google.protobuf.Timestamp
+	3,  // 8: scute.v1.Result.stamp:type_name -> scute.v1.Stamp
+	13, // 9: scute.v1.Result.definition:type_name -> scute.v1.Stock
+	14, // 10: scute.v1.Result.population:type_name -> scute.v1.Population
+	15, // 11: scute.v1.Result.limit_uses:type_name -> scute.v1.LimitUse
+	16, // 12: scute.v1.Result.risk:type_name -> scute.v1.RiskAssessment
+	5,  // 13: scute.v1.Result.verdict:type_name -> scute.v1.Verdict
+	17, // 14: scute.v1.Result.proposal:type_name -> scute.v1.Proposal
+	18, // 15: scute.v1.Result.better_evidence:type_name -> scute.v1.BetterEvidence
+	19, // 16: scute.v1.Verdict.level:type_name -> scute.v1.Level
+	20, // 17: scute.v1.Verdict.rulings:type_name -> scute.v1.Ruling
+	21, // 18: scute.v1.Verdict.limits:type_name -> scute.v1.LimitStatus
+	22, // 19: scute.v1.Verdict.notes:type_name -> scute.v1.Note
+	23, // 20: scute.v1.Verdict.tuning:type_name -> scute.v1.Tuning
+	22, // 21: scute.v1.Verdict.warnings:type_name -> scute.v1.Note
+	21, // 22: scute.v1.Alert.limit:type_name -> scute.v1.LimitStatus
+	19, // 23: scute.v1.Alert.previous_level:type_name -> scute.v1.Level
+	19, // 24: scute.v1.Alert.level:type_name -> scute.v1.Level
+	3,  // 25: scute.v1.Alert.stamp:type_name -> scute.v1.Stamp
+	7,  // 26: scute.v1.Alert.time:type_name -> google.protobuf.Timestamp
+	27, // [27:27] is the sub-list for method output_type
+	27, // [27:27] is the sub-list for method input_type
+	27, // [27:27] is the sub-list for extension type_name
+	27, // [27:27] is the sub-list for extension extendee
+	0,  // [0:27] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_event_proto_init() }
@@ -931,6 +954,7 @@ func file_scute_v1_event_proto_init() {
 		return
 	}
 	file_scute_v1_account_proto_init()
+	file_scute_v1_amendment_proto_init()
 	file_scute_v1_common_proto_init()
 	file_scute_v1_damage_proto_init()
 	file_scute_v1_proposal_proto_init()

@@ -137,7 +137,8 @@ type Fishery struct {
 	Gear string `protobuf:"bytes,4,opt,name=gear,proto3" json:"gear,omitempty"`
 	// An IANA name such as "Pacific/Honolulu". Default UTC.
 	TimeZone string `protobuf:"bytes,5,opt,name=time_zone,json=timeZone,proto3" json:"time_zone,omitempty"`
-	// The years in which it operates. Outside them, silence is not a missing report.
+	// The years in which it operates. Outside them, silence is not a missing report,
+	// and a report is refused if it is further outside than the bound years-outside.
 	FirstYear int32 `protobuf:"varint,6,opt,name=first_year,json=firstYear,proto3" json:"first_year,omitempty"`
 	LastYear  int32 `protobuf:"varint,7,opt,name=last_year,json=lastYear,proto3" json:"last_year,omitempty"`
 	// The share of all captures that die. Used where no mortality rule fits.

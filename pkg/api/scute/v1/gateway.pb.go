@@ -36,6 +36,10 @@ const (
 	Outcome_OUTCOME_REFUSED    Outcome = 6
 	// Sound, but not stored, because another record of its batch was refused.
 	Outcome_OUTCOME_NOT_STORED Outcome = 7
+	// Kept in the history, but it does not count until an admin who overruled the record hands it back.
+	Outcome_OUTCOME_OVERRULED Outcome = 8
+	// Not stored: under a new revision, it repeats what a void or an overruling has set aside.
+	Outcome_OUTCOME_SET_ASIDE Outcome = 9
 )
 
 // Enum value maps for Outcome.
@@ -49,6 +53,8 @@ var (
 		5: "OUTCOME_SUPERSEDED",
 		6: "OUTCOME_REFUSED",
 		7: "OUTCOME_NOT_STORED",
+		8: "OUTCOME_OVERRULED",
+		9: "OUTCOME_SET_ASIDE",
 	}
 	Outcome_value = map[string]int32{
 		"OUTCOME_UNSPECIFIED": 0,
@@ -59,6 +65,8 @@ var (
 		"OUTCOME_SUPERSEDED":  5,
 		"OUTCOME_REFUSED":     6,
 		"OUTCOME_NOT_STORED":  7,
+		"OUTCOME_OVERRULED":   8,
+		"OUTCOME_SET_ASIDE":   9,
 	}
 )
 
@@ -97,7 +105,9 @@ type Fault struct {
 	// Such as "take.date".
 	Field string `protobuf:"bytes,2,opt,name=field,proto3" json:"field,omitempty"`
 	// Names the value and the cause.
-	Description   string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// The name of the bound that the value is beyond, if that is the cause.
+	Bound         string `protobuf:"bytes,4,opt,name=bound,proto3" json:"bound,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -149,6 +159,13 @@ func (x *Fault) GetField() string {
 func (x *Fault) GetDescription() string {
 	if x != nil {
 		return x.Description
+	}
+	return ""
+}
+
+func (x *Fault) GetBound() string {
+	if x != nil {
+		return x.Bound
 	}
 	return ""
 }
@@ -562,9 +579,11 @@ func (x *ImportRecordsRequest) GetReplace() *Replacement {
 // of each record sent without one, correcting it if it differs, and voids the
 // source's other records whose id has the prefix.
 type Replacement struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Source        string                 `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
-	IdPrefix      string                 `protobuf:"bytes,2,opt,name=id_prefix,json=idPrefix,proto3" json:"id_prefix,omitempty"`
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Source   string                 `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
+	IdPrefix string                 `protobuf:"bytes,2,opt,name=id_prefix,json=idPrefix,proto3" json:"id_prefix,omitempty"`
+	// From an admin: the reason to apply no bound to these records. It is kept with them.
+	BeyondBounds  string `protobuf:"bytes,3,opt,name=beyond_bounds,json=beyondBounds,proto3" json:"beyond_bounds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -613,14 +632,24 @@ func (x *Replacement) GetIdPrefix() string {
 	return ""
 }
 
+func (x *Replacement) GetBeyondBounds() string {
+	if x != nil {
+		return x.BeyondBounds
+	}
+	return ""
+}
+
 type ImportRecordsResponse struct {
 	state    protoimpl.MessageState `protogen:"open.v1"`
 	Position string                 `protobuf:"bytes,1,opt,name=position,proto3" json:"position,omitempty"`
 	Created  uint32                 `protobuf:"varint,2,opt,name=created,proto3" json:"created,omitempty"`
 	// Unchanged, or older than a stored revision.
-	Duplicates    uint32 `protobuf:"varint,3,opt,name=duplicates,proto3" json:"duplicates,omitempty"`
-	Corrected     uint32 `protobuf:"varint,4,opt,name=corrected,proto3" json:"corrected,omitempty"`
-	Voided        uint32 `protobuf:"varint,5,opt,name=voided,proto3" json:"voided,omitempty"`
+	Duplicates uint32 `protobuf:"varint,3,opt,name=duplicates,proto3" json:"duplicates,omitempty"`
+	Corrected  uint32 `protobuf:"varint,4,opt,name=corrected,proto3" json:"corrected,omitempty"`
+	Voided     uint32 `protobuf:"varint,5,opt,name=voided,proto3" json:"voided,omitempty"`
+	// These count OUTCOME_OVERRULED and OUTCOME_SET_ASIDE.
+	Overruled     uint32 `protobuf:"varint,6,opt,name=overruled,proto3" json:"overruled,omitempty"`
+	SetAside      uint32 `protobuf:"varint,7,opt,name=set_aside,json=setAside,proto3" json:"set_aside,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -686,6 +715,20 @@ func (x *ImportRecordsResponse) GetCorrected() uint32 {
 func (x *ImportRecordsResponse) GetVoided() uint32 {
 	if x != nil {
 		return x.Voided
+	}
+	return 0
+}
+
+func (x *ImportRecordsResponse) GetOverruled() uint32 {
+	if x != nil {
+		return x.Overruled
+	}
+	return 0
+}
+
+func (x *ImportRecordsResponse) GetSetAside() uint32 {
+	if x != nil {
+		return x.SetAside
 	}
 	return 0
 }
@@ -874,9 +917,11 @@ type ListRecordsRequest struct {
 	// Pages after the first show the ledger as the first did.
 	PageToken string `protobuf:"bytes,6,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	// Waits until the list includes this position.
-	Position      string `protobuf:"bytes,7,opt,name=position,proto3" json:"position,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Position string `protobuf:"bytes,7,opt,name=position,proto3" json:"position,omitempty"`
+	// Also tells who stored each record, and when.
+	WithProvenance bool `protobuf:"varint,8,opt,name=with_provenance,json=withProvenance,proto3" json:"with_provenance,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *ListRecordsRequest) Reset() {
@@ -958,11 +1003,22 @@ func (x *ListRecordsRequest) GetPosition() string {
 	return ""
 }
 
+func (x *ListRecordsRequest) GetWithProvenance() bool {
+	if x != nil {
+		return x.WithProvenance
+	}
+	return false
+}
+
 type ListRecordsResponse struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Records []*Record              `protobuf:"bytes,1,rep,name=records,proto3" json:"records,omitempty"`
 	// Empty on the last page.
 	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	// One for each record, in order, if it was asked for.
+	Provenance []*Provenance `protobuf:"bytes,3,rep,name=provenance,proto3" json:"provenance,omitempty"`
+	// The records of this page in which something is hidden.
+	Redacted      []*RedactedRecord `protobuf:"bytes,4,rep,name=redacted,proto3" json:"redacted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1011,6 +1067,73 @@ func (x *ListRecordsResponse) GetNextPageToken() string {
 	return ""
 }
 
+func (x *ListRecordsResponse) GetProvenance() []*Provenance {
+	if x != nil {
+		return x.Provenance
+	}
+	return nil
+}
+
+func (x *ListRecordsResponse) GetRedacted() []*RedactedRecord {
+	if x != nil {
+		return x.Redacted
+	}
+	return nil
+}
+
+type RedactedRecord struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its place in the page, from 0.
+	Index         uint32   `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
+	Details       []Detail `protobuf:"varint,2,rep,packed,name=details,proto3,enum=scute.v1.Detail" json:"details,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RedactedRecord) Reset() {
+	*x = RedactedRecord{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RedactedRecord) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RedactedRecord) ProtoMessage() {}
+
+func (x *RedactedRecord) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RedactedRecord.ProtoReflect.Descriptor instead.
+func (*RedactedRecord) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *RedactedRecord) GetIndex() uint32 {
+	if x != nil {
+		return x.Index
+	}
+	return 0
+}
+
+func (x *RedactedRecord) GetDetails() []Detail {
+	if x != nil {
+		return x.Details
+	}
+	return nil
+}
+
 type GetHistoryRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Source        string                 `protobuf:"bytes,1,opt,name=source,proto3" json:"source,omitempty"`
@@ -1021,7 +1144,7 @@ type GetHistoryRequest struct {
 
 func (x *GetHistoryRequest) Reset() {
 	*x = GetHistoryRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	mi := &file_scute_v1_gateway_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1033,7 +1156,7 @@ func (x *GetHistoryRequest) String() string {
 func (*GetHistoryRequest) ProtoMessage() {}
 
 func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[16]
+	mi := &file_scute_v1_gateway_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1046,7 +1169,7 @@ func (x *GetHistoryRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryRequest.ProtoReflect.Descriptor instead.
 func (*GetHistoryRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{16}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *GetHistoryRequest) GetSource() string {
@@ -1065,15 +1188,16 @@ func (x *GetHistoryRequest) GetId() string {
 
 type GetHistoryResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Lowest revision first.
-	Revisions     []*Revision `protobuf:"bytes,1,rep,name=revisions,proto3" json:"revisions,omitempty"`
+	// Lowest revision first. An overruling comes after all that it outranks.
+	Revisions     []*Revision        `protobuf:"bytes,1,rep,name=revisions,proto3" json:"revisions,omitempty"`
+	Redactions    []*RedactionNotice `protobuf:"bytes,2,rep,name=redactions,proto3" json:"redactions,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GetHistoryResponse) Reset() {
 	*x = GetHistoryResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[17]
+	mi := &file_scute_v1_gateway_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1085,7 +1209,7 @@ func (x *GetHistoryResponse) String() string {
 func (*GetHistoryResponse) ProtoMessage() {}
 
 func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[17]
+	mi := &file_scute_v1_gateway_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1098,12 +1222,19 @@ func (x *GetHistoryResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetHistoryResponse.ProtoReflect.Descriptor instead.
 func (*GetHistoryResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{17}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *GetHistoryResponse) GetRevisions() []*Revision {
 	if x != nil {
 		return x.Revisions
+	}
+	return nil
+}
+
+func (x *GetHistoryResponse) GetRedactions() []*RedactionNotice {
+	if x != nil {
+		return x.Redactions
 	}
 	return nil
 }
@@ -1122,14 +1253,20 @@ type Revision struct {
 	// True if its region may not write it, so that it does not count.
 	Held bool `protobuf:"varint,7,opt,name=held,proto3" json:"held,omitempty"`
 	// The first field that differs from the revision before, in words.
-	Change        string `protobuf:"bytes,8,opt,name=change,proto3" json:"change,omitempty"`
+	Change string `protobuf:"bytes,8,opt,name=change,proto3" json:"change,omitempty"`
+	// Set if a void, an overruling or the like stored it.
+	Amendment *Amendment `protobuf:"bytes,9,opt,name=amendment,proto3" json:"amendment,omitempty"`
+	// True if it outranks its source's revisions, whatever their number.
+	Overruling bool `protobuf:"varint,10,opt,name=overruling,proto3" json:"overruling,omitempty"`
+	// True if its source sent it since an overruling, and it does not count for that reason.
+	Waiting       bool `protobuf:"varint,11,opt,name=waiting,proto3" json:"waiting,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Revision) Reset() {
 	*x = Revision{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[18]
+	mi := &file_scute_v1_gateway_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1141,7 +1278,7 @@ func (x *Revision) String() string {
 func (*Revision) ProtoMessage() {}
 
 func (x *Revision) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[18]
+	mi := &file_scute_v1_gateway_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1154,7 +1291,7 @@ func (x *Revision) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Revision.ProtoReflect.Descriptor instead.
 func (*Revision) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{18}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Revision) GetRecord() *Record {
@@ -1213,6 +1350,116 @@ func (x *Revision) GetChange() string {
 	return ""
 }
 
+func (x *Revision) GetAmendment() *Amendment {
+	if x != nil {
+		return x.Amendment
+	}
+	return nil
+}
+
+func (x *Revision) GetOverruling() bool {
+	if x != nil {
+		return x.Overruling
+	}
+	return false
+}
+
+func (x *Revision) GetWaiting() bool {
+	if x != nil {
+		return x.Waiting
+	}
+	return false
+}
+
+type ListWaitingRevisionsRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListWaitingRevisionsRequest) Reset() {
+	*x = ListWaitingRevisionsRequest{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListWaitingRevisionsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListWaitingRevisionsRequest) ProtoMessage() {}
+
+func (x *ListWaitingRevisionsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListWaitingRevisionsRequest.ProtoReflect.Descriptor instead.
+func (*ListWaitingRevisionsRequest) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{20}
+}
+
+type ListWaitingRevisionsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The oldest, up to 1,000.
+	Revisions     []*Revision `protobuf:"bytes,1,rep,name=revisions,proto3" json:"revisions,omitempty"`
+	Total         uint32      `protobuf:"varint,2,opt,name=total,proto3" json:"total,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListWaitingRevisionsResponse) Reset() {
+	*x = ListWaitingRevisionsResponse{}
+	mi := &file_scute_v1_gateway_proto_msgTypes[21]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListWaitingRevisionsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListWaitingRevisionsResponse) ProtoMessage() {}
+
+func (x *ListWaitingRevisionsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_gateway_proto_msgTypes[21]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListWaitingRevisionsResponse.ProtoReflect.Descriptor instead.
+func (*ListWaitingRevisionsResponse) Descriptor() ([]byte, []int) {
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{21}
+}
+
+func (x *ListWaitingRevisionsResponse) GetRevisions() []*Revision {
+	if x != nil {
+		return x.Revisions
+	}
+	return nil
+}
+
+func (x *ListWaitingRevisionsResponse) GetTotal() uint32 {
+	if x != nil {
+		return x.Total
+	}
+	return 0
+}
+
 type ListRevisionsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Both are required.
@@ -1226,7 +1473,7 @@ type ListRevisionsRequest struct {
 
 func (x *ListRevisionsRequest) Reset() {
 	*x = ListRevisionsRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[19]
+	mi := &file_scute_v1_gateway_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1238,7 +1485,7 @@ func (x *ListRevisionsRequest) String() string {
 func (*ListRevisionsRequest) ProtoMessage() {}
 
 func (x *ListRevisionsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[19]
+	mi := &file_scute_v1_gateway_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1251,7 +1498,7 @@ func (x *ListRevisionsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListRevisionsRequest.ProtoReflect.Descriptor instead.
 func (*ListRevisionsRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{19}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ListRevisionsRequest) GetFishery() string {
@@ -1284,7 +1531,7 @@ type ListRevisionsResponse struct {
 
 func (x *ListRevisionsResponse) Reset() {
 	*x = ListRevisionsResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[20]
+	mi := &file_scute_v1_gateway_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1296,7 +1543,7 @@ func (x *ListRevisionsResponse) String() string {
 func (*ListRevisionsResponse) ProtoMessage() {}
 
 func (x *ListRevisionsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[20]
+	mi := &file_scute_v1_gateway_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1309,7 +1556,7 @@ func (x *ListRevisionsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListRevisionsResponse.ProtoReflect.Descriptor instead.
 func (*ListRevisionsResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{20}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ListRevisionsResponse) GetRevisions() []*Revision {
@@ -1335,7 +1582,7 @@ type Moment struct {
 
 func (x *Moment) Reset() {
 	*x = Moment{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[21]
+	mi := &file_scute_v1_gateway_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1347,7 +1594,7 @@ func (x *Moment) String() string {
 func (*Moment) ProtoMessage() {}
 
 func (x *Moment) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[21]
+	mi := &file_scute_v1_gateway_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1360,7 +1607,7 @@ func (x *Moment) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Moment.ProtoReflect.Descriptor instead.
 func (*Moment) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{21}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Moment) GetAt() isMoment_At {
@@ -1425,7 +1672,7 @@ type GetStatusRequest struct {
 
 func (x *GetStatusRequest) Reset() {
 	*x = GetStatusRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[22]
+	mi := &file_scute_v1_gateway_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1437,7 +1684,7 @@ func (x *GetStatusRequest) String() string {
 func (*GetStatusRequest) ProtoMessage() {}
 
 func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[22]
+	mi := &file_scute_v1_gateway_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1450,7 +1697,7 @@ func (x *GetStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusRequest.ProtoReflect.Descriptor instead.
 func (*GetStatusRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{22}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *GetStatusRequest) GetStock() string {
@@ -1483,7 +1730,7 @@ type GetStatusResponse struct {
 
 func (x *GetStatusResponse) Reset() {
 	*x = GetStatusResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[23]
+	mi := &file_scute_v1_gateway_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1495,7 +1742,7 @@ func (x *GetStatusResponse) String() string {
 func (*GetStatusResponse) ProtoMessage() {}
 
 func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[23]
+	mi := &file_scute_v1_gateway_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1508,7 +1755,7 @@ func (x *GetStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetStatusResponse.ProtoReflect.Descriptor instead.
 func (*GetStatusResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{23}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *GetStatusResponse) GetStatus() *Status {
@@ -1529,7 +1776,7 @@ type WatchStatusRequest struct {
 
 func (x *WatchStatusRequest) Reset() {
 	*x = WatchStatusRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[24]
+	mi := &file_scute_v1_gateway_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1541,7 +1788,7 @@ func (x *WatchStatusRequest) String() string {
 func (*WatchStatusRequest) ProtoMessage() {}
 
 func (x *WatchStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[24]
+	mi := &file_scute_v1_gateway_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1554,7 +1801,7 @@ func (x *WatchStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchStatusRequest.ProtoReflect.Descriptor instead.
 func (*WatchStatusRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{24}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *WatchStatusRequest) GetStock() string {
@@ -1580,7 +1827,7 @@ type WatchStatusResponse struct {
 
 func (x *WatchStatusResponse) Reset() {
 	*x = WatchStatusResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[25]
+	mi := &file_scute_v1_gateway_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1592,7 +1839,7 @@ func (x *WatchStatusResponse) String() string {
 func (*WatchStatusResponse) ProtoMessage() {}
 
 func (x *WatchStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[25]
+	mi := &file_scute_v1_gateway_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1605,7 +1852,7 @@ func (x *WatchStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchStatusResponse.ProtoReflect.Descriptor instead.
 func (*WatchStatusResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{25}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *WatchStatusResponse) GetStatus() *Status {
@@ -1627,7 +1874,7 @@ type CompareStatusRequest struct {
 
 func (x *CompareStatusRequest) Reset() {
 	*x = CompareStatusRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[26]
+	mi := &file_scute_v1_gateway_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1639,7 +1886,7 @@ func (x *CompareStatusRequest) String() string {
 func (*CompareStatusRequest) ProtoMessage() {}
 
 func (x *CompareStatusRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[26]
+	mi := &file_scute_v1_gateway_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1652,7 +1899,7 @@ func (x *CompareStatusRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CompareStatusRequest.ProtoReflect.Descriptor instead.
 func (*CompareStatusRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{26}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *CompareStatusRequest) GetStock() string {
@@ -1690,7 +1937,7 @@ type CompareStatusResponse struct {
 
 func (x *CompareStatusResponse) Reset() {
 	*x = CompareStatusResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[27]
+	mi := &file_scute_v1_gateway_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1702,7 +1949,7 @@ func (x *CompareStatusResponse) String() string {
 func (*CompareStatusResponse) ProtoMessage() {}
 
 func (x *CompareStatusResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[27]
+	mi := &file_scute_v1_gateway_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1715,7 +1962,7 @@ func (x *CompareStatusResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CompareStatusResponse.ProtoReflect.Descriptor instead.
 func (*CompareStatusResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{27}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *CompareStatusResponse) GetFromPosition() string {
@@ -1766,7 +2013,7 @@ type WhatIfRequest struct {
 
 func (x *WhatIfRequest) Reset() {
 	*x = WhatIfRequest{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[28]
+	mi := &file_scute_v1_gateway_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1778,7 +2025,7 @@ func (x *WhatIfRequest) String() string {
 func (*WhatIfRequest) ProtoMessage() {}
 
 func (x *WhatIfRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[28]
+	mi := &file_scute_v1_gateway_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1791,7 +2038,7 @@ func (x *WhatIfRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WhatIfRequest.ProtoReflect.Descriptor instead.
 func (*WhatIfRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{28}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *WhatIfRequest) GetStock() string {
@@ -1830,7 +2077,7 @@ type WhatIfResponse struct {
 
 func (x *WhatIfResponse) Reset() {
 	*x = WhatIfResponse{}
-	mi := &file_scute_v1_gateway_proto_msgTypes[29]
+	mi := &file_scute_v1_gateway_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1842,7 +2089,7 @@ func (x *WhatIfResponse) String() string {
 func (*WhatIfResponse) ProtoMessage() {}
 
 func (x *WhatIfResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_gateway_proto_msgTypes[29]
+	mi := &file_scute_v1_gateway_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1855,7 +2102,7 @@ func (x *WhatIfResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WhatIfResponse.ProtoReflect.Descriptor instead.
 func (*WhatIfResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{29}
+	return file_scute_v1_gateway_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *WhatIfResponse) GetBefore() *Status {
@@ -1890,11 +2137,12 @@ var File_scute_v1_gateway_proto protoreflect.FileDescriptor
 
 const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\n" +
-	"\x16scute/v1/gateway.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/status.proto\"U\n" +
+	"\x16scute/v1/gateway.proto\x12\bscute.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x18scute/v1/amendment.proto\x1a\x17scute/v1/proposal.proto\x1a\x15scute/v1/record.proto\x1a\x15scute/v1/status.proto\"k\n" +
 	"\x05Fault\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\rR\x05index\x12\x14\n" +
 	"\x05field\x18\x02 \x01(\tR\x05field\x12 \n" +
-	"\vdescription\x18\x03 \x01(\tR\vdescription\"H\n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12\x14\n" +
+	"\x05bound\x18\x04 \x01(\tR\x05bound\"H\n" +
 	"\aRefusal\x12'\n" +
 	"\x06faults\x18\x01 \x03(\v2\x0f.scute.v1.FaultR\x06faults\x12\x14\n" +
 	"\x05total\x18\x02 \x01(\rR\x05total\"<\n" +
@@ -1916,10 +2164,11 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\arefusal\x18\x03 \x01(\v2\x11.scute.v1.RefusalR\arefusal\"s\n" +
 	"\x14ImportRecordsRequest\x12*\n" +
 	"\arecords\x18\x01 \x03(\v2\x10.scute.v1.RecordR\arecords\x12/\n" +
-	"\areplace\x18\x02 \x01(\v2\x15.scute.v1.ReplacementR\areplace\"B\n" +
+	"\areplace\x18\x02 \x01(\v2\x15.scute.v1.ReplacementR\areplace\"g\n" +
 	"\vReplacement\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12\x1b\n" +
-	"\tid_prefix\x18\x02 \x01(\tR\bidPrefix\"\xa3\x01\n" +
+	"\tid_prefix\x18\x02 \x01(\tR\bidPrefix\x12#\n" +
+	"\rbeyond_bounds\x18\x03 \x01(\tR\fbeyondBounds\"\xde\x01\n" +
 	"\x15ImportRecordsResponse\x12\x1a\n" +
 	"\bposition\x18\x01 \x01(\tR\bposition\x12\x18\n" +
 	"\acreated\x18\x02 \x01(\rR\acreated\x12\x1e\n" +
@@ -1927,7 +2176,9 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"duplicates\x18\x03 \x01(\rR\n" +
 	"duplicates\x12\x1c\n" +
 	"\tcorrected\x18\x04 \x01(\rR\tcorrected\x12\x16\n" +
-	"\x06voided\x18\x05 \x01(\rR\x06voided\"q\n" +
+	"\x06voided\x18\x05 \x01(\rR\x06voided\x12\x1c\n" +
+	"\toverruled\x18\x06 \x01(\rR\toverruled\x12\x1b\n" +
+	"\tset_aside\x18\a \x01(\rR\bsetAside\"q\n" +
 	"\x12CheckImportRequest\x12*\n" +
 	"\arecords\x18\x01 \x03(\v2\x10.scute.v1.RecordR\arecords\x12/\n" +
 	"\areplace\x18\x02 \x01(\v2\x15.scute.v1.ReplacementR\areplace\"\x84\x01\n" +
@@ -1937,7 +2188,7 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x0eReplacedRecord\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\rR\x05index\x12+\n" +
 	"\aoutcome\x18\x02 \x01(\x0e2\x11.scute.v1.OutcomeR\aoutcome\x12(\n" +
-	"\x06stored\x18\x03 \x01(\v2\x10.scute.v1.RecordR\x06stored\"\xde\x01\n" +
+	"\x06stored\x18\x03 \x01(\v2\x10.scute.v1.RecordR\x06stored\"\x87\x02\n" +
 	"\x12ListRecordsRequest\x12(\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x14.scute.v1.RecordKindR\x04kind\x12\x14\n" +
 	"\x05stock\x18\x02 \x01(\tR\x05stock\x12\x18\n" +
@@ -1946,15 +2197,26 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\tpage_size\x18\x05 \x01(\rR\bpageSize\x12\x1d\n" +
 	"\n" +
 	"page_token\x18\x06 \x01(\tR\tpageToken\x12\x1a\n" +
-	"\bposition\x18\a \x01(\tR\bposition\"i\n" +
+	"\bposition\x18\a \x01(\tR\bposition\x12'\n" +
+	"\x0fwith_provenance\x18\b \x01(\bR\x0ewithProvenance\"\xd5\x01\n" +
 	"\x13ListRecordsResponse\x12*\n" +
 	"\arecords\x18\x01 \x03(\v2\x10.scute.v1.RecordR\arecords\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\";\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x124\n" +
+	"\n" +
+	"provenance\x18\x03 \x03(\v2\x14.scute.v1.ProvenanceR\n" +
+	"provenance\x124\n" +
+	"\bredacted\x18\x04 \x03(\v2\x18.scute.v1.RedactedRecordR\bredacted\"R\n" +
+	"\x0eRedactedRecord\x12\x14\n" +
+	"\x05index\x18\x01 \x01(\rR\x05index\x12*\n" +
+	"\adetails\x18\x02 \x03(\x0e2\x10.scute.v1.DetailR\adetails\";\n" +
 	"\x11GetHistoryRequest\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12\x0e\n" +
-	"\x02id\x18\x02 \x01(\tR\x02id\"F\n" +
+	"\x02id\x18\x02 \x01(\tR\x02id\"\x81\x01\n" +
 	"\x12GetHistoryResponse\x120\n" +
-	"\trevisions\x18\x01 \x03(\v2\x12.scute.v1.RevisionR\trevisions\"\xff\x01\n" +
+	"\trevisions\x18\x01 \x03(\v2\x12.scute.v1.RevisionR\trevisions\x129\n" +
+	"\n" +
+	"redactions\x18\x02 \x03(\v2\x19.scute.v1.RedactionNoticeR\n" +
+	"redactions\"\xec\x02\n" +
 	"\bRevision\x12(\n" +
 	"\x06record\x18\x01 \x01(\v2\x10.scute.v1.RecordR\x06record\x12\x1a\n" +
 	"\bposition\x18\x02 \x01(\tR\bposition\x127\n" +
@@ -1963,7 +2225,17 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x06region\x18\x05 \x01(\tR\x06region\x12\x18\n" +
 	"\acurrent\x18\x06 \x01(\bR\acurrent\x12\x12\n" +
 	"\x04held\x18\a \x01(\bR\x04held\x12\x16\n" +
-	"\x06change\x18\b \x01(\tR\x06change\"p\n" +
+	"\x06change\x18\b \x01(\tR\x06change\x121\n" +
+	"\tamendment\x18\t \x01(\v2\x13.scute.v1.AmendmentR\tamendment\x12\x1e\n" +
+	"\n" +
+	"overruling\x18\n" +
+	" \x01(\bR\n" +
+	"overruling\x12\x18\n" +
+	"\awaiting\x18\v \x01(\bR\awaiting\"\x1d\n" +
+	"\x1bListWaitingRevisionsRequest\"f\n" +
+	"\x1cListWaitingRevisionsResponse\x120\n" +
+	"\trevisions\x18\x01 \x03(\v2\x12.scute.v1.RevisionR\trevisions\x12\x14\n" +
+	"\x05total\x18\x02 \x01(\rR\x05total\"p\n" +
 	"\x14ListRevisionsRequest\x12\x18\n" +
 	"\afishery\x18\x01 \x01(\tR\afishery\x12(\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x14.scute.v1.RecordKindR\x04kind\x12\x14\n" +
@@ -2006,7 +2278,7 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x06before\x18\x01 \x01(\v2\x10.scute.v1.StatusR\x06before\x12&\n" +
 	"\x05after\x18\x02 \x01(\v2\x10.scute.v1.StatusR\x05after\x12.\n" +
 	"\achanges\x18\x03 \x03(\v2\x14.scute.v1.RuleChangeR\achanges\x12:\n" +
-	"\rlimit_changes\x18\x04 \x03(\v2\x15.scute.v1.LimitChangeR\flimitChanges*\xbe\x01\n" +
+	"\rlimit_changes\x18\x04 \x03(\v2\x15.scute.v1.LimitChangeR\flimitChanges*\xec\x01\n" +
 	"\aOutcome\x12\x17\n" +
 	"\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fOUTCOME_CREATED\x10\x01\x12\x15\n" +
@@ -2015,7 +2287,9 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\x0eOUTCOME_VOIDED\x10\x04\x12\x16\n" +
 	"\x12OUTCOME_SUPERSEDED\x10\x05\x12\x13\n" +
 	"\x0fOUTCOME_REFUSED\x10\x06\x12\x16\n" +
-	"\x12OUTCOME_NOT_STORED\x10\a2\xa1\a\n" +
+	"\x12OUTCOME_NOT_STORED\x10\a\x12\x15\n" +
+	"\x11OUTCOME_OVERRULED\x10\b\x12\x15\n" +
+	"\x11OUTCOME_SET_ASIDE\x10\t2\x92\f\n" +
 	"\x0eGatewayService\x12D\n" +
 	"\tPutRecord\x12\x1a.scute.v1.PutRecordRequest\x1a\x1b.scute.v1.PutRecordResponse\x12G\n" +
 	"\n" +
@@ -2030,7 +2304,16 @@ const file_scute_v1_gateway_proto_rawDesc = "" +
 	"\tGetStatus\x12\x1a.scute.v1.GetStatusRequest\x1a\x1b.scute.v1.GetStatusResponse\x12L\n" +
 	"\vWatchStatus\x12\x1c.scute.v1.WatchStatusRequest\x1a\x1d.scute.v1.WatchStatusResponse0\x01\x12P\n" +
 	"\rCompareStatus\x12\x1e.scute.v1.CompareStatusRequest\x1a\x1f.scute.v1.CompareStatusResponse\x12;\n" +
-	"\x06WhatIf\x12\x17.scute.v1.WhatIfRequest\x1a\x18.scute.v1.WhatIfResponseB\x96\x01\n" +
+	"\x06WhatIf\x12\x17.scute.v1.WhatIfRequest\x1a\x18.scute.v1.WhatIfResponse\x12L\n" +
+	"\vPreviewVoid\x12\x1c.scute.v1.PreviewVoidRequest\x1a\x1d.scute.v1.PreviewVoidResponse0\x01\x12J\n" +
+	"\vVoidRecords\x12\x1c.scute.v1.VoidRecordsRequest\x1a\x1d.scute.v1.VoidRecordsResponse\x12S\n" +
+	"\x0eOverruleRecord\x12\x1f.scute.v1.OverruleRecordRequest\x1a .scute.v1.OverruleRecordResponse\x12e\n" +
+	"\x14ListWaitingRevisions\x12%.scute.v1.ListWaitingRevisionsRequest\x1a&.scute.v1.ListWaitingRevisionsResponse\x12P\n" +
+	"\rUndoAmendment\x12\x1e.scute.v1.UndoAmendmentRequest\x1a\x1f.scute.v1.UndoAmendmentResponse\x12;\n" +
+	"\x06Redact\x12\x17.scute.v1.RedactRequest\x1a\x18.scute.v1.RedactResponse\x12G\n" +
+	"\n" +
+	"ListBounds\x12\x1b.scute.v1.ListBoundsRequest\x1a\x1c.scute.v1.ListBoundsResponse\x12A\n" +
+	"\bSetBound\x12\x19.scute.v1.SetBoundRequest\x1a\x1a.scute.v1.SetBoundResponseB\x96\x01\n" +
 	"\fcom.scute.v1B\fGatewayProtoP\x01Z7github.com/scute-project/scute/pkg/api/scute/v1;scutev1\xa2\x02\x03SXX\xaa\x02\bScute.V1\xca\x02\bScute\\V1\xe2\x02\x14Scute\\V1\\GPBMetadata\xea\x02\tScute::V1b\x06proto3"
 
 var (
@@ -2046,116 +2329,159 @@ func file_scute_v1_gateway_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_gateway_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_gateway_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
+var file_scute_v1_gateway_proto_msgTypes = make([]protoimpl.MessageInfo, 33)
 var file_scute_v1_gateway_proto_goTypes = []any{
-	(Outcome)(0),                  // 0: scute.v1.Outcome
-	(*Fault)(nil),                 // 1: scute.v1.Fault
-	(*Refusal)(nil),               // 2: scute.v1.Refusal
-	(*PutRecordRequest)(nil),      // 3: scute.v1.PutRecordRequest
-	(*PutRecordResponse)(nil),     // 4: scute.v1.PutRecordResponse
-	(*PutRecordsRequest)(nil),     // 5: scute.v1.PutRecordsRequest
-	(*PutRecordsResponse)(nil),    // 6: scute.v1.PutRecordsResponse
-	(*StreamRecordsRequest)(nil),  // 7: scute.v1.StreamRecordsRequest
-	(*StreamRecordsResponse)(nil), // 8: scute.v1.StreamRecordsResponse
-	(*ImportRecordsRequest)(nil),  // 9: scute.v1.ImportRecordsRequest
-	(*Replacement)(nil),           // 10: scute.v1.Replacement
-	(*ImportRecordsResponse)(nil), // 11: scute.v1.ImportRecordsResponse
-	(*CheckImportRequest)(nil),    // 12: scute.v1.CheckImportRequest
-	(*CheckImportResponse)(nil),   // 13: scute.v1.CheckImportResponse
-	(*ReplacedRecord)(nil),        // 14: scute.v1.ReplacedRecord
-	(*ListRecordsRequest)(nil),    // 15: scute.v1.ListRecordsRequest
-	(*ListRecordsResponse)(nil),   // 16: scute.v1.ListRecordsResponse
-	(*GetHistoryRequest)(nil),     // 17: scute.v1.GetHistoryRequest
-	(*GetHistoryResponse)(nil),    // 18: scute.v1.GetHistoryResponse
-	(*Revision)(nil),              // 19: scute.v1.Revision
-	(*ListRevisionsRequest)(nil),  // 20: scute.v1.ListRevisionsRequest
-	(*ListRevisionsResponse)(nil), // 21: scute.v1.ListRevisionsResponse
-	(*Moment)(nil),                // 22: scute.v1.Moment
-	(*GetStatusRequest)(nil),      // 23: scute.v1.GetStatusRequest
-	(*GetStatusResponse)(nil),     // 24: scute.v1.GetStatusResponse
-	(*WatchStatusRequest)(nil),    // 25: scute.v1.WatchStatusRequest
-	(*WatchStatusResponse)(nil),   // 26: scute.v1.WatchStatusResponse
-	(*CompareStatusRequest)(nil),  // 27: scute.v1.CompareStatusRequest
-	(*CompareStatusResponse)(nil), // 28: scute.v1.CompareStatusResponse
-	(*WhatIfRequest)(nil),         // 29: scute.v1.WhatIfRequest
-	(*WhatIfResponse)(nil),        // 30: scute.v1.WhatIfResponse
-	(*Record)(nil),                // 31: scute.v1.Record
-	(RecordKind)(0),               // 32: scute.v1.RecordKind
-	(*timestamppb.Timestamp)(nil), // 33: google.protobuf.Timestamp
-	(*Status)(nil),                // 34: scute.v1.Status
-	(*StatusChange)(nil),          // 35: scute.v1.StatusChange
-	(*Proposal)(nil),              // 36: scute.v1.Proposal
-	(*RuleChange)(nil),            // 37: scute.v1.RuleChange
-	(*LimitChange)(nil),           // 38: scute.v1.LimitChange
+	(Outcome)(0),                         // 0: scute.v1.Outcome
+	(*Fault)(nil),                        // 1: scute.v1.Fault
+	(*Refusal)(nil),                      // 2: scute.v1.Refusal
+	(*PutRecordRequest)(nil),             // 3: scute.v1.PutRecordRequest
+	(*PutRecordResponse)(nil),            // 4: scute.v1.PutRecordResponse
+	(*PutRecordsRequest)(nil),            // 5: scute.v1.PutRecordsRequest
+	(*PutRecordsResponse)(nil),           // 6: scute.v1.PutRecordsResponse
+	(*StreamRecordsRequest)(nil),         // 7: scute.v1.StreamRecordsRequest
+	(*StreamRecordsResponse)(nil),        // 8: scute.v1.StreamRecordsResponse
+	(*ImportRecordsRequest)(nil),         // 9: scute.v1.ImportRecordsRequest
+	(*Replacement)(nil),                  // 10: scute.v1.Replacement
+	(*ImportRecordsResponse)(nil),        // 11: scute.v1.ImportRecordsResponse
+	(*CheckImportRequest)(nil),           // 12: scute.v1.CheckImportRequest
+	(*CheckImportResponse)(nil),          // 13: scute.v1.CheckImportResponse
+	(*ReplacedRecord)(nil),               // 14: scute.v1.ReplacedRecord
+	(*ListRecordsRequest)(nil),           // 15: scute.v1.ListRecordsRequest
+	(*ListRecordsResponse)(nil),          // 16: scute.v1.ListRecordsResponse
+	(*RedactedRecord)(nil),               // 17: scute.v1.RedactedRecord
+	(*GetHistoryRequest)(nil),            // 18: scute.v1.GetHistoryRequest
+	(*GetHistoryResponse)(nil),           // 19: scute.v1.GetHistoryResponse
+	(*Revision)(nil),                     // 20: scute.v1.Revision
+	(*ListWaitingRevisionsRequest)(nil),  // 21: scute.v1.ListWaitingRevisionsRequest
+	(*ListWaitingRevisionsResponse)(nil), // 22: scute.v1.ListWaitingRevisionsResponse
+	(*ListRevisionsRequest)(nil),         // 23: scute.v1.ListRevisionsRequest
+	(*ListRevisionsResponse)(nil),        // 24: scute.v1.ListRevisionsResponse
+	(*Moment)(nil),                       // 25: scute.v1.Moment
+	(*GetStatusRequest)(nil),             // 26: scute.v1.GetStatusRequest
+	(*GetStatusResponse)(nil),            // 27: scute.v1.GetStatusResponse
+	(*WatchStatusRequest)(nil),           // 28: scute.v1.WatchStatusRequest
+	(*WatchStatusResponse)(nil),          // 29: scute.v1.WatchStatusResponse
+	(*CompareStatusRequest)(nil),         // 30: scute.v1.CompareStatusRequest
+	(*CompareStatusResponse)(nil),        // 31: scute.v1.CompareStatusResponse
+	(*WhatIfRequest)(nil),                // 32: scute.v1.WhatIfRequest
+	(*WhatIfResponse)(nil),               // 33: scute.v1.WhatIfResponse
+	(*Record)(nil),                       // 34: scute.v1.Record
+	(RecordKind)(0),                      // 35: scute.v1.RecordKind
+	(*Provenance)(nil),                   // 36: scute.v1.Provenance
+	(Detail)(0),                          // 37: scute.v1.Detail
+	(*RedactionNotice)(nil),              // 38: scute.v1.RedactionNotice
+	(*timestamppb.Timestamp)(nil),        // 39: google.protobuf.Timestamp
+	(*Amendment)(nil),                    // 40: scute.v1.Amendment
+	(*Status)(nil),                       // 41: scute.v1.Status
+	(*StatusChange)(nil),                 // 42: scute.v1.StatusChange
+	(*Proposal)(nil),                     // 43: scute.v1.Proposal
+	(*RuleChange)(nil),                   // 44: scute.v1.RuleChange
+	(*LimitChange)(nil),                  // 45: scute.v1.LimitChange
+	(*PreviewVoidRequest)(nil),           // 46: scute.v1.PreviewVoidRequest
+	(*VoidRecordsRequest)(nil),           // 47: scute.v1.VoidRecordsRequest
+	(*OverruleRecordRequest)(nil),        // 48: scute.v1.OverruleRecordRequest
+	(*UndoAmendmentRequest)(nil),         // 49: scute.v1.UndoAmendmentRequest
+	(*RedactRequest)(nil),                // 50: scute.v1.RedactRequest
+	(*ListBoundsRequest)(nil),            // 51: scute.v1.ListBoundsRequest
+	(*SetBoundRequest)(nil),              // 52: scute.v1.SetBoundRequest
+	(*PreviewVoidResponse)(nil),          // 53: scute.v1.PreviewVoidResponse
+	(*VoidRecordsResponse)(nil),          // 54: scute.v1.VoidRecordsResponse
+	(*OverruleRecordResponse)(nil),       // 55: scute.v1.OverruleRecordResponse
+	(*UndoAmendmentResponse)(nil),        // 56: scute.v1.UndoAmendmentResponse
+	(*RedactResponse)(nil),               // 57: scute.v1.RedactResponse
+	(*ListBoundsResponse)(nil),           // 58: scute.v1.ListBoundsResponse
+	(*SetBoundResponse)(nil),             // 59: scute.v1.SetBoundResponse
 }
 var file_scute_v1_gateway_proto_depIdxs = []int32{
 	1,  // 0: scute.v1.Refusal.faults:type_name -> scute.v1.Fault
-	31, // 1: scute.v1.PutRecordRequest.record:type_name -> scute.v1.Record
+	34, // 1: scute.v1.PutRecordRequest.record:type_name -> scute.v1.Record
 	0,  // 2: scute.v1.PutRecordResponse.outcome:type_name -> scute.v1.Outcome
-	31, // 3: scute.v1.PutRecordsRequest.records:type_name -> scute.v1.Record
+	34, // 3: scute.v1.PutRecordsRequest.records:type_name -> scute.v1.Record
 	0,  // 4: scute.v1.PutRecordsResponse.outcomes:type_name -> scute.v1.Outcome
-	31, // 5: scute.v1.StreamRecordsRequest.records:type_name -> scute.v1.Record
+	34, // 5: scute.v1.StreamRecordsRequest.records:type_name -> scute.v1.Record
 	0,  // 6: scute.v1.StreamRecordsResponse.outcomes:type_name -> scute.v1.Outcome
 	2,  // 7: scute.v1.StreamRecordsResponse.refusal:type_name -> scute.v1.Refusal
-	31, // 8: scute.v1.ImportRecordsRequest.records:type_name -> scute.v1.Record
+	34, // 8: scute.v1.ImportRecordsRequest.records:type_name -> scute.v1.Record
 	10, // 9: scute.v1.ImportRecordsRequest.replace:type_name -> scute.v1.Replacement
-	31, // 10: scute.v1.CheckImportRequest.records:type_name -> scute.v1.Record
+	34, // 10: scute.v1.CheckImportRequest.records:type_name -> scute.v1.Record
 	10, // 11: scute.v1.CheckImportRequest.replace:type_name -> scute.v1.Replacement
 	11, // 12: scute.v1.CheckImportResponse.counts:type_name -> scute.v1.ImportRecordsResponse
 	14, // 13: scute.v1.CheckImportResponse.replaced:type_name -> scute.v1.ReplacedRecord
 	0,  // 14: scute.v1.ReplacedRecord.outcome:type_name -> scute.v1.Outcome
-	31, // 15: scute.v1.ReplacedRecord.stored:type_name -> scute.v1.Record
-	32, // 16: scute.v1.ListRecordsRequest.kind:type_name -> scute.v1.RecordKind
-	31, // 17: scute.v1.ListRecordsResponse.records:type_name -> scute.v1.Record
-	19, // 18: scute.v1.GetHistoryResponse.revisions:type_name -> scute.v1.Revision
-	31, // 19: scute.v1.Revision.record:type_name -> scute.v1.Record
-	33, // 20: scute.v1.Revision.stored_at:type_name -> google.protobuf.Timestamp
-	32, // 21: scute.v1.ListRevisionsRequest.kind:type_name -> scute.v1.RecordKind
-	19, // 22: scute.v1.ListRevisionsResponse.revisions:type_name -> scute.v1.Revision
-	33, // 23: scute.v1.Moment.time:type_name -> google.protobuf.Timestamp
-	33, // 24: scute.v1.Moment.assessed_at:type_name -> google.protobuf.Timestamp
-	22, // 25: scute.v1.GetStatusRequest.known_at:type_name -> scute.v1.Moment
-	34, // 26: scute.v1.GetStatusResponse.status:type_name -> scute.v1.Status
-	34, // 27: scute.v1.WatchStatusResponse.status:type_name -> scute.v1.Status
-	22, // 28: scute.v1.CompareStatusRequest.from:type_name -> scute.v1.Moment
-	22, // 29: scute.v1.CompareStatusRequest.to:type_name -> scute.v1.Moment
-	35, // 30: scute.v1.CompareStatusResponse.changes:type_name -> scute.v1.StatusChange
-	19, // 31: scute.v1.CompareStatusResponse.revisions:type_name -> scute.v1.Revision
-	36, // 32: scute.v1.WhatIfRequest.proposal:type_name -> scute.v1.Proposal
-	22, // 33: scute.v1.WhatIfRequest.known_at:type_name -> scute.v1.Moment
-	34, // 34: scute.v1.WhatIfResponse.before:type_name -> scute.v1.Status
-	34, // 35: scute.v1.WhatIfResponse.after:type_name -> scute.v1.Status
-	37, // 36: scute.v1.WhatIfResponse.changes:type_name -> scute.v1.RuleChange
-	38, // 37: scute.v1.WhatIfResponse.limit_changes:type_name -> scute.v1.LimitChange
-	3,  // 38: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
-	5,  // 39: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
-	7,  // 40: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
-	9,  // 41: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
-	12, // 42: scute.v1.GatewayService.CheckImport:input_type -> scute.v1.CheckImportRequest
-	15, // 43: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
-	17, // 44: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
-	20, // 45: scute.v1.GatewayService.ListRevisions:input_type -> scute.v1.ListRevisionsRequest
-	23, // 46: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
-	25, // 47: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
-	27, // 48: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
-	29, // 49: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
-	4,  // 50: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
-	6,  // 51: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
-	8,  // 52: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
-	11, // 53: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
-	13, // 54: scute.v1.GatewayService.CheckImport:output_type -> scute.v1.CheckImportResponse
-	16, // 55: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
-	18, // 56: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
-	21, // 57: scute.v1.GatewayService.ListRevisions:output_type -> scute.v1.ListRevisionsResponse
-	24, // 58: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
-	26, // 59: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
-	28, // 60: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
-	30, // 61: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
-	50, // [50:62] is the sub-list for method output_type
-	38, // [38:50] is the sub-list for method input_type
-	38, // [38:38] is the sub-list for extension type_name
-	38, // [38:38] is the sub-list for extension extendee
-	0,  // [0:38] is the sub-list for field type_name
+	34, // 15: scute.v1.ReplacedRecord.stored:type_name -> scute.v1.Record
+	35, // 16: scute.v1.ListRecordsRequest.kind:type_name -> scute.v1.RecordKind
+	34, // 17: scute.v1.ListRecordsResponse.records:type_name -> scute.v1.Record
+	36, // 18: scute.v1.ListRecordsResponse.provenance:type_name -> scute.v1.Provenance
+	17, // 19: scute.v1.ListRecordsResponse.redacted:type_name -> scute.v1.RedactedRecord
+	37, // 20: scute.v1.RedactedRecord.details:type_name -> scute.v1.Detail
+	20, // 21: scute.v1.GetHistoryResponse.revisions:type_name -> scute.v1.Revision
+	38, // 22: scute.v1.GetHistoryResponse.redactions:type_name -> scute.v1.RedactionNotice
+	34, // 23: scute.v1.Revision.record:type_name -> scute.v1.Record
+	39, // 24: scute.v1.Revision.stored_at:type_name -> google.protobuf.Timestamp
+	40, // 25: scute.v1.Revision.amendment:type_name -> scute.v1.Amendment
+	20, // 26: scute.v1.ListWaitingRevisionsResponse.revisions:type_name -> scute.v1.Revision
+	35, // 27: scute.v1.ListRevisionsRequest.kind:type_name -> scute.v1.RecordKind
+	20, // 28: scute.v1.ListRevisionsResponse.revisions:type_name -> scute.v1.Revision
+	39, // 29: scute.v1.Moment.time:type_name -> google.protobuf.Timestamp
+	39, // 30: scute.v1.Moment.assessed_at:type_name -> google.protobuf.Timestamp
+	25, // 31: scute.v1.GetStatusRequest.known_at:type_name -> scute.v1.Moment
+	41, // 32: scute.v1.GetStatusResponse.status:type_name -> scute.v1.Status
+	41, // 33: scute.v1.WatchStatusResponse.status:type_name -> scute.v1.Status
+	25, // 34: scute.v1.CompareStatusRequest.from:type_name -> scute.v1.Moment
+	25, // 35: scute.v1.CompareStatusRequest.to:type_name -> scute.v1.Moment
+	42, // 36: scute.v1.CompareStatusResponse.changes:type_name -> scute.v1.StatusChange
+	20, // 37: scute.v1.CompareStatusResponse.revisions:type_name -> scute.v1.Revision
+	43, // 38: scute.v1.WhatIfRequest.proposal:type_name -> scute.v1.Proposal
+	25, // 39: scute.v1.WhatIfRequest.known_at:type_name -> scute.v1.Moment
+	41, // 40: scute.v1.WhatIfResponse.before:type_name -> scute.v1.Status
+	41, // 41: scute.v1.WhatIfResponse.after:type_name -> scute.v1.Status
+	44, // 42: scute.v1.WhatIfResponse.changes:type_name -> scute.v1.RuleChange
+	45, // 43: scute.v1.WhatIfResponse.limit_changes:type_name -> scute.v1.LimitChange
+	3,  // 44: scute.v1.GatewayService.PutRecord:input_type -> scute.v1.PutRecordRequest
+	5,  // 45: scute.v1.GatewayService.PutRecords:input_type -> scute.v1.PutRecordsRequest
+	7,  // 46: scute.v1.GatewayService.StreamRecords:input_type -> scute.v1.StreamRecordsRequest
+	9,  // 47: scute.v1.GatewayService.ImportRecords:input_type -> scute.v1.ImportRecordsRequest
+	12, // 48: scute.v1.GatewayService.CheckImport:input_type -> scute.v1.CheckImportRequest
+	15, // 49: scute.v1.GatewayService.ListRecords:input_type -> scute.v1.ListRecordsRequest
+	18, // 50: scute.v1.GatewayService.GetHistory:input_type -> scute.v1.GetHistoryRequest
+	23, // 51: scute.v1.GatewayService.ListRevisions:input_type -> scute.v1.ListRevisionsRequest
+	26, // 52: scute.v1.GatewayService.GetStatus:input_type -> scute.v1.GetStatusRequest
+	28, // 53: scute.v1.GatewayService.WatchStatus:input_type -> scute.v1.WatchStatusRequest
+	30, // 54: scute.v1.GatewayService.CompareStatus:input_type -> scute.v1.CompareStatusRequest
+	32, // 55: scute.v1.GatewayService.WhatIf:input_type -> scute.v1.WhatIfRequest
+	46, // 56: scute.v1.GatewayService.PreviewVoid:input_type -> scute.v1.PreviewVoidRequest
+	47, // 57: scute.v1.GatewayService.VoidRecords:input_type -> scute.v1.VoidRecordsRequest
+	48, // 58: scute.v1.GatewayService.OverruleRecord:input_type -> scute.v1.OverruleRecordRequest
+	21, // 59: scute.v1.GatewayService.ListWaitingRevisions:input_type -> scute.v1.ListWaitingRevisionsRequest
+	49, // 60: scute.v1.GatewayService.UndoAmendment:input_type -> scute.v1.UndoAmendmentRequest
+	50, // 61: scute.v1.GatewayService.Redact:input_type -> scute.v1.RedactRequest
+	51, // 62: scute.v1.GatewayService.ListBounds:input_type -> scute.v1.ListBoundsRequest
+	52, // 63: scute.v1.GatewayService.SetBound:input_type -> scute.v1.SetBoundRequest
+	4,  // 64: scute.v1.GatewayService.PutRecord:output_type -> scute.v1.PutRecordResponse
+	6,  // 65: scute.v1.GatewayService.PutRecords:output_type -> scute.v1.PutRecordsResponse
+	8,  // 66: scute.v1.GatewayService.StreamRecords:output_type -> scute.v1.StreamRecordsResponse
+	11, // 67: scute.v1.GatewayService.ImportRecords:output_type -> scute.v1.ImportRecordsResponse
+	13, // 68: scute.v1.GatewayService.CheckImport:output_type -> scute.v1.CheckImportResponse
+	16, // 69: scute.v1.GatewayService.ListRecords:output_type -> scute.v1.ListRecordsResponse
+	19, // 70: scute.v1.GatewayService.GetHistory:output_type -> scute.v1.GetHistoryResponse
+	24, // 71: scute.v1.GatewayService.ListRevisions:output_type -> scute.v1.ListRevisionsResponse
+	27, // 72: scute.v1.GatewayService.GetStatus:output_type -> scute.v1.GetStatusResponse
+	29, // 73: scute.v1.GatewayService.WatchStatus:output_type -> scute.v1.WatchStatusResponse
+	31, // 74: scute.v1.GatewayService.CompareStatus:output_type -> scute.v1.CompareStatusResponse
+	33, // 75: scute.v1.GatewayService.WhatIf:output_type -> scute.v1.WhatIfResponse
+	53, // 76: scute.v1.GatewayService.PreviewVoid:output_type -> scute.v1.PreviewVoidResponse
+	54, // 77: scute.v1.GatewayService.VoidRecords:output_type -> scute.v1.VoidRecordsResponse
+	55, // 78: scute.v1.GatewayService.OverruleRecord:output_type -> scute.v1.OverruleRecordResponse
+	22, // 79: scute.v1.GatewayService.ListWaitingRevisions:output_type -> scute.v1.ListWaitingRevisionsResponse
+	56, // 80: scute.v1.GatewayService.UndoAmendment:output_type -> scute.v1.UndoAmendmentResponse
+	57, // 81: scute.v1.GatewayService.Redact:output_type -> scute.v1.RedactResponse
+	58, // 82: scute.v1.GatewayService.ListBounds:output_type -> scute.v1.ListBoundsResponse
+	59, // 83: scute.v1.GatewayService.SetBound:output_type -> scute.v1.SetBoundResponse
+	64, // [64:84] is the sub-list for method output_type
+	44, // [44:64] is the sub-list for method input_type
+	44, // [44:44] is the sub-list for extension type_name
+	44, // [44:44] is the sub-list for extension extendee
+	0,  // [0:44] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_gateway_proto_init() }
@@ -2163,10 +2489,11 @@ func file_scute_v1_gateway_proto_init() {
 	if File_scute_v1_gateway_proto != nil {
 		return
 	}
+	file_scute_v1_amendment_proto_init()
 	file_scute_v1_proposal_proto_init()
 	file_scute_v1_record_proto_init()
 	file_scute_v1_status_proto_init()
-	file_scute_v1_gateway_proto_msgTypes[21].OneofWrappers = []any{
+	file_scute_v1_gateway_proto_msgTypes[24].OneofWrappers = []any{
 		(*Moment_Position)(nil),
 		(*Moment_Time)(nil),
 	}
@@ -2176,7 +2503,7 @@ func file_scute_v1_gateway_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_gateway_proto_rawDesc), len(file_scute_v1_gateway_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   30,
+			NumMessages:   33,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

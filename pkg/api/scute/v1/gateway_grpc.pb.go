@@ -19,18 +19,26 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	GatewayService_PutRecord_FullMethodName     = "/scute.v1.GatewayService/PutRecord"
-	GatewayService_PutRecords_FullMethodName    = "/scute.v1.GatewayService/PutRecords"
-	GatewayService_StreamRecords_FullMethodName = "/scute.v1.GatewayService/StreamRecords"
-	GatewayService_ImportRecords_FullMethodName = "/scute.v1.GatewayService/ImportRecords"
-	GatewayService_CheckImport_FullMethodName   = "/scute.v1.GatewayService/CheckImport"
-	GatewayService_ListRecords_FullMethodName   = "/scute.v1.GatewayService/ListRecords"
-	GatewayService_GetHistory_FullMethodName    = "/scute.v1.GatewayService/GetHistory"
-	GatewayService_ListRevisions_FullMethodName = "/scute.v1.GatewayService/ListRevisions"
-	GatewayService_GetStatus_FullMethodName     = "/scute.v1.GatewayService/GetStatus"
-	GatewayService_WatchStatus_FullMethodName   = "/scute.v1.GatewayService/WatchStatus"
-	GatewayService_CompareStatus_FullMethodName = "/scute.v1.GatewayService/CompareStatus"
-	GatewayService_WhatIf_FullMethodName        = "/scute.v1.GatewayService/WhatIf"
+	GatewayService_PutRecord_FullMethodName            = "/scute.v1.GatewayService/PutRecord"
+	GatewayService_PutRecords_FullMethodName           = "/scute.v1.GatewayService/PutRecords"
+	GatewayService_StreamRecords_FullMethodName        = "/scute.v1.GatewayService/StreamRecords"
+	GatewayService_ImportRecords_FullMethodName        = "/scute.v1.GatewayService/ImportRecords"
+	GatewayService_CheckImport_FullMethodName          = "/scute.v1.GatewayService/CheckImport"
+	GatewayService_ListRecords_FullMethodName          = "/scute.v1.GatewayService/ListRecords"
+	GatewayService_GetHistory_FullMethodName           = "/scute.v1.GatewayService/GetHistory"
+	GatewayService_ListRevisions_FullMethodName        = "/scute.v1.GatewayService/ListRevisions"
+	GatewayService_GetStatus_FullMethodName            = "/scute.v1.GatewayService/GetStatus"
+	GatewayService_WatchStatus_FullMethodName          = "/scute.v1.GatewayService/WatchStatus"
+	GatewayService_CompareStatus_FullMethodName        = "/scute.v1.GatewayService/CompareStatus"
+	GatewayService_WhatIf_FullMethodName               = "/scute.v1.GatewayService/WhatIf"
+	GatewayService_PreviewVoid_FullMethodName          = "/scute.v1.GatewayService/PreviewVoid"
+	GatewayService_VoidRecords_FullMethodName          = "/scute.v1.GatewayService/VoidRecords"
+	GatewayService_OverruleRecord_FullMethodName       = "/scute.v1.GatewayService/OverruleRecord"
+	GatewayService_ListWaitingRevisions_FullMethodName = "/scute.v1.GatewayService/ListWaitingRevisions"
+	GatewayService_UndoAmendment_FullMethodName        = "/scute.v1.GatewayService/UndoAmendment"
+	GatewayService_Redact_FullMethodName               = "/scute.v1.GatewayService/Redact"
+	GatewayService_ListBounds_FullMethodName           = "/scute.v1.GatewayService/ListBounds"
+	GatewayService_SetBound_FullMethodName             = "/scute.v1.GatewayService/SetBound"
 )
 
 // GatewayServiceClient is the client API for GatewayService service.
@@ -66,6 +74,22 @@ type GatewayServiceClient interface {
 	CompareStatus(ctx context.Context, in *CompareStatusRequest, opts ...grpc.CallOption) (*CompareStatusResponse, error)
 	// Tells whether proposed take would tip a total over its limit. It stores nothing.
 	WhatIf(ctx context.Context, in *WhatIfRequest, opts ...grpc.CallOption) (*WhatIfResponse, error)
+	// Tells what VoidRecords would do, and gives its confirmation. It stores nothing.
+	PreviewVoid(ctx context.Context, in *PreviewVoidRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[PreviewVoidResponse], error)
+	// Voids one record, or takes back the revisions that a selection picks, all or nothing.
+	VoidRecords(ctx context.Context, in *VoidRecordsRequest, opts ...grpc.CallOption) (*VoidRecordsResponse, error)
+	// Voids or corrects a record whatever its source sends, or hands it back to its source.
+	OverruleRecord(ctx context.Context, in *OverruleRecordRequest, opts ...grpc.CallOption) (*OverruleRecordResponse, error)
+	// Lists the revisions that sources have sent since an overruling, which do not count.
+	ListWaitingRevisions(ctx context.Context, in *ListWaitingRevisionsRequest, opts ...grpc.CallOption) (*ListWaitingRevisionsResponse, error)
+	// Undoes a void, an overruling or a redaction, all or nothing. A record that has been revised since is left alone.
+	UndoAmendment(ctx context.Context, in *UndoAmendmentRequest, opts ...grpc.CallOption) (*UndoAmendmentResponse, error)
+	// Hides a vessel, trip or position from every read. No figure changes.
+	Redact(ctx context.Context, in *RedactRequest, opts ...grpc.CallOption) (*RedactResponse, error)
+	// Lists the bounds beyond which this region refuses a record.
+	ListBounds(ctx context.Context, in *ListBoundsRequest, opts ...grpc.CallOption) (*ListBoundsResponse, error)
+	// Changes one of those bounds.
+	SetBound(ctx context.Context, in *SetBoundRequest, opts ...grpc.CallOption) (*SetBoundResponse, error)
 }
 
 type gatewayServiceClient struct {
@@ -214,6 +238,95 @@ func (c *gatewayServiceClient) WhatIf(ctx context.Context, in *WhatIfRequest, op
 	return out, nil
 }
 
+func (c *gatewayServiceClient) PreviewVoid(ctx context.Context, in *PreviewVoidRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[PreviewVoidResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &GatewayService_ServiceDesc.Streams[4], GatewayService_PreviewVoid_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[PreviewVoidRequest, PreviewVoidResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type GatewayService_PreviewVoidClient = grpc.ServerStreamingClient[PreviewVoidResponse]
+
+func (c *gatewayServiceClient) VoidRecords(ctx context.Context, in *VoidRecordsRequest, opts ...grpc.CallOption) (*VoidRecordsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(VoidRecordsResponse)
+	err := c.cc.Invoke(ctx, GatewayService_VoidRecords_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *gatewayServiceClient) OverruleRecord(ctx context.Context, in *OverruleRecordRequest, opts ...grpc.CallOption) (*OverruleRecordResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(OverruleRecordResponse)
+	err := c.cc.Invoke(ctx, GatewayService_OverruleRecord_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *gatewayServiceClient) ListWaitingRevisions(ctx context.Context, in *ListWaitingRevisionsRequest, opts ...grpc.CallOption) (*ListWaitingRevisionsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListWaitingRevisionsResponse)
+	err := c.cc.Invoke(ctx, GatewayService_ListWaitingRevisions_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *gatewayServiceClient) UndoAmendment(ctx context.Context, in *UndoAmendmentRequest, opts ...grpc.CallOption) (*UndoAmendmentResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(UndoAmendmentResponse)
+	err := c.cc.Invoke(ctx, GatewayService_UndoAmendment_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *gatewayServiceClient) Redact(ctx context.Context, in *RedactRequest, opts ...grpc.CallOption) (*RedactResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RedactResponse)
+	err := c.cc.Invoke(ctx, GatewayService_Redact_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *gatewayServiceClient) ListBounds(ctx context.Context, in *ListBoundsRequest, opts ...grpc.CallOption) (*ListBoundsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListBoundsResponse)
+	err := c.cc.Invoke(ctx, GatewayService_ListBounds_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *gatewayServiceClient) SetBound(ctx context.Context, in *SetBoundRequest, opts ...grpc.CallOption) (*SetBoundResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SetBoundResponse)
+	err := c.cc.Invoke(ctx, GatewayService_SetBound_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // GatewayServiceServer is the server API for GatewayService service.
 // All implementations must embed UnimplementedGatewayServiceServer
 // for forward compatibility.
@@ -247,6 +360,22 @@ type GatewayServiceServer interface {
 	CompareStatus(context.Context, *CompareStatusRequest) (*CompareStatusResponse, error)
 	// Tells whether proposed take would tip a total over its limit. It stores nothing.
 	WhatIf(context.Context, *WhatIfRequest) (*WhatIfResponse, error)
+	// Tells what VoidRecords would do, and gives its confirmation. It stores nothing.
+	PreviewVoid(*PreviewVoidRequest, grpc.ServerStreamingServer[PreviewVoidResponse]) error
+	// Voids one record, or takes back the revisions that a selection picks, all or nothing.
+	VoidRecords(context.Context, *VoidRecordsRequest) (*VoidRecordsResponse, error)
+	// Voids or corrects a record whatever its source sends, or hands it back to its source.
+	OverruleRecord(context.Context, *OverruleRecordRequest) (*OverruleRecordResponse, error)
+	// Lists the revisions that sources have sent since an overruling, which do not count.
+	ListWaitingRevisions(context.Context, *ListWaitingRevisionsRequest) (*ListWaitingRevisionsResponse, error)
+	// Undoes a void, an overruling or a redaction, all or nothing. A record that has been revised since is left alone.
+	UndoAmendment(context.Context, *UndoAmendmentRequest) (*UndoAmendmentResponse, error)
+	// Hides a vessel, trip or position from every read. No figure changes.
+	Redact(context.Context, *RedactRequest) (*RedactResponse, error)
+	// Lists the bounds beyond which this region refuses a record.
+	ListBounds(context.Context, *ListBoundsRequest) (*ListBoundsResponse, error)
+	// Changes one of those bounds.
+	SetBound(context.Context, *SetBoundRequest) (*SetBoundResponse, error)
 	mustEmbedUnimplementedGatewayServiceServer()
 }
 
@@ -292,6 +421,30 @@ func (UnimplementedGatewayServiceServer) CompareStatus(context.Context, *Compare
 }
 func (UnimplementedGatewayServiceServer) WhatIf(context.Context, *WhatIfRequest) (*WhatIfResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method WhatIf not implemented")
+}
+func (UnimplementedGatewayServiceServer) PreviewVoid(*PreviewVoidRequest, grpc.ServerStreamingServer[PreviewVoidResponse]) error {
+	return status.Error(codes.Unimplemented, "method PreviewVoid not implemented")
+}
+func (UnimplementedGatewayServiceServer) VoidRecords(context.Context, *VoidRecordsRequest) (*VoidRecordsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method VoidRecords not implemented")
+}
+func (UnimplementedGatewayServiceServer) OverruleRecord(context.Context, *OverruleRecordRequest) (*OverruleRecordResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method OverruleRecord not implemented")
+}
+func (UnimplementedGatewayServiceServer) ListWaitingRevisions(context.Context, *ListWaitingRevisionsRequest) (*ListWaitingRevisionsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListWaitingRevisions not implemented")
+}
+func (UnimplementedGatewayServiceServer) UndoAmendment(context.Context, *UndoAmendmentRequest) (*UndoAmendmentResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method UndoAmendment not implemented")
+}
+func (UnimplementedGatewayServiceServer) Redact(context.Context, *RedactRequest) (*RedactResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Redact not implemented")
+}
+func (UnimplementedGatewayServiceServer) ListBounds(context.Context, *ListBoundsRequest) (*ListBoundsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListBounds not implemented")
+}
+func (UnimplementedGatewayServiceServer) SetBound(context.Context, *SetBoundRequest) (*SetBoundResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SetBound not implemented")
 }
 func (UnimplementedGatewayServiceServer) mustEmbedUnimplementedGatewayServiceServer() {}
 func (UnimplementedGatewayServiceServer) testEmbeddedByValue()                        {}
@@ -490,6 +643,143 @@ func _GatewayService_WhatIf_Handler(srv interface{}, ctx context.Context, dec fu
 	return interceptor(ctx, in, info, handler)
 }
 
+func _GatewayService_PreviewVoid_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(PreviewVoidRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(GatewayServiceServer).PreviewVoid(m, &grpc.GenericServerStream[PreviewVoidRequest, PreviewVoidResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type GatewayService_PreviewVoidServer = grpc.ServerStreamingServer[PreviewVoidResponse]
+
+func _GatewayService_VoidRecords_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(VoidRecordsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).VoidRecords(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_VoidRecords_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).VoidRecords(ctx, req.(*VoidRecordsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _GatewayService_OverruleRecord_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(OverruleRecordRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).OverruleRecord(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_OverruleRecord_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).OverruleRecord(ctx, req.(*OverruleRecordRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _GatewayService_ListWaitingRevisions_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListWaitingRevisionsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).ListWaitingRevisions(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_ListWaitingRevisions_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).ListWaitingRevisions(ctx, req.(*ListWaitingRevisionsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _GatewayService_UndoAmendment_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(UndoAmendmentRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).UndoAmendment(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_UndoAmendment_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).UndoAmendment(ctx, req.(*UndoAmendmentRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _GatewayService_Redact_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RedactRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).Redact(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_Redact_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).Redact(ctx, req.(*RedactRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _GatewayService_ListBounds_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListBoundsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).ListBounds(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_ListBounds_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).ListBounds(ctx, req.(*ListBoundsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _GatewayService_SetBound_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SetBoundRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GatewayServiceServer).SetBound(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GatewayService_SetBound_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GatewayServiceServer).SetBound(ctx, req.(*SetBoundRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // GatewayService_ServiceDesc is the grpc.ServiceDesc for GatewayService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -529,6 +819,34 @@ var GatewayService_ServiceDesc = grpc.ServiceDesc{
 			MethodName: "WhatIf",
 			Handler:    _GatewayService_WhatIf_Handler,
 		},
+		{
+			MethodName: "VoidRecords",
+			Handler:    _GatewayService_VoidRecords_Handler,
+		},
+		{
+			MethodName: "OverruleRecord",
+			Handler:    _GatewayService_OverruleRecord_Handler,
+		},
+		{
+			MethodName: "ListWaitingRevisions",
+			Handler:    _GatewayService_ListWaitingRevisions_Handler,
+		},
+		{
+			MethodName: "UndoAmendment",
+			Handler:    _GatewayService_UndoAmendment_Handler,
+		},
+		{
+			MethodName: "Redact",
+			Handler:    _GatewayService_Redact_Handler,
+		},
+		{
+			MethodName: "ListBounds",
+			Handler:    _GatewayService_ListBounds_Handler,
+		},
+		{
+			MethodName: "SetBound",
+			Handler:    _GatewayService_SetBound_Handler,
+		},
 	},
 	Streams: []grpc.StreamDesc{
 		{
@@ -550,6 +868,11 @@ var GatewayService_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "WatchStatus",
 			Handler:       _GatewayService_WatchStatus_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "PreviewVoid",
+			Handler:       _GatewayService_PreviewVoid_Handler,
 			ServerStreams: true,
 		},
 	},
