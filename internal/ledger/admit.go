@@ -37,12 +37,18 @@ type Batch struct {
 	sound bool
 	// preview is true if nothing will be stored. It asks for the records that the batch corrects or voids.
 	preview bool
+	// beyondBounds has a replacement's reason to pass every bound, if it gives one.
+	beyondBounds *scutev1.Amendment
 }
 
 // prepared does the work that needs no ledger, which callers can do side by side.
 func (b Batch) prepared(now time.Time) Batch {
 	if b.Amend != nil {
 		b.Amend = b.Amend.prepared(now)
+	}
+	reason := b.Replace.GetBeyondBounds()
+	if reason != "" {
+		b.beyondBounds = &scutev1.Amendment{Handle: newHandle(kindBeyondBounds), Kind: kindBeyondBounds, Reason: reason}
 	}
 	b.Records = slices.Clone(b.Records)
 	c := check.New()
@@ -101,6 +107,7 @@ type draft struct {
 	stored view
 	region string
 	now    time.Time
+	bounds records.Bounds
 	// added has the batch's fresh revisions of each record, and scoped the same by scope.
 	added  map[records.Key]*addition
 	scoped map[scope][]*scutev1.Record
@@ -120,26 +127,52 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	d := &draft{
-		Batch: b, stored: s.view(nil), region: region, now: now, added: make(map[records.Key]*addition, len(b.Records)),
-		scoped: map[scope][]*scutev1.Record{}, definitions: map[scope]*scutev1.Record{}, today: map[string]civil.Date{},
+		Batch:       b,
+		stored:      s.view(nil),
+		region:      region,
+		now:         now,
+		bounds:      s.boundsOf(region),
+		added:       make(map[records.Key]*addition, len(b.Records)),
+		scoped:      map[scope][]*scutev1.Record{},
+		definitions: map[scope]*scutev1.Record{},
+		today:       map[string]civil.Date{},
 	}
-	if b.Grant != nil {
+	switch {
+	case b.Grant != nil:
 		d.checkGrant()
-		return d.admission
-	}
-	if b.Amend != nil {
+	case b.Amend != nil:
 		d.amend()
-		return d.admission
+	default:
+		d.addAll(d.completed())
 	}
-	all := slices.Clone(b.Records)
-	if b.Replace != nil {
+	return d.admission
+}
+
+// completed returns the batch's records with what their sender could not give: redacted values,
+// and in a replacement the revisions and the voids.
+func (d *draft) completed() []*scutev1.Record {
+	all := slices.Clone(d.Records)
+	if d.stored.anyRedaction() {
 		for i, r := range all {
-			all[i] = d.numbered(r)
+			all[i] = d.stored.unredacted(r)
 		}
-		all = append(all, d.leftOut(all, b.Replace)...)
 	}
+	if d.Replace == nil {
+		return all
+	}
+	for i, r := range all {
+		all[i] = d.numbered(d.stored.withHiddenPosition(r))
+	}
+	return append(all, d.leftOut(all, d.Replace)...)
+}
+
+func (d *draft) addAll(all []*scutev1.Record) {
 	d.outcomes = make([]scutev1.Outcome, len(all))
 	c := check.New()
+	if d.beyondBounds != nil {
+		d.liftBounds(c)
+		c = d.refuse(0, c)
+	}
 	for i, r := range all {
 		d.outcomes[i] = d.add(c, i, r)
 		c = d.blame(i, c)
@@ -147,22 +180,35 @@ func (s *State) admit(b Batch, region string, now time.Time) admission {
 	// Ties are checked once the whole batch is in, so that its order does not
 	// matter, and only if it is sound, so that one fault does not echo.
 	if d.refused == nil {
-		for i, r := range all {
-			if !isResend(d.outcomes[i]) && d.counts(r) {
-				d.checkTies(c, r)
-				c = d.blame(i, c)
-			}
+		d.checkAllTies(all)
+	}
+	if d.refused == nil {
+		return
+	}
+	d.fresh = nil
+	for i, outcome := range d.outcomes {
+		if outcome != scutev1.Outcome_OUTCOME_REFUSED && !isResend(outcome) {
+			d.outcomes[i] = scutev1.Outcome_OUTCOME_NOT_STORED
 		}
 	}
-	if d.refused != nil {
-		d.fresh = nil
-		for i, outcome := range d.outcomes {
-			if outcome != scutev1.Outcome_OUTCOME_REFUSED && !isResend(outcome) {
-				d.outcomes[i] = scutev1.Outcome_OUTCOME_NOT_STORED
-			}
+}
+
+// checkAllTies also tests the bounds, some of which depend on a fishery that the batch may define.
+func (d *draft) checkAllTies(all []*scutev1.Record) {
+	c := check.New()
+	for i, r := range all {
+		if isResend(d.outcomes[i]) {
+			continue
 		}
+		if d.counts(r) {
+			d.checkTies(c, r)
+		}
+		// A revision that does not count is bounded too, since a void or a hand-back can make it count.
+		if len(c.Faults()) == 0 && !d.checkBounds(i, r) {
+			d.outcomes[i] = scutev1.Outcome_OUTCOME_REFUSED
+		}
+		c = d.blame(i, c)
 	}
-	return d.admission
 }
 
 // isResend reports whether an outcome is that of a record which adds nothing to the ledger.
@@ -256,13 +302,18 @@ func (d *draft) refuse(i int, c check.Checker) check.Checker {
 	if len(c.Faults()) == 0 {
 		return c
 	}
-	refused := d.refusal()
 	for _, f := range c.Faults() {
-		if refused.Total++; len(refused.Faults) < maxFaults {
-			refused.Faults = append(refused.Faults, &scutev1.Fault{Index: uint32(i), Field: f.Field, Description: f.Description})
-		}
+		d.addFault(&scutev1.Fault{Index: uint32(i), Field: f.Field, Description: f.Description})
 	}
 	return check.New()
+}
+
+func (d *draft) addFault(f *scutev1.Fault) {
+	refused := d.refusal()
+	refused.Total++
+	if len(refused.Faults) < maxFaults {
+		refused.Faults = append(refused.Faults, f)
+	}
 }
 
 // counts reports whether a record, of the batch or one that counts in the store, has the highest rank of the two.

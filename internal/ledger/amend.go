@@ -24,6 +24,8 @@ type Amend struct {
 	*scutev1.Amendment
 	// Record is what an overruling makes count, or only names the record to void or hand back.
 	Record *scutev1.Record
+	// Redact is what a redaction is to hide.
+	Redact *scutev1.RedactRequest
 	// Confirmation is that of the preview of a void of many records.
 	Confirmation string
 	// Listed is the most changes to list in the report.
@@ -37,9 +39,13 @@ type Amend struct {
 func (a *Amend) prepared(now time.Time) *Amend {
 	next := *a
 	next.Amendment = proto.CloneOf(a.Amendment)
-	next.Handle = figure.Token(a.GetKind()) + "-" + strings.ToLower(rand.Text()[:10])
+	next.Handle = newHandle(a.GetKind())
 	next.asked = now
 	return &next
+}
+
+func newHandle(kind scutev1.AmendmentKind) string {
+	return figure.Token(kind) + "-" + strings.ToLower(rand.Text()[:10])
 }
 
 // control says who may revise a record after a change.
@@ -111,6 +117,11 @@ func (d *draft) amend() {
 		changes = d.planHandBack(c)
 	case kindUndo:
 		changes = d.planUndo(c)
+	case kindRedact:
+		d.planRedaction(c)
+	case kindBound:
+		records.CheckBoundSetting(c.In("bound"), d.amendment.GetBound())
+		d.standsAlone = true
 	default:
 		c.Failf("kind", "%s is not an amendment that can be asked for", figure.Word(d.amendment.GetKind()))
 	}
@@ -135,6 +146,10 @@ func (d *draft) makeChanges(changes []change) {
 		if ch.effect != leftAlone {
 			d.revise(c, ch)
 			c = d.refuseNaming(ch.key, c)
+		}
+		// Only new content is bounded. What has been stored can always come back.
+		if ch.content != nil {
+			d.checkBounds(0, ch.content)
 		}
 		d.list(ch)
 	}

@@ -9,10 +9,13 @@ import (
 
 // The kinds of amendment, for short.
 const (
-	kindVoid     = scutev1.AmendmentKind_AMENDMENT_KIND_VOID
-	kindOverrule = scutev1.AmendmentKind_AMENDMENT_KIND_OVERRULE
-	kindHandBack = scutev1.AmendmentKind_AMENDMENT_KIND_HAND_BACK
-	kindUndo     = scutev1.AmendmentKind_AMENDMENT_KIND_UNDO
+	kindVoid         = scutev1.AmendmentKind_AMENDMENT_KIND_VOID
+	kindOverrule     = scutev1.AmendmentKind_AMENDMENT_KIND_OVERRULE
+	kindHandBack     = scutev1.AmendmentKind_AMENDMENT_KIND_HAND_BACK
+	kindUndo         = scutev1.AmendmentKind_AMENDMENT_KIND_UNDO
+	kindRedact       = scutev1.AmendmentKind_AMENDMENT_KIND_REDACT
+	kindBound        = scutev1.AmendmentKind_AMENDMENT_KIND_BOUND
+	kindBeyondBounds = scutev1.AmendmentKind_AMENDMENT_KIND_BEYOND_BOUNDS
 )
 
 // amendment is one that has been read. Its revisions are those that count from its entry.
@@ -30,13 +33,18 @@ type amendments struct {
 	byHandle map[string]*amendment
 	// overruled has each history with a revision of a term above 0.
 	overruled map[uint32]bool
+	// bounds has the last change of each.
+	bounds     map[regionBound]*amendment
+	redactions redactions
 }
 
 func newAmendments() amendments {
 	return amendments{
-		byLink:    map[uint32]*amendment{},
-		byHandle:  map[string]*amendment{},
-		overruled: map[uint32]bool{},
+		byLink:     map[uint32]*amendment{},
+		byHandle:   map[string]*amendment{},
+		overruled:  map[uint32]bool{},
+		bounds:     map[regionBound]*amendment{},
+		redactions: redactions{byTarget: map[target][]*amendment{}, lifted: map[regionHandle]bool{}},
 	}
 }
 
@@ -47,6 +55,14 @@ func (s *State) addAmendment(e *scutev1.Entry, entry uint32) {
 	}
 	s.amendments.byLink[entry] = a
 	s.amendments.byHandle[a.GetHandle()] = a
+	switch {
+	case a.GetBound() != nil:
+		s.addBoundSetting(a)
+	case a.GetRedaction() != nil:
+		s.addRedaction(a)
+	case a.GetUndoes() != "":
+		s.amendments.redactions.lifted[regionHandle{region: e.GetRegion(), handle: a.GetUndoes()}] = true
+	}
 }
 
 // amendmentOf returns what stored a revision, which is nil if it was sent in the usual way.
@@ -94,7 +110,7 @@ func (s *State) shownAmendment(r *revision) *scutev1.Amendment {
 	return &scutev1.Amendment{
 		Handle: a.GetHandle(),
 		Kind:   a.GetKind(),
-		Reason: a.GetReason(),
+		Reason: s.scrubbed(r.history, a.GetReason()),
 		Undoes: a.GetUndoes(),
 	}
 }

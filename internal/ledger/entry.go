@@ -20,8 +20,10 @@ func formatOf(e *scutev1.Entry) uint32 {
 	if e.GetLost() || len(e.GetSalvage().GetLostEnds()) > 0 || e.GetSettlement() != nil {
 		return 2
 	}
-	// An older reader would rank overruled records by number, and take restored effort so far for a whole period's.
-	if len(e.GetTerms()) > 0 || e.GetAmendment().GetRestoresRunningEffort() {
+	// An older reader would rank overruled records by number, show what is redacted,
+	// and take restored effort so far for a whole period's.
+	amendment := e.GetAmendment()
+	if len(e.GetTerms()) > 0 || amendment.GetRedaction() != nil || amendment.GetRestoresRunningEffort() {
 		return 2
 	}
 	return 1

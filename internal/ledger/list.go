@@ -71,8 +71,24 @@ type listings struct {
 	recent []listing
 }
 
-// List returns the first n records after a key that count at a position, in order of key.
+// Listed is a record as it may be shown.
+type Listed struct {
+	Record     *scutev1.Record
+	Provenance *scutev1.Provenance
+	// Hidden has the details that it has, and that are redacted.
+	Hidden records.Details
+}
+
+// List is [State.ListInDetail] with the records alone.
 func (s *State) List(f Filter, at position.Position, after records.Key, n int) (page []*scutev1.Record) {
+	for _, listed := range s.ListInDetail(f, at, after, n) {
+		page = append(page, listed.Record)
+	}
+	return page
+}
+
+// ListInDetail returns the first n records after a key that count at a position, in order of key.
+func (s *State) ListInDetail(f Filter, at position.Position, after records.Key, n int) (page []Listed) {
 	const kept = 4
 	l := listing{filter: f, token: at.Token()}
 	s.listings.mu.Lock()
@@ -91,11 +107,16 @@ func (s *State) List(f Filter, at position.Position, after records.Key, n int) (
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	first := sort.Search(len(l.revisions), func(i int) bool {
-		history := l.revisions[i].history
-		return records.Key{Source: s.source(history), ID: string(s.id(history))}.Compare(after) > 0
+		return s.key(l.revisions[i].history).Compare(after) > 0
 	})
 	for _, r := range l.revisions[first:min(first+n, len(l.revisions))] {
-		page = append(page, s.record(r))
+		record := s.record(r)
+		hidden := s.hiddenIn(r.history, record) & records.DetailsIn(record.GetTake())
+		page = append(page, Listed{
+			Record:     s.hide(hidden, record),
+			Provenance: s.provenance(s.authors.values[r.author], r.link),
+			Hidden:     hidden,
+		})
 	}
 	return page
 }
@@ -228,19 +249,33 @@ func (s *State) describe(revisions []*revision) (all []*scutev1.Revision) {
 		}
 	}
 	for _, r := range revisions {
-		described := &scutev1.Revision{
-			Record: s.record(r), Position: tokens[r.link], StoredAt: timestamppb.New(s.timeOf(r.link)),
-			Author: s.authors.values[r.author], Region: s.regionOf(r.link), Current: v.current(r.history) == r, Held: !v.allows(r),
-		}
-		described.Amendment = s.shownAmendment(r)
-		described.Overruling = s.overrules(r)
-		described.Waiting = v.waiting(v.current(r.history)) == r
-		if before := s.record(s.previous(r)); before.GetBody() != nil && !described.GetRecord().GetVoid() {
-			if d, differ := records.Diff(before, described.GetRecord()); differ {
-				described.Change = fmt.Sprintf("%s: %s to %s", d.Field, d.A, d.B)
-			}
-		}
-		all = append(all, described)
+		current := v.current(r.history)
+		all = append(all, &scutev1.Revision{
+			Record:     s.redacted(r.history, s.record(r)),
+			Position:   tokens[r.link],
+			StoredAt:   timestamppb.New(s.timeOf(r.link)),
+			Author:     s.authors.values[r.author],
+			Region:     s.regionOf(r.link),
+			Current:    current == r,
+			Held:       !v.allows(r),
+			Change:     s.firstChange(r),
+			Amendment:  s.shownAmendment(r),
+			Overruling: s.overrules(r),
+			Waiting:    v.waiting(current) == r,
+		})
 	}
 	return all
+}
+
+// firstChange tells the first field in which a revision differs from the one before, if both have a body.
+func (s *State) firstChange(r *revision) string {
+	before := s.record(s.previous(r))
+	if before.GetBody() == nil || s.record(r).GetVoid() {
+		return ""
+	}
+	d, differ := s.diff(r.history, before, s.record(r))
+	if !differ {
+		return ""
+	}
+	return fmt.Sprintf("%s: %s to %s", d.Field, d.A, d.B)
 }

@@ -43,6 +43,10 @@ func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outco
 		records.Check(c, r)
 	}
 	d.checkOwners(c, r)
+	d.checkPlaceholders(c, r, history)
+	if len(stored) == 0 {
+		d.checkRevision(c, r, history)
+	}
 	switch {
 	case len(c.Faults()) > 0:
 	case len(stored) > 0:

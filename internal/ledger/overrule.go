@@ -12,9 +12,10 @@ func (d *draft) planOverruling(c check.Checker) []change {
 	if current == nil {
 		return nil
 	}
-	content := withRevision(d.Amend.Record, 1)
+	content := d.stored.withHiddenPosition(d.stored.unredacted(withRevision(d.Amend.Record, 0)))
 	records.Normalize(content)
 	records.Check(c, content)
+	d.checkPlaceholders(c, content, current.history)
 	ch := change{key: records.KeyOf(content), current: current, content: content, control: byAdmins, effect: corrected}
 	_, differ := d.stored.diff(current.history, content, d.stored.record(current))
 	switch {

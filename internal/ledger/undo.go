@@ -20,6 +20,10 @@ func (d *draft) planUndo(c check.Checker) (changes []change) {
 		d.refusal().Missing = true
 		return nil
 	}
+	if undone.GetRedaction() != nil {
+		d.planLifting(c, undone)
+		return nil
+	}
 	first, end := d.stored.firstRevision(undone.link), d.stored.firstRevision(undone.link+1)
 	if first == end || !d.stored.amended(d.stored.revisions.at(first)) {
 		c.Failf("handle", "%s is not a void, an overruling or a redaction, and cannot be undone", handle)

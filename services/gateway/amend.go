@@ -128,6 +128,16 @@ func (s *Server) UndoAmendment(
 	return &scutev1.UndoAmendmentResponse{Report: report}, nil
 }
 
+// Redact implements the RPC.
+func (s *Server) Redact(ctx context.Context, req *scutev1.RedactRequest) (*scutev1.RedactResponse, error) {
+	redaction := &scutev1.Amendment{Kind: scutev1.AmendmentKind_AMENDMENT_KIND_REDACT, Reason: req.GetReason()}
+	report, err := s.amend(ctx, ledger.Amend{Amendment: redaction, Redact: req}, req.GetDryRun())
+	if err != nil {
+		return nil, err
+	}
+	return &scutev1.RedactResponse{Report: report}, nil
+}
+
 // ListWaitingRevisions implements the RPC.
 func (s *Server) ListWaitingRevisions(
 	ctx context.Context, _ *scutev1.ListWaitingRevisionsRequest,

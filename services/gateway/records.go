@@ -87,16 +87,36 @@ func (s *Server) ListRecords(ctx context.Context, req *scutev1.ListRecordsReques
 	if err != nil {
 		return nil, err
 	}
-	found := s.ledger.List(filter, at, after, size+1)
-	n := 0
-	for bytes := 0; n < min(size, len(found)) && bytes < pageBytes; n++ {
-		bytes += proto.Size(found[n]) + 4
-	}
-	res := &scutev1.ListRecordsResponse{Records: found[:n]}
+	found := s.ledger.ListInDetail(filter, at, after, size+1)
+	res := pageOf(found[:min(size, len(found))], req.GetWithProvenance())
+	n := len(res.GetRecords())
 	if n < len(found) {
-		res.NextPageToken = base64.RawURLEncoding.EncodeToString([]byte(at.Token() + "\n" + found[n-1].GetSource() + "\n" + found[n-1].GetId()))
+		last := found[n-1].Record
+		next := at.Token() + "\n" + last.GetSource() + "\n" + last.GetId()
+		res.NextPageToken = base64.RawURLEncoding.EncodeToString([]byte(next))
 	}
 	return res, nil
+}
+
+// pageOf takes as many records as fit in a page.
+func pageOf(found []ledger.Listed, withProvenance bool) *scutev1.ListRecordsResponse {
+	const perField = 4 // its tag and length
+	page, bytes := &scutev1.ListRecordsResponse{}, 0
+	for i, listed := range found {
+		if bytes >= pageBytes {
+			break
+		}
+		page.Records = append(page.Records, listed.Record)
+		bytes += proto.Size(listed.Record) + perField
+		if withProvenance {
+			page.Provenance = append(page.Provenance, listed.Provenance)
+			bytes += proto.Size(listed.Provenance) + perField
+		}
+		if listed.Hidden != 0 {
+			page.Redacted = append(page.Redacted, &scutev1.RedactedRecord{Index: uint32(i), Details: listed.Hidden.List()})
+		}
+	}
+	return page
 }
 
 var errTotalsOnly = status.Error(codes.PermissionDenied, "a viewer sees totals only, since takes and effort can tell of vessels, trips and positions")
@@ -143,5 +163,5 @@ func (s *Server) GetHistory(ctx context.Context, req *scutev1.GetHistoryRequest)
 	if revisions == nil || slices.ContainsFunc(revisions, func(r *scutev1.Revision) bool { return !access.From(ctx).Reads(r.GetRecord()) }) {
 		return nil, status.Errorf(codes.NotFound, "there is no record %s%s", key, map[bool]string{false: " that this role may read"}[access.From(ctx).SeesAll()])
 	}
-	return &scutev1.GetHistoryResponse{Revisions: revisions}, nil
+	return &scutev1.GetHistoryResponse{Revisions: revisions, Redactions: s.ledger.RedactionsOf(key)}, nil
 }

@@ -406,8 +406,11 @@ type AmendmentReport struct {
 	// In order of effect, source and id. Only PreviewVoid can list more than 100.
 	Changes []*RecordChange `protobuf:"bytes,8,rep,name=changes,proto3" json:"changes,omitempty"`
 	// From a preview: what VoidRecords needs to void many records.
-	Confirmation  string  `protobuf:"bytes,9,opt,name=confirmation,proto3" json:"confirmation,omitempty"`
-	Notes         []*Note `protobuf:"bytes,10,rep,name=notes,proto3" json:"notes,omitempty"`
+	Confirmation string  `protobuf:"bytes,9,opt,name=confirmation,proto3" json:"confirmation,omitempty"`
+	Notes        []*Note `protobuf:"bytes,10,rep,name=notes,proto3" json:"notes,omitempty"`
+	// From a redaction: the stored records that it hides something of, and what it hides.
+	Redacted      uint32   `protobuf:"varint,11,opt,name=redacted,proto3" json:"redacted,omitempty"`
+	Details       []Detail `protobuf:"varint,12,rep,packed,name=details,proto3,enum=scute.v1.Detail" json:"details,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -508,6 +511,20 @@ func (x *AmendmentReport) GetConfirmation() string {
 func (x *AmendmentReport) GetNotes() []*Note {
 	if x != nil {
 		return x.Notes
+	}
+	return nil
+}
+
+func (x *AmendmentReport) GetRedacted() uint32 {
+	if x != nil {
+		return x.Redacted
+	}
+	return 0
+}
+
+func (x *AmendmentReport) GetDetails() []Detail {
+	if x != nil {
+		return x.Details
 	}
 	return nil
 }
@@ -1185,15 +1202,8 @@ func (x *RedactRequest) GetDryRun() bool {
 }
 
 type RedactResponse struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// Empty if nothing was stored.
-	Handle   string `protobuf:"bytes,1,opt,name=handle,proto3" json:"handle,omitempty"`
-	Position string `protobuf:"bytes,2,opt,name=position,proto3" json:"position,omitempty"`
-	// The stored records that it hides something of.
-	Records uint32   `protobuf:"varint,3,opt,name=records,proto3" json:"records,omitempty"`
-	Details []Detail `protobuf:"varint,4,rep,packed,name=details,proto3,enum=scute.v1.Detail" json:"details,omitempty"`
-	// Tells where a hidden value can still be read, as in a record's id.
-	Notes         []*Note `protobuf:"bytes,5,rep,name=notes,proto3" json:"notes,omitempty"`
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Report        *AmendmentReport       `protobuf:"bytes,1,opt,name=report,proto3" json:"report,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1228,37 +1238,9 @@ func (*RedactResponse) Descriptor() ([]byte, []int) {
 	return file_scute_v1_amendment_proto_rawDescGZIP(), []int{14}
 }
 
-func (x *RedactResponse) GetHandle() string {
+func (x *RedactResponse) GetReport() *AmendmentReport {
 	if x != nil {
-		return x.Handle
-	}
-	return ""
-}
-
-func (x *RedactResponse) GetPosition() string {
-	if x != nil {
-		return x.Position
-	}
-	return ""
-}
-
-func (x *RedactResponse) GetRecords() uint32 {
-	if x != nil {
-		return x.Records
-	}
-	return 0
-}
-
-func (x *RedactResponse) GetDetails() []Detail {
-	if x != nil {
-		return x.Details
-	}
-	return nil
-}
-
-func (x *RedactResponse) GetNotes() []*Note {
-	if x != nil {
-		return x.Notes
+		return x.Report
 	}
 	return nil
 }
@@ -1737,7 +1719,7 @@ const file_scute_v1_amendment_proto_rawDesc = "" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12\x16\n" +
 	"\x06author\x18\x03 \x01(\tR\x06author\x120\n" +
 	"\x05since\x18\x04 \x01(\v2\x1a.google.protobuf.TimestampR\x05since\x120\n" +
-	"\x05until\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x05until\"\xd0\x02\n" +
+	"\x05until\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\x05until\"\x98\x03\n" +
 	"\x0fAmendmentReport\x12\x16\n" +
 	"\x06handle\x18\x01 \x01(\tR\x06handle\x12\x1a\n" +
 	"\bposition\x18\x02 \x01(\tR\bposition\x12\x16\n" +
@@ -1750,7 +1732,9 @@ const file_scute_v1_amendment_proto_rawDesc = "" +
 	"\achanges\x18\b \x03(\v2\x16.scute.v1.RecordChangeR\achanges\x12\"\n" +
 	"\fconfirmation\x18\t \x01(\tR\fconfirmation\x12$\n" +
 	"\x05notes\x18\n" +
-	" \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xdf\x01\n" +
+	" \x03(\v2\x0e.scute.v1.NoteR\x05notes\x12\x1a\n" +
+	"\bredacted\x18\v \x01(\rR\bredacted\x12*\n" +
+	"\adetails\x18\f \x03(\x0e2\x10.scute.v1.DetailR\adetails\"\xdf\x01\n" +
 	"\fRecordChange\x12\x16\n" +
 	"\x06source\x18\x01 \x01(\tR\x06source\x12\x0e\n" +
 	"\x02id\x18\x02 \x01(\tR\x02id\x12(\n" +
@@ -1794,13 +1778,9 @@ const file_scute_v1_amendment_proto_rawDesc = "" +
 	"\x04trip\x18\x04 \x01(\tR\x04trip\x12*\n" +
 	"\adetails\x18\x05 \x03(\x0e2\x10.scute.v1.DetailR\adetails\x12\x16\n" +
 	"\x06reason\x18\x06 \x01(\tR\x06reason\x12\x17\n" +
-	"\adry_run\x18\a \x01(\bR\x06dryRun\"\xb0\x01\n" +
-	"\x0eRedactResponse\x12\x16\n" +
-	"\x06handle\x18\x01 \x01(\tR\x06handle\x12\x1a\n" +
-	"\bposition\x18\x02 \x01(\tR\bposition\x12\x18\n" +
-	"\arecords\x18\x03 \x01(\rR\arecords\x12*\n" +
-	"\adetails\x18\x04 \x03(\x0e2\x10.scute.v1.DetailR\adetails\x12$\n" +
-	"\x05notes\x18\x05 \x03(\v2\x0e.scute.v1.NoteR\x05notes\"\xa3\x01\n" +
+	"\adry_run\x18\a \x01(\bR\x06dryRun\"C\n" +
+	"\x0eRedactResponse\x121\n" +
+	"\x06report\x18\x01 \x01(\v2\x19.scute.v1.AmendmentReportR\x06report\"\xa3\x01\n" +
 	"\x0fRedactionNotice\x12\x16\n" +
 	"\x06handle\x18\x01 \x01(\tR\x06handle\x12*\n" +
 	"\adetails\x18\x02 \x03(\x0e2\x10.scute.v1.DetailR\adetails\x12\x16\n" +
@@ -1912,19 +1892,19 @@ var file_scute_v1_amendment_proto_depIdxs = []int32{
 	26, // 5: scute.v1.Selection.until:type_name -> google.protobuf.Timestamp
 	6,  // 6: scute.v1.AmendmentReport.changes:type_name -> scute.v1.RecordChange
 	27, // 7: scute.v1.AmendmentReport.notes:type_name -> scute.v1.Note
-	1,  // 8: scute.v1.RecordChange.effect:type_name -> scute.v1.Effect
-	26, // 9: scute.v1.RecordChange.stored_at:type_name -> google.protobuf.Timestamp
-	4,  // 10: scute.v1.PreviewVoidRequest.selection:type_name -> scute.v1.Selection
-	5,  // 11: scute.v1.PreviewVoidResponse.report:type_name -> scute.v1.AmendmentReport
-	4,  // 12: scute.v1.VoidRecordsRequest.selection:type_name -> scute.v1.Selection
-	5,  // 13: scute.v1.VoidRecordsResponse.report:type_name -> scute.v1.AmendmentReport
-	28, // 14: scute.v1.OverruleRecordRequest.record:type_name -> scute.v1.Record
-	5,  // 15: scute.v1.OverruleRecordResponse.report:type_name -> scute.v1.AmendmentReport
-	5,  // 16: scute.v1.UndoAmendmentResponse.report:type_name -> scute.v1.AmendmentReport
-	2,  // 17: scute.v1.Redaction.details:type_name -> scute.v1.Detail
-	2,  // 18: scute.v1.RedactRequest.details:type_name -> scute.v1.Detail
-	2,  // 19: scute.v1.RedactResponse.details:type_name -> scute.v1.Detail
-	27, // 20: scute.v1.RedactResponse.notes:type_name -> scute.v1.Note
+	2,  // 8: scute.v1.AmendmentReport.details:type_name -> scute.v1.Detail
+	1,  // 9: scute.v1.RecordChange.effect:type_name -> scute.v1.Effect
+	26, // 10: scute.v1.RecordChange.stored_at:type_name -> google.protobuf.Timestamp
+	4,  // 11: scute.v1.PreviewVoidRequest.selection:type_name -> scute.v1.Selection
+	5,  // 12: scute.v1.PreviewVoidResponse.report:type_name -> scute.v1.AmendmentReport
+	4,  // 13: scute.v1.VoidRecordsRequest.selection:type_name -> scute.v1.Selection
+	5,  // 14: scute.v1.VoidRecordsResponse.report:type_name -> scute.v1.AmendmentReport
+	28, // 15: scute.v1.OverruleRecordRequest.record:type_name -> scute.v1.Record
+	5,  // 16: scute.v1.OverruleRecordResponse.report:type_name -> scute.v1.AmendmentReport
+	5,  // 17: scute.v1.UndoAmendmentResponse.report:type_name -> scute.v1.AmendmentReport
+	2,  // 18: scute.v1.Redaction.details:type_name -> scute.v1.Detail
+	2,  // 19: scute.v1.RedactRequest.details:type_name -> scute.v1.Detail
+	5,  // 20: scute.v1.RedactResponse.report:type_name -> scute.v1.AmendmentReport
 	2,  // 21: scute.v1.RedactionNotice.details:type_name -> scute.v1.Detail
 	19, // 22: scute.v1.RedactionNotice.provenance:type_name -> scute.v1.Provenance
 	26, // 23: scute.v1.Provenance.stored_at:type_name -> google.protobuf.Timestamp
