@@ -73,6 +73,7 @@ func skippedChecks(cause scutev1.SkipCause, reason string) *scutev1.SkippedCheck
 			"whether rows are already stored, or would correct or void stored records",
 			"whether effort or estimates overlap others",
 			"whether a date is still to come in the fishery's time zone",
+			"whether counts and dates are within the server's bounds",
 			"whether you, and the server's region, may write these records",
 			"whether the import is within the server's size limit",
 		},

@@ -32,7 +32,12 @@ func (p *Plan) Changes(replaced []*scutev1.ReplacedRecord) ([]*scutev1.PlannedCo
 
 func (p *Plan) correction(index int, stored *scutev1.Record) *scutev1.PlannedCorrection {
 	correction := &scutev1.PlannedCorrection{Source: stored.GetSource(), Id: stored.GetId()}
-	for _, d := range everyDifference(p.Records[index], stored) {
+	key := records.KeyOf(stored)
+	differences := everyDifference(p.redacted.visible(key, p.Records[index]), p.redacted.visible(key, stored))
+	if differences == nil {
+		differences = []records.Difference{{Field: "take", A: "another", B: "a redacted value"}}
+	}
+	for _, d := range differences {
 		correction.Fields = append(correction.Fields, &scutev1.CorrectedField{
 			Place:       p.Place(index, d.Field),
 			Field:       d.Field,

@@ -36,6 +36,7 @@ func (r *reader) mapColumns() {
 		for _, f := range []field{fSource, fID, fRevision} {
 			r.use(f, r.named(string(f)))
 		}
+		r.ignoreProvenance()
 	}
 	if r.Reading.GetHeaderRow() > 0 && isCounterName(r.header(0)) && r.free(0) && len(r.Reading.GetColumns()) > 2 && r.wholeNumbers(0) {
 		r.ignored[0] = true

@@ -19,7 +19,30 @@ import (
 
 // Export writes records of one kind as CSV that [Read] gives back unchanged.
 // The columns are the record's fields, then its source, id and revision.
-func Export(w io.Writer, kind Kind, all []*scutev1.Record) error {
+func Export(w io.Writer, kind Kind, all []*scutev1.Record) error { return export(w, kind, all, nil) }
+
+// provenanceColumns tell who stored a record and when. They are the ledger's to say, so an import passes over them.
+var provenanceColumns = []string{"author", "stored_at"}
+
+// ExportWithProvenance is [Export] with two more columns, from each record's provenance, which is at its index.
+func ExportWithProvenance(w io.Writer, kind Kind, all []*scutev1.Record, provenance []*scutev1.Provenance) error {
+	byRecord := make(map[*scutev1.Record]*scutev1.Provenance, len(all))
+	for i, r := range all {
+		byRecord[r] = provenance[i]
+	}
+	return export(w, kind, all, byRecord)
+}
+
+func (r *reader) ignoreProvenance() {
+	for _, name := range provenanceColumns {
+		column := r.named(name)
+		if column >= 0 && r.free(column) {
+			r.ignored[column] = true
+		}
+	}
+}
+
+func export(w io.Writer, kind Kind, all []*scutev1.Record, provenance map[*scutev1.Record]*scutev1.Provenance) error {
 	envelope := (&scutev1.Record{}).ProtoReflect().Descriptor().Fields()
 	body := envelope.ByName(protoreflect.Name(strings.ReplaceAll(figure.Token(kind.RecordKind()), "-", "_")))
 	inner := body.Message().Fields()
@@ -30,6 +53,9 @@ func Export(w io.Writer, kind Kind, all []*scutev1.Record) error {
 	}
 	for _, f := range outer {
 		cells = append(cells, string(f.Name()))
+	}
+	if provenance != nil {
+		cells = append(cells, provenanceColumns...)
 	}
 	out := csv.NewWriter(w)
 	if err := out.Write(cells); err != nil {
@@ -43,6 +69,10 @@ func Export(w io.Writer, kind Kind, all []*scutev1.Record) error {
 		}
 		for _, f := range outer {
 			cells = append(cells, cellOf(m, f))
+		}
+		if provenance != nil {
+			stored := provenance[r].GetStoredAt().AsTime()
+			cells = append(cells, table.Escape(provenance[r].GetAuthor()), stored.Format(time.RFC3339Nano))
 		}
 		if err := out.Write(cells); err != nil {
 			return err

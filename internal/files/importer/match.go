@@ -16,13 +16,16 @@ type held struct {
 	from   *lineage
 	// taken is set once a row of the file is found to be this record.
 	taken bool
+	// guessed is set if the digest is that of a row which agrees with all of the record that is not redacted.
+	guessed guess
 }
 
 // matching pairs a file's rows with stored records, one to one.
 type matching struct {
 	*Result
-	stored []*held
-	byKey  map[records.Key]*held
+	stored   []*held
+	redacted Redacted
+	byKey    map[records.Key]*held
 	// partner gives each row's stored record, or nil if the row is new.
 	partner  []*held
 	lineages []*lineage
@@ -50,8 +53,13 @@ func identity(r *scutev1.Record) [2]string {
 	return [2]string{naturalKey(r)}
 }
 
-func (res *Result) match(stored []*scutev1.Record) *matching {
-	m := &matching{Result: res, partner: make([]*held, len(res.Records)), byKey: make(map[records.Key]*held, len(stored))}
+func (res *Result) match(stored []*scutev1.Record, redacted Redacted) *matching {
+	m := &matching{
+		Result:   res,
+		redacted: redacted,
+		partner:  make([]*held, len(res.Records)),
+		byKey:    make(map[records.Key]*held, len(stored)),
+	}
 	if len(stored) == 0 {
 		return m
 	}
@@ -83,8 +91,9 @@ func (m *matching) hold(stored []*scutev1.Record) {
 	alone := m.namedSource && stemOf(m.source) == "" && !m.exported
 	bySource, likeness := map[string]*lineage{}, map[*lineage]int{}
 	digests := digestsOf(stored)
+	guessed := m.seeThrough(stored, digests)
 	for i, r := range stored {
-		h := &held{Record: r, digest: digests[i], from: bySource[r.GetSource()]}
+		h := &held{Record: r, digest: digests[i], from: bySource[r.GetSource()], guessed: guessed[i]}
 		if alone && r.GetSource() != m.source {
 			m.apart += btoi(inFile[h.digest])
 			continue

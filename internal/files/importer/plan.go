@@ -29,12 +29,15 @@ type Plan struct {
 	Records []*scutev1.Record
 	// Unchanged counts the rows that are stored already, and are not sent.
 	Unchanged int
+	// Unsure counts the records that are sent only since the gateway alone can compare their redacted values.
+	Unsure int
 	// Source is the one that new rows are stored under.
 	Source string
 	Notes  figure.Notes
 
-	result *Result
-	rows   []int
+	result   *Result
+	redacted Redacted
+	rows     []int
 }
 
 // Place is [Result.Place] for an index into the plan's records.
@@ -48,9 +51,15 @@ func (p *Plan) Place(index int, field string) string {
 // Plan holds a file against every stored record of its kind. It knows the
 // file's earlier import by the rows that they share, whatever its name was.
 func (res *Result) Plan(stored []*scutev1.Record, mode Mode) (*Plan, error) {
-	m := res.match(stored)
+	return res.PlanWithRedacted(stored, nil, mode)
+}
+
+// PlanWithRedacted is [Result.Plan] for stored records of which some have details hidden.
+func (res *Result) PlanWithRedacted(stored []*scutev1.Record, redacted Redacted, mode Mode) (*Plan, error) {
+	m := res.match(stored, redacted)
 	m.trace()
 	p := &Plan{Source: res.source, result: res, Records: make([]*scutev1.Record, 0, len(res.Records)), rows: make([]int, 0, len(res.Records))}
+	p.redacted = redacted
 	for _, l := range m.lineages {
 		if l.earlier && (mode == Replace || len(l.missing) == 0 || !l.suspect && l.sameName) {
 			p.Source = l.source
@@ -71,6 +80,17 @@ func (res *Result) Plan(stored []*scutev1.Record, mode Mode) (*Plan, error) {
 	}
 	for i, r := range res.Records {
 		switch h := m.partner[i]; {
+		case h != nil && h.digest == res.digests[i] && h.guessed == anyRow && mode != Replace:
+			p.Unchanged++
+			p.Notes.Addf("redacted", "Some rows look just like stored takes whose details are redacted, and are taken to be those. "+
+				"If they are different turtles, import them under a name of their own with --source.")
+			continue
+		case h != nil && h.digest == res.digests[i] && h.guessed != noGuess:
+			p.Unsure++
+			r = &scutev1.Record{Source: h.GetSource(), Id: h.GetId(), Body: r.GetBody()}
+			if mode != Replace { // in which the gateway picks the revision
+				r.Revision = h.GetRevision()
+			}
 		case h != nil && h.digest == res.digests[i]:
 			p.Unchanged++
 			continue
@@ -116,7 +136,8 @@ func (m *matching) earlierMisreading() string {
 	return fmt.Sprintf("If the file has not changed since it was stored, that import misread %s, and this reading corrects it.", figure.List(m.anew))
 }
 
-func nextRevision(h *held) uint32 { return max(1, h.GetRevision()) + 1 }
+// nextRevision stays at the last one, for which the gateway's refusal says what to do.
+func nextRevision(h *held) uint32 { return min(max(1, h.GetRevision()), records.LastRevision-1) + 1 }
 
 // placeNewRows settles the new rows whose id the target source already uses.
 // It returns other ids for those that are not that record.
@@ -157,8 +178,9 @@ func (m *matching) refuseChanges(mode Mode) error {
 			continue
 		}
 		if total++; len(lines) < maxFaults {
-			d, _ := records.Diff(m.Records[i], h.Record)
-			lines = append(lines, fmt.Sprintf("%s: %s, but %s is stored (%s)", m.Place(i, d.Field), d.A, d.B, records.KeyOf(h.Record)))
+			key := records.KeyOf(h.Record)
+			d, _ := records.Diff(m.redacted.visible(key, m.Records[i]), m.redacted.visible(key, h.Record))
+			lines = append(lines, fmt.Sprintf("%s: %s, but %s is stored (%s)", m.Place(i, d.Field), d.A, d.B, key))
 		}
 	}
 	if total == 0 {

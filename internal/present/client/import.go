@@ -32,11 +32,11 @@ type importPlan struct {
 
 // plan holds a file against what is stored.
 func (g Gateway) plan(ctx context.Context, file *importer.Result, mode importer.Mode) (importPlan, error) {
-	stored, err := g.List(ctx, &scutev1.ListRecordsRequest{Kind: file.Reading.GetKind()})
+	stored, err := g.ListInDetail(ctx, &scutev1.ListRecordsRequest{Kind: file.Reading.GetKind()})
 	if err != nil {
 		return importPlan{}, err
 	}
-	plan, err := file.Plan(stored, mode)
+	plan, err := file.PlanWithRedacted(stored.GetRecords(), redactedIn(stored), mode)
 	if err != nil || mode != importer.Replace {
 		return importPlan{Plan: plan}, err
 	}
@@ -54,7 +54,7 @@ func (g Gateway) storePlan(ctx context.Context, plan importPlan, report *scutev1
 		return Refusal(err, plan.Place)
 	}
 	report.Source = plan.Source
-	report.Notes = plan.notes(res.GetDuplicates())
+	report.Notes = plan.notes(res)
 	res.Duplicates += uint32(plan.Unchanged)
 	report.Stored = res
 	return nil
@@ -76,13 +76,30 @@ func (p importPlan) progressTo(w io.Writer) func(sent int) {
 	}
 }
 
-// notes are the plan's, and one on the records that it took for new and the gateway did not.
-func (p importPlan) notes(duplicates uint32) figure.Notes {
+// notes are the plan's, and those on the records that it took for new or changed and the gateway did not.
+func (p importPlan) notes(counts *scutev1.ImportRecordsResponse) figure.Notes {
 	notes := slices.Clone(p.Notes)
+	duplicates := int(counts.GetDuplicates()) - p.Unsure
 	if duplicates > 0 {
 		notes.Addf("voided_before",
-			"%s stored before and voided since, or stored by another import just now. To bring back what was voided, pass --replace.",
-			figure.Count(int(duplicates), "record was", "records were"))
+			"%s stored before and voided since, or stored by another import just now. To bring back what was voided, "+
+				`pass --replace, or if "scute void" did it, use "scute undo".`,
+			figure.Count(duplicates, "record was", "records were"))
+	}
+	return append(notes, OutrankedNotes(counts)...)
+}
+
+// OutrankedNotes tell of the records of an import that a void or an overruling keeps from counting.
+func OutrankedNotes(counts *scutev1.ImportRecordsResponse) (notes figure.Notes) {
+	if counts.GetSetAside() > 0 {
+		notes.Addf("set_aside", `Not stored: %s what "scute void" or "scute overrule" has set aside. `+
+			`"scute history" shows why, and the handle with which to undo that.`,
+			figure.Count(int(counts.GetSetAside()), "record repeats", "records repeat"))
+	}
+	if counts.GetOverruled() > 0 {
+		notes.Addf("overruled", `Not counted: %s that an admin has overruled. Such a change is kept, and `+
+			`"scute overrule --waiting" lists it for an admin to decide on.`,
+			figure.Count(int(counts.GetOverruled()), "change to a record", "changes to records"))
 	}
 	return notes
 }

@@ -34,7 +34,7 @@ func (g Gateway) Preview(ctx context.Context, file *importer.Result, mode import
 	counts := checked.GetCounts()
 	corrections, voids := plan.Changes(checked.GetReplaced())
 	report.Source = plan.Source
-	report.Notes = plan.notes(counts.GetDuplicates())
+	report.Notes = plan.notes(counts)
 	report.Preview = &scutev1.ImportPreview{
 		Created:     counts.GetCreated(),
 		Duplicates:  counts.GetDuplicates() + uint32(plan.Unchanged),
@@ -52,11 +52,14 @@ func (g Gateway) Confirm(ctx context.Context, c CheckedImport, report *scutev1.I
 	return g.storePlan(ctx, c.plan, report, io.Discard)
 }
 
+// Overruled counts the records that would be kept for an admin to decide on.
+func (c CheckedImport) Overruled() uint32 { return c.checked.GetCounts().GetOverruled() }
+
 // Digest is the same for two previews of one file if they add as many
 // records, and correct and void the same revisions of the same records.
 func (c CheckedImport) Digest() string {
 	hash := sha256.New()
-	fmt.Fprintln(hash, c.checked.GetCounts().GetCreated())
+	fmt.Fprintln(hash, c.checked.GetCounts().GetCreated(), c.Overruled())
 	for _, r := range c.checked.GetReplaced() {
 		stored := r.GetStored()
 		row := c.plan.Place(int(r.GetIndex()), "")

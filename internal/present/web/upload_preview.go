@@ -31,7 +31,7 @@ func (s site) previewOrStore(ctx context.Context, out *section, file *importer.R
 		return nil
 	}
 	preview := report.GetPreview()
-	out.Banner = proposal(preview, confirmation)
+	out.Banner = proposal(preview, checked.Overruled(), confirmation)
 	switch {
 	case confirmed == "":
 	case strings.HasPrefix(confirmed, form+"."):
@@ -64,8 +64,8 @@ func storedSection(id string, report *scutev1.ImportReport) section {
 	}
 }
 
-func proposal(p *scutev1.ImportPreview, confirmation string) *banner {
-	if p.GetCreated()+p.GetCorrected()+p.GetVoided() == 0 {
+func proposal(p *scutev1.ImportPreview, overruled uint32, confirmation string) *banner {
+	if p.GetCreated()+p.GetCorrected()+p.GetVoided()+overruled == 0 {
 		return &banner{
 			Level: badge{"within-limits", "✓", "Nothing to store"},
 			Text:  figure.Count(int(p.GetDuplicates()), "record is", "records are") + " already stored.",
