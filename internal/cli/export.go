@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,7 +12,10 @@ import (
 
 // recordCommands are those that put records in, change them and take them out.
 func recordCommands() []*cobra.Command {
-	return []*cobra.Command{importCommand(), exportCommand(), historyCommand()}
+	return []*cobra.Command{
+		importCommand(), exportCommand(), historyCommand(),
+		voidCommand(), undoCommand(), overruleCommand(), redactCommand(), boundsCommand(),
+	}
 }
 
 func exportCommand() *cobra.Command {
@@ -20,6 +24,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export " + strings.Join(importer.Kinds(), "|"),
 		Short: "Write stored records as CSV that import reads back",
 		Example: `  scute export takes --fishery scallop-dredge > takes.csv
+  scute export takes --provenance
   scute export nests --stock nw-atlantic-loggerhead`,
 		GroupID:   groupLedger,
 		Args:      kindAnd(),
@@ -27,16 +32,7 @@ func exportCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			kind := importer.Kind(args[0])
 			req.Kind = kind.RecordKind()
-			return withGateway(cmd, func(g gatewayClient) error {
-				all, err := g.List(cmd.Context(), req)
-				switch {
-				case err != nil:
-					return err
-				case wantsJSON(cmd):
-					return writeJSON(cmd.OutOrStdout(), &scutev1.Export{Records: all})
-				}
-				return importer.Export(cmd.OutOrStdout(), kind, all)
-			})
+			return withGateway(cmd, func(g gatewayClient) error { return export(cmd, g, kind, req) })
 		},
 	}
 	serverFlag(cmd)
@@ -44,5 +40,24 @@ func exportCommand() *cobra.Command {
 	f.StringVar(&req.Stock, "stock", "", "only the records that bear on the stock with this `ID`")
 	f.StringVar(&req.Fishery, "fishery", "", "only the records of the fishery with this `ID`")
 	f.StringVar(&req.Source, "source", "", "only the records from the source with this `NAME`")
+	f.BoolVar(&req.WithProvenance, "provenance", false, "add each record's author, and when it was stored")
 	return cmd
+}
+
+func export(cmd *cobra.Command, g gatewayClient, kind importer.Kind, req *scutev1.ListRecordsRequest) error {
+	list, err := g.ListInDetail(cmd.Context(), req)
+	out := cmd.OutOrStdout()
+	switch {
+	case err != nil:
+		return err
+	case !req.GetWithProvenance() && wantsJSON(cmd):
+		return writeJSON(out, &scutev1.Export{Records: list.GetRecords()})
+	case !req.GetWithProvenance():
+		return importer.Export(out, kind, list.GetRecords())
+	case len(list.GetProvenance()) != len(list.GetRecords()):
+		return errors.New("--provenance: the server is too old to tell who stored a record; upgrade it")
+	case wantsJSON(cmd):
+		return writeJSON(out, list)
+	}
+	return importer.ExportWithProvenance(out, kind, list.GetRecords(), list.GetProvenance())
 }

@@ -136,7 +136,7 @@ func historyCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return show(cmd, res, func(p *term.Page) { view.History(p, res.GetRevisions()) })
+				return show(cmd, res, func(p *term.Page) { view.History(p, res) })
 			})
 		},
 	}

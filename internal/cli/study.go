@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	grpcstatus "google.golang.org/grpc/status"
 
 	"github.com/scute-project/scute/internal/files/study"
 	"github.com/scute-project/scute/internal/present/client"
@@ -45,8 +47,49 @@ func openStudy(cmd *cobra.Command, location string, all bool) (*study.Study, err
 
 // load makes the study's part of the ledger equal to the study.
 func (g gatewayClient) load(ctx context.Context, s *study.Study) (*scutev1.ImportRecordsResponse, error) {
-	res, err := g.Store(ctx, s.Records, &scutev1.Replacement{Source: s.Source()}, nil)
+	return g.loadBeyondBounds(ctx, s, "")
+}
+
+// loadBeyondBounds is load with no bound applied, if it is given a reason.
+func (g gatewayClient) loadBeyondBounds(
+	ctx context.Context, s *study.Study, reason string,
+) (*scutev1.ImportRecordsResponse, error) {
+	res, err := g.Store(ctx, s.Records, &scutev1.Replacement{Source: s.Source(), BeyondBounds: reason}, nil)
+	if breaches(err) != nil {
+		const advice = "If the study is right, an admin can also load it with --beyond-bounds REASON."
+		return nil, fmt.Errorf("%w\n%s", client.Refusal(err, s.Place), advice)
+	}
 	return res, client.Refusal(err, s.Place)
+}
+
+// loadToAssess only warns of what is beyond the bounds, since it stores the study in a ledger that nobody shares.
+func (g gatewayClient) loadToAssess(cmd *cobra.Command, s *study.Study) (*scutev1.ImportRecordsResponse, error) {
+	res, err := g.Store(cmd.Context(), s.Records, &scutev1.Replacement{Source: s.Source()}, nil)
+	beyond := breaches(err)
+	if beyond == nil {
+		return res, client.Refusal(err, s.Place)
+	}
+	var page term.Page
+	page.Linef("Check these values. They are assessed, but a shared ledger would refuse them:")
+	for _, f := range beyond {
+		cause, _, _ := strings.Cut(f.GetDescription(), ";")
+		page.Wrap("  - ", s.Place(int(f.GetIndex()), f.GetField())+": "+cause)
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), page.String())
+	return g.loadBeyondBounds(cmd.Context(), s, "scute assess")
+}
+
+// breaches returns the faults of a refused write that are values beyond a bound.
+func breaches(err error) (found []*scutev1.Fault) {
+	for _, detail := range grpcstatus.Convert(err).Details() {
+		refusal, _ := detail.(*scutev1.Refusal)
+		for _, f := range refusal.GetFaults() {
+			if f.GetBound() != "" {
+				found = append(found, f)
+			}
+		}
+	}
+	return found
 }
 
 // statusWith waits for a status that includes a write.
@@ -105,7 +148,7 @@ and its tables. The examples "scallop" and "atlantic-loggerhead" are built in.`,
 			return err
 		}
 		return withSuite(cmd, suite.Config{Now: func() time.Time { return now }}, func(_ *suite.Suite, g gatewayClient) error {
-			loaded, err := g.load(cmd.Context(), s)
+			loaded, err := g.loadToAssess(cmd, s)
 			if err != nil {
 				return err
 			}
@@ -147,6 +190,7 @@ func failures(status *scutev1.Status) error {
 }
 
 func loadCommand() *cobra.Command {
+	var beyondBounds string
 	cmd := &cobra.Command{
 		Use:   "load STUDY",
 		Short: "Store a study in the ledger",
@@ -161,17 +205,21 @@ what is gone; the history stays. Records from other sources are never touched.`,
 				return err
 			}
 			return withGateway(cmd, func(g gatewayClient) error {
-				res, err := g.load(cmd.Context(), s)
+				res, err := g.loadBeyondBounds(cmd.Context(), s, beyondBounds)
 				if err != nil {
 					return err
 				}
 				return show(cmd, res, func(p *term.Page) {
 					p.Linef("Loaded %s: %d records created, %d unchanged, %d corrected, %d voided. Position %s.",
 						s.Name, res.GetCreated(), res.GetDuplicates(), res.GetCorrected(), res.GetVoided(), res.GetPosition())
+					for _, n := range client.OutrankedNotes(res) {
+						p.Wrap("  Note  ", n.GetText())
+					}
 				})
 			})
 		},
 	}
 	serverFlag(cmd)
+	cmd.Flags().StringVar(&beyondBounds, "beyond-bounds", "", "as an admin, apply no bound, for this `REASON`, which is kept")
 	return cmd
 }

@@ -8,6 +8,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/domain/figure"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
@@ -62,6 +63,15 @@ func (set Details) List() (list []scutev1.Detail) {
 		}
 	}
 	return list
+}
+
+// String lists the set in words.
+func (set Details) String() string {
+	var words []string
+	for _, d := range set.List() {
+		words = append(words, figure.Word(d))
+	}
+	return figure.List(words)
 }
 
 // Values returns the set's values in a take, as they would be typed. A coordinate loses its sign.

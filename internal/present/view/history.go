@@ -48,17 +48,45 @@ func latestRevisions(p *term.Page, c *scutev1.CompareStatusResponse) {
 	p.Table(rows)
 }
 
-// History shows a record's revisions, each with the first field that it changed.
-func History(p *term.Page, revisions []*scutev1.Revision) {
-	rows := [][]string{{">Revision", "Stored", "Position", "By", "Kind", "First change"}}
-	for _, r := range revisions {
-		what := kind(r.GetRecord())
-		if r.GetHeld() {
-			what += " (held)"
-		}
-		rows = append(rows, []string{fmt.Sprint(r.GetRecord().GetRevision()), stored(r), r.GetPosition(), r.GetAuthor(), what, r.GetChange()})
+// History shows a record's revisions, each with the first field that it changed, and then the reasons given for any.
+func History(p *term.Page, h *scutev1.GetHistoryResponse) {
+	rows := [][]string{{">Revision", "Stored", "Position", "By", "Kind", "Handle", "First change"}}
+	for _, r := range h.GetRevisions() {
+		number, what := fmt.Sprint(r.GetRecord().GetRevision()), kind(r.GetRecord())+standing(r)
+		handle := r.GetAmendment().GetHandle()
+		rows = append(rows, []string{number, stored(r), r.GetPosition(), r.GetAuthor(), what, handle, r.GetChange()})
 	}
 	p.Table(filledColumns(rows))
+	for _, r := range h.GetRevisions() {
+		a := r.GetAmendment()
+		switch {
+		case a == nil:
+			continue
+		case a.GetUndoes() != "":
+			p.Headingf("%s undid %s", a.GetHandle(), a.GetUndoes())
+		default:
+			p.Headingf("%s", a.GetHandle())
+		}
+		p.Wrap("  Reason: ", a.GetReason())
+	}
+	for _, r := range h.GetRedactions() {
+		made := storedBy(r.GetProvenance().GetStoredAt().AsTime(), r.GetProvenance().GetAuthor())
+		p.Headingf("%s hides the %s, %s", r.GetHandle(), records.DetailsOf(r.GetDetails()), made)
+		p.Wrap("  Reason: ", r.GetReason())
+	}
+}
+
+// standing tells what a revision's number does not.
+func standing(r *scutev1.Revision) string {
+	switch {
+	case r.GetHeld():
+		return " (held)"
+	case r.GetWaiting():
+		return " (waiting)"
+	case r.GetOverruling():
+		return " (overruling)"
+	}
+	return ""
 }
 
 func stored(r *scutev1.Revision) string { return r.GetStoredAt().AsTime().Format(time.RFC3339) }

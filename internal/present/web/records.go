@@ -53,10 +53,33 @@ func (s site) history(ctx context.Context, r *http.Request, p *page) error {
 	req := &scutev1.GetHistoryRequest{Source: r.URL.Query().Get("source"), Id: r.URL.Query().Get("id")}
 	res, err := s.gateway.GetHistory(ctx, req)
 	p.Title, p.Lead = "Record "+req.GetId(), "Every revision from the source "+req.GetSource()+", oldest first."
-	t := newTable("history", "", "Revision", "What happened", "Content", "Ledger position?")
+	t := newTable("history", "", "Revision", "What happened", "Content", "Reason?", "Ledger position?")
 	for _, r := range res.GetRevisions() {
-		t.add(text(fmt.Sprint(r.GetRecord().GetRevision())), happened(r), text(records.Describe(r.GetRecord())), text(r.GetPosition()))
+		number, content := fmt.Sprint(r.GetRecord().GetRevision()), records.Describe(r.GetRecord())
+		reason := cell{Text: r.GetAmendment().GetReason(), Detail: r.GetAmendment().GetHandle()}
+		t.add(text(number), happenedInHistory(r), text(content), reason, text(r.GetPosition()))
 	}
-	p.section("history", "").add(t)
+	history := p.section("history", "")
+	history.add(t)
+	for _, r := range res.GetRedactions() {
+		made := r.GetProvenance()
+		history.Notes = append(history.Notes, fmt.Sprintf("Redacted: %s, as %s, %s, by %s. Reason: %s",
+			records.DetailsOf(r.GetDetails()), r.GetHandle(), figure.Clock(made.GetStoredAt().AsTime()),
+			cmp.Or(made.GetAuthor(), "region "+made.GetRegion()), r.GetReason()))
+	}
 	return err
+}
+
+// happenedInHistory is [happened], with how a revision stands to an overruling.
+func happenedInHistory(r *scutev1.Revision) cell {
+	what := happened(r)
+	switch {
+	case r.GetWaiting():
+		what.Text = "Sent since an overruling, and not counted until an admin hands the record back"
+	case r.GetOverruling():
+		what.Text = "Overruled. " + what.Text
+	case r.GetAmendment().GetKind() == scutev1.AmendmentKind_AMENDMENT_KIND_HAND_BACK:
+		what.Text = "Handed back. " + what.Text
+	}
+	return what
 }
