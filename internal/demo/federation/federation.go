@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -117,6 +118,9 @@ func (f *Federation) Heal(ctx context.Context, region string) error {
 func (f *Federation) Bus(region string) bus.Config {
 	return bus.Config{URL: f.regions[region].ClientURL(), Password: f.password, Region: region}
 }
+
+// Folder is where a region's server keeps its data.
+func (f *Federation) Folder(region string) string { return filepath.Dir(f.regions[region].StoreDir()) }
 
 // Link is the URL at which a region dials the hub.
 func (f *Federation) Link() string {
