@@ -33,7 +33,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"json": jsonAt, "serve": serve},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"json": jsonAt, "serve": serve, "spoil": spoil},
 	})
 }
 

@@ -23,8 +23,7 @@ import (
 const patience, poll = time.Minute, 50 * time.Millisecond
 
 // Blocks lists the files of a stream's messages in a data folder.
-func Blocks(t testing.TB, dataDir, stream string) []natsfiles.Block {
-	t.Helper()
+func Blocks(t require.TestingT, dataDir, stream string) []natsfiles.Block {
 	streams, err := natsfiles.Streams(dataDir)
 	require.NoError(t, err)
 	for _, s := range streams {
@@ -39,8 +38,7 @@ func Blocks(t testing.TB, dataDir, stream string) []natsfiles.Block {
 }
 
 // Flip changes one bit of a file in place.
-func Flip(t testing.TB, path string, offset int) {
-	t.Helper()
+func Flip(t require.TestingT, path string, offset int) {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	require.NoError(t, err)
 	defer file.Close()
@@ -53,8 +51,7 @@ func Flip(t testing.TB, path string, offset int) {
 }
 
 // Spoil changes one bit of the last message of a stream that has some text.
-func Spoil(t testing.TB, dataDir, stream, text string) {
-	t.Helper()
+func Spoil(t require.TestingT, dataDir, stream, text string) {
 	blocks := Blocks(t, dataDir, stream)
 	for i := len(blocks) - 1; i >= 0; i-- {
 		data, err := os.ReadFile(blocks[i].Path)
