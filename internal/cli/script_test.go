@@ -33,8 +33,22 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"json": jsonAt, "serve": serve, "spoil": spoil},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"json": jsonAt, "fields": hasFields, "serve": serve, "spoil": spoil,
+		},
 	})
+}
+
+// hasFields is "fields FILE": the last standard output has each field of a JSON file, with the same value.
+func hasFields(ts *testscript.TestScript, _ bool, args []string) {
+	var want, got map[string]json.RawMessage
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile(args[0])), &want))
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &got))
+	for name, value := range want {
+		if !bytes.Equal(value, got[name]) {
+			ts.Fatalf("%s is %s, and not %s", name, got[name], value)
+		}
+	}
 }
 
 // jsonAt is "json PATH WANT [TOLERANCE]": the last standard output has that
