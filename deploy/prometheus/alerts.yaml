@@ -1,35 +1,102 @@
-# Example rules for Prometheus. It scrapes /metrics of each service, with a viewer's token.
+# Rules for Prometheus, which scrapes /metrics of each service with a viewer's token.
+#
+# Each rule tests every replica, and only then merges them, "without (instance, pod)". So a healthy region
+# never hides another's trouble, and the labels that tell regions apart stay on the alert.
 groups:
   - name: scute-findings
     rules:
       - alert: StockOverItsLimit
-        expr: max by (stock) (scute_stock_level) == 4
+        expr: max without (instance, pod) (scute_stock_level == 4)
         annotations: {summary: "{{ $labels.stock }} is over a binding limit"}
       - alert: StockNearItsLimit
-        expr: max by (stock, rule) (scute_limit_share{binding="true"}) > 0.9
+        expr: max without (instance, pod, scope) (scute_limit_share{binding="true"} > 0.9)
         annotations: {summary: "{{ $labels.stock }} has used {{ $value | humanizePercentage }} of {{ $labels.rule }}"}
   - name: scute-operations
     rules:
       - alert: NoGateway
-        expr: absent(scute_service_up)
+        # Either a region that was seen in the last week is gone, or there is none at all.
+        expr: >
+          (
+            count by (cluster, namespace, job) (last_over_time(scute_service_up[7d]))
+            unless count by (cluster, namespace, job) (scute_service_up)
+          ) or absent(last_over_time(scute_service_up[7d]))
         for: 2m
         annotations: {summary: No gateway can be scraped}
       - alert: ServiceDown
-        expr: max by (service) (scute_service_up) == 0
+        # The Prometheus Operator takes the label "service" for itself, so the name is also in "model".
+        expr: max without (instance, pod) (scute_service_up == 0)
         for: 2m
-        annotations: {summary: "No replica of {{ $labels.service }} answers"}
-      - alert: RegionStale
-        expr: min by (region) (scute_region_stale) == 1
+        annotations: {summary: "No replica of {{ $labels.model }} answers"}
+      - alert: NotReady
+        expr: scute_ready == 0
         for: 10m
-        annotations: {summary: "Take recorded in {{ $labels.region }} may be missing here"}
+        annotations: {summary: "{{ or $labels.pod $labels.instance }} is not ready; its /readyz says why"}
+      - alert: PodNotReady
+        # A service that cannot reach NATS cannot check a token, and so cannot be scraped.
+        expr: >
+          kube_pod_status_ready{
+            condition="true", namespace=~"scute.*", pod=~"(gateway|popmodel|pva|controlrule|nats|hub)-.+"
+          } == 0
+        for: 10m
+        annotations: {summary: "{{ $labels.pod }} is not ready"}
+      - alert: RegionStale
+        # If the target has a label "region" too, Prometheus renames Scute's.
+        expr: max without (instance, pod) (scute_region_stale == 1)
+        for: 10m
+        annotations: {summary: "Take recorded in {{ or $labels.exported_region $labels.region }} may be missing here"}
       - alert: StatusSlow
-        expr: histogram_quantile(0.99, sum by (le) (rate(scute_status_delay_seconds_bucket[10m]))) > 5
+        expr: max without (instance, pod) (histogram_quantile(0.99, rate(scute_status_delay_seconds_bucket[10m])) > 5)
         for: 10m
         annotations: {summary: The status trails the ledger by more than 5 seconds}
       - alert: QueueStuck
-        expr: max by (queue) (min_over_time(scute_consumer_lag[15m])) > 0 and max by (queue) (changes(scute_consumer_lag[15m])) == 0
+        # The offset leaves out a replica that is too young to tell.
+        expr: >
+          max without (instance, pod) (
+            scute_consumer_lag > 0 and scute_consumer_lag offset 15m and changes(scute_consumer_lag[15m]) == 0
+          )
         annotations: {summary: "The queue {{ $labels.queue }} has not moved for 15 minutes"}
       - alert: WritesRefused
-        expr: sum by (code) (rate(scute_refusals_total{method=~".*/(Put|Stream|Import)Records?"}[10m])) > 0
+        expr: >
+          sum without (instance, pod, method) (
+            rate(scute_refusals_total{method=~".*/(Put|Stream|Import)Records?"}[10m]) > 0
+          )
         for: 30m
         annotations: {summary: "Writes keep ending in {{ $labels.code }}, so take may be going unrecorded"}
+      - alert: CertificateExpiring
+        # cert-manager renews a certificate of 90 days when 30 are left.
+        expr: min without (instance, pod) (scute_certificate_expiry_timestamp_seconds - time() < 21 * 86400)
+        annotations: {summary: "The certificate {{ $labels.certificate }} has under 21 days left"}
+  - name: scute-data
+    rules:
+      - alert: DamageFound
+        expr: max without (instance, pod) (scute_damage_found == 1)
+        annotations: {summary: Stored data is damaged; "scute verify" says where}
+      - alert: LedgerHasHoles
+        expr: max without (instance, pod) (scute_ledger_holes > 0)
+        annotations: {summary: "Ledger entries are lost, and no admin has settled that"}
+      - alert: BackupOld
+        expr: max without (instance, pod) (time() - (scute_last_backup_timestamp_seconds > 0) > 36 * 3600)
+        annotations: {summary: The last backup is over 36 hours old}
+      - alert: NeverBackedUp
+        expr: max without (instance, pod) (scute_last_backup_timestamp_seconds == 0)
+        for: 26h
+        annotations: {summary: The region has never been backed up}
+      - alert: VerifyOld
+        expr: max without (instance, pod) (time() - (scute_last_verify_timestamp_seconds > 0) > 36 * 3600)
+        annotations: {summary: The stored data was last verified over 36 hours ago}
+      - alert: NeverVerified
+        expr: max without (instance, pod) (scute_last_verify_timestamp_seconds == 0)
+        for: 26h
+        annotations: {summary: The stored data has never been verified}
+      - alert: StorageFilling
+        expr: max without (instance, pod) (scute_storage_used_bytes / (scute_storage_limit_bytes > 0) > 0.8)
+        for: 10m
+        annotations: {summary: "JetStream has used {{ $value | humanizePercentage }} of its storage"}
+      - alert: VolumeFilling
+        # The backups' claim is measured only while a job runs, so the last day's figure stands.
+        expr: >
+          max by (cluster, namespace, persistentvolumeclaim) (
+            last_over_time(kubelet_volume_stats_used_bytes{persistentvolumeclaim=~"data-nats-.+|scute-backups"}[25h])
+            / last_over_time(kubelet_volume_stats_capacity_bytes[25h])
+          ) > 0.8
+        annotations: {summary: "{{ $labels.persistentvolumeclaim }} is {{ $value | humanizePercentage }} full"}
