@@ -92,12 +92,16 @@ func (c *cluster) newPod(w workload, name string) *pod {
 
 // runOnce starts a pod of a workload that has no replicas, such as a CronJob. Nothing restarts it.
 func (c *cluster) runOnce(namespace, name string) *pod {
+	p := c.newPod(c.workload(namespace, name), name+"-0")
+	c.run(p)
+	return p
+}
+
+func (c *cluster) workload(namespace, name string) workload {
 	all := c.workloads()
 	i := slices.IndexFunc(all, func(w workload) bool { return w.Namespace == namespace && w.Name == name })
 	require.GreaterOrEqual(c.t, i, 0, "no workload %s/%s", namespace, name)
-	p := c.newPod(all[i], name+"-0")
-	c.run(p)
-	return p
+	return all[i]
 }
 
 // createSecrets makes them as an operator does, but for loopback too.

@@ -1,12 +1,12 @@
 package e2e
 
 import (
-	"os"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	appsv1 "k8s.io/api/apps/v1"
@@ -30,12 +30,14 @@ type manifests []runtime.Object
 // render fails on a field that Kubernetes does not know.
 func render(t *testing.T, overlay string) (m manifests) {
 	scheme := runtime.NewScheme()
-	kinds := runtime.NewSchemeBuilder(appsv1.AddToScheme, batchv1.AddToScheme, corev1.AddToScheme, networkingv1.AddToScheme, policyv1.AddToScheme)
+	kinds := runtime.NewSchemeBuilder(
+		appsv1.AddToScheme, batchv1.AddToScheme, corev1.AddToScheme, networkingv1.AddToScheme, policyv1.AddToScheme)
 	require.NoError(t, kinds.AddToScheme(scheme))
 	decoder := serializer.NewCodecFactory(scheme, serializer.EnableStrict).UniversalDeserializer()
 	kustomizing.Lock()
 	defer kustomizing.Unlock()
-	resources, err := krusty.MakeKustomizer(krusty.MakeDefaultOptions()).Run(filesys.MakeFsOnDisk(), "../deploy/k8s/overlays/"+overlay)
+	kustomizer := krusty.MakeKustomizer(krusty.MakeDefaultOptions())
+	resources, err := kustomizer.Run(filesys.MakeFsOnDisk(), "../deploy/k8s/overlays/"+overlay)
 	require.NoError(t, err)
 	for _, r := range resources.Resources() {
 		object, _, err := decoder.Decode([]byte(r.MustYaml()), nil, nil)
@@ -58,7 +60,7 @@ func objects[T metav1.Object](m manifests, namespace string) (all []T) {
 	return all
 }
 
-// workload is a Deployment, a StatefulSet, or a CronJob, which has no replicas.
+// workload is a Deployment, a StatefulSet, or a CronJob. The last has no replicas.
 type workload struct {
 	corev1.PodTemplateSpec
 	replicas int32
@@ -120,38 +122,68 @@ func TestTheManifestsAreValidAndRestricted(t *testing.T) {
 	t.Parallel()
 	checks, err := policy.NewEvaluator(policy.DefaultChecks(), nil)
 	require.NoError(t, err)
-	module, err := os.ReadFile("../go.mod")
-	require.NoError(t, err)
-	images := map[string]bool{}
+	restricted := psa.LevelVersion{Level: psa.LevelRestricted, Version: psa.LatestVersion()}
+	deniesAll := func(p *networkingv1.NetworkPolicy) bool {
+		return p.Spec.PodSelector.Size() == 0 && len(p.Spec.PolicyTypes) == 2
+	}
 	for overlay, count := range map[string]int{"one-region": 9, "two-regions": 19} {
 		m := render(t, overlay)
 		require.Len(t, m.workloads(), count)
 		for _, namespace := range objects[*corev1.Namespace](m, "") {
 			assert.Equal(t, "restricted", namespace.Labels[psa.EnforceLevelLabel])
-			assert.True(t, slices.ContainsFunc(objects[*networkingv1.NetworkPolicy](m, namespace.Name), func(p *networkingv1.NetworkPolicy) bool {
-				return p.Spec.PodSelector.Size() == 0 && len(p.Spec.PolicyTypes) == 2
-			}), "%s denies traffic by default", namespace.Name)
+			policies := objects[*networkingv1.NetworkPolicy](m, namespace.Name)
+			assert.True(t, slices.ContainsFunc(policies, deniesAll), "%s denies traffic by default", namespace.Name)
 			assert.Empty(t, objects[*corev1.Secret](m, namespace.Name))
 		}
 		for _, w := range m.workloads() {
-			verdict := policy.AggregateCheckResults(checks.EvaluatePod(psa.LevelVersion{Level: psa.LevelRestricted, Version: psa.LatestVersion()}, &w.ObjectMeta, &w.Spec))
+			verdict := policy.AggregateCheckResults(checks.EvaluatePod(restricted, &w.ObjectMeta, &w.Spec))
 			assert.True(t, verdict.Allowed, "%s: %s", w.Name, verdict.ForbiddenDetail())
 			for _, c := range slices.Concat(w.Spec.InitContainers, w.Spec.Containers) {
 				assert.NotZero(t, c.Resources.Requests.Cpu().MilliValue(), w.Name)
 				assert.NotZero(t, c.Resources.Limits.Memory().Value(), w.Name)
-				images[c.Image] = true
-			}
-			c := w.Spec.Containers[0]
-			assert.Equal(t, w.replicas > 0, c.ReadinessProbe != nil && c.LivenessProbe != nil, w.Name)
-			assert.Equal(t, w.replicas > 1, slices.ContainsFunc(objects[*policyv1.PodDisruptionBudget](m, w.Namespace), func(b *policyv1.PodDisruptionBudget) bool {
-				return w.is(t, b.Spec.Selector)
-			}), "the disruption budget of %s", w.Name)
-			if version, ok := strings.CutPrefix(c.Image, "nats:"); ok {
-				assert.Contains(t, string(module), "nats-server/v2 v"+version+"\n", "the image is the server that is tested")
 			}
 		}
 	}
-	assert.Len(t, images, 2, "one image of Scute, and one of NATS")
+}
+
+func TestThePodsOutlastTheLossOfANode(t *testing.T) {
+	t.Parallel()
+	m := render(t, "two-regions")
+	for _, w := range m.workloads() {
+		main := w.Spec.Containers[0]
+		assert.Equal(t, w.replicas > 0, main.ReadinessProbe != nil && main.LivenessProbe != nil, w.Name)
+		budgeted := slices.ContainsFunc(objects[*policyv1.PodDisruptionBudget](m, w.Namespace),
+			func(b *policyv1.PodDisruptionBudget) bool { return w.is(t, b.Spec.Selector) })
+		assert.Equal(t, w.replicas > 1, budgeted, "the disruption budget of %s", w.Name)
+		spread := slices.ContainsFunc(w.Spec.TopologySpreadConstraints, func(c corev1.TopologySpreadConstraint) bool {
+			return c.TopologyKey == corev1.LabelTopologyZone && w.is(t, c.LabelSelector)
+		})
+		assert.Equal(t, w.replicas > 1, spread, "the spread of %s over zones", w.Name)
+	}
+}
+
+// The processes of the other tests share this machine's, so they cannot show this.
+func TestASidecarCanSignalItsServer(t *testing.T) {
+	t.Parallel()
+	for _, w := range render(t, "two-regions").workloads() {
+		isNATS := strings.HasPrefix(w.Spec.Containers[0].Image, "nats:")
+		assert.Equal(t, isNATS, w.Spec.ShareProcessNamespace != nil && *w.Spec.ShareProcessNamespace, w.Name)
+	}
+}
+
+func TestThereIsOneImageOfScuteAndTheTestedOneOfNATS(t *testing.T) {
+	t.Parallel()
+	var images []string
+	for _, w := range slices.Concat(render(t, "one-region"), render(t, "two-regions")).workloads() {
+		for _, c := range slices.Concat(w.Spec.InitContainers, w.Spec.Containers) {
+			images = append(images, c.Image)
+		}
+	}
+	slices.Sort(images)
+	images = slices.Compact(images)
+	require.Len(t, images, 2)
+	assert.Equal(t, "nats:"+server.VERSION, images[0])
+	assert.Regexp(t, `^scute:v\d`, images[1])
 }
 
 func TestTheNetworkPoliciesAllowOnlyWhatIsNeeded(t *testing.T) {
