@@ -50,7 +50,7 @@ func createSecretsCommand() *cobra.Command {
 				return err
 			}
 			if len(plan.LiveHub) == 0 {
-				return errors.New(`--join: standard input has no Secrets; pipe in the hub's, from "kubectl get -o json"`)
+				return errors.New(`--join: standard input has no Secrets; pipe in the hub's, as JSON`)
 			}
 		}
 		all, err := secrets.Create(plan, time.Now())

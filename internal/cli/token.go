@@ -51,13 +51,17 @@ func createTokenCommand() *cobra.Command {
 	f, token := newBinder(cmd), &scutev1.Token{}
 	f.at.name("token.name", "NAME")
 	bindFlag(f, cmd.Flags().StringVar, "role", "token.role", "observer, viewer, analyst or admin", setEnum(&token.Role))
-	bindFlag(f, cmd.Flags().StringVar, "source", "token.source", "the one `SOURCE` that an observer writes as", setPlain(&token.Source))
-	bindFlag(f, cmd.Flags().StringSliceVar, "fishery", "token.fisheries", "the `ID` of a fishery that it writes for; may be repeated", setPlain(&token.Fisheries))
-	bindFlag(f, cmd.Flags().StringVar, "expires", "token.expires", "the last `DATE` on which it works, in UTC (default: never)", func(text string) error {
+	bindFlag(f, cmd.Flags().StringVar, "source", "token.source",
+		"the one `SOURCE` that an observer writes as", setPlain(&token.Source))
+	bindFlag(f, cmd.Flags().StringSliceVar, "fishery", "token.fisheries",
+		"the `ID` of a fishery that it writes for; may be repeated", setPlain(&token.Fisheries))
+	setExpiry := func(text string) error {
 		day, err := civil.Parse(text)
 		token.Expires = timestamppb.New((day + 1).Start(time.UTC).Add(-time.Second))
 		return err
-	})
+	}
+	bindFlag(f, cmd.Flags().StringVar, "expires", "token.expires",
+		"the last `DATE` on which it works, in UTC (default: never)", setExpiry)
 	r := regionFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := f.apply(); err != nil {
@@ -82,7 +86,13 @@ func createTokenCommand() *cobra.Command {
 }
 
 func listTokensCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "list", Short: "List the tokens", Long: eitherWay, Example: "  scute token list", Args: cobra.NoArgs}
+	cmd := &cobra.Command{
+		Use:     "list",
+		Short:   "List the tokens",
+		Long:    eitherWay,
+		Example: "  scute token list",
+		Args:    cobra.NoArgs,
+	}
 	r := regionFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		res := &scutev1.ListTokensResponse{}
@@ -102,7 +112,13 @@ func listTokensCommand() *cobra.Command {
 }
 
 func revokeTokenCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "revoke NAME", Short: "End a token at once", Long: eitherWay, Example: "  scute token revoke gulf-feed", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use:     "revoke NAME",
+		Short:   "End a token at once",
+		Long:    eitherWay,
+		Example: "  scute token revoke gulf-feed",
+		Args:    cobra.ExactArgs(1),
+	}
 	r := regionFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		res := &scutev1.RevokeTokenResponse{}

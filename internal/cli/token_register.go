@@ -37,7 +37,7 @@ It can run at every start: a token that is there already is left as it is, and a
 	secrets := map[scutev1.Role]*string{}
 	for _, role := range registeredRoles {
 		name := figure.Token(role)
-		usage := fmt.Sprintf("the `SECRET` of the %s's token; better set as SCUTE_%s_TOKEN", name, strings.ToUpper(name))
+		usage := fmt.Sprintf("the %s's `SECRET`; better set as SCUTE_%s_TOKEN", name, strings.ToUpper(name))
 		secrets[role] = cmd.Flags().String(secretFlag(role), "", usage)
 	}
 	cmd.Flags().BoolVar(&keepGoing, "keep-going", false, "only warn of a secret that is weak, or whose name is taken")

@@ -124,8 +124,11 @@ func (t Tokens) Revoke(ctx context.Context, name string) (*scutev1.Token, error)
 		if last.Sequence == 0 {
 			return nil, status.Errorf(codes.NotFound, "there is no token %q", name)
 		}
-		if err := proto.Unmarshal(last.Data, stored); err != nil || stored.GetToken() == nil || stored.GetToken().GetRevoked() != nil {
+		if err := proto.Unmarshal(last.Data, stored); err != nil {
 			return nil, err
+		}
+		if stored.GetToken() == nil || stored.GetToken().GetRevoked() != nil {
+			return nil, nil
 		}
 		stored.Token.Revoked = timestamppb.New(t.now())
 		return proto.Marshal(stored)
