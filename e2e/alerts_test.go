@@ -2,7 +2,9 @@ package e2e
 
 import (
 	"fmt"
+	"io"
 	"maps"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,6 +16,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/scute-project/scute/internal/platform/link"
 )
 
 const alertRules = "../deploy/prometheus/alerts.yaml"
@@ -51,8 +55,8 @@ var healthy = series{
 	lastBackup:  "1+STEP",
 	lastVerify:  "1+STEP",
 	podReady:    "1+0",
-	natsUsed:    "79+0",
-	backupsUsed: "79+0",
+	natsUsed:    "59+0",
+	backupsUsed: "59+0",
 
 	`scute_status_delay_seconds_bucket{le="10"}`:   "0+10",
 	`scute_status_delay_seconds_bucket{le="+Inf"}`: "0+10",
@@ -95,8 +99,8 @@ var troubles = []trouble{
 	{"VerifyOld", series{lastVerify: "1+0"}, 35 * time.Hour, 37 * time.Hour},
 	{"NeverVerified", series{lastVerify: "0+0"}, 25 * time.Hour, 40 * time.Hour},
 	{"StorageFilling", series{`scute_storage_used_bytes{}`: "81+0"}, 9 * time.Minute, 11 * time.Minute},
-	{"VolumeFilling", series{natsUsed: "81+0"}, 0, time.Minute},
-	{"VolumeFilling", series{backupsUsed: "81 stale"}, 0, 23 * time.Hour},
+	{"VolumeFilling", series{natsUsed: "61+0"}, 0, time.Minute},
+	{"VolumeFilling", series{backupsUsed: "61 stale"}, 0, 23 * time.Hour},
 }
 
 // scraper is a way to label two regions' series.
@@ -142,6 +146,13 @@ func (s scraper) input(region string, all series, step time.Duration) (text stri
 	return text
 }
 
+const promtoolForm = `rule_files: [%q]
+evaluation_interval: %s
+tests:
+  - interval: %[2]s
+    input_series:
+%s%s`
+
 // testRules runs promtool on east in some trouble, beside a healthy west.
 func (s scraper) testRules(t *testing.T, changes series, step time.Duration, expectations string) {
 	rules, err := filepath.Abs(alertRules)
@@ -149,8 +160,7 @@ func (s scraper) testRules(t *testing.T, changes series, step time.Duration, exp
 	troubled := maps.Clone(healthy)
 	maps.Copy(troubled, changes)
 	input := s.input("scute-east", troubled, step) + s.input("scute-west", healthy, step)
-	text := fmt.Sprintf("rule_files: [%q]\nevaluation_interval: %s\ntests:\n  - interval: %[2]s\n    input_series:\n%s%s",
-		rules, step, input, expectations)
+	text := fmt.Sprintf(promtoolForm, rules, step, input, expectations)
 	file := filepath.Join(t.TempDir(), "test.yaml")
 	require.NoError(t, os.WriteFile(file, []byte(text), 0o600))
 	out, err := exec.CommandContext(bounded(t), program(t, "promtool"), "test", "rules", file).CombinedOutput()
@@ -172,10 +182,11 @@ func TestEachAlertFiresForItsOwnTroubleAndRegion(t *testing.T) {
 				}
 				firing := fmt.Sprintf(`max by (alertname, %s) (ALERTS{alertstate="firing"})`, label)
 				want := fmt.Sprintf(`{alertname=%q,%s="scute-east"}`, tr.alert, label)
-				checks := fmt.Sprintf("    promql_expr_test:\n"+
-					"      - {expr: %q, eval_time: %s, exp_samples: [{labels: %q, value: 1}]}\n", firing, tr.firesBy, want)
+				const check = "      - {expr: %q, eval_time: %s, exp_samples: [%s]}\n"
+				checks := "    promql_expr_test:\n"
+				checks += fmt.Sprintf(check, firing, tr.firesBy, fmt.Sprintf("{labels: %q, value: 1}", want))
 				if tr.quietUntil > 0 {
-					checks += fmt.Sprintf("      - {expr: %q, eval_time: %s, exp_samples: []}\n", firing, tr.quietUntil)
+					checks += fmt.Sprintf(check, firing, tr.quietUntil, "")
 				}
 				s.testRules(t, tr.changes, step, checks)
 			})
@@ -217,4 +228,43 @@ func TestEachAlertIsTestedAndInTheManual(t *testing.T) {
 		assert.True(t, slices.ContainsFunc(troubles, func(tr trouble) bool { return tr.alert == alert }), alert)
 		assert.Contains(t, section(t, "Alerts"), "`"+alert+"`")
 	}
+}
+
+// requireMetricsOfTheRules scrapes a region that has taken records, as the PodMonitor does.
+func (c *cluster) requireMetricsOfTheRules(namespace string) {
+	config, err := link.Files{CA: c.tls.CA}.Client()
+	require.NoError(c.t, err)
+	config.ServerName = "gateway"
+	prometheus := &http.Client{Transport: &http.Transport{TLSClientConfig: config}, Timeout: patience}
+	token := c.secretValue(namespace, "metrics-token", "token")
+	// Only a server that embeds NATS knows the limit of its storage.
+	embedded := serve(c.t, "--data", c.t.TempDir()).ready()
+	require.EventuallyWithT(c.t, func(t *assert.CollectT) {
+		alone := scrape(t, prometheus, "http://"+embedded.http, "")
+		served := regexp.MustCompile(`(?m)^scute_storage_limit_bytes.*\n`).FindString(alone)
+		for _, p := range c.pods {
+			if p.Labels["role"] == "service" {
+				served += scrape(t, prometheus, "https://"+p.ports["https"], token)
+			}
+		}
+		for _, metric := range inRules(c.t, `\b(scute_\w+)`) {
+			assert.True(t, regexp.MustCompile(`(?m)^`+metric+`[{ ]`).MatchString(served), "%s is not served", metric)
+		}
+		for _, label := range []string{"binding", "certificate", "code", "method", "model", "queue", "rule", "stock"} {
+			assert.True(t, regexp.MustCompile(`[{,]`+label+`="`).MatchString(served), "no metric has %s", label)
+		}
+	}, patience, 25*poll)
+}
+
+func scrape(t *assert.CollectT, client *http.Client, site, token string) string {
+	req, err := http.NewRequest(http.MethodGet, site+"/metrics", nil)
+	require.NoError(t, err)
+	req.Header.Set("Authorization", "Bearer "+token)
+	res, err := client.Do(req)
+	require.NoError(t, err)
+	defer res.Body.Close()
+	body, err := io.ReadAll(res.Body)
+	require.NoError(t, err)
+	require.Equal(t, http.StatusOK, res.StatusCode, "%s", body)
+	return string(body)
 }

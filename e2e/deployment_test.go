@@ -24,7 +24,8 @@ func TestARegionRunsFromItsManifests(t *testing.T) {
 	gateways, token := c.find("scute", "gateway"), c.admin("scute")
 	c.scute(gateways[0], token, "load", stock)
 	anonymous := link.Files{CA: c.tls.CA}
-	assert.InDelta(t, 1545.53, take(statusAfter(t, scutev1.NewGatewayServiceClient(c.connect(gateways[1], anonymous, token)), deadAdult("a"))), 0.005)
+	other := scutev1.NewGatewayServiceClient(c.connect(gateways[1], anonymous, token))
+	assert.InDelta(t, 1545.53, take(statusAfter(t, other, deadAdult("a"))), 0.005)
 
 	t.Log("every stream has three copies, and is synced before an ack")
 	for _, p := range c.find("scute", "nats") {
@@ -50,11 +51,13 @@ func TestARegionRunsFromItsManifests(t *testing.T) {
 	stranger := linktest.New(t)
 	stranger.CA = c.tls.CA
 	answers := func(conn *grpc.ClientConn) bool {
-		_, err := grpc_health_v1.NewHealthClient(conn).Check(bounded(t), &grpc_health_v1.HealthCheckRequest{}, grpc.WaitForReady(false))
+		health := grpc_health_v1.NewHealthClient(conn)
+		_, err := health.Check(bounded(t), &grpc_health_v1.HealthCheckRequest{}, grpc.WaitForReady(false))
 		return err == nil
 	}
 	assert.False(t, answers(connect(t, gateways[0].ports["grpc"])))
-	_, err = scutev1.NewGatewayServiceClient(c.connect(gateways[0], c.tls, "guess")).GetStatus(bounded(t), &scutev1.GetStatusRequest{})
+	guesser := scutev1.NewGatewayServiceClient(c.connect(gateways[0], c.tls, "guess"))
+	_, err = guesser.GetStatus(bounded(t), &scutev1.GetStatusRequest{})
 	assert.Equal(t, codes.Unauthenticated, status.Code(err))
 	for files, welcome := range map[link.Files]bool{c.tls: true, anonymous: false, stranger: false} {
 		assert.Equal(t, welcome, answers(c.connect(c.find("scute", "pva")[0], files, token)))
@@ -65,6 +68,9 @@ func TestARegionRunsFromItsManifests(t *testing.T) {
 		assert.Equal(t, welcome, err == nil, "NATS: %v", err)
 		conn.Close()
 	}
+
+	t.Log("the viewer's token can scrape every metric that an alert names")
+	c.requireMetricsOfTheRules("scute")
 }
 
 // jetStream is what a NATS server says of its streams. It is empty if the server does not answer.

@@ -93,10 +93,11 @@ groups:
         for: 10m
         annotations: {summary: "JetStream has used {{ $value | humanizePercentage }} of its storage"}
       - alert: VolumeFilling
+        # NATS refuses writes at 75% of its disk.
         # The backups' claim is measured only while a job runs, so the last day's figure stands.
         expr: >
           max by (cluster, namespace, persistentvolumeclaim) (
             last_over_time(kubelet_volume_stats_used_bytes{persistentvolumeclaim=~"data-nats-.+|scute-backups"}[25h])
             / last_over_time(kubelet_volume_stats_capacity_bytes[25h])
-          ) > 0.8
+          ) > 0.6
         annotations: {summary: "{{ $labels.persistentvolumeclaim }} is {{ $value | humanizePercentage }} full"}
