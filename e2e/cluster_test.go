@@ -186,7 +186,8 @@ func (c *cluster) awaitReady(pods ...*pod) {
 	c.t.Helper()
 	for _, p := range pods {
 		container := p.Spec.Containers[0]
-		for _, probe := range []*corev1.Probe{container.StartupProbe, container.LivenessProbe, container.ReadinessProbe} {
+		probes := []*corev1.Probe{container.StartupProbe, container.LivenessProbe, container.ReadinessProbe}
+		for _, probe := range probes {
 			if probe == nil {
 				continue
 			}

@@ -115,7 +115,11 @@ func (c *cluster) terminate(pods ...*pod) {
 		_ = p.cmd.Process.Signal(syscall.SIGTERM)
 	}
 	for _, p := range pods {
-		require.Zero(c.t, p.wait(), "%s: %s", p.name, p.lastLine())
+		// With no probe to wait for, a process may be signalled before it can handle that.
+		code := p.wait()
+		if p.Spec.Containers[0].ReadinessProbe != nil {
+			require.Zero(c.t, code, "%s: %s", p.name, p.lastLine())
+		}
 		for _, sidecar := range p.sidecars {
 			require.Zero(c.t, sidecar.stop())
 		}

@@ -177,6 +177,10 @@ func (c *cluster) project(folder string, files map[string][]byte) {
 func (c *cluster) resolve(from *pod, address string) string {
 	host, port, _ := strings.Cut(address, ":")
 	if host == "0.0.0.0" {
+		// A job has the services' settings, and listens on none of their ports.
+		if len(from.ports) == 0 {
+			return "127.0.0.1:0"
+		}
 		require.Contains(c.t, from.ports, port)
 		return from.ports[port]
 	}

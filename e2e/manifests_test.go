@@ -96,13 +96,14 @@ func (w workload) is(t *testing.T, selector *metav1.LabelSelector) bool {
 	return s.Matches(labels.Set(w.Labels))
 }
 
-// allows reports whether the network policies of both ends let a connection through. No namespace has a client's label.
+// allows reports whether the network policies of both ends let a connection through.
+// No namespace has a client's label.
 func (m manifests) allows(t *testing.T, from, to workload, port int) (allowed bool) {
-	passes := func(own, other workload, peers []networkingv1.NetworkPolicyPeer, ports []networkingv1.NetworkPolicyPort) bool {
-		return slices.ContainsFunc(ports, func(p networkingv1.NetworkPolicyPort) bool { return p.Port.IntValue() == port }) &&
-			(peers == nil || slices.ContainsFunc(peers, func(p networkingv1.NetworkPolicyPeer) bool {
-				return own.Namespace == other.Namespace && other.is(t, p.PodSelector)
-			}))
+	type peer = networkingv1.NetworkPolicyPeer
+	isPort := func(p networkingv1.NetworkPolicyPort) bool { return p.Port.IntValue() == port }
+	passes := func(own, other workload, peers []peer, ports []networkingv1.NetworkPolicyPort) bool {
+		isOther := func(p peer) bool { return own.Namespace == other.Namespace && other.is(t, p.PodSelector) }
+		return slices.ContainsFunc(ports, isPort) && (peers == nil || slices.ContainsFunc(peers, isOther))
 	}
 	var out, in bool
 	for _, p := range objects[*networkingv1.NetworkPolicy](m, from.Namespace) {

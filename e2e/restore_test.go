@@ -1,0 +1,100 @@
+package e2e
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"filippo.io/age"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
+)
+
+func startOperator(t *testing.T) *operator {
+	return &operator{cluster: startCluster(t, "one-region"), namespace: "scute", dir: t.TempDir()}
+}
+
+func (o *operator) gateway(token string) scutev1.GatewayServiceClient {
+	return scutev1.NewGatewayServiceClient(o.connect(o.find(o.namespace, "gateway")[0], o.tls, token))
+}
+
+func (o *operator) takes(token string) []string {
+	return slices.Sorted(maps.Keys(storedTakes(o.t, o.gateway(token))))
+}
+
+func TestARegionIsRestoredByTheKubernetesManual(t *testing.T) {
+	t.Parallel()
+	o := startOperator(t)
+	token := o.admin("scute")
+	o.scute(o.find("scute", "gateway")[0], token, "load", stock)
+	record := func(id string) { statusAfter(t, o.gateway(token), deadAdult(id)) }
+
+	record("a")
+	o.follow("Backups")
+	claim := o.claim("scute", "scute-backups")
+	files, err := os.ReadDir(claim)
+	require.NoError(t, err)
+	require.Len(t, files, 1)
+	o.stored = files[0].Name()
+	assert.Contains(t, o.follow("Fetch a stored backup"), o.stored)
+	o.requireIntact("stored.scute")
+
+	record("b")
+	o.follow("Take a backup out")
+	o.requireIntact("monday.scute")
+
+	t.Log("a wiped server copies the streams from the others")
+	record("c")
+	wiped := o.find("scute", "nats")[1]
+	disk := wiped.path("/var/lib/nats")
+	o.follow("Wipe one NATS server")
+	assert.NotEqual(t, disk, wiped.path("/var/lib/nats"))
+	require.Eventually(t, func() bool { return o.runOnce("scute", "verify").wait() == 0 }, patience, 25*poll)
+
+	t.Log("salvage saves what no backup has")
+	o.follow("1. Stop the region", "2. Salvage what is intact", "3. Wipe NATS")
+	o.follow("4. Restore from your own machine", "5. Start the region again")
+	assert.Equal(t, []string{"a", "b", "c"}, o.takes(token))
+
+	t.Log("the claim has the scheduled backup")
+	o.follow("1. Stop the region", "3. Wipe NATS", "4. Or restore from the claim", "5. Start the region again")
+	assert.Equal(t, []string{"a"}, o.takes(token))
+	record("d")
+}
+
+func (o *operator) requireIntact(file string) {
+	verify := launch(o.t, nil, scute, "verify", filepath.Join(o.dir, file))
+	require.Zero(o.t, verify.wait(), verify.text())
+}
+
+func TestANewClusterTakesOverFromAnEncryptedBackup(t *testing.T) {
+	t.Parallel()
+	identity, err := age.GenerateX25519Identity()
+	require.NoError(t, err)
+	o := startOperator(t)
+	require.NoError(t, os.WriteFile(filepath.Join(o.dir, "identity.txt"), []byte(identity.String()), 0o600))
+	oldToken := o.admin("scute")
+	o.scute(o.find("scute", "gateway")[0], oldToken, "load", stock)
+	statusAfter(t, o.gateway(oldToken), deadAdult("a"))
+	settings := o.workload("scute", "backup").Spec.Containers[0].EnvFrom[0].ConfigMapRef.Name
+	o.configMap("scute", settings)["SCUTE_RECIPIENT"] = identity.Recipient().String()
+	assert.Contains(t, o.follow("Backups"), ".scute.age")
+
+	t.Log("all is lost but the backups, and the region starts with new Secrets")
+	for _, p := range o.pods {
+		p.kill()
+	}
+	backups := o.claim("scute", "scute-backups")
+	o.cluster = startCluster(t, "one-region")
+	o.claims["scute/scute-backups"] = backups
+
+	report := o.follow("1. Stop the region", "4. Or restore an encrypted backup", "5. Start the region again")
+	assert.Contains(t, report, strings.Split(oldToken, ".")[1], "the tokens that are back")
+	assert.Equal(t, []string{"a"}, o.takes(o.admin("scute")))
+	assert.Equal(t, []string{"a"}, o.takes(oldToken))
+}
