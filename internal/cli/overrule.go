@@ -90,8 +90,11 @@ func (f *overruleFlags) corrected(ctx context.Context, g gatewayClient, source, 
 	}
 	var record *scutev1.Record
 	for _, r := range history.GetRevisions() {
-		if !r.GetHeld() && !r.GetWaiting() && (f.keep || r.GetRecord().GetBody() != nil) {
+		if !r.GetHeld() && (f.keep || r.GetRecord().GetBody() != nil) {
 			record = r.GetRecord()
+		}
+		if r.GetCurrent() {
+			break
 		}
 	}
 	if record == nil {

@@ -162,6 +162,9 @@ func TestAnOverrulingOutranksEveryRevisionOfItsSource(t *testing.T) {
 	assert.True(t, k.reportsOfNets().Notes.Gaps().Has("overruled"), "a correction does not vanish")
 	_, waiting := k.WaitingRevisions(1)
 	assert.Equal(t, 1, waiting)
+	last := k.History(records.Key{Source: "boats", ID: "a"})[2]
+	assert.True(t, last.GetWaiting())
+	assert.Equal(t, "take.count: 2 to 3", last.GetChange())
 
 	k.amend("kind: hand-back", recordA)
 	assert.Equal(t, map[string]uint32{"a": 3}, k.counts())

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"bytes"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -203,8 +204,12 @@ func (v view) noteDisputes(sc scope, notes *figure.Notes) {
 				if records.Confidential(sc.kind) {
 					what = "a record of " + sc.owner + " from " + v.source(history)
 				}
-				notes.Addf("conflict", "Revision %d of %s was stored with two contents, which differ in %s. One is used, the same in every region; send revision %d to settle it.",
-					r.number, what, d.Field, r.number+1)
+				remedy := fmt.Sprintf("send revision %d", after(r.number))
+				if r.number == records.LastRevision || v.overrules(r) {
+					remedy = "have an admin overrule it"
+				}
+				notes.Addf("conflict", "Revision %d of %s was stored with two contents, which differ in %s. "+
+					"One is used, the same in every region; %s to settle it.", r.number, what, d.Field, remedy)
 			}
 		}
 	}

@@ -159,12 +159,15 @@ func (s *State) sorted(f Filter, at position.Position) (all []*revision) {
 	return all
 }
 
-// History returns every revision of a record, lowest first.
+// History returns every revision of a record, lowest first. If it has been overruled they are in the order stored.
 func (s *State) History(key records.Key) []*scutev1.Revision {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	all := s.revisionsOf(s.history(key))
 	slices.Reverse(all)
+	if s.amendments.overruled[s.history(key)] {
+		slices.SortFunc(all, s.storedBefore)
+	}
 	return s.describe(all)
 }
 
@@ -218,11 +221,14 @@ func (s *State) Between(f Filter, from, to position.Position, n int) (latest []*
 	return s.describe(found[max(0, len(found)-n):]), len(found)
 }
 
-// previous returns the revision that another is best compared with: the next weaker, or for one that an amendment made,
-// the one that counted then.
+// previous returns the revision that another is best compared with: the next weaker,
+// or in a record that has been overruled, the strongest that was stored before it.
 func (s *State) previous(r *revision) *revision {
-	before, amendment := s.weaker(r), s.amendments.byLink[r.link]
-	for amendment != nil && before != nil && !s.hadRead(amendment, before.link) {
+	if !s.amendments.overruled[r.history] {
+		return s.weaker(r)
+	}
+	before := s.strongest(r.history)
+	for before != nil && s.storedBefore(before, r) >= 0 {
 		before = s.weaker(before)
 	}
 	return before

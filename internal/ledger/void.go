@@ -120,28 +120,54 @@ func (d *draft) selected(v view, selection *scutev1.Selection) selected {
 
 // takeBack returns the change that leaves a record as it was before the revisions that a selection picks.
 func (v view) takeBack(selection *scutev1.Selection, history uint32) (ch change, changed bool) {
-	all := slices.DeleteFunc(v.revisionsOf(history), func(r *revision) bool { return !v.includes(r.link) || !v.allows(r) })
+	all := v.withoutDetours(selection, history)
 	picked := func(r *revision) bool { return v.picks(selection, r) }
 	if !slices.ContainsFunc(all, picked) {
 		return change{}, false
 	}
-	current := all[0]
-	// A mending that happens to lie in the same hours must not be taken back: that would bring back what it mended.
+	// An amendment that happens to lie in the same hours must not be taken back: that would bring back what it mended.
 	// It goes only with its whole record, or if its author is named.
 	stands := func(r *revision) bool { return !picked(r) || v.amended(r) && selection.GetAuthor() == "" }
 	var earlier *revision
 	if slices.ContainsFunc(all, func(r *revision) bool { return !picked(r) }) {
 		earlier = all[slices.IndexFunc(all, stands)]
 	}
+	current := v.current(history)
 	switch {
 	case v.record(current).GetVoid() && (earlier == nil || v.record(earlier).GetVoid()):
 		return change{}, false
-	case earlier == current:
+	case earlier == all[0]:
 		return v.leaveAlone(current), true
 	case earlier != nil && v.sameContent(earlier, current):
 		return change{}, false
 	}
 	return v.changeTo(current, earlier), true
+}
+
+// withoutDetours returns a record's revisions, strongest first. One that an undo or a void has put back stands in
+// place of its copy and of all between them, so that it is still picked by its own author and time.
+func (v view) withoutDetours(selection *scutev1.Selection, history uint32) []*revision {
+	all := slices.DeleteFunc(v.revisionsOf(history), func(r *revision) bool { return !v.includes(r.link) || !v.allows(r) })
+	for i := 0; i < len(all); {
+		r := all[i]
+		original := -1
+		named := selection.GetAuthor() != "" && v.picks(selection, r)
+		if v.putsBack(r) && !named {
+			original = slices.IndexFunc(all[i+1:], func(earlier *revision) bool { return v.sameContent(earlier, r) })
+		}
+		if original < 0 {
+			i++
+			continue
+		}
+		all = slices.Delete(all, i, i+1+original)
+	}
+	return all
+}
+
+// putsBack reports whether a revision is a copy of an earlier one.
+func (v view) putsBack(r *revision) bool {
+	kind := v.amendmentOf(r).GetKind()
+	return kind == kindUndo || kind == kindVoid && v.record(r).GetBody() != nil
 }
 
 func (d *draft) confirmation(selection *scutev1.Selection, changes []change, at position.Position) string {

@@ -160,3 +160,21 @@ func TestAVoidLeavesAnotherRegionsRecordsAndSaysWhereTheyAre(t *testing.T) {
 	assert.Equal(t, map[string]uint32{"a": 1}, west.counts())
 	assert.Contains(t, report.GetNotes()[0].GetText(), "region east owns")
 }
+
+func TestWhatIsPutBackIsStillItsAuthors(t *testing.T) {
+	k := newDesk(t)
+	k.send("good", take("a", 1, 1), take("b", 1, 2))
+	k.send("bad", take("a", 2, 90), take("c", 1, 91), "source: boats, id: b, revision: 2, void: true")
+	since := "since: '" + k.now.Format(time.RFC3339) + "'"
+	good := map[string]uint32{"a": 1, "b": 2}
+	for _, selection := range []string{"author: bad", "author: bad", since} {
+		void := k.voidAll(selection)
+		assert.Equal(t, good, k.counts(), selection)
+		assert.Nil(t, k.voidAll(selection).amendment, "nothing is left to void")
+		k.undo(void)
+	}
+	k.send("worse", take("a", 50, 99))
+	k.voidAll("author: worse")
+	k.voidAll("author: bad")
+	assert.Equal(t, good, k.counts())
+}
