@@ -64,11 +64,15 @@ func refuseDamage(stream natsfiles.Stream) error {
 	if descriptionErr == nil && !mustBeWhole(stream.Name) {
 		return nil
 	}
-	intact := 0
+	number := 0
 	return stream.Walk(func(block natsfiles.Block, piece natsfiles.Piece) error {
-		intact++
+		if piece.Removed {
+			return nil
+		}
+		number++
 		if piece.Spoilt {
-			return fmt.Errorf("message %d of the stream %s is spoilt, at byte %d of %s", intact, stream.Name, piece.Offset, block.Path)
+			return fmt.Errorf("message %d of the stream %s is spoilt, at byte %d of %s",
+				number, stream.Name, piece.Offset, block.Path)
 		}
 		return descriptionErr
 	})
