@@ -35,6 +35,10 @@ func operateOneRegion(t *testing.T) {
 	k.awaitRegion("scute")
 	k.requireReferences(k.secretKeys())
 
+	// The rest of that section needs a running gateway.
+	fetchAuthority, _, _ := strings.Cut(commandsOf(t, "Connect"), "\n")
+	assert.Contains(t, k.run(fetchAuthority+"; cat ca.crt"), "BEGIN CERTIFICATE")
+
 	t.Log("a second run replaces no Secret, whatever it is piped into")
 	first := k.secretData()
 	for _, verb := range []string{"create", "replace", "apply", "apply --server-side --force-conflicts"} {

@@ -97,4 +97,12 @@ func TestANewClusterTakesOverFromAnEncryptedBackup(t *testing.T) {
 	assert.Contains(t, report, strings.Split(oldToken, ".")[1], "the tokens that are back")
 	assert.Equal(t, []string{"a"}, o.takes(o.admin("scute")))
 	assert.Equal(t, []string{"a"}, o.takes(oldToken))
+
+	t.Log("a revoked token stays revoked, though each new gateway registers it again")
+	gateway := o.find("scute", "gateway")[0]
+	name := strings.Split(o.admin("scute"), ".")[1]
+	o.scute(gateway, oldToken, "token", "revoke", name)
+	o.replace(gateway)
+	o.awaitReady(gateway)
+	assert.Regexp(t, name+" .* revoked", o.scute(gateway, oldToken, "token", "list"))
 }

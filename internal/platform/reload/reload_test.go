@@ -2,6 +2,7 @@ package reload
 
 import (
 	"bytes"
+	"crypto/rand"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -18,8 +19,8 @@ import (
 
 // project writes a Secret's file as the kubelet does: in a new folder, to which it then turns a link.
 func project(t *testing.T, volume, content string) {
-	folder, err := os.MkdirTemp(volume, "..version")
-	require.NoError(t, err)
+	folder := filepath.Join(volume, ".."+rand.Text())
+	require.NoError(t, os.Mkdir(folder, 0o700))
 	require.NoError(t, os.WriteFile(filepath.Join(folder, "tls.crt"), []byte(content), 0o600))
 	require.NoError(t, os.Symlink(folder, filepath.Join(volume, "..next")))
 	require.NoError(t, os.Rename(filepath.Join(volume, "..next"), filepath.Join(volume, "..data")))
