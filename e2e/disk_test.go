@@ -113,5 +113,13 @@ func TestAFullDiskIsNoticedBeforeAnyWriteFails(t *testing.T) {
 		disk.user = launch(t, nil, disk.command(natsCommand(address, disk.dir)...)...)
 		s := serve(t, "--nats", address)
 		story(t, s, disk, "its disk is full")
+
+		t.Log("a service that starts on the full disk shows the status too")
+		statusAfter(t, s.client(), deadAdult("computed before the stop"))
+		require.Zero(t, s.stop())
+		disk.fill()
+		s.start()
+		s.unready("its disk is full")
+		assert.Contains(t, s.run("status"), stock)
 	})
 }

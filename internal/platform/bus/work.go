@@ -46,6 +46,13 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 			consumer, err = stream.CreateOrUpdateConsumer(ctx, config)
 			return err
 		})
+		// NATS writes a consumer again even if it is unchanged. A full disk must not keep a service from starting.
+		if outOfRoom(err) {
+			existing, missing := stream.Consumer(ctx, q.Name)
+			if missing == nil {
+				return existing, nil
+			}
+		}
 		return consumer, err
 	}
 	first, err := open(ctx)

@@ -63,11 +63,10 @@ func (s *Server) Waiting(fault error) { s.report(startCondition, fault) }
 
 // Started says that the process has caught up with the ledger, and lets calls in.
 func (s *Server) Started() {
+	close(s.readiness.started)
 	s.Waiting(nil)
-	r := &s.readiness
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	close(r.started)
+	s.readiness.mu.Lock()
+	defer s.readiness.mu.Unlock()
 	s.tellHealth()
 }
 
