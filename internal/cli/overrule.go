@@ -55,7 +55,7 @@ back to let it count, or overrule again to turn it down.`,
 	f.StringArrayVar(&flags.settings, "set", nil, "correct a field, as `FIELD=VALUE`; no value clears it; may be repeated")
 	f.BoolVar(&flags.void, "void", false, "void the record")
 	f.BoolVar(&flags.keep, "keep", false, "keep what counts now, and turn down a revision that waits")
-	f.BoolVar(&flags.handBack, "hand-back", false, "let the source revise the record again; a revision that waits then counts")
+	f.BoolVar(&flags.handBack, "hand-back", false, "end the overruling; a revision that waits then counts")
 	f.BoolVar(&flags.waiting, "waiting", false, "list the revisions that sources have sent since an overruling")
 	return cmd
 }

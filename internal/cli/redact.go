@@ -56,6 +56,6 @@ files and in backups. It does not hide ids, and tells you if one holds a value t
 	f := cmd.Flags()
 	f.StringVar(&req.Vessel, "vessel", "", "pick every take, also a later one, with the vessel of this `NAME`")
 	f.StringVar(&req.Trip, "trip", "", "pick every take, also a later one, with the trip of this `NAME`")
-	f.StringSliceVar(&hide, "hide", nil, "the `DETAILS` to hide: vessel, trip, position (default: the one that picks the takes)")
+	f.StringSliceVar(&hide, "hide", nil, "which `DETAILS`: vessel, trip, position (default: the one that picks)")
 	return cmd
 }

@@ -32,7 +32,8 @@ func (a *amendFlags) add(cmd *cobra.Command) {
 // amendPlaces names the flags behind the fields of a refused amendment.
 var amendPlaces = flagPlaces(
 	"reason", "--reason", "confirmation", "--confirm", "details", "--hide",
-	"selection.source", "--source", "selection.author", "--author", "selection.since", "--since", "selection.until", "--until",
+	"selection.source", "--source", "selection.author", "--author",
+	"selection.since", "--since", "selection.until", "--until",
 )
 
 // showReport prints the outcome of an amendment.
@@ -53,7 +54,8 @@ func voidCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "void [SOURCE ID]",
 		Short: "Void one record, or take back what an author or a source stored",
-		Long: `Void withdraws the record that you name. The history keeps it, with your reason, and "scute undo" brings it back.
+		Long: `Void withdraws the record that you name. The history keeps it, with your reason, and "scute undo"
+brings it back.
 
 With --author, --source, --since or --until it takes back the revisions that fit them all. A record that they
 created is voided. One that they corrected or voided gets its earlier revision back. It first shows a preview,
@@ -113,10 +115,12 @@ func (f *voidFlags) selection(cmd *cobra.Command, args []string) (*scutev1.Selec
 	}
 	since, _, sinceErr := timeSpan("--since", f.since)
 	_, until, untilErr := timeSpan("--until", f.until)
-	return &scutev1.Selection{Source: f.source, Author: f.author, Since: since, Until: until}, errors.Join(sinceErr, untilErr)
+	selection := &scutev1.Selection{Source: f.source, Author: f.author, Since: since, Until: until}
+	return selection, errors.Join(sinceErr, untilErr)
 }
 
-// timeSpan returns the first and last instants of a day, or of a second as the history shows it. Both are nil for no text.
+// timeSpan returns the first and last instants of a day, or of a second as the history shows it.
+// Both are nil for no text.
 func timeSpan(flag, text string) (first, last *timestamppb.Timestamp, err error) {
 	if text == "" {
 		return nil, nil, nil
@@ -173,7 +177,9 @@ func (f *voidFlags) void(cmd *cobra.Command, g gatewayClient, selection *scutev1
 }
 
 // previewVoid joins the messages of a preview.
-func (g gatewayClient) previewVoid(ctx context.Context, req *scutev1.PreviewVoidRequest) (*scutev1.AmendmentReport, error) {
+func (g gatewayClient) previewVoid(
+	ctx context.Context, req *scutev1.PreviewVoidRequest,
+) (*scutev1.AmendmentReport, error) {
 	stream, err := g.PreviewVoid(ctx, req)
 	if err != nil {
 		return nil, err

@@ -140,7 +140,9 @@ func checkReason(c check.Checker, field, reason string) {
 }
 
 func (d *draft) makeChanges(changes []change) {
-	slices.SortFunc(changes, func(a, b change) int { return cmp.Or(cmp.Compare(a.effect, b.effect), a.key.Compare(b.key)) })
+	slices.SortFunc(changes, func(a, b change) int {
+		return cmp.Or(cmp.Compare(a.effect, b.effect), a.key.Compare(b.key))
+	})
 	c := check.New()
 	for _, ch := range changes {
 		if ch.effect != leftAlone {

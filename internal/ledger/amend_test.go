@@ -136,7 +136,8 @@ func (k *desk) reportsOfNets() records.Reports {
 }
 
 func take(id string, revision, count uint32) string {
-	const form = "source: boats, id: %s, revision: %d, take: {fishery: nets, date: 2025-03-01, species: loggerhead, count: %d}"
+	const form = "source: boats, id: %s, revision: %d, " +
+		"take: {fishery: nets, date: 2025-03-01, species: loggerhead, count: %d}"
 	return fmt.Sprintf(form, id, revision, count)
 }
 
@@ -147,7 +148,7 @@ func TestAnOverrulingOutranksEveryRevisionOfItsSource(t *testing.T) {
 	k.storeUnchecked(take("a", records.LastRevision, 9999))
 	stuck := k.Position()
 	before := describe(k.Dossier("turtles", stuck))
-	assert.Contains(t, k.send("boat", take("a", records.LastRevision, 1)), `have an admin correct it with "scute overrule"`)
+	assert.Contains(t, k.send("boat", take("a", records.LastRevision, 1)), `correct it with "scute overrule"`)
 
 	k.amend("kind: overrule", take("a", 0, 2))
 	assert.EqualValues(t, 2, k.lastFormat())
@@ -191,7 +192,8 @@ func TestAHandBackLetsTheSourceGoOnBelowALeap(t *testing.T) {
 func TestAReplacementNeverClaimsToCorrectAnOverruledRecord(t *testing.T) {
 	k := newDesk(t)
 	replace := func(texts ...string) string {
-		return answer(k.write(Batch{Records: recordtest.Records(t, texts...), Replace: &scutev1.Replacement{Source: "boats"}}))
+		whole := &scutev1.Replacement{Source: "boats"}
+		return answer(k.write(Batch{Records: recordtest.Records(t, texts...), Replace: whole}))
 	}
 	k.storeUnchecked(take("a", records.LastRevision, 9))
 	assert.Contains(t, replace(take("a", 0, 1)), "scute overrule")
@@ -228,7 +230,7 @@ func TestTheLaterOverrulingWinsInEveryRegionAndOrder(t *testing.T) {
 	east := newDesk(t)
 	east.send("boat", take("a", 1, 9), take("b", 1, 9))
 	west := east.peer("west")
-	assert.Contains(t, answer(west.write(west.amendBatch("kind: overrule", take("a", 0, 1)))), "belongs to the region east")
+	assert.Contains(t, answer(west.write(west.amendBatch("kind: overrule", take("a", 0, 1)))), "the region east")
 	east.append(&scutev1.Entry{Grant: recordtest.Message(t, &scutev1.Grant{}, "{source: boats, regions: [west]}")})
 	west.read(east)
 

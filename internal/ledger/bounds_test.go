@@ -19,26 +19,27 @@ func TestTheAbsurdIsRefusedUntilItsBoundIsRaised(t *testing.T) {
 		old  = "fishery: old, species: loggerhead, "
 		year = "start_date: 2024-01-01, end_date: 2024-12-31, "
 	)
-	for record, setting := range map[string]string{
-		"take: {" + nets + "date: 2024-01-01, count: 4000000000}":                                      "take-count 4000000000",
-		"take: {" + nets + "date: 2024-01-01, end_date: 2024-12-31, count: 6000000}":                   "take-total 6000000",
-		"take: {" + nets + "date: 1899-12-30}":                                                         "earliest-year 1899",
-		"take: {" + old + "date: 1900-06-01}":                                                          "years-outside 90",
-		"take: {" + old + "time: '2024-06-01T00:00:00Z'}":                                              "years-outside 24",
-		"estimate: {" + nets + "year: 2024, amount: 4e9, unit: deaths}":                                "estimate 4000000000",
-		"estimate: {" + old + "year: 1950, amount: 4, unit: deaths}":                                   "years-outside 40",
-		"no_take: {" + old + "start_date: 1995-01-01, end_date: 2020-01-01}":                           "years-outside 20",
-		"effort: {fishery: nets, " + year + "fleet: 1e12, observed: 0}":                                "effort 1000000000000",
-		"effort: {fishery: nets, " + year + "fleet: 9, observed: 1, observed_trips: 2000000}":          "observed-trips 2000000",
-		"effort: {fishery: nets, start_date: 2024-01-01, end_date: 2124-01-01, fleet: 1, observed: 1}": "years-ahead 99",
-		"nest_count: {stock: turtles, year: 2024, count: 4e9, survey: index}":                          "nest-count 4000000000",
-		"nest_count: {stock: turtles, year: 1824, count: 4, survey: index}":                            "earliest-year 1824",
-		"limit: {fisheries: [nets], species: loggerhead, amount: 4e9, unit: deaths}":                   "limit 4000000000",
-		"fishery: {id: new, stocks: [turtles], expansion: {expected_yearly_effort: 1e12}}":             "effort 1000000000000",
-		"stock: {id: new, species: green, pva: {threshold: 9, new_take: 4e9}}":                                       "estimate 4000000000",
-		"stock: {id: new, species: green, pva: {threshold: 4e9}}":                                      "population 4000000000",
-		"revision: 4000000000, " + turtle:                                                              "revision-step 4000000000",
+	for _, c := range []struct{ setting, record string }{
+		{"take-count 4000000000", "take: {" + nets + "date: 2024-01-01, count: 4000000000}"},
+		{"take-total 6000000", "take: {" + nets + "date: 2024-01-01, end_date: 2024-12-31, count: 6000000}"},
+		{"earliest-year 1899", "take: {" + nets + "date: 1899-12-30}"},
+		{"years-outside 90", "take: {" + old + "date: 1900-06-01}"},
+		{"years-outside 24", "take: {" + old + "time: '2024-06-01T00:00:00Z'}"},
+		{"estimate 4000000000", "estimate: {" + nets + "year: 2024, amount: 4e9, unit: deaths}"},
+		{"years-outside 40", "estimate: {" + old + "year: 1950, amount: 4, unit: deaths}"},
+		{"years-outside 20", "no_take: {" + old + "start_date: 1995-01-01, end_date: 2020-01-01}"},
+		{"effort 1000000000000", "effort: {fishery: nets, " + year + "fleet: 1e12, observed: 0}"},
+		{"observed-trips 2000000", "effort: {fishery: nets, " + year + "fleet: 9, observed: 1, observed_trips: 2000000}"},
+		{"years-ahead 99", "effort: {fishery: nets, start_date: 2024-01-01, end_date: 2124-01-01, fleet: 1, observed: 1}"},
+		{"nest-count 4000000000", "nest_count: {stock: turtles, year: 2024, count: 4e9, survey: index}"},
+		{"earliest-year 1824", "nest_count: {stock: turtles, year: 1824, count: 4, survey: index}"},
+		{"limit 4000000000", "limit: {fisheries: [nets], species: loggerhead, amount: 4e9, unit: deaths}"},
+		{"effort 1000000000000", "fishery: {id: new, stocks: [turtles], expansion: {expected_yearly_effort: 1e12}}"},
+		{"estimate 4000000000", "stock: {id: new, species: green, pva: {threshold: 9, new_take: 4e9}}"},
+		{"population 4000000000", "stock: {id: new, species: green, pva: {threshold: 4e9}}"},
+		{"revision-step 4000000000", "revision: 4000000000, " + turtle},
 	} {
+		record, setting := c.record, c.setting
 		k := newDesk(t)
 		k.send("ann", "fishery: {id: old, stocks: [turtles], first_year: 1990, last_year: 2000}")
 		assert.Contains(t, k.send("boat", record), `"scute bounds set `+setting+` --reason TEXT"`)

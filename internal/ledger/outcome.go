@@ -73,8 +73,9 @@ func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outco
 	return outcome
 }
 
-// twin compares a record with those of the same revision. clash is the last difference found.
-func (d *draft) twin(history uint32, r *scutev1.Record, others []*scutev1.Record) (same bool, clash records.Difference) {
+// twin compares a record with those of the same revision. If none is the same, it gives the last difference.
+func (d *draft) twin(history uint32, r *scutev1.Record, others []*scutev1.Record) (bool, records.Difference) {
+	var clash records.Difference
 	for _, old := range others {
 		var differ bool
 		clash, differ = d.stored.diff(history, r, old)

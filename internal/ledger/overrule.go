@@ -85,7 +85,8 @@ func (v view) setAside(current *revision) (all []*revision) {
 	return all
 }
 
-// overruledRevisions returns the source's last word: a revision since the overruling, or else its strongest and its latest.
+// overruledRevisions returns the source's last word: a revision since the overruling,
+// or else its strongest and its latest.
 func (v view) overruledRevisions(current *revision) []*revision {
 	unseen := v.unseen(current)
 	if unseen != nil {

@@ -55,7 +55,11 @@ func (d *draft) planRedaction(c check.Checker) {
 	d.report.Redacted = uint32(hidden)
 	d.report.Details = plan.details.List()
 	d.noteRemains(plan, inID, inText)
-	d.amendment.Redaction = &scutev1.Redaction{Target: plan.target[:], Details: plan.details.List(), Salt: []byte(rand.Text())}
+	d.amendment.Redaction = &scutev1.Redaction{
+		Target:  plan.target[:],
+		Details: plan.details.List(),
+		Salt:    []byte(rand.Text()),
+	}
 	d.standsAlone = true
 }
 
@@ -164,7 +168,8 @@ func (d *draft) noteRemains(plan redactionPlan, inID, inText int) {
 			"Otherwise correct the record; its history will still show the old text.", figure.Count(inText, "record", "records"))
 	}
 	if plan.history != 0 && plan.details.Has(records.Vessel|records.Trip) {
-		d.notef("others", "Other records with the same vessel or trip still show it. To hide it in all, pick by vessel or trip.")
+		d.notef("others", "Other records with the same vessel or trip still show it. "+
+			"To hide it in all, pick by vessel or trip.")
 	}
 }
 
@@ -181,7 +186,7 @@ func (d *draft) planLifting(c check.Checker, redaction *amendment) {
 	case !d.stored.inForce(redaction):
 		d.noteUndone(redaction.GetHandle())
 	default:
-		d.notef("lifted", "Without %s, what it hid can be read again, unless another redaction hides it.", redaction.GetHandle())
+		d.notef("lifted", "What it hid can be read again, unless another redaction hides it too.")
 		d.standsAlone = true
 	}
 }

@@ -75,7 +75,8 @@ func (s *shelf) takesOf(history uint32) (all []*scutev1.Record) {
 }
 
 // hiddenIn returns what may not be shown of a revision, stored or not, of the record with a history.
-// A vessel's redaction hides that vessel only, so a correction to another shows. What else it hides, it hides in every revision.
+// A vessel's redaction hides that vessel only, so a correction to another shows.
+// What else it hides, it hides in every revision.
 func (s *State) hiddenIn(history uint32, r *scutev1.Record) records.Details {
 	take := r.GetTake()
 	if take == nil || !s.anyRedaction() {
@@ -170,7 +171,8 @@ func (v view) withHiddenPosition(r *scutev1.Record) *scutev1.Record {
 	}
 	history := v.history(records.KeyOf(r))
 	stored := v.record(v.current(history))
-	if !v.hiddenIn(history, stored).Has(records.Position) || r.GetRevision() != 0 && r.GetRevision() <= stored.GetRevision() {
+	resent := r.GetRevision() != 0 && r.GetRevision() <= stored.GetRevision()
+	if resent || !v.hiddenIn(history, stored).Has(records.Position) {
 		return r
 	}
 	whole := proto.CloneOf(r)

@@ -46,7 +46,8 @@ func assertHidden(t *testing.T, text string) {
 
 func TestARedactionHidesFromEveryReadAndChangesNoFigure(t *testing.T) {
 	k := newDesk(t)
-	k.send("boat", onTrip("a", 1, secret), onTrip("b", 1, "vessel: SEA WOLF, trip: voyage-9"), onTrip("c", 1, "vessel: Tern"))
+	k.send("boat", onTrip("a", 1, secret), onTrip("b", 1, "vessel: SEA WOLF, trip: voyage-9"),
+		onTrip("c", 1, "vessel: Tern"))
 	then := k.Position()
 	k.send("boat", onTrip("a", 2, "vessel: Gull, trip: voyage-9, latitude: 39.2517, longitude: -73.4"))
 	void := k.amendBatch("kind: void", "source: boats, id: c")

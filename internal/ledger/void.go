@@ -147,7 +147,8 @@ func (v view) takeBack(selection *scutev1.Selection, history uint32) (ch change,
 // withoutDetours returns a record's revisions, strongest first. One that an undo or a void has put back stands in
 // place of its copy and of all between them, so that it is still picked by its own author and time.
 func (v view) withoutDetours(selection *scutev1.Selection, history uint32) []*revision {
-	all := slices.DeleteFunc(v.revisionsOf(history), func(r *revision) bool { return !v.includes(r.link) || !v.allows(r) })
+	outside := func(r *revision) bool { return !v.includes(r.link) || !v.allows(r) }
+	all := slices.DeleteFunc(v.revisionsOf(history), outside)
 	for i := 0; i < len(all); {
 		r := all[i]
 		original := -1
@@ -208,7 +209,9 @@ func (d *draft) confirmed(c check.Checker, selection *scutev1.Selection, present
 		}
 		made[current.history] = changes[i].effect != leftAlone
 	}
-	missed := slices.DeleteFunc(present, func(ch change) bool { return ch.effect == leftAlone || made[ch.current.history] })
+	missed := slices.DeleteFunc(present, func(ch change) bool {
+		return ch.effect == leftAlone || made[ch.current.history]
+	})
 	if len(missed) > 0 {
 		d.notef("stored_since", "Not voided: %s stored or revised since the preview. Preview the same void again.",
 			figure.Count(len(missed), "record that fits was", "records that fit were"))

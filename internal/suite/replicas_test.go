@@ -96,7 +96,9 @@ func TestDamageOnEveryServerStopsTheWritesOfAGatewayThatDidNotFindIt(t *testing.
 		spoilOn(t, cluster, node, "LEDGER", "turtle-2")
 	}
 	require.ErrorContains(t, verdictOf(w, b), "The stream LEDGER has lost message 3")
-	w.until("the status says so", func(s *scutev1.Status) bool { return len(s.GetNotes()) > 0 && s.GetNotes()[0].GetCode() == "ledger_damaged" })
+	w.until("the status says so", func(s *scutev1.Status) bool {
+		return len(s.GetNotes()) > 0 && s.GetNotes()[0].GetCode() == "ledger_damaged"
+	})
 	w.refuses("the write is not stored", deadTurtle)
 }
 

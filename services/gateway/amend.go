@@ -78,7 +78,9 @@ func (s *Server) PreviewVoid(req *scutev1.PreviewVoidRequest, stream scutev1.Gat
 }
 
 // VoidRecords implements the RPC.
-func (s *Server) VoidRecords(ctx context.Context, req *scutev1.VoidRecordsRequest) (*scutev1.VoidRecordsResponse, error) {
+func (s *Server) VoidRecords(
+	ctx context.Context, req *scutev1.VoidRecordsRequest,
+) (*scutev1.VoidRecordsResponse, error) {
 	a, err := voidOf(req.GetSelection(), req.GetReason())
 	if err != nil {
 		return nil, err

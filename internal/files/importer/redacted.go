@@ -130,5 +130,6 @@ func (m *matching) mayBe(row int, stored *scutev1.Record) bool {
 	return hasMadeID(stored) || hasMadeID(m.Records[row])
 }
 
-// hasIDOfContent reports whether a record's id has the digest of all that it says, as a made id does until a correction.
+// hasIDOfContent reports whether a record's id has the digest of all that it says,
+// as a made id does until a correction.
 func hasIDOfContent(r *scutev1.Record) bool { return hasMadeID(r) && r.GetRevision() == 1 }

@@ -9,7 +9,9 @@ import (
 )
 
 // ListInDetail joins every page of a listing, with all that the pages tell of their records.
-func (g Gateway) ListInDetail(ctx context.Context, req *scutev1.ListRecordsRequest) (*scutev1.ListRecordsResponse, error) {
+func (g Gateway) ListInDetail(
+	ctx context.Context, req *scutev1.ListRecordsRequest,
+) (*scutev1.ListRecordsResponse, error) {
 	const largestPage = 10000
 	req.PageSize = largestPage
 	all := &scutev1.ListRecordsResponse{}

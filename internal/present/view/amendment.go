@@ -56,8 +56,8 @@ func Amendment(p *term.Page, r *scutev1.AmendmentReport, dryRun bool, listed int
 		p.Headingf("Stored as %s: %s.", r.GetHandle(), amendmentCounts(r))
 	}
 	if r.GetOverruled() > 0 {
-		p.Wrap("  Note  ", fmt.Sprintf(`Overruled: %s. A source cannot change such a record until "scute overrule --hand-back".`,
-			figure.Count(int(r.GetOverruled()), "record", "records")))
+		count := figure.Count(int(r.GetOverruled()), "record", "records")
+		p.Wrap("  Note  ", "Overruled: "+count+`. Its source cannot change one until "scute overrule --hand-back".`)
 	}
 	amendmentEnd(p, r)
 }
