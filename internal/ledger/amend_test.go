@@ -31,9 +31,9 @@ func newDesk(t *testing.T) *desk {
 	return k
 }
 
-// peer returns another region, which has read all of this one.
-func (k *desk) peer(region string) *desk {
-	other := &desk{State: NewState(), t: k.t, region: region, now: k.now}
+// peer returns the region west, which has read all of this one.
+func (k *desk) peer() *desk {
+	other := &desk{State: NewState(), t: k.t, region: "west", now: k.now}
 	other.read(k)
 	return other
 }
@@ -229,7 +229,7 @@ func TestEveryKindCanBeOverruledButNotIntoNonsense(t *testing.T) {
 func TestTheLaterOverrulingWinsInEveryRegionAndOrder(t *testing.T) {
 	east := newDesk(t)
 	east.send("boat", take("a", 1, 9), take("b", 1, 9))
-	west := east.peer("west")
+	west := east.peer()
 	assert.Contains(t, answer(west.write(west.amendBatch("kind: overrule", take("a", 0, 1)))), "the region east")
 	east.append(&scutev1.Entry{Grant: recordtest.Message(t, &scutev1.Grant{}, "{source: boats, regions: [west]}")})
 	west.read(east)

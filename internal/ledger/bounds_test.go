@@ -47,7 +47,7 @@ func TestTheAbsurdIsRefusedUntilItsBoundIsRaised(t *testing.T) {
 		_, _ = fmt.Sscan(setting, &name, &value)
 		k.amend("kind: bound, bound: {name: " + name + ", value: " + value + "}")
 		assert.EqualValues(t, 1, k.lastFormat())
-		assert.Contains(t, k.peer("west").send("boat", "source: west, "+record), "scute bounds set", "a peer has its own")
+		assert.Contains(t, k.peer().send("boat", "source: west, "+record), "scute bounds set", "a peer has its own")
 		assert.Equal(t, created, k.send("boat", record), record)
 	}
 }

@@ -62,7 +62,7 @@ func TestARedactionHidesFromEveryReadAndChangesNoFigure(t *testing.T) {
 	assert.Equal(t, figures, describe(k.Dossier("turtles", nil)))
 	assertHidden(t, k.everyRead(then))
 	assert.Contains(t, k.everyRead(then), "Gull", "a correction to another vessel shows")
-	assert.Equal(t, k.List(Filter{}, then, records.Key{}, 9), k.peer("west").List(Filter{}, then, records.Key{}, 9))
+	assert.Equal(t, k.List(Filter{}, then, records.Key{}, 9), k.peer().List(Filter{}, then, records.Key{}, 9))
 
 	for _, other := range []string{
 		onTrip("a", 1, "vessel: Tern"),

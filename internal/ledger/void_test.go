@@ -154,7 +154,7 @@ func TestEffortSoFarThatComesBackSaysNoMoreThanItDid(t *testing.T) {
 func TestAVoidLeavesAnotherRegionsRecordsAndSaysWhereTheyAre(t *testing.T) {
 	east := newDesk(t)
 	east.send("boat", take("a", 1, 1))
-	west := east.peer("west")
+	west := east.peer()
 	west.write(Batch{Author: "boat", Records: recordtest.Records(t, "source: west, "+turtle)})
 	report := west.voidAll("author: boat").report
 	assert.Equal(t, map[string]uint32{"a": 1}, west.counts())
