@@ -101,7 +101,8 @@ func TestAFullDiskIsNoticedBeforeAnyWriteFails(t *testing.T) {
 		t.Parallel()
 		disk := newSmallDisk(t)
 		s := &service{grpc: freeAddress(t), http: freeAddress(t)}
-		s.process = launch(t, nil, disk.command(scute, "serve", "--grpc", s.grpc, "--http", s.http, "--data", disk.dir)...)
+		argv := disk.command(scute, "serve", "--grpc", s.grpc, "--http", s.http, "--data", disk.dir)
+		s.process = launch(t, nil, argv...)
 		disk.user = s.process
 		story(t, s, disk, "the disk of --data is full")
 		assert.Contains(t, s.metrics(), fmt.Sprintf("\nscute_storage_limit_bytes %v\n", float64(smallDiskBytes)))

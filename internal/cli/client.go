@@ -103,7 +103,8 @@ func (t target) explain(err error) error {
 	case !strings.Contains(cause, "connection error") && !strings.Contains(cause, "resolver"):
 		return err
 	case strings.Contains(cause, "certificate is valid for"), strings.Contains(cause, "contain any IP SANs"):
-		return fmt.Errorf("the certificate at %s is for another name; pass that as --tls-server-name (%s)", t.address, cause)
+		return fmt.Errorf("the certificate at %s is for another name; pass that as --tls-server-name (%s)",
+			t.address, cause)
 	}
 	return fmt.Errorf(`no Scute answers at %s; start one with "scute serve", or pass its gRPC address as --server, `+
 		`and --ca if it has TLS (%s)`, t.address, cause)

@@ -104,7 +104,8 @@ func TestOneTraceFollowsATakeThroughEveryService(t *testing.T) {
 	_, scraped := w.request("GET /metrics", "")
 	for _, line := range []string{
 		`scute_records_total{outcome="created"} 4`, `scute_refusals_total{code="AlreadyExists",method="scute.v1.GatewayService/PutRecord"} 1`,
-		`scute_limit_share{binding="true",rule="pbr",scope="",stock="turtles"} 0.005`, `scute_status_delay_seconds_count 1`, `scute_service_up{model="pva",service="pva"} 1`,
+		`scute_limit_share{binding="true",rule="pbr",scope="",stock="turtles"} 0.005`, `scute_status_delay_seconds_count 1`,
+		`scute_service_up{model="pva",service="pva"} 1`,
 	} {
 		assert.Contains(t, scraped, line+"\n")
 	}

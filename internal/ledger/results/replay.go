@@ -105,7 +105,7 @@ func (r *replay) run(ctx context.Context, patience time.Duration) (*scutev1.Resu
 			r.taken = false
 			losses++
 			if losses == mostLosses {
-				return nil, fmt.Errorf("stopped %d times while it worked on this; see its log, and its memory limit", losses)
+				return nil, fmt.Errorf("stopped %d times while it worked; see its log and memory limit", losses)
 			}
 			r.store.Bus.Log.WarnContext(ctx, "a service stopped while it worked, and is asked again", "service", r.step)
 		case !errors.Is(err, ErrDown) && !bus.Transient(err):

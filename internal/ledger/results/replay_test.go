@@ -121,7 +121,8 @@ func (r *region) countPolls() *atomic.Int64 {
 
 func TestAReplayOutlivesItsWorker(t *testing.T) {
 	t.Parallel()
-	for name, end := range map[string]func(*replica){"killed": (*replica).kill, "stopped": func(p *replica) { p.stop() }} {
+	ends := map[string]func(*replica){"killed": (*replica).kill, "stopped": func(p *replica) { p.stop() }}
+	for name, end := range ends {
 		t.Run(name, func(t *testing.T) {
 			r := newRegion(t)
 			first := r.startReplica("first")

@@ -209,7 +209,8 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 	for read := false; ; read = true {
 		if old := last.result; old == nil || Position(r).Covers(Position(old)) && replaces(old) {
 			s.sent.Store(subject, e) // a reader can have the message before the ack comes
-			ack, err := s.publisher().PublishMsg(ctx, bus.Traced(ctx, subject, e.data), jetstream.WithExpectLastSequencePerSubject(last.sequence))
+			unchanged := jetstream.WithExpectLastSequencePerSubject(last.sequence)
+			ack, err := s.publisher().PublishMsg(ctx, bus.Traced(ctx, subject, e.data), unchanged)
 			if err == nil {
 				s.own.Store(subject, stored{r, ack.Sequence})
 			}

@@ -22,9 +22,10 @@ func Follow(ctx context.Context, stream jetstream.Stream, handle func(Message) e
 		case <-reading.Done():
 			return ended(ctx, context.Cause(reading))
 		case m := <-messages:
-			// A message may still come once ctx has ended. A handler that has dropped one would take the next for a gap.
+			// A message may still come once ctx has ended.
+			// A handler that has dropped one would take the next for a gap.
 			if ctx.Err() != nil {
-				return nil //nolint:nilerr // to be stopped is no failure
+				return nil
 			}
 			if err := handle(m); err != nil {
 				return err

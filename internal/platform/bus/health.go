@@ -41,7 +41,8 @@ const (
 	adviceUnreachable = "NATS cannot be reached; see that it runs, and this service's log for the cause"
 	adviceNoAnswer    = "JetStream does not answer or store: it has no leader, or its disks are full; " +
 		"see the logs of the NATS servers"
-	adviceFull         = "JetStream cannot store: its disk is full or failing; make room, and restart NATS if this goes on"
+	adviceFull = "JetStream cannot store: its disk is full or failing; " +
+		"make room, and restart NATS if this goes on"
 	adviceFullEmbedded = "the disk of --data is full or failing; make room, and restart Scute if this goes on"
 )
 
@@ -167,8 +168,8 @@ func (b Bus) probe(ctx context.Context) error {
 	if !b.clustered() {
 		// A message that does not fit would stop the stream until NATS is restarted. A change to a consumer is written
 		// to a new file, and fails with no such harm. So that goes first, and the message finds JetStream's own limits.
-		_, err := stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{Durable: "probe", Description: rand.Text()})
-		if err != nil {
+		changed := jetstream.ConsumerConfig{Durable: "probe", Description: rand.Text()}
+		if _, err := stream.CreateOrUpdateConsumer(ctx, changed); err != nil {
 			return err
 		}
 	}

@@ -26,7 +26,8 @@ func (b Bus) Publish(
 	return b.PublishMsg(ctx, &nats.Msg{Subject: subject, Data: data}, options...)
 }
 
-// PublishMsg stores a message. A service does so only in the streams that it opened, and counts a failure in [Bus.Check].
+// PublishMsg stores a message.
+// A service does so only in the streams that it opened, and counts a failure in [Bus.Check].
 func (b Bus) PublishMsg(
 	ctx context.Context, msg *nats.Msg, options ...jetstream.PublishOpt,
 ) (*jetstream.PubAck, error) {
@@ -61,7 +62,13 @@ func (b Bus) send(ctx context.Context, msg *nats.Msg, options []jetstream.Publis
 		return nil, err
 	}
 	waiting, forget := context.WithTimeout(context.Background(), forever)
-	w := &write{subject: msg.Subject, sent: time.Now(), on: b.connection(), answered: make(chan struct{}), forget: forget}
+	w := &write{
+		subject:  msg.Subject,
+		sent:     time.Now(),
+		on:       b.connection(),
+		answered: make(chan struct{}),
+		forget:   forget,
+	}
 	go func() {
 		defer close(w.answered)
 		defer forget()

@@ -89,7 +89,9 @@ func (b Bus) consume(
 ) error {
 	// One at a time, so that what waits can still be coalesced or go to another replica.
 	messages, err := consumer.Messages(
-		jetstream.PullMaxMessages(1), jetstream.PullExpiry(4*time.Second), jetstream.WithMessagesErrOnMissingHeartbeat(false))
+		jetstream.PullMaxMessages(1),
+		jetstream.PullExpiry(4*time.Second),
+		jetstream.WithMessagesErrOnMissingHeartbeat(false))
 	if err != nil {
 		return err
 	}

@@ -84,7 +84,7 @@ func TestABrokenFileLeavesTheLastGoodOneInUse(t *testing.T) {
 				require.NoError(t, os.WriteFile(path, broken, 0o600))
 				assert.NoError(t, handshake(t, keys.MutualServer("h2"), keys.GRPC("")), path)
 			}
-			assert.Equal(t, 2, strings.Count(log.String(), "cannot be used"), "once for the authority, once for the pair")
+			assert.Equal(t, 2, strings.Count(log.String(), "cannot be used"), "once for the CA, once for the pair")
 			_, err = files.Open(nil)
 			assert.Error(t, err, "a start has no last good one")
 		})

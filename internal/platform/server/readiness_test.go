@@ -83,7 +83,8 @@ func TestEveryProbeFollowsAConditionBothWays(t *testing.T) {
 		code, _ = get(t, s, "/healthz")
 		assert.Equal(t, http.StatusOK, code)
 	}
-	const serving, notServing = grpc_health_v1.HealthCheckResponse_SERVING, grpc_health_v1.HealthCheckResponse_NOT_SERVING
+	const serving = grpc_health_v1.HealthCheckResponse_SERVING
+	const notServing = grpc_health_v1.HealthCheckResponse_NOT_SERVING
 	expect(notServing, http.StatusServiceUnavailable, "not ready\nstart: catching up with what is stored\n")
 
 	var broken atomic.Bool
