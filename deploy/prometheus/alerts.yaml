@@ -32,7 +32,7 @@ groups:
         for: 10m
         annotations: {summary: "{{ or $labels.pod $labels.instance }} is not ready; its /readyz says why"}
       - alert: PodNotReady
-        # A service that cannot reach NATS cannot check a token, and so cannot be scraped.
+        # This also covers NATS, the hub, and a service that does not run at all.
         expr: >
           kube_pod_status_ready{
             condition="true", namespace=~"scute.*", pod=~"(gateway|popmodel|pva|controlrule|nats|hub)-.+"
