@@ -24,9 +24,13 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 8, "how many faults to cause")
+	faultCount = flag.Int("faults", len(faultKinds), "how many faults to cause")
 	faultSeed  = flag.Uint64("seed", 1, "the seed of the faults and the records")
 	namespaces = []string{"scute-east", "scute-west"}
+	faultKinds = []string{
+		"leader", "gateway", "link", "popmodel", "pva", "hub", "controlrule", "leader and gateway",
+		"flipped byte", "full disk", "reassessment",
+	}
 )
 
 // trial is two regions that are written to while they are broken.
@@ -40,11 +44,21 @@ type trial struct {
 	retries atomic.Int64
 	mu      sync.Mutex
 	acked   []*scutev1.Record
+
+	// assessed has the names of each namespace's assessments.
+	assessed map[string][]string
+	// flips counts how each flipped byte was put right.
+	flips map[string]int
 }
 
 func TestNothingIsLostThroughFaults(t *testing.T) {
 	t.Setenv("SCUTE_RATE_LIMIT", "0") // the auditor asks after every record
-	tr := &trial{cluster: startCluster(t, "two-regions"), tokens: map[string]string{}}
+	tr := &trial{
+		cluster:  startCluster(t, "two-regions"),
+		tokens:   map[string]string{},
+		assessed: map[string][]string{},
+		flips:    map[string]int{},
+	}
 	for _, namespace := range namespaces {
 		tr.tokens[namespace] = tr.admin(namespace)
 		for _, p := range tr.find(namespace, "gateway") {
@@ -66,7 +80,7 @@ func TestNothingIsLostThroughFaults(t *testing.T) {
 		writers.Go(func() { tr.write(ctx, i, gateways) })
 	}
 	rng, caused := rand.New(rand.NewPCG(*faultSeed, 0)), map[string]int{}
-	kinds := []string{"leader", "gateway", "link", "popmodel", "pva", "hub", "controlrule", "leader and gateway"}
+	kinds := slices.Clone(faultKinds)
 	for i := range *faultCount {
 		if i%len(kinds) == 0 {
 			rng.Shuffle(len(kinds), func(a, b int) { kinds[a], kinds[b] = kinds[b], kinds[a] })
@@ -81,7 +95,7 @@ func TestNothingIsLostThroughFaults(t *testing.T) {
 	stop()
 	writers.Wait()
 	tr.audit()
-	t.Logf("faults %v; %d records acknowledged; %d calls retried", caused, len(tr.acked), tr.retries.Load())
+	t.Logf("faults %v; flipped bytes %v; %d records acknowledged; %d calls retried", caused, tr.flips, len(tr.acked), tr.retries.Load())
 }
 
 // cause breaks something, and returns what mends it.
@@ -96,6 +110,12 @@ func (tr *trial) cause(rng *rand.Rand, kind, namespace string) (mend func()) {
 			return slices.ContainsFunc(res.GetStatus().GetRegions(), (*scutev1.RegionHealth).GetStale)
 		}, patience, 10*poll, "east never marks west stale")
 		return func() { tr.links[namespace].Cut(false) }
+	case "flipped byte":
+		return tr.flipByte(rng, namespace)
+	case "full disk":
+		return tr.fillDisk(rng, namespace)
+	case "reassessment":
+		return tr.interruptReassessment(rng, namespace)
 	case "hub":
 		victims = tr.find("scute-hub", "hub")
 	case "leader":
@@ -234,7 +254,10 @@ func (tr *trial) audit() {
 			protocmp.IgnoreFields(clean, "position", "regions"), protocmp.IgnoreFields(&scutev1.Stamp{}, "position")), "the status at gateway %d", i)
 	}
 	for _, namespace := range namespaces {
-		tr.scute(tr.find(namespace, "gateway")[0], tr.tokens[namespace], "verify")
+		assert.NoError(t, tr.verify(namespace))
+		for _, name := range tr.assessed[namespace] {
+			tr.scute(tr.find(namespace, "gateway")[0], tr.tokens[namespace], "reassess", "reproduce", name)
+		}
 	}
 	for _, p := range tr.pods {
 		assert.NotContains(t, p.text(), "the ledger is damaged", p.name)

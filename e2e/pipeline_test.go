@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/sync/errgroup"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/protobuf/proto"
 
@@ -52,11 +53,10 @@ func storedTakes(t *testing.T, g scutev1.GatewayServiceClient) map[string]int {
 	for req := (&scutev1.ListRecordsRequest{Kind: scutev1.RecordKind_RECORD_KIND_TAKE}); ; {
 		page, err := g.ListRecords(bounded(t), req)
 		require.NoError(t, err)
-		for _, r := range page.GetRecords() {
-			history, err := g.GetHistory(bounded(t), &scutev1.GetHistoryRequest{Source: r.GetSource(), Id: r.GetId()})
-			require.NoError(t, err)
+		histories := historiesOf(t, g, page.GetRecords())
+		for i, r := range page.GetRecords() {
 			regions := map[uint32][]string{}
-			for _, revision := range history.GetRevisions() {
+			for _, revision := range histories[i].GetRevisions() {
 				n := revision.GetRecord().GetRevision()
 				require.NotContains(t, regions[n], revision.GetRegion(), "%s is stored twice", r.GetId())
 				regions[n] = append(regions[n], revision.GetRegion())
@@ -67,6 +67,21 @@ func storedTakes(t *testing.T, g scutev1.GatewayServiceClient) map[string]int {
 			return stored
 		}
 	}
+}
+
+// historiesOf asks for several at once, since each call waits for NATS.
+func historiesOf(t *testing.T, g scutev1.GatewayServiceClient, all []*scutev1.Record) []*scutev1.GetHistoryResponse {
+	histories := make([]*scutev1.GetHistoryResponse, len(all))
+	var group errgroup.Group
+	group.SetLimit(16)
+	for i, r := range all {
+		group.Go(func() (err error) {
+			histories[i], err = g.GetHistory(bounded(t), &scutev1.GetHistoryRequest{Source: r.GetSource(), Id: r.GetId()})
+			return err
+		})
+	}
+	require.NoError(t, group.Wait())
+	return histories
 }
 
 func TestFourProcesses(t *testing.T) {
