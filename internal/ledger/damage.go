@@ -50,12 +50,13 @@ func (l *Ledger) SetDamage(cause error) {
 // unlessDamaged makes a write, unless damage is known. The refusal is no [ErrDamaged],
 // since nothing of the write is lost, and its sender should try again.
 func (l *Ledger) unlessDamaged(write func() error) error {
-	if l.Damage() == nil {
-		err := write()
-		if !errors.Is(err, ErrDamaged) {
-			return err
+	damage := l.Damage()
+	if damage == nil {
+		damage = write()
+		if !errors.Is(damage, ErrDamaged) {
+			return damage
 		}
-		l.SetDamage(err)
+		l.SetDamage(damage)
 	}
-	return fmt.Errorf("the write is not stored; keep it, and send it again later. For the operator: %s", l.Damage())
+	return fmt.Errorf("the write is not stored; keep it, and send it again later. For the operator: %s", damage.Error())
 }

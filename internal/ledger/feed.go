@@ -125,9 +125,6 @@ func (l *Ledger) feed(f *feed, sequence uint64, e sealed, err error) error {
 	if err != nil {
 		return err
 	}
-	if tellsOfLoss(e.Entry) {
-		l.touchEveryStock()
-	}
 	f.read.Store(sequence)
 	l.Changed.Raise()
 	return nil

@@ -181,14 +181,7 @@ func (l *Ledger) LostMessages() []*scutev1.LostMessages {
 	return slices.Clone(l.chains.losses.messages[l.bus.Region])
 }
 
-// tellsOfLoss reports whether an entry opens or settles a hole.
+// tellsOfLoss reports whether an entry opens or settles a hole, which may have held a record of any stock.
 func tellsOfLoss(e *scutev1.Entry) bool {
 	return e.GetLost() || e.GetSalvage() != nil || e.GetSettlement() != nil
-}
-
-// touchEveryStock has every stock judged again, since a hole may have held a record of any.
-func (s *State) touchEveryStock() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.touchAll(s.links.length)
 }

@@ -89,6 +89,9 @@ func (s *State) apply(e sealed) error {
 	if e.GetGrant() != nil {
 		s.addGrant(e.Entry, entry)
 	}
+	if tellsOfLoss(e.Entry) {
+		s.touchAll(entry)
+	}
 	s.bodies = append(s.bodies, e.body)
 	parts := s.committed(part{e.Entry, uint32(len(s.bodies) - 1)}, chain)
 	if parts != nil && e.GetAmendment() != nil {

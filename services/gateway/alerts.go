@@ -91,11 +91,7 @@ func (s *Server) startAlerts(ctx context.Context) ([]func(context.Context) error
 	if err != nil {
 		return nil, err
 	}
-	watch, err := s.watchChecks(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return append(loops, watch, a.keepReviewingSharedLimits, func(ctx context.Context) error {
+	return append(loops, a.keepReviewingSharedLimits, func(ctx context.Context) error {
 		if err := a.reviewAll(ctx); err != nil && ctx.Err() == nil {
 			b.Log.Warn("could not check the alerts against the stored verdicts", "error", err)
 		}

@@ -85,7 +85,11 @@ func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
 	if err != nil {
 		return err
 	}
-	for _, run := range append(work, s.writer.Run, s.keepRequesting, s.keepCheckingHealth) {
+	watchChecks, err := s.watchChecks(ctx)
+	if err != nil {
+		return err
+	}
+	for _, run := range append(work, watchChecks, s.writer.Run, s.keepRequesting, s.keepCheckingHealth) {
 		group.Go(func() error { return run(ctx) })
 	}
 	if s.store.Bus.Embedded {

@@ -69,7 +69,9 @@ func (s *Server) openHoles(at position.Position) (notes figure.Notes) {
 	for _, hole := range s.ledger.Holes(at) {
 		if hole.GetSettlement() == nil {
 			notes.Gapf("ledger_hole", "The ledger has the hole %s, which is not settled. It held %s. "+
-				`Have what was sent then sent again, and have an admin run "scute holes settle".`, hole.GetId(), figure.Hole(hole))
+				`Have that time's records sent again, and its voids, overrulings and redactions made again. `+
+				`Then an admin runs "scute holes settle".`,
+				hole.GetId(), figure.Hole(hole))
 		}
 	}
 	return notes

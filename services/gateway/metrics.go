@@ -61,7 +61,7 @@ func (s *Server) startMetrics(meter metric.Meter) error {
 }
 
 func (m metrics) count(ctx context.Context, outcomes []scutev1.Outcome) {
-	var counts [scutev1.Outcome_OUTCOME_NOT_STORED + 1]int64
+	counts := make([]int64, len(scutev1.Outcome_name))
 	for _, outcome := range outcomes {
 		counts[outcome]++
 	}

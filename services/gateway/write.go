@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -40,25 +39,8 @@ func (s *Server) write(ctx context.Context, b ledger.Batch) (ledger.Receipt, err
 		return ledger.Receipt{}, err
 	}
 	receipt, err := s.writer.Write(ctx, b)
-	s.count(ctx, asMeasured(receipt.Outcomes))
+	s.count(ctx, receipt.Outcomes)
 	return receipt, err
-}
-
-// asMeasured gives the outcomes that the metrics know. To them, a record that an amendment outranks is superseded.
-func asMeasured(outcomes []scutev1.Outcome) []scutev1.Outcome {
-	outranked := func(o scutev1.Outcome) bool {
-		return o == scutev1.Outcome_OUTCOME_OVERRULED || o == scutev1.Outcome_OUTCOME_SET_ASIDE
-	}
-	if !slices.ContainsFunc(outcomes, outranked) {
-		return outcomes
-	}
-	measured := slices.Clone(outcomes)
-	for i, outcome := range measured {
-		if outranked(outcome) {
-			measured[i] = scutev1.Outcome_OUTCOME_SUPERSEDED
-		}
-	}
-	return measured
 }
 
 // PutRecord implements the RPC.

@@ -39,7 +39,7 @@ func Embed(dir, listen string, log *slog.Logger) (s *server.Server, stop func(),
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := prepareFolder(dir); err != nil {
+	if err := prepareFolder(dir, log); err != nil {
 		return nil, nil, errors.Join(err, lock.Close())
 	}
 	s, shutdown, err := Run(options, log)

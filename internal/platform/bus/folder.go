@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,7 +21,7 @@ const damagedFolder = "damaged"
 // prepareFolder does what must be done to a data folder before NATS opens it, since NATS may cut a file off at
 // its first bad byte. Damage to the ledger or the tokens stops the start, and nothing is changed: a lost
 // revocation would let a token in again. Another stream is mended, and goes on without the spoilt messages.
-func prepareFolder(dir string) error {
+func prepareFolder(dir string, log *slog.Logger) error {
 	streams, err := natsfiles.Streams(dir)
 	if err != nil {
 		return err
@@ -35,8 +36,14 @@ func prepareFolder(dir string) error {
 		}
 	}
 	for _, stream := range streams {
-		if err := mend(stream, filepath.Join(dir, damagedFolder)); err != nil {
+		keepIn := filepath.Join(dir, damagedFolder)
+		mended, err := mend(stream, keepIn)
+		if err != nil {
 			return fmt.Errorf("mending the stream %s in the data folder: %w", stream.Name, err)
+		}
+		if mended {
+			log.Warn(`a stream was damaged, and goes on without the spoilt messages; run "scute verify"`,
+				"stream", stream.Name, "kept_in", keepIn)
 		}
 	}
 	return nil
@@ -78,18 +85,18 @@ func refuseDamage(stream natsfiles.Stream) error {
 	})
 }
 
-func mend(stream natsfiles.Stream, keepIn string) error {
+func mend(stream natsfiles.Stream, keepIn string) (mended bool, err error) {
 	if mustBeWhole(stream.Name) {
-		return nil
+		return false, nil
 	}
 	config, err := stream.Config()
 	if err != nil {
 		// NATS would pass it over, and then fail to make it anew.
-		return stream.SetAside(keepIn)
+		return true, stream.SetAside(keepIn)
 	}
 	// Another program's stream may be compressed, and would then look spoilt.
 	if !slices.ContainsFunc(config.Subjects, func(subject string) bool { return strings.HasPrefix(subject, "scute.") }) {
-		return nil
+		return false, nil
 	}
 	return stream.Mend(keepIn)
 }

@@ -12,16 +12,16 @@ import (
 
 // Mend takes the spoilt bytes out of a stream's blocks, so that NATS keeps every intact message. The messages
 // that were there stay missing from its sequence. Each block that changes is first copied to a folder.
-func (s Stream) Mend(keepIn string) error {
+func (s Stream) Mend(keepIn string) (mended bool, err error) {
 	blocks, err := s.Blocks()
 	if err != nil {
-		return err
+		return false, err
 	}
 	var lastSequence uint64
 	for _, block := range blocks {
 		pieces, err := block.Read()
 		if err != nil {
-			return err
+			return false, err
 		}
 		for _, piece := range pieces {
 			lastSequence = max(lastSequence, piece.Sequence)
@@ -30,10 +30,11 @@ func (s Stream) Mend(keepIn string) error {
 			continue
 		}
 		if err := s.mendBlock(block, pieces, lastSequence, keepIn); err != nil {
-			return err
+			return false, err
 		}
+		mended = true
 	}
-	return nil
+	return mended, nil
 }
 
 // SetAside moves the whole stream into a folder, out of NATS's sight.
