@@ -56,7 +56,7 @@ back to let it count, or overrule again to turn it down.`,
 	f.BoolVar(&flags.void, "void", false, "void the record")
 	f.BoolVar(&flags.keep, "keep", false, "keep what counts now, and turn down a revision that waits")
 	f.BoolVar(&flags.handBack, "hand-back", false, "end the overruling; a revision that waits then counts")
-	f.BoolVar(&flags.waiting, "waiting", false, "list the revisions that sources have sent since an overruling")
+	f.BoolVar(&flags.waiting, "waiting", false, "list the revisions that wait behind an overruling or a void")
 	return cmd
 }
 

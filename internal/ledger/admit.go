@@ -86,7 +86,7 @@ func (r *Refused) Error() string {
 type admission struct {
 	// fresh is what to append.
 	fresh []*scutev1.Record
-	// terms has those of the fresh records that are not 0.
+	// terms has those of the fresh records that are not 0, or that wait.
 	terms map[*scutev1.Record]uint64
 	// amendment is stored with them. If it stands alone, it is stored even if there are none.
 	amendment   *scutev1.Amendment

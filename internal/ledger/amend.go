@@ -82,7 +82,7 @@ type change struct {
 func (v view) changeTo(current, earlier *revision) change {
 	ch := change{key: v.key(current.history), current: current, earlier: earlier, effect: restored}
 	switch {
-	case earlier == current:
+	case earlier != nil && v.sameContent(earlier, current):
 		ch.effect = kept
 	case v.record(earlier).GetBody() == nil:
 		ch.effect = voided
@@ -111,6 +111,7 @@ func (d *draft) amend() {
 	switch d.amendment.GetKind() {
 	case kindVoid:
 		changes = d.planVoid(c)
+		d.noteSources(changes)
 	case kindOverrule:
 		changes = d.planOverruling(c)
 	case kindHandBack:
@@ -214,7 +215,7 @@ func (d *draft) rankFor(ch change) (next rank, why string) {
 	}
 	// The lowest number lets any new revision count. One that was waiting keeps its own, which bars older ones.
 	next = rank{term: d.stored.nextTerm(history, d.Amend.asked, false), number: 1}
-	if ch.earlier == d.stored.unseen(ch.current) && records.UsualRevision(ch.earlier.number, d.now) {
+	if ch.earlier == d.stored.waiting(ch.current) && records.UsualRevision(ch.earlier.number, d.now) {
 		next.number = ch.earlier.number
 	}
 	return next, why

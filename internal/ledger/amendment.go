@@ -18,6 +18,10 @@ const (
 	kindBeyondBounds = scutev1.AmendmentKind_AMENDMENT_KIND_BEYOND_BOUNDS
 )
 
+func isForAdmins(kind scutev1.AmendmentKind) bool {
+	return kind == kindOverrule || kind == kindHandBack
+}
+
 // amendment is one that has been read. Its revisions are those that count from its entry.
 type amendment struct {
 	*scutev1.Amendment
@@ -33,6 +37,8 @@ type amendments struct {
 	byHandle map[string]*amendment
 	// overruled has each history with a revision of a term above 0.
 	overruled map[uint32]bool
+	// missed has each history in which an amendment outranks a source's revision that it had not read.
+	missed map[uint32]bool
 	// bounds has the last change of each.
 	bounds     map[regionBound]*amendment
 	redactions redactions
@@ -43,6 +49,7 @@ func newAmendments() amendments {
 		byLink:     map[uint32]*amendment{},
 		byHandle:   map[string]*amendment{},
 		overruled:  map[uint32]bool{},
+		missed:     map[uint32]bool{},
 		bounds:     map[regionBound]*amendment{},
 		redactions: redactions{byTarget: map[target][]*amendment{}, lifted: map[regionHandle]bool{}},
 	}

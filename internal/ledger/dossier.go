@@ -179,7 +179,7 @@ func (v view) circle(stock string) []*scutev1.Fishery {
 	return slices.SortedFunc(maps.Values(found), func(a, b *scutev1.Fishery) int { return strings.Compare(a.GetId(), b.GetId()) })
 }
 
-// noteDisputes reports a revision that waits behind an overruling, and what only a merge of regions
+// noteDisputes reports a revision that waits behind an amendment, and what only a merge of regions
 // can bring about: a revision with two contents, and one from a region that may not write it. It never
 // gives a take's id, which may name a vessel.
 func (v view) noteDisputes(sc scope, notes *figure.Notes) {

@@ -20,7 +20,7 @@ func formatOf(e *scutev1.Entry) uint32 {
 	if e.GetLost() || len(e.GetSalvage().GetLostEnds()) > 0 || e.GetSettlement() != nil {
 		return 2
 	}
-	// An older reader would rank overruled records by number, show what is redacted,
+	// An older reader would rank overruled records by number, pass over a revision that waits, show what is redacted,
 	// and take restored effort so far for a whole period's.
 	amendment := e.GetAmendment()
 	if len(e.GetTerms()) > 0 || amendment.GetRedaction() != nil || amendment.GetRestoresRunningEffort() {

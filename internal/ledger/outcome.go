@@ -15,13 +15,9 @@ func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outco
 	if !d.permitted(c, r, history) {
 		return scutev1.Outcome_OUTCOME_REFUSED
 	}
-	var stored, earlier []*scutev1.Record
-	for old := d.stored.strongest(history); old != nil; old = d.stored.weaker(old) {
-		if old.number == r.GetRevision() && d.stored.allows(old) {
-			stored = append(stored, d.stored.record(old))
-		}
-	}
 	current := d.stored.current(history)
+	stored, taken := d.stored.sameNumber(r, current)
+	var earlier []*scutev1.Record
 	var highestAdded *scutev1.Record
 	for a := added; a != nil; a = a.earlier {
 		if a.record.GetRevision() == r.GetRevision() {
@@ -44,7 +40,7 @@ func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outco
 	}
 	d.checkOwners(c, r)
 	d.checkPlaceholders(c, r, history)
-	if len(stored) == 0 {
+	if len(stored) == 0 && taken == nil {
 		d.checkRevision(c, r, history)
 	}
 	switch {
@@ -52,6 +48,10 @@ func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outco
 	case len(stored) > 0:
 		c.Failf(clash.Field, "%s, but revision %d of %s is stored with %s; %s",
 			clash.A, r.GetRevision(), key, clash.B, d.stored.howToCorrect(current, highestAdded.GetRevision()))
+		d.refusal().Conflict = true
+	case taken != nil:
+		c.Failf("revision", "%d of %s was made by %s, and no longer counts; %s", r.GetRevision(), key,
+			d.stored.amendmentOf(taken).GetHandle(), d.stored.howToCorrect(current, highestAdded.GetRevision()))
 		d.refusal().Conflict = true
 	case len(earlier) > 0:
 		c.Failf(clash.Field, "%s, but %s came earlier with the same revision and %s; give each record its own id",
@@ -65,12 +65,34 @@ func (d *draft) add(c check.Checker, index int, r *scutev1.Record) scutev1.Outco
 		return scutev1.Outcome_OUTCOME_OVERRULED
 	}
 	before := d.stored.record(current)
+	if highestAdded.GetRevision() <= before.GetRevision() && d.stored.wouldWait(r, current) {
+		// A stored term, even 0, stops an older reader, which would take this for superseded and give an all-clear.
+		d.setTerm(r, d.stored.sourceTerm(current))
+		return scutev1.Outcome_OUTCOME_OVERRULED
+	}
 	if highestAdded.GetRevision() > before.GetRevision() {
 		before = highestAdded
 	}
 	outcome := outcomeOf(r, before)
 	d.noteReplaced(index, outcome, history, before)
 	return outcome
+}
+
+// sameNumber returns the stored revisions with a record's number, of which it could be a resend. It could not be one of
+// an amendment's revision that has been replaced, other than by its source: that has only taken the number.
+func (v view) sameNumber(r *scutev1.Record, current *revision) (stored []*scutev1.Record, taken *revision) {
+	for old := current; old != nil; old = v.weaker(old) {
+		if old.number != r.GetRevision() || !v.allows(old) {
+			continue
+		}
+		superseded := !v.amended(current) && current.number > old.number
+		if v.amended(old) && !superseded && !v.sameContent(old, current) {
+			taken = old
+		} else {
+			stored = append(stored, v.record(old))
+		}
+	}
+	return stored, taken
 }
 
 // twin compares a record with those of the same revision. If none is the same, it gives the last difference.
@@ -94,9 +116,12 @@ func (d *draft) keep(r *scutev1.Record, term uint64) {
 	for _, sc := range scopes(r) {
 		d.scoped[sc] = append(d.scoped[sc], r)
 	}
-	if term == 0 {
-		return
+	if term != 0 {
+		d.setTerm(r, term)
 	}
+}
+
+func (d *draft) setTerm(r *scutev1.Record, term uint64) {
 	if d.terms == nil {
 		d.terms = map[*scutev1.Record]uint64{}
 	}

@@ -1,6 +1,8 @@
 package ledger
 
 import (
+	"slices"
+
 	"github.com/scute-project/scute/internal/domain/check"
 	"github.com/scute-project/scute/internal/domain/records"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -28,7 +30,7 @@ func (d *draft) planOverruling(c check.Checker) []change {
 	return []change{ch}
 }
 
-// planHandBack ends an overruling. A revision that was waiting then counts, and else the admin's content stays.
+// planHandBack gives a record back to its source. A revision that was waiting then counts, and else the content stays.
 func (d *draft) planHandBack(c check.Checker) []change {
 	current := d.named(c)
 	if current == nil {
@@ -36,13 +38,14 @@ func (d *draft) planHandBack(c check.Checker) []change {
 	}
 	waiting := d.stored.waiting(current)
 	if waiting == nil && !d.stored.overrules(current) {
-		c.Failf("id", "%s is not overruled, so there is nothing to hand back", d.stored.key(current.history))
+		c.Failf("id", "%s is not overruled and no revision waits, so there is nothing to hand back",
+			d.stored.key(current.history))
 		return nil
 	}
 	ch := d.stored.changeTo(current, current)
 	if waiting != nil {
 		ch = d.stored.changeTo(current, waiting)
-		d.notef("waiting", "Revision %d, which its source sent since the overruling, is the one to count.", waiting.number)
+		d.notef("waiting", "Revision %d, which was waiting, is the one to count.", waiting.number)
 	}
 	if ch.effect == restored {
 		ch.effect = corrected
@@ -71,11 +74,15 @@ func (v view) setAside(current *revision) (all []*revision) {
 	if v.overrules(current) {
 		return v.overruledRevisions(current)
 	}
-	amendment := v.amendmentOf(current)
-	if amendment.GetKind() != kindVoid {
+	void := v.original(current)
+	if void == nil || v.amendmentOf(void).GetKind() != kindVoid {
 		return nil
 	}
-	for r := v.weaker(current); r != nil; r = v.weaker(r) {
+	amendment, unsettled := v.amendments.byLink[void.link], v.unsettled(current)
+	for r := v.weaker(void); r != nil; r = v.weaker(r) {
+		if !v.hadRead(amendment, r.link) || slices.Contains(unsettled, r) {
+			continue
+		}
 		picked := amendment.GetSelection() != nil && v.picks(amendment.GetSelection(), r)
 		if all != nil && !picked {
 			break

@@ -13,7 +13,7 @@ import (
 // payload is what a group of batches appends, in one entry or several.
 type payload struct {
 	records []*scutev1.Record
-	// terms has those that are not 0.
+	// terms has those that must be stored. Any other is 0.
 	terms     map[*scutev1.Record]uint64
 	authors   []*scutev1.Authorship
 	amendment *scutev1.Amendment
@@ -60,7 +60,10 @@ func (p *payload) entry(first, end int) *scutev1.Entry {
 		Authors:   authorsOf(p.authors, uint32(first), uint32(end-first)),
 		Amendment: p.amendment,
 	}
-	hasTerm := func(r *scutev1.Record) bool { return p.terms[r] != 0 }
+	hasTerm := func(r *scutev1.Record) bool {
+		_, has := p.terms[r]
+		return has
+	}
 	if p.terms != nil && slices.ContainsFunc(e.GetRecords(), hasTerm) {
 		for _, r := range e.GetRecords() {
 			e.Terms = append(e.Terms, p.terms[r])

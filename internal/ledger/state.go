@@ -170,9 +170,10 @@ func (s *State) store(record *scutev1.Record, r revision) {
 	if r.term != 0 {
 		s.amendments.overruled[history] = true
 	}
+	s.indexMissed(added)
 	// With several chains, which revision it displaces depends on the position, and on who may write.
-	// After an overruling, a revision that displaces none still gets a note wherever the record has been.
-	anyRevision := len(s.chains.heads) > 1 || strongest.term != 0
+	// After an amendment, a revision that displaces none still gets a note wherever the record has been.
+	anyRevision := len(s.chains.heads) > 1 || strongest.term != 0 || s.amendments.missed[history]
 	for old := strongest; old != nil; old = s.weaker(old) {
 		if anyRevision || old == added || old == s.weaker(added) {
 			s.touch(s.bearing(old), r.link)

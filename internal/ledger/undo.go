@@ -29,6 +29,11 @@ func (d *draft) planUndo(c check.Checker) (changes []change) {
 		c.Failf("handle", "%s is not a void, an overruling or a redaction, and cannot be undone", handle)
 		return nil
 	}
+	if !d.Admin && isForAdmins(undone.GetKind()) {
+		c.Failf("handle", "only an admin can undo an overruling or a hand-back")
+		d.refusal().Forbidden = true
+		return nil
+	}
 	for i := first; i < end; i++ {
 		made := d.stored.revisions.at(i)
 		if d.stored.allows(made) && d.mayChange(made.history) {
@@ -38,24 +43,31 @@ func (d *draft) planUndo(c check.Checker) (changes []change) {
 	if !slices.ContainsFunc(changes, func(ch change) bool { return ch.effect != leftAlone }) {
 		d.noteUndone(handle)
 	}
+	d.noteWaitingAgain(changes)
 	return changes
+}
+
+func (d *draft) noteWaitingAgain(changes []change) {
+	waiting := 0
+	for _, ch := range changes {
+		waiting += btoi(ch.effect != leftAlone && d.stored.waiting(ch.earlier) != nil)
+	}
+	if waiting > 0 {
+		d.notef("waits_again", `%s again. "scute overrule --waiting" lists what waits.`,
+			figure.Count(waiting, "revision waits", "revisions wait"))
+	}
 }
 
 // undo returns the change that undoes one revision of an amendment.
 func (v view) undo(undone *amendment, made *revision) change {
 	current := v.current(made.history)
 	// A later amendment that was itself undone leaves this one standing.
-	stands := current == made || v.amendmentOf(current).GetKind() == kindUndo && v.sameContent(current, made)
-	if !stands || v.waiting(current) != nil {
+	stands := current == made || v.original(made) != nil && v.original(current) == v.original(made)
+	sentSince := func(r *revision) bool { return !v.hadRead(undone, r.link) }
+	if !stands || slices.ContainsFunc(v.unsettled(current), sentSince) {
 		return v.leaveAlone(current)
 	}
-	before := v.weaker(made)
-	for before != nil && (!v.allows(before) || !v.hadRead(undone, before.link)) {
-		before = v.weaker(before)
-	}
-	if current != made && before != nil && v.sameContent(current, before) {
-		return v.leaveAlone(current)
-	}
+	before := v.replaced(made)
 	ch := v.changeTo(current, before)
 	switch {
 	case v.overrules(before):

@@ -119,10 +119,10 @@ func (s *State) roles(history uint32, fishery string) (take, other bool) {
 	return take, other
 }
 
-// forked reports whether a record has been overruled, or two of its revisions have the same number.
-// The file's notes may tell of either.
-func (s *shelf) forked(history uint32) bool {
-	if s.strongest(history).term != 0 {
+// forked reports whether a record has been overruled, may have a revision that waits, or has two with the same number.
+// The file's notes may tell of each.
+func (s *State) forked(history uint32) bool {
+	if s.strongest(history).term != 0 || s.amendments.missed[history] {
 		return true
 	}
 	for r := s.strongest(history); r.weaker != 0; r = s.weaker(r) {

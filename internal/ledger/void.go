@@ -36,11 +36,82 @@ func (d *draft) planVoid(c check.Checker) []change {
 		d.notef("elsewhere", "Left out: %s of sources that the region %s owns. Run the same void there.",
 			figure.Count(present.elsewhere[region], "record", "records"), region)
 	}
+	changes := present.changes
 	if d.preview {
-		d.report.Confirmation = d.confirmation(selection, present.changes, d.stored.chains.position())
-		return present.changes
+		d.report.Confirmation = d.confirmation(selection, changes, d.stored.chains.position())
+	} else {
+		changes = d.confirmed(c, selection, changes)
 	}
-	return d.confirmed(c, selection, present.changes)
+	for _, ch := range changes {
+		d.checkReversal(c, selection, ch)
+	}
+	return changes
+}
+
+// checkReversal refuses a change that takes back an amendment which the writer could not undo.
+// To withdraw a whole record takes back none, since its source could do that too.
+func (d *draft) checkReversal(c check.Checker, selection *scutev1.Selection, ch change) {
+	if d.Admin || ch.earlier == nil || ch.effect == leftAlone {
+		return
+	}
+	for _, r := range d.stored.reversedBy(selection, ch) {
+		a := d.stored.amendments.byLink[r.link]
+		switch {
+		case isForAdmins(a.GetKind()) || d.stored.overrules(r):
+			c.Failf("selection", "%s: this would take back %s, so only an admin can do this", ch.key, a.GetHandle())
+		case d.Permit != nil && a.author != d.Author:
+			c.Failf("selection", "%s: this would take back %s, which is not yours; ask an analyst or an admin",
+				ch.key, a.GetHandle())
+		default:
+			continue
+		}
+		d.refusal().Forbidden = true
+		return
+	}
+}
+
+// reversedBy returns the revisions, made by amendments, that a change takes back.
+// One that has been undone is among them only if its author is named.
+func (v view) reversedBy(selection *scutev1.Selection, ch change) (all []*revision) {
+	standing := v.original(ch.current)
+	for r := ch.current; r != nil && r != ch.earlier; r = v.weaker(r) {
+		named := selection.GetAuthor() != "" && v.picks(selection, r)
+		if v.amended(r) && (named || r == standing) {
+			all = append(all, r)
+		}
+		if r == standing {
+			standing = v.original(v.replaced(r))
+		}
+	}
+	return all
+}
+
+// noteSources tells what a void means for the revisions that sources have sent, and will send.
+func (d *draft) noteSources(changes []change) {
+	turnedDown, skipped := 0, 0
+	for _, ch := range changes {
+		if ch.effect == leftAlone {
+			continue
+		}
+		turnedDown += btoi(d.stored.picksWaiting(d.amendment.GetSelection(), ch.current))
+		next, _ := d.rankFor(ch)
+		skips := int64(ch.current.number) > int64(len(d.stored.revisionsOf(ch.current.history)))
+		skipped += btoi(skips && !isOverruling(next.term))
+	}
+	if turnedDown > 0 {
+		d.notef("turned_down", "Turned down: %s waiting.", figure.Count(turnedDown, "revision that was", "revisions that were"))
+	}
+	if skipped > 0 {
+		d.notef("leaped", "The revisions of %s skip numbers. If the source goes on with a lower number, that revision "+
+			`waits, and the status says so. An admin then lets it count with "scute overrule SOURCE ID --hand-back".`,
+			figure.Count(skipped, "record", "records"))
+	}
+}
+
+// picksWaiting reports whether a revision waits that a void picks. A void of one record has no selection, and picks all.
+func (v view) picksWaiting(selection *scutev1.Selection, current *revision) bool {
+	waiting := v.waiting(current)
+	return waiting != nil && v.picks(selection, waiting)
 }
 
 func (d *draft) planVoidOfOne(c check.Checker) []change {
@@ -50,6 +121,9 @@ func (d *draft) planVoidOfOne(c check.Checker) []change {
 	}
 	if d.stored.record(current).GetVoid() {
 		d.notef("already_void", "%s is void already.", d.stored.key(current.history))
+		if d.stored.waiting(current) != nil {
+			d.notef("waiting", `A revision of it still waits. An admin can turn that down with "scute overrule --keep".`)
+		}
 		return nil
 	}
 	return []change{d.stored.changeTo(current, nil)}
@@ -106,6 +180,10 @@ func (d *draft) selected(v view, selection *scutev1.Selection) selected {
 		writable := v.may(d.region, about, 0)
 		for _, history := range histories {
 			ch, changed := v.takeBack(selection, history)
+			if (!changed || ch.effect == leftAlone) && v.picksWaiting(selection, v.current(history)) {
+				// What counts is stored again, which turns the waiting revision down.
+				ch, changed = v.changeTo(v.current(history), v.current(history)), true
+			}
 			switch {
 			case !changed || !d.mayChange(history):
 			case writable:
@@ -201,10 +279,11 @@ func (d *draft) confirmed(c check.Checker, selection *scutev1.Selection, present
 		c.Failf("confirmation", "%.80q is not from a preview of this selection here; preview it again", given)
 		return nil
 	}
-	made := map[uint32]bool{}
+	made, previewed := map[uint32]bool{}, d.stored.view(at)
+	sentSince := func(r *revision) bool { return !previewed.includes(r.link) }
 	for i, ch := range changes {
 		current := cmp.Or(d.stored.current(ch.current.history), ch.current)
-		if current != ch.current {
+		if current != ch.current || slices.ContainsFunc(d.stored.unsettled(current), sentSince) {
 			changes[i] = d.stored.leaveAlone(current)
 		}
 		made[current.history] = changes[i].effect != leftAlone

@@ -135,9 +135,10 @@ func Redaction(p *term.Page, r *scutev1.AmendmentReport) {
 	amendmentEnd(p, r)
 }
 
-// Waiting shows the revisions that sources have sent since an overruling.
+// Waiting shows the revisions that wait behind an overruling or a void.
 func Waiting(p *term.Page, list *scutev1.ListWaitingRevisionsResponse) {
-	p.Headingf("%s behind an overruling.", figure.Count(int(list.GetTotal()), "revision waits", "revisions wait"))
+	p.Headingf("%s behind an overruling or a void.",
+		figure.Count(int(list.GetTotal()), "revision waits", "revisions wait"))
 	for _, r := range list.GetRevisions() {
 		record := r.GetRecord()
 		p.Linef("  %s, revision %d, %s",
