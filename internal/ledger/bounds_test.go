@@ -21,8 +21,14 @@ func TestTheAbsurdIsRefusedUntilItsBoundIsRaised(t *testing.T) {
 	)
 	for _, c := range []struct{ setting, record string }{
 		{"take-count 4000000000", "take: {" + nets + "date: 2024-01-01, count: 4000000000}"},
-		{"take-total 6000000", "take: {" + nets + "date: 2024-01-01, end_date: 2024-12-31, count: 6000000}"},
-		{"earliest-year 1899", "take: {" + nets + "date: 1899-12-30}"},
+		{"take-total 6000000", "take: {" + nets + "date: 2023-01-01, end_date: 2024-12-31, count: 6000000}"},
+		{"take-count 2500000", "take: {" + nets + "date: 2024-05-01, end_date: 2024-05-02, count: 5000000}"},
+		{"earliest-observed 1899", "take: {" + nets + "date: 1899-12-30}"},
+		{"earliest-observed 1900", "take: {" + nets + "date: 1900-01-01}"},
+		{"earliest-observed 1905", "take: {" + nets + "date: 1905-07-16, end_date: 1905-07-17}"},
+		{"earliest-observed 1905",
+			"effort: {fishery: nets, start_date: 1905-07-16, end_date: 1905-12-31, fleet: 1, observed: 1}"},
+		{"earliest-year 1900", "take: {" + nets + "date: 1900-01-01, end_date: 1900-12-31}"},
 		{"years-outside 90", "take: {" + old + "date: 1900-06-01}"},
 		{"years-outside 24", "take: {" + old + "time: '2024-06-01T00:00:00Z'}"},
 		{"estimate 4000000000", "estimate: {" + nets + "year: 2024, amount: 4e9, unit: deaths}"},
@@ -57,6 +63,7 @@ func TestRealFiguresPassTheBounds(t *testing.T) {
 	k.send("ann", "fishery: {id: harvest, stocks: [turtles], first_year: 1850}")
 	for _, record := range []string{
 		"take: {fishery: harvest, species: loggerhead, date: 1845-01-01, end_date: 1845-12-31, count: 1000000}",
+		"take: {fishery: nets, species: loggerhead, date: 1920-02-01, end_date: 1920-02-28, count: 280000}",
 		"nest_count: {stock: turtles, year: 2018, count: 4000000, survey: all-beach}",
 		"effort: {fishery: nets, start_date: 2025-01-01, end_date: 2026-06-30, fleet: 1028743725, observed: 21499982}",
 	} {

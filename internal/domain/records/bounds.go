@@ -27,6 +27,7 @@ const (
 	ObservedTrips
 	PopulationSize
 	EarliestYear
+	EarliestObserved
 	YearsOutside
 	YearsAhead
 	RevisionStep
@@ -44,18 +45,19 @@ const yearsKnown = lastYear - FirstYear
 
 // BoundSpecs has each bound's, at its index.
 var BoundSpecs = [boundCount]BoundSpec{
-	TakeCount:      {"take-count", "most turtles in a take of one day", 1e4, 1, math.MaxUint32},
-	TakeTotal:      {"take-total", "most turtles in a total for a period", 5e6, 1, math.MaxUint32},
-	EstimateAmount: {"estimate", "most turtles in an estimate of take", 1e7, 1, check.Largest},
-	LimitAmount:    {"limit", "most turtles that a limit allows", 1e7, 1, check.Largest},
-	NestCount:      {"nest-count", "most nests or females in a season's count", 2e7, 1, check.Largest},
-	EffortAmount:   {"effort", "most effort in a record, in any unit", 2e10, 1, check.Largest},
-	ObservedTrips:  {"observed-trips", "most observed trips in a record of effort", 1e6, 1, math.MaxUint32},
-	PopulationSize: {"population", "largest figure in a stock's definition", 1e9, 1, check.Largest},
-	EarliestYear:   {"earliest-year", "first year of a report, if no first_year applies", 1900, FirstYear, lastYear},
-	YearsOutside:   {"years-outside", "most years before first_year, or after last_year", 10, 0, yearsKnown},
-	YearsAhead:     {"years-ahead", "most years to come in effort or an estimate", 5, 0, yearsKnown},
-	RevisionStep:   {"revision-step", "largest leap of a revision that no clock gives", 1000, 1, LastRevision},
+	TakeCount:        {"take-count", "most turtles in a take, for each of its days", 1e4, 1, math.MaxUint32},
+	TakeTotal:        {"take-total", "most turtles in a total for a period", 5e6, 1, math.MaxUint32},
+	EstimateAmount:   {"estimate", "most turtles in an estimate of take", 1e7, 1, check.Largest},
+	LimitAmount:      {"limit", "most turtles that a limit allows", 1e7, 1, check.Largest},
+	NestCount:        {"nest-count", "most nests or females in a season's count", 2e7, 1, check.Largest},
+	EffortAmount:     {"effort", "most effort in a record, in any unit", 2e10, 1, check.Largest},
+	ObservedTrips:    {"observed-trips", "most observed trips in a record of effort", 1e6, 1, math.MaxUint32},
+	PopulationSize:   {"population", "largest figure in a stock's definition", 1e9, 1, check.Largest},
+	EarliestYear:     {"earliest-year", "first year of a total or a nest count", 1901, FirstYear, lastYear},
+	EarliestObserved: {"earliest-observed", "first year of a single take or of effort", 1950, FirstYear, lastYear},
+	YearsOutside:     {"years-outside", "most years before first_year, or after last_year", 10, 0, yearsKnown},
+	YearsAhead:       {"years-ahead", "most years to come in effort or an estimate", 5, 0, yearsKnown},
+	RevisionStep:     {"revision-step", "largest leap of a revision that no clock gives", 1000, 1, LastRevision},
 }
 
 // BoundNamed finds a bound.
@@ -129,17 +131,17 @@ func (b *Bounds) Breaches(r *scutev1.Record, fishery *scutev1.Fishery, thisYear 
 		e := body.Effort
 		all.amount("effort.fleet", e.GetFleet(), EffortAmount)
 		all.amount("effort.observed_trips", float64(e.GetObservedTrips()), ObservedTrips)
-		all.start("effort.start_date", yearOf(e.GetStartDate()), fishery)
+		all.start("effort.start_date", yearOf(e.GetStartDate()), fishery, EarliestObserved)
 		all.end("effort.end_date", yearOf(e.GetEndDate()), fishery)
 		all.ahead("effort.end_date", yearOf(e.GetEndDate()), thisYear)
 	case *scutev1.Record_Estimate:
 		all.ofEstimate(body.Estimate, fishery, thisYear)
 	case *scutev1.Record_NoTake:
-		all.start("no_take.start_date", yearOf(body.NoTake.GetStartDate()), fishery)
+		all.start("no_take.start_date", yearOf(body.NoTake.GetStartDate()), fishery, EarliestYear)
 		all.end("no_take.end_date", yearOf(body.NoTake.GetEndDate()), fishery)
 	case *scutev1.Record_NestCount:
 		all.amount("nest_count.count", body.NestCount.GetCount(), NestCount)
-		all.start("nest_count.year", int(body.NestCount.GetYear()), nil)
+		all.start("nest_count.year", int(body.NestCount.GetYear()), nil, EarliestYear)
 	case *scutev1.Record_Limit:
 		all.amount("limit.amount", body.Limit.GetAmount(), LimitAmount)
 	case *scutev1.Record_Fishery:
@@ -157,20 +159,36 @@ func yearOf(date string) int {
 	return year
 }
 
+// shortestTotal is the days of the shortest month. A take that spans as many may be a historical total.
+const shortestTotal = 28
+
 func (b *breaches) ofTake(t *scutev1.Take, fishery *scutev1.Fishery) {
 	field, year := "take.date", yearOf(t.GetDate())
 	if t.GetTime() != nil {
 		field = "take.time"
 		year = t.GetTime().AsTime().In(Zone(fishery)).Year()
 	}
-	b.start(field, year, fishery)
-	if t.GetEndDate() == "" || t.GetEndDate() == t.GetDate() {
+	days := 1
+	if t.GetDate() != "" && t.GetEndDate() != "" {
+		days = Period(t.GetDate(), t.GetEndDate()).Days()
+	}
+	earliest := EarliestObserved
+	if days >= shortestTotal {
+		earliest = EarliestYear
+	}
+	b.start(field, year, fishery, earliest)
+	if days <= 1 {
 		b.end(field, year, fishery)
 		b.amount("take.count", float64(t.GetCount()), TakeCount)
 		return
 	}
 	b.end("take.end_date", yearOf(t.GetEndDate()), fishery)
 	b.amount("take.count", float64(t.GetCount()), TakeTotal)
+	daily := math.Ceil(float64(t.GetCount()) / float64(days))
+	if daily > b.bounds[TakeCount] {
+		b.addf("take.count", TakeCount, daily, "%s in %d days is above %s a day, the bound take-count",
+			figure.Number(float64(t.GetCount())), days, figure.Number(b.bounds[TakeCount]))
+	}
 }
 
 func (b *breaches) ofEstimate(e *scutev1.TakeEstimate, fishery *scutev1.Fishery, thisYear int) {
@@ -180,7 +198,7 @@ func (b *breaches) ofEstimate(e *scutev1.TakeEstimate, fishery *scutev1.Fishery,
 	}
 	period := EstimatePeriod(e)
 	b.amount("estimate.amount", e.GetAmount(), EstimateAmount)
-	b.start(startField, period.First.Year(), fishery)
+	b.start(startField, period.First.Year(), fishery, EarliestYear)
 	b.end(endField, period.Last.Year(), fishery)
 	b.ahead(endField, period.Last.Year(), thisYear)
 }
@@ -227,16 +245,17 @@ func (b *breaches) amount(field string, x float64, bound Bound) {
 	}
 }
 
-// start tests the first year of a report.
-func (b *breaches) start(field string, year int, fishery *scutev1.Fishery) {
+// start tests the first year of a report. The bound earliest applies if its fishery has no first year.
+func (b *breaches) start(field string, year int, fishery *scutev1.Fishery, earliest Bound) {
 	began := int(fishery.GetFirstYear())
 	switch {
 	case began != 0 && float64(began-year) > b.bounds[YearsOutside]:
 		b.addf(field, YearsOutside, float64(began-year),
 			"%d is %d years before the first_year of %s, %d, and the bound years-outside is %v",
 			year, began-year, fishery.GetId(), began, b.bounds[YearsOutside])
-	case began == 0 && float64(year) < b.bounds[EarliestYear]:
-		b.addf(field, EarliestYear, float64(year), "%d is before %v, the bound earliest-year", year, b.bounds[EarliestYear])
+	case began == 0 && float64(year) < b.bounds[earliest]:
+		b.addf(field, earliest, float64(year), "%d is before %v, the bound %s",
+			year, b.bounds[earliest], BoundSpecs[earliest].Name)
 	}
 }
 

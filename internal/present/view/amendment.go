@@ -154,7 +154,8 @@ func Waiting(p *term.Page, list *scutev1.ListWaitingRevisionsResponse) {
 // Bounds shows bounds, and the last change of each.
 func Bounds(p *term.Page, all []*scutev1.Bound) {
 	number := func(b *scutev1.Bound, x float64) string {
-		if b.GetName() == records.BoundSpecs[records.EarliestYear].Name {
+		bound, _ := records.BoundNamed(b.GetName())
+		if bound == records.EarliestYear || bound == records.EarliestObserved {
 			return fmt.Sprint(x)
 		}
 		return figure.Number(x)
