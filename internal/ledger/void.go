@@ -99,7 +99,8 @@ func (d *draft) noteSources(changes []change) {
 		skipped += btoi(skips && !isOverruling(next.term))
 	}
 	if turnedDown > 0 {
-		d.notef("turned_down", "Turned down: %s waiting.", figure.Count(turnedDown, "revision that was", "revisions that were"))
+		d.notef("turned_down", "Turned down: %s waiting.",
+			figure.Count(turnedDown, "revision that was", "revisions that were"))
 	}
 	if skipped > 0 {
 		d.notef("leaped", "The revisions of %s skip numbers. If the source goes on with a lower number, that revision "+
@@ -108,7 +109,7 @@ func (d *draft) noteSources(changes []change) {
 	}
 }
 
-// picksWaiting reports whether a revision waits that a void picks. A void of one record has no selection, and picks all.
+// picksWaiting reports whether a revision waits that a void picks. With no selection, it picks any.
 func (v view) picksWaiting(selection *scutev1.Selection, current *revision) bool {
 	waiting := v.waiting(current)
 	return waiting != nil && v.picks(selection, waiting)

@@ -97,7 +97,7 @@ func OutrankedNotes(counts *scutev1.ImportRecordsResponse) (notes figure.Notes) 
 			figure.Count(int(counts.GetSetAside()), "record repeats", "records repeat"))
 	}
 	if counts.GetOverruled() > 0 {
-		notes.Addf("overruled", `Not counted: %s that an admin has overruled. Such a change is kept, and `+
+		notes.Addf("overruled", `Not counted: %s that someone has overruled or voided. Such a change is kept, and `+
 			`"scute overrule --waiting" lists it for an admin to decide on.`,
 			figure.Count(int(counts.GetOverruled()), "change to a record", "changes to records"))
 	}

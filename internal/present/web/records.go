@@ -75,7 +75,7 @@ func happenedInHistory(r *scutev1.Revision) cell {
 	what := happened(r)
 	switch {
 	case r.GetWaiting():
-		what.Text = "Sent since an overruling, and not counted until an admin hands the record back"
+		what.Text = "Waits behind an overruling or a void, and is not counted until an admin hands the record back"
 	case r.GetOverruling():
 		what.Text = "Overruled. " + what.Text
 	case r.GetAmendment().GetKind() == scutev1.AmendmentKind_AMENDMENT_KIND_HAND_BACK:

@@ -95,7 +95,7 @@ const (
 	Effect_EFFECT_RESTORED    Effect = 1
 	Effect_EFFECT_CORRECTED   Effect = 2
 	Effect_EFFECT_VOIDED      Effect = 3
-	// Its content stays, and who may revise it changes.
+	// Its content stays. Who may revise it changes, or whether a revision waits.
 	Effect_EFFECT_KEPT       Effect = 4
 	Effect_EFFECT_LEFT_ALONE Effect = 5
 )
@@ -831,7 +831,7 @@ type OverruleRecordRequest struct {
 	// A stored record's source and id, with what is to count: a body, or void. Its revision is not read.
 	Record *Record `protobuf:"bytes,1,opt,name=record,proto3" json:"record,omitempty"`
 	Reason string  `protobuf:"bytes,2,opt,name=reason,proto3" json:"reason,omitempty"`
-	// Ends the overruling. The record then has only a source and an id.
+	// Ends the overruling, and lets a revision that waits count. The record then has only a source and an id.
 	HandBack      bool `protobuf:"varint,3,opt,name=hand_back,json=handBack,proto3" json:"hand_back,omitempty"`
 	DryRun        bool `protobuf:"varint,4,opt,name=dry_run,json=dryRun,proto3" json:"dry_run,omitempty"`
 	unknownFields protoimpl.UnknownFields

@@ -36,7 +36,7 @@ const (
 	Outcome_OUTCOME_REFUSED    Outcome = 6
 	// Sound, but not stored, because another record of its batch was refused.
 	Outcome_OUTCOME_NOT_STORED Outcome = 7
-	// Kept in the history, but it does not count until an admin who overruled the record hands it back.
+	// Kept in the history, but it does not count until an admin hands back the record, which was overruled or voided.
 	Outcome_OUTCOME_OVERRULED Outcome = 8
 	// Not stored: under a new revision, it repeats what a void or an overruling has set aside.
 	Outcome_OUTCOME_SET_ASIDE Outcome = 9
@@ -1258,7 +1258,7 @@ type Revision struct {
 	Amendment *Amendment `protobuf:"bytes,9,opt,name=amendment,proto3" json:"amendment,omitempty"`
 	// True if it outranks its source's revisions, whatever their number.
 	Overruling bool `protobuf:"varint,10,opt,name=overruling,proto3" json:"overruling,omitempty"`
-	// True if its source sent it since an overruling, and it does not count for that reason.
+	// True if it does not count because of an overruling or a void that had not seen it.
 	Waiting       bool `protobuf:"varint,11,opt,name=waiting,proto3" json:"waiting,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -80,7 +80,7 @@ type GatewayServiceClient interface {
 	VoidRecords(ctx context.Context, in *VoidRecordsRequest, opts ...grpc.CallOption) (*VoidRecordsResponse, error)
 	// Voids or corrects a record whatever its source sends, or hands it back to its source.
 	OverruleRecord(ctx context.Context, in *OverruleRecordRequest, opts ...grpc.CallOption) (*OverruleRecordResponse, error)
-	// Lists the revisions that sources have sent since an overruling, which do not count.
+	// Lists the revisions that wait: they do not count, because of an overruling or a void that had not seen them.
 	ListWaitingRevisions(ctx context.Context, in *ListWaitingRevisionsRequest, opts ...grpc.CallOption) (*ListWaitingRevisionsResponse, error)
 	// Undoes a void, an overruling or a redaction, all or nothing. A record that has been revised since is left alone.
 	UndoAmendment(ctx context.Context, in *UndoAmendmentRequest, opts ...grpc.CallOption) (*UndoAmendmentResponse, error)
@@ -366,7 +366,7 @@ type GatewayServiceServer interface {
 	VoidRecords(context.Context, *VoidRecordsRequest) (*VoidRecordsResponse, error)
 	// Voids or corrects a record whatever its source sends, or hands it back to its source.
 	OverruleRecord(context.Context, *OverruleRecordRequest) (*OverruleRecordResponse, error)
-	// Lists the revisions that sources have sent since an overruling, which do not count.
+	// Lists the revisions that wait: they do not count, because of an overruling or a void that had not seen them.
 	ListWaitingRevisions(context.Context, *ListWaitingRevisionsRequest) (*ListWaitingRevisionsResponse, error)
 	// Undoes a void, an overruling or a redaction, all or nothing. A record that has been revised since is left alone.
 	UndoAmendment(context.Context, *UndoAmendmentRequest) (*UndoAmendmentResponse, error)
