@@ -32,6 +32,7 @@ func (a *amendFlags) add(cmd *cobra.Command) {
 // amendPlaces names the flags behind the fields of a refused amendment.
 var amendPlaces = flagPlaces(
 	"reason", "--reason", "confirmation", "--confirm", "details", "--hide",
+	"vessel", "--vessel", "trip", "--trip",
 	"selection.source", "--source", "selection.author", "--author",
 	"selection.since", "--since", "selection.until", "--until",
 )

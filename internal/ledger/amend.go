@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -133,11 +134,25 @@ func (d *draft) amend() {
 }
 
 func checkReason(c check.Checker, field, reason string) {
-	if strings.TrimSpace(reason) == "" {
+	switch {
+	case !strings.ContainsFunc(reason, isVisible):
 		c.Failf(field, "missing; say why, for whoever reads the history")
-		return
+	case strings.ContainsFunc(reason, reordersText):
+		c.Failf(field, "it has a control character that changes the direction of text; take that out")
+	default:
+		c.Text(field, reason, records.MaxProse)
 	}
-	c.Text(field, reason, records.MaxProse)
+}
+
+func isVisible(r rune) bool {
+	drawn := unicode.In(r, unicode.L, unicode.N, unicode.P, unicode.S)
+	return drawn && !unicode.Is(unicode.Other_Default_Ignorable_Code_Point, r)
+}
+
+// reordersText is true of the embeddings, overrides and isolates, which also reorder what is printed after them.
+// The plain marks that Arabic and Hebrew need are let in.
+func reordersText(r rune) bool {
+	return '\u202a' <= r && r <= '\u202e' || '\u2066' <= r && r <= '\u2069'
 }
 
 func (d *draft) makeChanges(changes []change) {

@@ -297,3 +297,20 @@ func TestALargeAmendmentSpansEntriesAndIsReadBack(t *testing.T) {
 	require.NoError(t, err)
 	assert.Len(t, again.takes(), n)
 }
+
+func TestAReasonMustBeReadable(t *testing.T) {
+	k := newDesk(t)
+	k.send("boat", take("a", 1, 1))
+	void := k.amendBatch("kind: void", recordA)
+	for reason, fault := range map[string]string{
+		"\u200b":         "missing",
+		"\u3164\ufe0f":   "missing",
+		"fine\u202egnow": "direction of text",
+		"fine\u2067":     "direction of text",
+	} {
+		void.Amend.Reason = reason
+		assert.Contains(t, answer(k.write(void)), fault)
+	}
+	void.Amend.Reason = "ثبت\u200cشده\u200f"
+	k.must(void)
+}

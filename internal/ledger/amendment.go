@@ -31,6 +31,8 @@ type amendment struct {
 	seen position.Position
 }
 
+func (a *amendment) isRedaction() bool { return a != nil && a.GetRedaction() != nil }
+
 // amendments indexes them.
 type amendments struct {
 	byLink   map[uint32]*amendment
@@ -69,6 +71,9 @@ func (s *State) addAmendment(e *scutev1.Entry, entry uint32) {
 		s.addRedaction(a)
 	case a.GetUndoes() != "":
 		s.amendments.redactions.lifted[regionHandle{region: e.GetRegion(), handle: a.GetUndoes()}] = true
+		if s.amendments.byHandle[a.GetUndoes()].isRedaction() {
+			s.hiddenValues.forget()
+		}
 	}
 }
 
@@ -117,7 +122,7 @@ func (s *State) shownAmendment(r *revision) *scutev1.Amendment {
 	return &scutev1.Amendment{
 		Handle: a.GetHandle(),
 		Kind:   a.GetKind(),
-		Reason: s.scrubbed(r.history, a.GetReason()),
+		Reason: s.scrubbed(a.GetReason()),
 		Undoes: a.GetUndoes(),
 	}
 }

@@ -43,7 +43,7 @@ func (l *Ledger) Bounds() (all []*scutev1.Bound) {
 		bound := &scutev1.Bound{Name: spec.Name, Value: value, DefaultValue: spec.Default, Meaning: spec.Meaning}
 		last := l.amendments.bounds[regionBound{region: l.bus.Region, bound: records.Bound(i)}]
 		if last != nil {
-			bound.Reason = l.scrubbed(0, last.GetReason())
+			bound.Reason = l.scrubbed(last.GetReason())
 			bound.Provenance = l.provenance(last.author, last.link)
 		}
 		all = append(all, bound)

@@ -14,7 +14,12 @@ func (d *draft) planOverruling(c check.Checker) []change {
 	if current == nil {
 		return nil
 	}
-	content := d.stored.withHiddenPosition(d.stored.unredacted(withRevision(d.Amend.Record, 0)))
+	sent := d.stored.unredacted(withRevision(d.Amend.Record, 0))
+	content := d.stored.withHiddenPosition(sent)
+	if records.DetailsIn(content.GetTake()) != records.DetailsIn(sent.GetTake()) {
+		d.notef("hidden_position", "Its position is redacted, and stays stored. To clear it, undo the redaction, "+
+			"overrule the position, and redact the record again for the sake of its history.")
+	}
 	records.Normalize(content)
 	records.Check(c, content)
 	d.checkPlaceholders(c, content, current.history)

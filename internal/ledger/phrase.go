@@ -3,13 +3,45 @@ package ledger
 import (
 	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
 )
 
-// token is a word or a single mark. A name is looked for as a run of whole tokens, so that trip 7 is not found in 2017.
-var token = regexp.MustCompile(`[\pL\pN]+|\S`)
+// token is a word, a run of digits or a single mark.
+// A name is looked for as a run of whole tokens, so that trip 7 is not found in 2017.
+var token = regexp.MustCompile(`[\pL\pM]+|\pN+|\S`)
 
-// longestPhrase bounds the tokens in a name. A UUID has 9.
-const longestPhrase = 16
+// longestPhrase bounds the tokens in a name. A UUID has up to 36.
+const longestPhrase = 40
+
+// foldName is the same for names that differ only in case or in the length of their spaces.
+// It folds more than records.Fold, which cannot change, since strata are compared by it.
+func foldName(name string) string {
+	name = strings.ToLower(strings.Join(strings.Fields(name), " "))
+	if utf8.RuneCountInString(name) == len(name) {
+		return name
+	}
+	return norm.NFC.String(cases.Fold().String(norm.NFD.String(name)))
+}
+
+func isLetterOrDigit(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }
+
+// bareName is a name's folded letters and digits, without accents. A name that has none is only folded.
+func bareName(name string) string {
+	name = foldName(name)
+	if !strings.ContainsFunc(name, isLetterOrDigit) {
+		return name
+	}
+	return strings.Map(func(r rune) rune {
+		if isLetterOrDigit(r) {
+			return r
+		}
+		return -1
+	}, norm.NFD.String(name))
+}
 
 // replacePhrases replaces each run of tokens that passes a test, the longest first.
 func replacePhrases(text, replacement string, test func(phrase string) bool) string {
@@ -33,9 +65,10 @@ func replacePhrases(text, replacement string, test func(phrase string) bool) str
 // mentions reports whether a text holds a value, in any case. A short one has to stand as a word.
 func mentions(text, value string) bool {
 	const telling = 4
-	if !strings.Contains(strings.ToLower(text), strings.ToLower(value)) {
+	text, value = foldName(text), foldName(value)
+	if !strings.Contains(text, value) {
 		return false
 	}
-	isValue := func(phrase string) bool { return strings.EqualFold(phrase, value) }
+	isValue := func(phrase string) bool { return phrase == value }
 	return len(value) >= telling || replacePhrases(text, "", isValue) != text
 }

@@ -27,7 +27,7 @@ func (d *draft) planRedaction(c check.Checker) {
 	if len(c.Faults()) > 0 {
 		return
 	}
-	hidden, inID, inText := 0, 0, 0
+	picked, hidden, inID, inText := 0, 0, 0, 0
 	values := map[string]bool{}
 	for history := uint32(1); history <= d.stored.histories.length; history++ {
 		if plan.history != 0 && history != plan.history {
@@ -37,12 +37,18 @@ func (d *draft) planRedaction(c check.Checker) {
 		for _, value := range found.values {
 			values[value] = true
 		}
+		picked += btoi(found.picked)
 		hidden += btoi(found.hides)
 		inID += btoi(found.inID)
 		inText += btoi(found.inText)
 	}
+	if picked == 0 {
+		c.Failf(plan.picked.String(), `no stored take has it; "scute export takes" shows how it is spelled`)
+		d.refusal().Missing = true
+		return
+	}
 	if hidden == 0 {
-		c.Failf("details", `no stored take that is picked has any of these; "scute export takes" shows how they are spelled`)
+		c.Failf("details", `no stored take that is picked has any of these; "scute export takes" shows what they have`)
 		d.refusal().Missing = true
 		return
 	}
@@ -81,8 +87,12 @@ func (d *draft) readRedaction(c check.Checker) redactionPlan {
 	switch {
 	case btoi(named)+btoi(req.GetVessel() != "")+btoi(req.GetTrip() != "") != 1:
 		c.Failf("id", "give one of these: a source and an id, a vessel, or a trip")
-	case records.IsPlaceholder(req.GetVessel()) || records.IsPlaceholder(req.GetTrip()):
-		c.Failf("details", "a placeholder picks nothing; give the vessel or trip itself, or name a record")
+	case !named && !isName(req.GetVessel()+req.GetTrip()):
+		field := "trip"
+		if req.GetVessel() != "" {
+			field = "vessel"
+		}
+		c.Failf(field, "a blank or a placeholder picks nothing; give the %s itself, or name a record", field)
 	case named:
 		key := records.Key{Source: req.GetSource(), ID: req.GetId()}
 		plan.history = d.stored.history(key)
@@ -104,12 +114,14 @@ func (d *draft) readRedaction(c check.Checker) redactionPlan {
 	return plan
 }
 
+func isName(text string) bool { return foldName(text) != "" && !records.IsPlaceholder(text) }
+
 func (p redactionPlan) picks(r *scutev1.Record) bool {
 	switch p.picked {
 	case records.Vessel:
-		return records.SameLabel(r.GetTake().GetVessel(), p.GetVessel())
+		return foldName(r.GetTake().GetVessel()) == foldName(p.GetVessel())
 	case records.Trip:
-		return records.SameLabel(r.GetTake().GetTrip(), p.GetTrip())
+		return foldName(r.GetTake().GetTrip()) == foldName(p.GetTrip())
 	default:
 		return true
 	}
@@ -117,8 +129,8 @@ func (p redactionPlan) picks(r *scutev1.Record) bool {
 
 // redactionEffect is what a redaction does to one record.
 type redactionEffect struct {
-	hides  bool
-	values []string
+	picked, hides bool
+	values        []string
 	// inID and inText are true if a value can still be read in its source or id, or in another field.
 	inID, inText bool
 }
@@ -131,12 +143,12 @@ func (s *State) effectOf(plan redactionPlan, history uint32) (effect redactionEf
 	if plan.details.Has(plan.picked) {
 		effect.values = []string{cmp.Or(plan.GetVessel(), plan.GetTrip())}
 	}
-	picked := slices.ContainsFunc(all, plan.picks)
+	effect.picked = slices.ContainsFunc(all, plan.picks)
 	var texts []string
 	for _, r := range all {
 		hidden := plan.details
 		switch {
-		case !picked:
+		case !effect.picked:
 			hidden = 0
 		case !plan.picks(r):
 			hidden &^= plan.picked

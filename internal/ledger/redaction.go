@@ -4,7 +4,6 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"slices"
-	"strings"
 
 	"google.golang.org/protobuf/proto"
 
@@ -23,10 +22,10 @@ func recordTarget(key records.Key) target {
 }
 
 func vesselTarget(vessel string) target {
-	return sha256.Sum256([]byte("vessel\n" + records.Fold(vessel)))
+	return sha256.Sum256([]byte("vessel\n" + foldName(vessel)))
 }
 
-func tripTarget(trip string) target { return sha256.Sum256([]byte("trip\n" + records.Fold(trip))) }
+func tripTarget(trip string) target { return sha256.Sum256([]byte("trip\n" + foldName(trip))) }
 
 // redactions indexes them.
 type redactions struct {
@@ -45,6 +44,7 @@ func (s *State) addRedaction(a *amendment) {
 	r := &s.amendments.redactions
 	r.byTarget[picked] = append(r.byTarget[picked], a)
 	r.all = append(r.all, a)
+	s.hiddenValues.forget()
 	slices.SortFunc(r.all, func(a, b *amendment) int { return s.earlier(a.link, b.link) })
 }
 
@@ -181,22 +181,6 @@ func (v view) withHiddenPosition(r *scutev1.Record) *scutev1.Record {
 	return whole
 }
 
-// scrubbed hides, in a reason, each redacted vessel and trip, and whatever is hidden of one record.
-func (s *State) scrubbed(history uint32, reason string) string {
-	if !s.anyRedaction() {
-		return reason
-	}
-	var own []string
-	for _, r := range s.takesOf(history) {
-		own = append(own, s.hiddenIn(history, r).Values(r.GetTake())...)
-	}
-	return replacePhrases(reason, "[redacted]", func(phrase string) bool {
-		return slices.ContainsFunc(own, func(value string) bool { return strings.EqualFold(value, phrase) }) ||
-			s.hiddenBy(vesselTarget(phrase)).Has(records.Vessel) ||
-			s.hiddenBy(tripTarget(phrase)).Has(records.Trip)
-	})
-}
-
 // RedactionsOf describes those that bear on a record, oldest first.
 func (s *State) RedactionsOf(key records.Key) (notices []*scutev1.RedactionNotice) {
 	s.mu.RLock()
@@ -212,7 +196,7 @@ func (s *State) RedactionsOf(key records.Key) (notices []*scutev1.RedactionNotic
 			notices = append(notices, &scutev1.RedactionNotice{
 				Handle:     a.GetHandle(),
 				Details:    a.GetRedaction().GetDetails(),
-				Reason:     s.scrubbed(history, a.GetReason()),
+				Reason:     s.scrubbed(a.GetReason()),
 				Provenance: s.provenance(a.author, a.link),
 			})
 		}

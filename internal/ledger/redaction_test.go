@@ -125,3 +125,51 @@ func TestARedactionSaysWhatIsWrongAndWhatItLeaves(t *testing.T) {
 	assert.Equal(t, "in_text", report.GetNotes()[1].GetCode())
 	assertHidden(t, report.String())
 }
+
+func TestAReasonShowsNoValueThatIsHiddenInAnyRecord(t *testing.T) {
+	k := newDesk(t)
+	k.send("boat", onTrip("a", 1, secret), onTrip("b", 1, "vessel: ΑΡΗΣ"))
+	redaction := k.must(k.redactBatch("vessel: sea wolf, details: [vessel, trip, position]"))
+	k.must(k.redactBatch("vessel: αρης"))
+	for reason, shown := range map[string]string{
+		"same as trip VOYAGE9 of Sea Wolf.":  "same as trip [redacted] of [redacted].",
+		"Sea_Wolf, SeaWolf, (Sea  Wolf)":     "[redacted], [redacted], ([redacted])",
+		"at 39.2517, -73.4181":               "at [redacted], -[redacted]",
+		"39.2517N 073,41810W":                "[redacted]N [redacted]W",
+		"Άρης or αρησ":                       "[redacted] or [redacted]",
+		"Sea Wolfe, 139.2517, 39.25, trip-2": "Sea Wolfe, 139.2517, 39.25, trip-2",
+	} {
+		assert.Equal(t, shown, k.scrubbed(reason))
+	}
+	assert.Equal(t, "trip-2", k.scrubbed("trip-2"))
+	k.send("boat", onTrip("later", 1, "vessel: Sea Wolf, trip: trip-2"))
+	assert.Equal(t, "[redacted]", k.scrubbed("trip-2"))
+
+	void := k.amendBatch("kind: void", "source: boats, id: b")
+	void.Amend.Reason = "on voyage-9"
+	k.must(void)
+	reason := func() string { return k.History(records.Key{Source: "boats", ID: "b"})[1].GetAmendment().GetReason() }
+	assert.Equal(t, "on [redacted]", reason())
+	k.undo(redaction)
+	assert.Equal(t, "on voyage-9", reason())
+}
+
+func TestARedactionPicksAnyCaseAndSpacing(t *testing.T) {
+	k := newDesk(t)
+	k.send("boat", onTrip("a", 1, secret), onTrip("b", 1, "vessel: ΑΡΗΣ"), onTrip("c", 1, "vessel: αρης"))
+	assert.EqualValues(t, 2, k.must(k.redactBatch("vessel: ΑΡΗΣ")).report.GetRedacted())
+	assert.NotContains(t, k.everyRead(k.Position()), "αρης")
+	spaced := k.redactBatch("")
+	spaced.Amend.Redact.Vessel = "Sea  Wolf"
+	assert.EqualValues(t, 1, k.must(spaced).report.GetRedacted())
+	assert.Contains(t, answer(k.write(k.redactBatch("vessel: Tern"))), "vessel: no stored take")
+	spaced.Amend.Redact.Vessel = " "
+	assert.Contains(t, answer(k.write(spaced)), "vessel: a blank")
+}
+
+func TestAnOverrulingSaysThatAHiddenPositionStays(t *testing.T) {
+	k := newDesk(t)
+	k.send("boat", onTrip("a", 1, "latitude: 39.2517, longitude: -73.4181"))
+	k.must(k.redactBatch("source: boats, id: a, details: [position]"))
+	assert.Equal(t, []string{"hidden_position"}, noteCodes(k.amend("kind: overrule", take("a", 0, 1))))
+}

@@ -33,9 +33,10 @@ type State struct {
 	// rumoured is the furthest that any region is known to have read of each chain.
 	rumoured position.Position
 	// takes counts the takes and estimates that each fishery has of each species.
-	takes      map[catch]int
-	listings   listings
-	amendments amendments
+	takes        map[catch]int
+	listings     listings
+	amendments   amendments
+	hiddenValues hiddenValues
 }
 
 type transactionID struct {
