@@ -94,7 +94,12 @@ func (tr *trial) fillDisk(rng *rand.Rand, namespace string) (mend func()) {
 	}
 	said := len(server.text())
 	limitFileSize(tr.t, server.cmd.Process.Pid)
-	require.Eventually(tr.t, func() bool { return strings.Contains(server.text()[said:], "file too large") }, patience, poll)
+	require.Eventually(
+		tr.t,
+		func() bool { return strings.Contains(server.text()[said:], "file too large") },
+		patience,
+		poll,
+	)
 	return func() {
 		server.kill()
 		server.start()

@@ -21,10 +21,21 @@ const lastRelease = "32b8b80"
 func buildRelease(t *testing.T) (program string) {
 	dir := t.TempDir()
 	archive := filepath.Join(dir, "source.tar")
-	if err := exec.CommandContext(t.Context(), "git", "-C", "..", "archive", "-o", archive, lastRelease).Run(); err != nil {
+	if err := exec.CommandContext(
+		t.Context(),
+		"git",
+		"-C",
+		"..",
+		"archive",
+		"-o",
+		archive,
+		lastRelease,
+	).Run(); err != nil {
 		t.Skipf("the history of this checkout does not have the release %s", lastRelease)
 	}
-	for _, argv := range [][]string{{"tar", "xf", archive}, {"go", "build", "-buildvcs=false", "-o", "scute", "./cmd/scute"}} {
+	unpack := []string{"tar", "xf", archive}
+	build := []string{"go", "build", "-buildvcs=false", "-o", "scute", "./cmd/scute"}
+	for _, argv := range [][]string{unpack, build} {
 		cmd := exec.CommandContext(t.Context(), argv[0], argv[1:]...)
 		cmd.Dir = dir
 		out, err := cmd.CombinedOutput()
@@ -50,7 +61,10 @@ func TestARegionOnTheLastReleaseReadsItsPeerUntilItWouldMiscount(t *testing.T) {
 		t.Helper()
 		g := s.client()
 		require.EventuallyWithT(t, func(c *assert.CollectT) {
-			res, err := g.ListRecords(bounded(t), &scutev1.ListRecordsRequest{Kind: scutev1.RecordKind_RECORD_KIND_TAKE})
+			res, err := g.ListRecords(
+				bounded(t),
+				&scutev1.ListRecordsRequest{Kind: scutev1.RecordKind_RECORD_KIND_TAKE},
+			)
 			require.NoError(c, err)
 			var ids []string
 			for _, r := range res.GetRecords() {

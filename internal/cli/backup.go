@@ -36,7 +36,12 @@ type backupTarget struct {
 
 func recipientFlag(cmd *cobra.Command) *backupTarget {
 	t := &backupTarget{cmd: cmd}
-	cmd.Flags().StringSliceVar(&t.keys, "recipient", nil, "encrypt the backup with age for this public `KEY`; may be repeated")
+	cmd.Flags().StringSliceVar(
+		&t.keys,
+		"recipient",
+		nil,
+		"encrypt the backup with age for this public `KEY`; may be repeated",
+	)
 	return t
 }
 
@@ -57,7 +62,9 @@ func (t *backupTarget) write(source backup.Source) (backup.Saved, error) {
 func (t *backupTarget) send(source backup.Source, recipients []age.Recipient) (backup.Saved, error) {
 	out := t.cmd.OutOrStdout()
 	if out == os.Stdout && terminal.IsTerminal(int(os.Stdout.Fd())) {
-		return backup.Saved{}, errors.New("a terminal would spoil the backup; send it to a file or a pipe, and give kubectl no -t")
+		return backup.Saved{}, errors.New(
+			"a terminal would spoil the backup; send it to a file or a pipe, and give kubectl no -t",
+		)
 	}
 	t.cmd.SetOut(t.cmd.ErrOrStderr())
 	return backup.Send(out, source, recipients)
@@ -75,7 +82,8 @@ func backupCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "backup FILE|-",
 		Short: "Write the ledger, tokens, assessments and alerts to a new file",
-		Long:  "Writes may go on meanwhile. The backup holds confidential records, and is encrypted only with --recipient.\n" + eitherWay,
+		Long: "Writes may go on meanwhile. The backup holds confidential records.\n" +
+			"It is encrypted only with --recipient.\n" + eitherWay,
 		Example: `  scute backup monday.scute
   scute backup --dir backups --keep 30
   scute backup - > monday.scute`,
@@ -83,8 +91,18 @@ func backupCommand() *cobra.Command {
 		Args:    cobra.MaximumNArgs(1),
 	}
 	r, target := regionFlags(cmd), recipientFlag(cmd)
-	cmd.Flags().StringVar(&target.dir, "dir", "", "write into this `FOLDER`, under a name that has the region and the time")
-	cmd.Flags().IntVar(&keep, "keep", 0, "with --dir, then remove all but the region's newest `N` backups (default: remove none)")
+	cmd.Flags().StringVar(
+		&target.dir,
+		"dir",
+		"",
+		"write into this `FOLDER`, under a name that has the region and the time",
+	)
+	cmd.Flags().IntVar(
+		&keep,
+		"keep",
+		0,
+		"with --dir, then remove all but the region's newest `N` backups (default: remove none)",
+	)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch {
 		case (len(args) == 1) == (target.dir != ""):

@@ -36,8 +36,8 @@ func settleHoleCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "settle HOLE --reason TEXT",
 		Short: "Say that what a hole held has been sent again, or is given up",
-		Long: `First have everything from the hole's time sent again: records, corrections, voids, and an admin's decisions.
-What was not lost is a harmless duplicate. Your name and the reason are kept in the ledger.`,
+		Long: `First have everything from the hole's time sent again: records, corrections, voids, overrulings
+and redactions. What was not lost is a harmless duplicate. Your name and the reason are kept in the ledger.`,
 		Example: `  scute holes settle east.k3xw7qpa.412 --reason "both observer programs sent March again"`,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

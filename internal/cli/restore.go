@@ -31,7 +31,12 @@ type backupFinder struct {
 
 func identityFlag(cmd *cobra.Command) *backupFinder {
 	f := &backupFinder{cmd: cmd}
-	cmd.Flags().StringVar(&f.identity, "identity", "", "open an encrypted backup with the secret key of age in this `FILE`")
+	cmd.Flags().StringVar(
+		&f.identity,
+		"identity",
+		"",
+		"open an encrypted backup with the secret key of age in this `FILE`",
+	)
 	return f
 }
 
@@ -90,7 +95,8 @@ func restoreCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "restore BACKUP...",
 		Short: "Fill a new data folder or NATS server from a backup",
-		Long: `Restore checks the backups whole, stores them, and starts a new epoch. It never touches a ledger that has entries.
+		Long: `Restore checks the backups whole, stores them, and starts a new epoch.
+It never touches a ledger that has entries.
 A peer's backup holds this region's entries too: name it second, to get back those that the first lacks.
 ` + namingBackups,
 		Example: `  scute restore monday.scute --data ./restored
@@ -100,7 +106,12 @@ A peer's backup holds this region's entries too: name it second, to get back tho
 		Args:    cobra.MinimumNArgs(1),
 	}
 	busFlags(cmd, &c, "scute-data")
-	cmd.Flags().StringVar(&c.Region, "region", "", "restore as the region with this `ID` (default: that of the first backup)")
+	cmd.Flags().StringVar(
+		&c.Region,
+		"region",
+		"",
+		"restore as the region with this `ID` (default: that of the first backup)",
+	)
 	finder := identityFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		set, err := finder.open(args)

@@ -25,8 +25,9 @@ func salvageCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "salvage [BACKUP...]",
 		Short: "Copy all that is intact of a damaged region, and fill its holes from backups",
-		Long: `Salvage reads a data folder, which it never changes, or a NATS server whose services are stopped. The backups may be
-the region's own, or a peer's. What is still missing is recorded as a hole, which the status names until an admin settles it.
+		Long: `Salvage reads a data folder, which it never changes, or a NATS server whose services are stopped.
+The backups may be the region's own, or a peer's. What is still missing is recorded as a hole,
+which the status names until an admin settles it.
 ` + namingBackups,
 		Example: `  scute salvage --data ./scute-data --to ./salvaged monday.scute
   scute salvage --nats nats://127.0.0.1:4222 --to-backup salvaged.scute`,
@@ -36,8 +37,18 @@ the region's own, or a peer's. What is still missing is recorded as a hole, whic
 	finder, target := identityFlag(cmd), recipientFlag(cmd)
 	f := cmd.Flags()
 	f.StringVar(&to, "to", "", "the new data `FOLDER`")
-	f.StringVar(&target.path, "to-backup", "", "write a backup to this `FILE` or \"-\" instead, for a restore into empty NATS servers")
-	f.StringSliceVar(&options.LostPeers, "lost-peer", nil, "the `ID` of a peer that will never send its entries again; may be repeated")
+	f.StringVar(
+		&target.path,
+		"to-backup",
+		"",
+		"write a backup to this `FILE` or \"-\" instead, for a restore into empty NATS servers",
+	)
+	f.StringSliceVar(
+		&options.LostPeers,
+		"lost-peer",
+		nil,
+		"the `ID` of a peer that will never send its entries again; may be repeated",
+	)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if (to == "") == (target.path == "") {
 			return errors.New("say where the salvaged data goes: --to FOLDER, or --to-backup FILE")
@@ -108,7 +119,11 @@ func salvageToBackup(cmd *cobra.Command, salvaged *salvage.Salvaged, target *bac
 		Streams:  salvaged.Streams,
 		Warnings: salvaged.Warnings,
 	}
-	return show(cmd, report, func(p *term.Page) { view.Recovered(p, wrote(saved)+` Now run "scute restore" with it.`, report) })
+	return show(
+		cmd,
+		report,
+		func(p *term.Page) { view.Recovered(p, wrote(saved)+` Now run "scute restore" with it.`, report) },
+	)
 }
 
 func salvageToFolder(cmd *cobra.Command, salvaged *salvage.Salvaged, dir string) error {

@@ -16,8 +16,8 @@ func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify [BACKUP]",
 		Short: "Read every stored message again, on every server, and check the hash chains",
-		Long: "Verify checks a backup, or else a region's ledger, its copies of its peers', its tokens, assessments and alerts.\n" +
-			eitherWay + "\n" + namingBackups,
+		Long: "Verify checks a backup, or else a region's ledger, its copies of its peers',\n" +
+			"its tokens, assessments and alerts.\n" + eitherWay + "\n" + namingBackups,
 		Example: "  scute verify\n  scute verify --data ./scute-data\n  scute verify monday.scute",
 		GroupID: groupOperate,
 		Args:    cobra.MaximumNArgs(1),

@@ -14,7 +14,12 @@ func TestNothingIsAcknowledgedWhileDamageIsKnown(t *testing.T) {
 	k.SetDamage(damagedf("message 1 is missing"))
 	for _, record := range []string{"id: new, " + turtle, stock} {
 		_, err := k.try(record)
-		require.ErrorContains(t, err, "message 1 is missing", "not even a duplicate, whose first copy may be the lost one")
+		require.ErrorContains(
+			t,
+			err,
+			"message 1 is missing",
+			"not even a duplicate, whose first copy may be the lost one",
+		)
 		assert.ErrorContains(t, err, "scute salvage")
 	}
 	assert.Empty(t, k.takes())

@@ -198,8 +198,14 @@ func (l *Ledger) bridge(ctx context.Context, f *feed) error {
 			return refused
 		case len(r.Lacking) > 0 && !warned:
 			warned = true
-			l.bus.Log.ErrorContext(ctx, `a NATS server's copy of a stream is damaged, and another is read; run "scute verify"`,
-				"stream", f.name, "servers", r.Lacking)
+			l.bus.Log.ErrorContext(
+				ctx,
+				`a NATS server's copy of a stream is damaged, and another is read; run "scute verify"`,
+				"stream",
+				f.name,
+				"servers",
+				r.Lacking,
+			)
 		}
 		o := l.open(f, r.Message)
 		refused = l.feed(f, o.sequence, o.sealed, o.err)

@@ -59,7 +59,15 @@ func TestAHoleIsSettledByItsOwnRegionOrTheOneThatReads(t *testing.T) {
 		var c Chains
 		addAll(t, &c, marked...)
 		before, hole := c.position(), c.Holes("west", nil)[0]
-		addAll(t, &c, newEpoch(t, by, &scutev1.Entry{Settlement: &scutev1.Settlement{Entries: hole.GetEntries(), Reason: "sent again"}}))
+		addAll(
+			t,
+			&c,
+			newEpoch(
+				t,
+				by,
+				&scutev1.Entry{Settlement: &scutev1.Settlement{Entries: hole.GetEntries(), Reason: "sent again"}},
+			),
+		)
 		assert.Equal(t, settles, c.Holes("west", nil)[0].GetSettlement() != nil, by)
 		assert.Nil(t, c.Holes("west", before)[0].GetSettlement(), "an earlier position still lacks the records")
 	}

@@ -59,7 +59,8 @@ func (p *Pool) Add(data []byte, only string) (Pooled, error) {
 	}
 	stored := e.GetTime().AsTime()
 	p.entries[id] = pooled{data: data, hash: e.hash, time: stored, lost: e.GetLost()}
-	if began := p.began[id.chain]; !e.GetLost() && (began.IsZero() || stored.Before(began)) {
+	began := p.began[id.chain]
+	if !e.GetLost() && (began.IsZero() || stored.Before(began)) {
 		p.began[id.chain] = stored
 	}
 	added.New = !e.GetLost()
@@ -99,7 +100,12 @@ func (p *Pool) Chained(sendsAgain func(region string) bool) (c Chained, err erro
 		for sequence := uint64(1); sequence <= p.reach[chain]; sequence++ {
 			e, found := p.entries[entryID{chain, sequence}]
 			if !found && sendsAgain(chain.Region) {
-				end := &scutev1.EntryRange{Region: chain.Region, Epoch: chain.Epoch, First: sequence, Last: p.reach[chain]}
+				end := &scutev1.EntryRange{
+					Region: chain.Region,
+					Epoch:  chain.Epoch,
+					First:  sequence,
+					Last:   p.reach[chain],
+				}
 				c.LostEnds = append(c.LostEnds, end)
 				break
 			}

@@ -17,7 +17,8 @@ import (
 )
 
 // restoreMark says what a stream is being filled from, and with how many messages. It is in the header of each
-// of them, since a stream that a first start has made cannot be changed. One that a restore makes also has it in its metadata.
+// of them, since a stream that a first start has made cannot be changed.
+// One that a restore makes also has it in its metadata.
 type restoreMark struct {
 	digest   string
 	messages uint64
@@ -107,7 +108,12 @@ func BeginRestore(ctx context.Context, b bus.Bus, digest string, entries uint64,
 	case !empty && !interrupted:
 		return nil, fmt.Errorf("there is already a ledger here, of the region %q; %s", region, advice)
 	case region != b.Region:
-		return nil, fmt.Errorf("the empty ledger here is of the region %q, and the backup of %q; %s", region, b.Region, advice)
+		return nil, fmt.Errorf(
+			"the empty ledger here is of the region %q, and the backup of %q; %s",
+			region,
+			b.Region,
+			advice,
+		)
 	}
 	if err := reachesPeers(ctx, b, stream); err != nil {
 		return nil, fmt.Errorf("%w; %s", err, advice)
@@ -123,7 +129,9 @@ func reachesPeers(ctx context.Context, b bus.Bus, stream jetstream.Stream) error
 	}
 	peers, err := peerNames(ctx, b)
 	if err == nil && len(peers) > 0 {
-		err = errors.New("the empty ledger here is numbered from 1, so its peers would not copy what is restored into it")
+		err = errors.New(
+			"the empty ledger here is numbered from 1, so its peers would not copy what is restored into it",
+		)
 	}
 	return err
 }
@@ -158,7 +166,11 @@ func (r *Restoration) put(ctx context.Context, data []byte) error {
 	if r.last <= r.stored {
 		return nil
 	}
-	msg := &nats.Msg{Subject: subjectPrefix + r.bus.Region, Data: data, Header: nats.Header{bus.RestoreHeader: {r.Mark()}}}
+	msg := &nats.Msg{
+		Subject: subjectPrefix + r.bus.Region,
+		Data:    data,
+		Header:  nats.Header{bus.RestoreHeader: {r.Mark()}},
+	}
 	_, err := r.bus.PublishMsg(ctx, msg, jetstream.WithExpectLastSequence(r.last-1))
 	if bus.Lost(err) {
 		return errors.New("something else is writing to this ledger; stop the services, and any other restore")

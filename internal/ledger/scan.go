@@ -39,7 +39,8 @@ type scanner struct {
 }
 
 // Scan reads every stored entry afresh, this region's and its peers', from every copy, and checks it. It passes each
-// to visit once, with each chain in order. A running service's memory, which may be nil, stands in for those that are damaged.
+// to visit once, with each chain in order.
+// A running service's memory, which may be nil, stands in for those that are damaged.
 func Scan(ctx context.Context, b bus.Bus, memory *State, visit func(data []byte) error) (*Scanned, error) {
 	s := &scanner{Scanned: &Scanned{FromMemory: map[string]int{}}, visit: visit, memory: memory}
 	if memory != nil {
@@ -129,7 +130,9 @@ func (s *scanner) fill(chain position.Chain, upTo uint64) error {
 		}
 		body, entry := s.bodies[entryID{chain, sequence}], &scutev1.Entry{}
 		if body == nil || proto.Unmarshal(body, entry) != nil {
-			s.Broken = &DamageError{Where: fmt.Sprintf("entry %d of region %s is not stored intact", sequence, chain.Region)}
+			s.Broken = &DamageError{
+				Where: fmt.Sprintf("entry %d of region %s is not stored intact", sequence, chain.Region),
+			}
 			break
 		}
 		e, data, err := sealBody(entry, body)

@@ -20,7 +20,13 @@ func TestARestoreTakesTheEmptyLedgerOfAFirstStartAndItsPeersFollow(t *testing.T)
 	f, all := federate(t, "east", "west")
 	east := all[0]
 	r := newReceiver(t)
-	east.put(turtles, nests, nets, reported2024, "id: many, take: {fishery: nets, species: loggerhead, date: 2024-05-01, condition: dead, count: 300}")
+	east.put(
+		turtles,
+		nests,
+		nets,
+		reported2024,
+		"id: many, take: {fishery: nets, species: loggerhead, date: 2024-05-01, condition: dead, count: 300}",
+	)
 	east.token("{name: feed, role: viewer}")
 	east.token("{name: first-admin, role: admin}")
 	converge(t, all...)
@@ -44,7 +50,12 @@ func TestARestoreTakesTheEmptyLedgerOfAFirstStartAndItsPeersFollow(t *testing.T)
 	east.start()
 	east.put("id: many, revision: 2, " + deadTurtle)
 	assert.InDelta(t, 1, deaths2024(converge(t, all...)), 0)
-	assert.Equal(t, "turtles: within limits (was exceeded)", next(t, r.accepted).GetText(), "no restored alert is delivered again")
+	assert.Equal(
+		t,
+		"turtles: within limits (was exceeded)",
+		next(t, r.accepted).GetText(),
+		"no restored alert is delivered again",
+	)
 
 	_, err = east.tryRestore(east.config.Bus, saved)
 	require.ErrorContains(t, err, "there is already a ledger here")

@@ -62,7 +62,11 @@ func TestADamagedFollowerIsNamedReadAroundAndHealedByAWipe(t *testing.T) {
 			spoilOn(t, cluster, follower, "LEDGER", turtle)
 
 			damage := verdictOf(w, b)
-			require.ErrorContains(t, damage, fmt.Sprintf("The NATS server %s has lost message %d of the stream LEDGER", follower.Name, number))
+			require.ErrorContains(
+				t,
+				damage,
+				fmt.Sprintf("The NATS server %s has lost message %d of the stream LEDGER", follower.Name, number),
+			)
 			assert.ErrorContains(t, damage, "no restore is needed: stop "+follower.Name)
 
 			// Each reader is put on a server at random.

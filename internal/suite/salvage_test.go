@@ -91,7 +91,10 @@ func TestEachStreamIsDamagedInTurnAndAllThatWasIntactComesBack(t *testing.T) {
 	for i, deaths := range []float64{10, 300, 20} {
 		sound.put(deathsIn2024(i+1, deaths))
 		sound.token(fmt.Sprintf("{name: token-%d, role: viewer}", i))
-		_, err := sound.assessments().Reassess(sound.ctx(), &scutev1.ReassessRequest{Name: fmt.Sprint("assessment-", i)})
+		_, err := sound.assessments().Reassess(
+			sound.ctx(),
+			&scutev1.ReassessRequest{Name: fmt.Sprint("assessment-", i)},
+		)
 		require.NoError(t, err)
 	}
 	_, err := sound.admin().Verify(sound.ctx(), &scutev1.VerifyRequest{})
@@ -109,7 +112,11 @@ func TestEachStreamIsDamagedInTurnAndAllThatWasIntactComesBack(t *testing.T) {
 			require.NoError(t, os.CopyFS(w.config.Bus.Data, os.DirFS(sound.config.Bus.Data)))
 			require.NotEmpty(t, before[stream])
 			victim := before[stream][(len(before[stream])-1)/2]
-			natstest.Flip(t, natstest.Blocks(t, w.config.Bus.Data, stream)[0].Path, victim.Offset+len(victim.Bytes)-len(victim.Data)/2-8)
+			natstest.Flip(
+				t,
+				natstest.Blocks(t, w.config.Bus.Data, stream)[0].Path,
+				victim.Offset+len(victim.Bytes)-len(victim.Data)/2-8,
+			)
 
 			switch stream {
 			case "LEDGER", "TOKENS":
@@ -139,7 +146,10 @@ func TestEachStreamIsDamagedInTurnAndAllThatWasIntactComesBack(t *testing.T) {
 			after := storedIn(t, w.config.Bus.Data)
 			for _, name := range kept {
 				for _, m := range before[name] {
-					isBack := slices.ContainsFunc(after[name], func(p natsfiles.Piece) bool { return bytes.Equal(p.Data, m.Data) })
+					isBack := slices.ContainsFunc(
+						after[name],
+						func(p natsfiles.Piece) bool { return bytes.Equal(p.Data, m.Data) },
+					)
 					wasIntact := name != stream || m.Sequence != victim.Sequence
 					assert.Equal(t, wasIntact, isBack, "message %d of %s", m.Sequence, name)
 				}
@@ -154,8 +164,14 @@ func TestALostTakeIsNoAllClearUntilItsHoleIsSettled(t *testing.T) {
 	for _, entriesAfter := range []int{0, 1} {
 		w, r := beginWithAlerts(t, "2025-06-01", "")
 		w.put(turtles, nests, nets, reported2024, deathsIn2024(1, 10))
-		require.Equal(t, exceeded, w.put("id: the-big-one, take: {fishery: nets, species: loggerhead, date: 2023-05-01, condition: dead, count: 900}",
-			deathsIn2024(2, 300)).GetLevel())
+		require.Equal(
+			t,
+			exceeded,
+			w.put(
+				"id: the-big-one, take: {fishery: nets, species: loggerhead, date: 2023-05-01, condition: dead, count: 900}",
+				deathsIn2024(2, 300),
+			).GetLevel(),
+		)
 		require.Equal(t, exceeded, next(t, r.accepted).GetLevel())
 		_, err := w.assessments().Reassess(w.ctx(), &scutev1.ReassessRequest{Name: "before"})
 		require.NoError(t, err)
@@ -211,7 +227,10 @@ func TestARunningServerThatFindsDamageStopsWritesAndBacksUpFromMemory(t *testing
 	piece, err := stream.Recv()
 	require.NoError(t, err)
 	w.stop()
-	w.restore(bus.Config{Data: filepath.Join(t.TempDir(), "new"), Region: suite.DefaultRegion}, backup.InMemory("from memory", piece.GetData()))
+	w.restore(
+		bus.Config{Data: filepath.Join(t.TempDir(), "new"), Region: suite.DefaultRegion},
+		backup.InMemory("from memory", piece.GetData()),
+	)
 	assert.Empty(t, w.holes())
 	assert.InDelta(t, 2, w.turtles().recorded(2024).GetDeaths().GetValue(), 0)
 }

@@ -138,7 +138,8 @@ func (a Assessments) ListAssessments(ctx context.Context, _ *scutev1.ListAssessm
 	slices.SortStableFunc(res.Assessments, func(x, y *scutev1.Assessment) int { return x.GetTime().AsTime().Compare(y.GetTime().AsTime()) })
 	damaged := unreadable + stream.LastSeq - stream.Msgs
 	if damaged > 0 {
-		res.Warnings = []string{fmt.Sprintf(`Stored assessments that are damaged, and not listed: %d. "scute verify" says what to do.`, damaged)}
+		const warning = `Stored assessments that are damaged, and not listed: %d. "scute verify" says what to do.`
+		res.Warnings = []string{fmt.Sprintf(warning, damaged)}
 	}
 	return res, nil
 }

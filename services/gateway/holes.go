@@ -61,7 +61,12 @@ func (s *Server) findHole(id string) (*scutev1.Hole, error) {
 		}
 		known = append(known, hole.GetId())
 	}
-	return nil, status.Errorf(codes.NotFound, "unknown hole %.80q; the ledger has %s", id, cmp.Or(figure.List(known), "none"))
+	return nil, status.Errorf(
+		codes.NotFound,
+		"unknown hole %.80q; the ledger has %s",
+		id,
+		cmp.Or(figure.List(known), "none"),
+	)
 }
 
 // openHoles has a gap for each hole in the ledger that is not settled at a position.

@@ -46,7 +46,8 @@ func (s *Server) live(stock string) *scutev1.Status {
 	status := s.overview(query{only: stock, regions: s.regionsWithEntries()}, fisheries, stocks)
 	status.Position = at.Token()
 	if s.ledger.Damage() != nil {
-		(*figure.Notes)(&status.Notes).Addf("ledger_damaged", "The stored ledger is damaged, so no new record is taken until an operator has mended it.")
+		(*figure.Notes)(&status.Notes).Addf("ledger_damaged",
+			"The stored ledger is damaged, so no new record is taken until an operator has mended it.")
 	}
 	for _, step := range results.Models {
 		h := &scutev1.ServiceHealth{Service: string(step), Up: healths[step].up}

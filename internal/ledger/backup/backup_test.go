@@ -21,7 +21,10 @@ import (
 func TestANewerBackupIsRefused(t *testing.T) {
 	var data bytes.Buffer
 	zipped := gzip.NewWriter(&data)
-	_, err := protodelim.MarshalTo(zipped, &scutev1.BackupItem{Item: &scutev1.BackupItem_Head{Head: &scutev1.BackupHead{Format: format + 1}}})
+	_, err := protodelim.MarshalTo(
+		zipped,
+		&scutev1.BackupItem{Item: &scutev1.BackupItem_Head{Head: &scutev1.BackupHead{Format: format + 1}}},
+	)
 	require.NoError(t, err)
 	require.NoError(t, zipped.Close())
 	path := filepath.Join(t.TempDir(), "future.scute")

@@ -56,7 +56,11 @@ func ledgerDamage(record *scutev1.CheckRecord) error {
 	if record.GetLedgerDamage() == "" {
 		return nil
 	}
-	return fmt.Errorf(`%w. %s If it has been mended in another way, run "scute verify"`, ledger.ErrDamaged, record.GetLedgerDamage())
+	return fmt.Errorf(
+		`%w. %s If it has been mended in another way, run "scute verify"`,
+		ledger.ErrDamaged,
+		record.GetLedgerDamage(),
+	)
 }
 
 // Checks is the last backup and the last verify of a region. Each is nil if there has been none.

@@ -21,7 +21,10 @@ func ParseRecipients(keys []string) (all []age.Recipient, err error) {
 	for i, key := range keys {
 		found, err := age.ParseRecipients(strings.NewReader(strings.TrimSpace(key)))
 		if err != nil {
-			return nil, fmt.Errorf(`recipient %d is not a public key of age, which starts with "age1"; age-keygen makes one`, i+1)
+			return nil, fmt.Errorf(
+				`recipient %d is not a public key of age, which starts with "age1"; age-keygen makes one`,
+				i+1,
+			)
 		}
 		all = append(all, found...)
 	}
@@ -58,7 +61,8 @@ func decrypted(raw io.Reader, identities []age.Identity) (io.Reader, error) {
 		return nil, errors.New("the backup is encrypted; give the file of its secret key as --identity")
 	}
 	plain, err := age.Decrypt(encrypted, identities...)
-	if _, noMatch := errors.AsType[*age.NoIdentityMatchError](err); noMatch {
+	_, noMatch := errors.AsType[*age.NoIdentityMatchError](err)
+	if noMatch {
 		return nil, errors.New("the backup is encrypted for another key than that of --identity")
 	}
 	if err != nil {

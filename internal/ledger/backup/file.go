@@ -84,7 +84,11 @@ func (f *File) read(yield func(*scutev1.BackupMessage, error) bool) error {
 	case f.head.GetFormat() == 0:
 		return errNotBackup
 	case f.head.GetFormat() > format:
-		return fmt.Errorf("the backup has format %d, and this Scute reads up to %d; upgrade Scute", f.head.GetFormat(), format)
+		return fmt.Errorf(
+			"the backup has format %d, and this Scute reads up to %d; upgrade Scute",
+			f.head.GetFormat(),
+			format,
+		)
 	}
 	for count := uint64(0); ; count++ {
 		item, err = next()
@@ -119,7 +123,8 @@ func (f *File) entries(chains *ledger.Chains, warn func(string)) iter.Seq2[[]byt
 			case EntrySubject:
 				number++
 				fresh, err = chains.Add(number, m.GetData())
-				if damage, is := errors.AsType[*ledger.DamageError](err); is {
+				damage, is := errors.AsType[*ledger.DamageError](err)
+				if is {
 					err = errors.New(damage.Where) // a backup cannot be salvaged
 				}
 				if err != nil {

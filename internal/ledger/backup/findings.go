@@ -25,29 +25,49 @@ type findings struct {
 	unreached []string
 }
 
+// What to do about each kind of damage.
 const (
-	backUpFromMemory = `Do not stop the gateway yet: it holds every entry in memory. Run "scute backup FILE" against it, ` +
-		`and restore that file into a new data folder or empty NATS servers.`
-	salvageLedger = `If a gateway is still running, it holds every entry in memory: run "scute backup FILE" against it, ` +
-		`and restore that file. If none is, run "scute salvage", which keeps every intact entry, and name a backup to fill the holes.`
-	salvageBeside = `The ledger is not harmed. To get back what is lost, stop Scute and run "scute salvage" with a backup.`
+	backUpFromMemory = `Do not stop the gateway yet: it holds every entry in memory. ` +
+		`Run "scute backup FILE" against it, and restore that file into a new data folder or empty NATS servers.`
+	salvageLedger = `If a gateway is still running, it holds every entry in memory: ` +
+		`run "scute backup FILE" against it, and restore that file. ` +
+		`If none is, run "scute salvage", which keeps every intact entry, and name a backup to fill the holes.`
+	salvageBeside = `The ledger is not harmed. ` +
+		`To get back what is lost, stop Scute and run "scute salvage" with a backup.`
+	awaitTheCopy = "A message is damaged on every NATS server that answers. " +
+		"%s may have it: wipe no server, and verify again when all are up."
+	awaitTheServer = "Wipe no server until %s answers, and then verify again."
+	wipeOneServer  = "Nothing is lost, and no restore is needed: stop %s, empty its data folder, and start it again. " +
+		"It then copies the others. Verify again afterwards."
+	restoreAllServers = `More than one server is damaged, so wipe none yet. ` +
+		`"scute backup" puts every message together from the sound copies: ` +
+		"stop the services, make a backup with --nats, empty all the servers, and restore it."
 )
 
-// judge says what is damaged, and the least harmful way to mend it. fromGateway is true if a gateway's memory was at hand.
+// How each kind bears on a backup.
+const (
+	hasEveryEntry    = "The backup has every entry all the same, from the gateway's memory. Restore it."
+	hasOtherMessages = "The backup has the stream's other messages."
+	madeFromOthers   = `A NATS server has a damaged copy, and the backup was made from the others. ` +
+		`"scute verify" names it.`
+)
+
+// judge says what is damaged, and the least harmful way to mend it.
+// fromGateway is true if a gateway's memory was at hand.
 func (e evidence) judge(region string, fromGateway bool) findings {
 	f := findings{
 		summary: &scutev1.VerifyResponse{Chains: e.Chains.Summary(), Holes: e.Chains.Holes(region, nil)},
 		whole:   e.Broken == nil,
 	}
 	for _, c := range e.streams() {
-		f.summary.Streams = append(f.summary.Streams, &scutev1.StreamSummary{Stream: c.Stream, Messages: c.Messages, Servers: c.Servers})
+		stream := &scutev1.StreamSummary{Stream: c.Stream, Messages: c.Messages, Servers: c.Servers}
+		f.summary.Streams = append(f.summary.Streams, stream)
 		f.unreached = append(f.unreached, c.Unreached...)
 	}
 	f.unreached = slices.Compact(slices.Sorted(slices.Values(f.unreached)))
 
 	if slices.ContainsFunc(e.streams(), mayBeElsewhere) {
-		f.damage = []string{fmt.Sprintf("A message is damaged on every NATS server that answers. %s may have it: "+
-			"wipe no server, and verify again when all are up.", figure.List(f.unreached))}
+		f.damage = []string{fmt.Sprintf(awaitTheCopy, figure.List(f.unreached))}
 		f.warnings = f.damage
 		return f
 	}
@@ -60,7 +80,7 @@ func (e evidence) judge(region string, fromGateway bool) findings {
 			continue
 		}
 		f.damage = append(f.damage, where+" "+advice)
-		f.warnings = append(f.warnings, where+" The backup has every entry all the same, from the gateway's memory. Restore it.")
+		f.warnings = append(f.warnings, where+" "+hasEveryEntry)
 		if i == 0 {
 			f.ledgerDamage = where + " " + advice
 		}
@@ -68,13 +88,13 @@ func (e evidence) judge(region string, fromGateway bool) findings {
 	for _, c := range e.beside {
 		if c.Lost.Count > 0 {
 			f.damage = append(f.damage, besideLoss(c)+" "+salvageBeside)
-			f.warnings = append(f.warnings, besideLoss(c)+" The backup has the stream's other messages.")
+			f.warnings = append(f.warnings, besideLoss(c)+" "+hasOtherMessages)
 		}
 	}
 	servers := damagedServers(e.streams(), f.unreached)
-	f.damage = append(f.damage, servers...)
 	if len(servers) > 0 {
-		f.warnings = append(f.warnings, `A NATS server has a damaged copy, and the backup was made from the others. "scute verify" names it.`)
+		f.damage = append(f.damage, servers...)
+		f.warnings = append(f.warnings, madeFromOthers)
 	}
 	return f
 }
@@ -119,20 +139,19 @@ func damagedServers(streams []bus.Condition, unreached []string) (damage []strin
 			lacking[server] = append(lacking[server], fmt.Sprintf("%s of the stream %s", numbers, c.Stream))
 		}
 	}
-	for _, server := range slices.Sorted(maps.Keys(lacking)) {
-		damage = append(damage, fmt.Sprintf("The NATS server %s has lost %s; another server has a sound copy.", server, figure.List(lacking[server])))
+	servers := slices.Sorted(maps.Keys(lacking))
+	for _, server := range servers {
+		lost := figure.List(lacking[server])
+		damage = append(damage, "The NATS server "+server+" has lost "+lost+"; another server has a sound copy.")
 	}
 	switch {
-	case len(lacking) == 0:
+	case len(servers) == 0:
 		return nil
 	case len(unreached) > 0:
-		return append(damage, fmt.Sprintf("Wipe no server until %s answers, and then verify again.", figure.List(unreached)))
-	case len(lacking) > 1:
+		return append(damage, fmt.Sprintf(awaitTheServer, figure.List(unreached)))
+	case len(servers) > 1:
 		// A wiped server copies the leader's stream, which may be the other damaged one.
-		return append(damage, `More than one server is damaged, so wipe none yet. "scute backup" puts every message together from `+
-			"the sound copies: stop the services, make a backup with --nats, empty all the servers, and restore it.")
+		return append(damage, restoreAllServers)
 	}
-	server := slices.Collect(maps.Keys(lacking))[0]
-	return append(damage, fmt.Sprintf("Nothing is lost, and no restore is needed: stop %s, empty its data folder, and start it again. "+
-		"It then copies the others. Verify again afterwards.", server))
+	return append(damage, fmt.Sprintf(wipeOneServer, servers[0]))
 }

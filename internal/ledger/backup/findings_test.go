@@ -13,7 +13,10 @@ import (
 func TestTheAdviceIsTheLeastHarmfulThatMends(t *testing.T) {
 	second := bus.Numbers{First: 2, Last: 2, Count: 1}
 	broken := &ledger.DamageError{Where: "entry 3 of region east follows entry 1"}
-	lacks := func(server string) map[string]bus.Numbers { return map[string]bus.Numbers{server: second} }
+	lacks := func(server string, unreached ...string) bus.Condition {
+		return bus.Condition{Lacking: map[string]bus.Numbers{server: second}, Unreached: unreached}
+	}
+	lost := func(unreached ...string) bus.Condition { return bus.Condition{Lost: second, Unreached: unreached} }
 	for name, c := range map[string]struct {
 		own, alerts bus.Condition
 		broken      *ledger.DamageError
@@ -21,14 +24,14 @@ func TestTheAdviceIsTheLeastHarmfulThatMends(t *testing.T) {
 		want        string
 		stopsWrites bool
 	}{
-		"one server":        {own: bus.Condition{Lacking: lacks("nats-1")}, want: "no restore is needed: stop nats-1"},
-		"one, twice":        {own: bus.Condition{Lacking: lacks("nats-1")}, alerts: bus.Condition{Lacking: lacks("nats-1")}, want: "stop nats-1"},
-		"two servers":       {own: bus.Condition{Lacking: lacks("nats-1")}, alerts: bus.Condition{Lacking: lacks("nats-2")}, want: "wipe none yet"},
-		"one, and one down": {own: bus.Condition{Lacking: lacks("nats-1"), Unreached: []string{"nats-2"}}, want: "Wipe no server until nats-2"},
-		"all that answer":   {own: bus.Condition{Lost: second, Unreached: []string{"nats-2"}}, broken: broken, want: "nats-2 may have it"},
-		"an alert":          {alerts: bus.Condition{Lost: second}, want: "The ledger is not harmed"},
-		"in memory":         {own: bus.Condition{Lost: second}, fromGateway: true, want: "Do not stop the gateway", stopsWrites: true},
-		"nowhere":           {own: bus.Condition{Lost: second}, broken: broken, want: "scute salvage", stopsWrites: true},
+		"one server":        {own: lacks("nats-1"), want: "no restore is needed: stop nats-1"},
+		"one, twice":        {own: lacks("nats-1"), alerts: lacks("nats-1"), want: "stop nats-1"},
+		"two servers":       {own: lacks("nats-1"), alerts: lacks("nats-2"), want: "wipe none yet"},
+		"one, and one down": {own: lacks("nats-1", "nats-2"), want: "Wipe no server until nats-2"},
+		"all that answer":   {own: lost("nats-2"), broken: broken, want: "nats-2 may have it"},
+		"an alert":          {alerts: lost(), want: "The ledger is not harmed"},
+		"in memory":         {own: lost(), fromGateway: true, want: "Do not stop the gateway", stopsWrites: true},
+		"nowhere":           {own: lost(), broken: broken, want: "scute salvage", stopsWrites: true},
 	} {
 		c.own.Stream, c.alerts.Stream = "LEDGER", "ALERTS"
 		scanned := &ledger.Scanned{Streams: []bus.Condition{c.own}, Broken: c.broken, OwnBroken: c.broken != nil}

@@ -87,7 +87,8 @@ func Prune(latest Saved, keep int, now time.Time) (removed []string, err error) 
 	}
 	for _, file := range files {
 		info, err := file.Info()
-		if err == nil && strings.HasPrefix(file.Name(), folderPrefix+partialMark) && now.Sub(info.ModTime()) > abandonedAfter {
+		if err == nil && strings.HasPrefix(file.Name(), folderPrefix+partialMark) &&
+			now.Sub(info.ModTime()) > abandonedAfter {
 			removed = append(removed, filepath.Join(dir, file.Name()))
 		}
 	}

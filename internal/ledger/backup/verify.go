@@ -27,8 +27,11 @@ func Verify(ctx context.Context, b bus.Bus, running *ledger.Ledger, now time.Tim
 		return nil, err
 	}
 	if len(found.damage) == 0 && len(found.unreached) > 0 {
-		return nil, fmt.Errorf("no damage was found, but the copies on %s cannot be read just now; verify again when every NATS server is up",
-			figure.List(found.unreached))
+		return nil, fmt.Errorf(
+			"no damage was found, but the copies on %s cannot be read just now; "+
+				"verify again when every NATS server is up",
+			figure.List(found.unreached),
+		)
 	}
 	found.record(ctx, b, running, now)
 	if len(found.damage) > 0 {
@@ -45,7 +48,12 @@ func (r *DamageReport) Error() string { return "damage was found.\n" + strings.J
 func (r *DamageReport) Unwrap() error { return ledger.ErrDamaged }
 
 // examine reads all that a region keeps, and passes each intact message to put, as a backup holds it.
-func examine(ctx context.Context, b bus.Bus, running *ledger.Ledger, put func(subject string, data []byte) error) (findings, error) {
+func examine(
+	ctx context.Context,
+	b bus.Bus,
+	running *ledger.Ledger,
+	put func(subject string, data []byte) error,
+) (findings, error) {
 	var e evidence
 	for _, config := range Beside {
 		stream, err := b.Ensure(ctx, config)

@@ -19,7 +19,11 @@ type message struct{ subject, data string }
 
 // mergeBeside returns a stream's messages in order. A backup is an earlier state of the stream,
 // so its messages come first, and then the intact ones that it lacks.
-func mergeBeside(config jetstream.StreamConfig, remnants []remnant, backups []*backup.File) ([]message, *scutev1.SalvagedStream, error) {
+func mergeBeside(
+	config jetstream.StreamConfig,
+	remnants []remnant,
+	backups []*backup.File,
+) ([]message, *scutev1.SalvagedStream, error) {
 	counts := &scutev1.SalvagedStream{Stream: config.Name}
 	var intact, merged []message
 	for _, m := range remnants {

@@ -59,8 +59,13 @@ func ReadFolder(dir string) (*Remains, error) {
 	}
 	r := &Remains{streams: map[string][]remnant{}}
 	for _, stream := range streams {
-		if _, twice := r.streams[stream.Name]; twice {
-			return nil, fmt.Errorf("%s has the stream %s in more than one NATS account; salvage a copy that has only Scute's", dir, stream.Name)
+		_, twice := r.streams[stream.Name]
+		if twice {
+			return nil, fmt.Errorf(
+				"%s has the stream %s in more than one NATS account; salvage a copy that has only Scute's",
+				dir,
+				stream.Name,
+			)
 		}
 		remnants, err := readFiles(stream)
 		if err != nil {
@@ -85,8 +90,11 @@ func refuseFolderInUse(dir string) error {
 	defer lock.Close()
 	free, err := lock.TryRLock()
 	if err == nil && !free {
-		return fmt.Errorf(`a Scute is running on %s. It holds every entry in memory, so first try "scute backup FILE" against it; `+
-			"to salvage, stop it", dir)
+		return fmt.Errorf(
+			`a Scute is running on %s. It holds every entry in memory, so first try "scute backup FILE" against it; `+
+				"to salvage, stop it",
+			dir,
+		)
 	}
 	return nil //nolint:nilerr // a NATS server's own folder has no lock
 }
@@ -136,7 +144,8 @@ func regionIn(stream natsfiles.Stream, remnants []remnant) string {
 		subjects = append(subjects, m.subject)
 	}
 	for _, subject := range subjects {
-		if region, found := strings.CutPrefix(subject, backup.EntrySubject+"."); found {
+		region, found := strings.CutPrefix(subject, backup.EntrySubject+".")
+		if found {
 			return region
 		}
 	}
@@ -197,7 +206,10 @@ func readCopies(ctx context.Context, b bus.Bus, name string) (all []remnant, err
 		case r.Found:
 			all = append(all, remnant{subject: r.Subject, data: r.Data})
 		case len(copies.Unreached) > 0:
-			return fmt.Errorf("a message is damaged, and %s, which may have it, does not answer; start it, and salvage again", copies.Unreached[0])
+			return fmt.Errorf(
+				"a message is damaged, and %s, which may have it, does not answer; start it, and salvage again",
+				copies.Unreached[0],
+			)
 		case last >= 0 && all[last].lost > 0:
 			all[last].lost++
 		default:

@@ -59,7 +59,8 @@ func (r *Remains) Salvage(o Options) (*Salvaged, error) {
 		return nil, errors.New("nothing is left of the ledger, not even its region; name a backup")
 	}
 	for _, peer := range o.LostPeers {
-		if _, linked := r.streams[bus.PeerStreamPrefix+peer]; !linked {
+		_, linked := r.streams[bus.PeerStreamPrefix+peer]
+		if !linked {
 			return nil, fmt.Errorf("--lost-peer: %q is not a peer of the region %s", peer, s.Region)
 		}
 	}
@@ -79,7 +80,12 @@ func (r *Remains) Salvage(o Options) (*Salvaged, error) {
 	return s, err
 }
 
-func (s *Salvaged) salvageLedger(r *Remains, backups []*backup.File, lostPeers []string, record *scutev1.Salvage) error {
+func (s *Salvaged) salvageLedger(
+	r *Remains,
+	backups []*backup.File,
+	lostPeers []string,
+	record *scutev1.Salvage,
+) error {
 	pool, counts := &ledger.Pool{}, &scutev1.SalvagedStream{Stream: bus.LedgerStream}
 	witnessed := false
 	for _, p := range r.witnessed {
@@ -128,8 +134,14 @@ func (s *Salvaged) salvageLedger(r *Remains, backups []*backup.File, lostPeers [
 	}
 	s.entries, record.LostEnds, counts.Lost = chained.Entries, chained.LostEnds, chained.Marked
 	for _, end := range chained.LostEnds {
-		s.warnf("Entries %d to %d of the region %s are left to be copied from it again. If it is gone for good, salvage with --lost-peer %s.",
-			end.GetFirst(), end.GetLast(), end.GetRegion(), end.GetRegion())
+		s.warnf(
+			"Entries %d to %d of the region %s are left to be copied from it again. "+
+				"If it is gone for good, salvage with --lost-peer %s.",
+			end.GetFirst(),
+			end.GetLast(),
+			end.GetRegion(),
+			end.GetRegion(),
+		)
 	}
 	s.Streams = append(s.Streams, counts)
 	return nil
@@ -178,20 +190,30 @@ func (s *Salvaged) salvageBeside(r *Remains, backups []*backup.File, record *scu
 		s.beside = append(s.beside, merged...)
 		s.Streams = append(s.Streams, counts)
 		if counts.GetLost() > 0 {
-			record.LostMessages = append(record.LostMessages, &scutev1.LostMessages{Stream: config.Name, Count: counts.GetLost()})
+			record.LostMessages = append(
+				record.LostMessages,
+				&scutev1.LostMessages{Stream: config.Name, Count: counts.GetLost()},
+			)
 		}
 	}
 	return nil
 }
 
 // guardTokens keeps a lost revocation from letting a token in again, or says that it may.
-func (s *Salvaged) guardTokens(remnants []remnant, merged []message, counts *scutev1.SalvagedStream) ([]message, error) {
+func (s *Salvaged) guardTokens(
+	remnants []remnant,
+	merged []message,
+	counts *scutev1.SalvagedStream,
+) ([]message, error) {
 	merged, revoked, err := revokeAgain(remnants, merged, s.now)
 	if len(revoked) > 0 {
 		s.warnf("The revocation of %s was damaged, and has been made again.", figure.List(revoked))
 	}
 	if counts.GetLost() > uint64(len(revoked)) {
-		s.warnf("A token's creation or revocation is lost. Look through the tokens, and revoke again any that should not work.")
+		s.warnf(
+			"A token's creation or revocation is lost. " +
+				"Look through the tokens, and revoke again any that should not work.",
+		)
 	}
 	return merged, err
 }

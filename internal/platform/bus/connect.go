@@ -140,7 +140,8 @@ func (d *Dialer) connect(ctx context.Context, waiting func(error)) (b Bus, stop 
 }
 
 func connectError(err error) error {
-	if _, malformed := errors.AsType[*url.Error](err); malformed {
+	_, malformed := errors.AsType[*url.Error](err)
+	if malformed {
 		// The cause quotes the address, which may hold a password.
 		return errors.New("--nats is not a URL such as nats://HOST:4222, or a list of them")
 	}

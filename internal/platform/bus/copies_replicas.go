@@ -94,7 +94,8 @@ func placeReader(ctx context.Context, b Bus, stream jetstream.Stream, from uint6
 		return nil, err
 	}
 	r := &replicaReader{bus: b, stream: stream.CachedInfo().Config.Name, consumer: consumer}
-	if cluster := consumer.CachedInfo().Cluster; cluster != nil {
+	cluster := consumer.CachedInfo().Cluster
+	if cluster != nil {
 		r.server = cluster.Leader
 	}
 	return r, nil
@@ -103,7 +104,12 @@ func placeReader(ctx context.Context, b Bus, stream jetstream.Stream, from uint6
 func (r *replicaReader) at(ctx context.Context, sequence uint64) (Message, bool, error) {
 	for !r.ended && r.ahead.Sequence < sequence {
 		if err := r.advance(ctx); err != nil {
-			return Message{}, false, fmt.Errorf("reading the stream %s from the NATS server %s: %w", r.stream, r.server, err)
+			return Message{}, false, fmt.Errorf(
+				"reading the stream %s from the NATS server %s: %w",
+				r.stream,
+				r.server,
+				err,
+			)
 		}
 	}
 	return r.ahead, r.ahead.Sequence == sequence, nil
@@ -112,7 +118,10 @@ func (r *replicaReader) at(ctx context.Context, sequence uint64) (Message, bool,
 // advance gets the next message, or finds that the copy has no more.
 func (r *replicaReader) advance(ctx context.Context) (err error) {
 	if r.messages == nil {
-		r.messages, err = r.consumer.Messages(jetstream.PullMaxMessages(16), jetstream.WithMessagesErrOnMissingHeartbeat(false))
+		r.messages, err = r.consumer.Messages(
+			jetstream.PullMaxMessages(16),
+			jetstream.WithMessagesErrOnMissingHeartbeat(false),
+		)
 		if err != nil {
 			return err
 		}
@@ -167,8 +176,8 @@ func (r *replicaReader) idle(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	cluster := stream.CachedInfo().Cluster
-	current := cluster != nil && (cluster.Leader == r.server ||
-		slices.ContainsFunc(cluster.Replicas, func(p *jetstream.PeerInfo) bool { return p.Name == r.server && p.Current }))
+	isCurrent := func(p *jetstream.PeerInfo) bool { return p.Name == r.server && p.Current }
+	current := cluster != nil && (cluster.Leader == r.server || slices.ContainsFunc(cluster.Replicas, isCurrent))
 	return current && info.NumWaiting > 0 && info.Delivered.Consumer == r.received, nil
 }
 

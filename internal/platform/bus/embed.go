@@ -31,7 +31,8 @@ func Embed(dir, listen string, log *slog.Logger) (s *server.Server, stop func(),
 		if err != nil {
 			return nil, nil, fmt.Errorf("the NATS address %q is not HOST:PORT", listen)
 		}
-		if options.Host = host; options.Port == 0 {
+		options.Host = host
+		if options.Port == 0 {
 			options.Port = server.RANDOM_PORT
 		}
 	}

@@ -71,7 +71,8 @@ func closed(err error) bool {
 // unreached reports whether a connection failed for want of a server, and not because one refused it or was not
 // trusted. A name that does not resolve counts: on Kubernetes, a pod has none until it runs.
 func unreached(err error) bool {
-	if network, ok := errors.AsType[*net.OpError](err); ok {
+	network, ok := errors.AsType[*net.OpError](err)
+	if ok {
 		const tlsAlert = "remote error"
 		return network.Op != tlsAlert
 	}

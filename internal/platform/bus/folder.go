@@ -32,7 +32,8 @@ func prepareFolder(dir string, log *slog.Logger) error {
 		}
 		if err := refuseDamage(stream); err != nil {
 			return fmt.Errorf(`%w: %w. Nothing was changed; run "scute salvage --data %s --to NEW-FOLDER", `+
-				"which keeps every intact entry, and name a backup after that to fill the holes", ErrDamagedFolder, err, dir)
+				"which keeps every intact entry, and name a backup after that to fill the holes",
+				ErrDamagedFolder, err, dir)
 		}
 	}
 	for _, stream := range streams {
@@ -95,7 +96,10 @@ func mend(stream natsfiles.Stream, keepIn string) (mended bool, err error) {
 		return true, stream.SetAside(keepIn)
 	}
 	// Another program's stream may be compressed, and would then look spoilt.
-	if !slices.ContainsFunc(config.Subjects, func(subject string) bool { return strings.HasPrefix(subject, "scute.") }) {
+	if !slices.ContainsFunc(
+		config.Subjects,
+		func(subject string) bool { return strings.HasPrefix(subject, "scute.") },
+	) {
 		return false, nil
 	}
 	return stream.Mend(keepIn)

@@ -34,7 +34,8 @@ func (b Bus) PublishMsg(
 	if b.watch == nil {
 		return b.JetStream.PublishMsg(ctx, msg, options...)
 	}
-	if _, bounded := ctx.Deadline(); !bounded {
+	_, bounded := ctx.Deadline()
+	if !bounded {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, ackPatience)
 		defer cancel()

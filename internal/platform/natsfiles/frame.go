@@ -70,11 +70,13 @@ func (b Block) Read() (pieces []Piece, err error) {
 func (b Block) nextFrame(data []byte, from int) int {
 	for at := from; at+emptyFrameSize <= len(data); at++ {
 		// Only a likely start is worth the checksum.
-		likely := bytes.HasPrefix(data[at+subjectAt:], subjectStart) || binary.LittleEndian.Uint32(data[at:]) == emptyFrameSize
+		likely := bytes.HasPrefix(data[at+subjectAt:], subjectStart) ||
+			binary.LittleEndian.Uint32(data[at:]) == emptyFrameSize
 		if !likely {
 			continue
 		}
-		if _, intact := b.frameAt(data[at:]); intact {
+		_, intact := b.frameAt(data[at:])
+		if intact {
 			return at
 		}
 	}

@@ -28,7 +28,10 @@ func stored(t *testing.T, config jetstream.StreamConfig) (dir string, block nats
 	require.NoError(t, err)
 	for i := range 3 {
 		subject := config.Subjects[0][:len(config.Subjects[0])-1] + "x"
-		_, err := b.PublishMsg(t.Context(), &nats.Msg{Subject: subject, Data: fmt.Append(nil, "message ", i+1), Header: nats.Header{"A": {"b"}}})
+		_, err := b.PublishMsg(
+			t.Context(),
+			&nats.Msg{Subject: subject, Data: fmt.Append(nil, "message ", i+1), Header: nats.Header{"A": {"b"}}},
+		)
 		require.NoError(t, err)
 	}
 	return dir, natstest.Blocks(t, dir, config.Name)[0]

@@ -88,7 +88,8 @@ func (s *Server) report(name string, fault error) {
 	} else {
 		r.faults[name] = text
 		log := s.Log.With("condition", name, "why", text)
-		if cause := errors.Unwrap(fault); cause != nil && !strings.Contains(text, cause.Error()) {
+		cause := errors.Unwrap(fault)
+		if cause != nil && !strings.Contains(text, cause.Error()) {
 			log = log.With("cause", cause)
 		}
 		log.Warn("not ready")
@@ -164,7 +165,8 @@ func (s *Server) awaitStart(ctx context.Context) error {
 		case <-ctx.Done():
 			return status.FromContextError(ctx.Err()).Err()
 		case <-time.After(startPatience):
-			if failures := s.readiness.failures(); failures != nil {
+			failures := s.readiness.failures()
+			if failures != nil {
 				return status.Error(codes.Unavailable, "the server is not ready: "+strings.Join(failures, "; "))
 			}
 		}

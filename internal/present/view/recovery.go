@@ -23,7 +23,10 @@ func Verified(p *term.Page, headline string, res *scutev1.VerifyResponse) {
 func chains(p *term.Page, all []*scutev1.ChainSummary) {
 	rows := [][]string{{"Region", "Epoch", ">Entries", ">Records", "Last hash"}}
 	for _, c := range all {
-		rows = append(rows, []string{c.GetRegion(), c.GetEpoch(), whole(c.GetEntries()), whole(c.GetRecords()), c.GetHash()})
+		rows = append(
+			rows,
+			[]string{c.GetRegion(), c.GetEpoch(), whole(c.GetEntries()), whole(c.GetRecords()), c.GetHash()},
+		)
 	}
 	p.Table(rows)
 }
@@ -61,7 +64,10 @@ func Recovered(p *term.Page, headline string, report *scutev1.RecoveryReport) {
 		Tokens(p, report.GetTokens()...)
 	}
 	if len(report.GetKeptTokens()) > 0 {
-		p.Headingf("Tokens that were already here, and stay as they are: %s.", strings.Join(report.GetKeptTokens(), ", "))
+		p.Headingf(
+			"Tokens that were already here, and stay as they are: %s.",
+			strings.Join(report.GetKeptTokens(), ", "),
+		)
 	}
 	openHoles(p, report.GetHoles())
 	Warnings(p, report.GetWarnings())
