@@ -159,16 +159,21 @@ func (s *State) sorted(f Filter, at position.Position) (all []*revision) {
 	return all
 }
 
-// History returns every revision of a record, lowest first. If it has been overruled they are in the order stored.
+// History returns every revision of a record, lowest first, or in the order stored if an amendment has upset that.
 func (s *State) History(key records.Key) []*scutev1.Revision {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	all := s.revisionsOf(s.history(key))
 	slices.Reverse(all)
-	if s.amendments.overruled[s.history(key)] {
+	if s.outOfOrder(s.history(key)) {
 		slices.SortFunc(all, s.storedBefore)
 	}
 	return s.describe(all)
+}
+
+// outOfOrder reports whether an amendment keeps a record's numbers from telling the order of its revisions.
+func (s *State) outOfOrder(history uint32) bool {
+	return s.amendments.overruled[history] || s.amendments.missed[history]
 }
 
 func (s *State) revisionsOf(history uint32) (all []*revision) {
@@ -222,9 +227,9 @@ func (s *State) Between(f Filter, from, to position.Position, n int) (latest []*
 }
 
 // previous returns the revision that another is best compared with: the next weaker,
-// or in a record that has been overruled, the strongest that was stored before it.
+// or in a record that is out of order, the strongest that was stored before it.
 func (s *State) previous(r *revision) *revision {
-	if !s.amendments.overruled[r.history] {
+	if !s.outOfOrder(r.history) {
 		return s.weaker(r)
 	}
 	before := s.strongest(r.history)

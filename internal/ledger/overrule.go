@@ -107,7 +107,7 @@ func (v view) overruledRevisions(current *revision) []*revision {
 	var strongest, latest *revision
 	for r := v.weaker(current); r != nil; r = v.weaker(r) {
 		switch {
-		case v.overrules(r) || !v.allows(r):
+		case v.amended(r) || !v.allows(r):
 		case strongest == nil:
 			strongest, latest = r, r
 		case v.storedBefore(latest, r) < 0:

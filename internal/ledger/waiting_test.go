@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/scute-project/scute/internal/domain/records"
 	"github.com/scute-project/scute/internal/files/recordtest"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -105,6 +106,10 @@ func TestARevisionThatAnAmendmentMadeIsNoResend(t *testing.T) {
 
 	k.undo(k.amend("kind: void", recordA))
 	assert.Contains(t, k.send("boat", voidOfA+", revision: 6"), "send revision 8")
+
+	k.amend("kind: void", recordA)
+	k.amend("kind: overrule", take("a", 0, 2))
+	assert.Equal(t, overruledAnswer, k.send("boat", voidOfA+", revision: 20"), "the source had sent no void before")
 }
 
 func TestARevisionBelowAVoidedLeapWaits(t *testing.T) {
@@ -118,6 +123,9 @@ func TestARevisionBelowAVoidedLeapWaits(t *testing.T) {
 		assert.Equal(t, overruledAnswer, k.send("boat", take("a", 2, 40)))
 		assert.EqualValues(t, 2, k.lastFormat())
 		assert.Equal(t, [2]uint32{1, 40}, k.standing())
+		history := k.History(records.Key{Source: "boats", ID: "a"})
+		assert.Equal(t, "take.count: 1 to 2", history[1].GetChange())
+		assert.True(t, history[3].GetWaiting(), "the history is in the order stored")
 		_, told := k.Dossier("turtles", nil).Fishery("nets").TakesSince(earlier)
 		assert.False(t, told, "its note is not a change of takes")
 		return k

@@ -118,6 +118,7 @@ type Entry struct {
 	Amendment *Amendment `protobuf:"bytes,15,opt,name=amendment,proto3" json:"amendment,omitempty"`
 	// One for each record, or none if all are 0. A revision of a higher term outranks those of a lower, whatever
 	// their numbers. An overruling starts an odd term, and a hand-back an even one, in which the source then writes.
+	// They are also given if a record is stored to wait behind a void, which gives the entry format 2.
 	Terms         []uint64 `protobuf:"varint,16,rep,packed,name=terms,proto3" json:"terms,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

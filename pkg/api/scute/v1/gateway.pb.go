@@ -1188,7 +1188,7 @@ func (x *GetHistoryRequest) GetId() string {
 
 type GetHistoryResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Lowest revision first. If the record has been overruled, in the order stored.
+	// Lowest revision first. In the order stored if the record has been overruled, or a void missed one of them.
 	Revisions     []*Revision        `protobuf:"bytes,1,rep,name=revisions,proto3" json:"revisions,omitempty"`
 	Redactions    []*RedactionNotice `protobuf:"bytes,2,rep,name=redactions,proto3" json:"redactions,omitempty"`
 	unknownFields protoimpl.UnknownFields
