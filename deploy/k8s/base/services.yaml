@@ -10,7 +10,7 @@ spec:
       initContainers:
         - name: tokens
           image: scute
-          # Neither a missing token nor a bad one may keep the gateway down.
+          # Neither a missing token nor a bad one may keep the gateway down. It waits for NATS, and logs why.
           args: [token, register, --keep-going]
           envFrom:
             - configMapRef: {name: scute}
