@@ -115,6 +115,7 @@ func (d *Dialer) connect(ctx context.Context, waiting func(error)) (b Bus, stop 
 		conn, err = nats.Connect(c.URL, options...)
 	}
 	stop = func() {
+		d.events.closing(conn)
 		conn.Close()
 		stopServer()
 	}
@@ -137,6 +138,19 @@ func (d *Dialer) connect(ctx context.Context, waiting func(error)) (b Bus, stop 
 		Tracer:    notrace.Tracer{},
 		Meter:     nometric.Meter{},
 	}, stop, nil
+}
+
+// whyClosed explains a connection that nats.go has given up, as it does once a server refuses its password twice.
+func whyClosed(conn *nats.Conn) error {
+	cause := conn.LastError()
+	switch {
+	case cause == nil:
+		return nats.ErrConnectionClosed
+	case errors.Is(cause, nats.ErrAuthorization):
+		return fmt.Errorf("%w: NATS no longer accepts the password; start again with the new one as --nats-password",
+			nats.ErrConnectionClosed)
+	}
+	return fmt.Errorf("%w: %w; see the log of the NATS server", nats.ErrConnectionClosed, cause)
 }
 
 func connectError(err error) error {

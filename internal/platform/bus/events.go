@@ -68,6 +68,13 @@ func (e *events) warned(*nats.Conn) {
 	e.log.Info("the NATS server is about to stop", "server", e.server)
 }
 
+// closing logs why a connection has ended already, if it has. A callback might not run before the process ends.
+func (e *events) closing(conn *nats.Conn) {
+	if conn != nil && conn.IsClosed() && conn.LastError() != nil {
+		e.log.Error("gave up on NATS", "cause", whyClosed(conn))
+	}
+}
+
 func (e *events) failed(cause error) {
 	kind := refused
 	if unreached(cause) {

@@ -72,6 +72,9 @@ func (b Bus) Join(ctx context.Context, stream jetstream.Stream, q Queue, handle 
 				err = b.consume(ctx, consumer, q, handle)
 			}
 		}
+		if closed(err) {
+			err = whyClosed(b.Conn())
+		}
 		return ended(ctx, err)
 	}
 	return func(ctx context.Context) error {
