@@ -22,12 +22,12 @@ func secretsCommand() *cobra.Command {
 
 func createSecretsCommand() *cobra.Command {
 	var plan secrets.Plan
-	var join bool
-	var only []string
+	var join, liveAuthority bool
 	cmd := &cobra.Command{
 		Use:   "create NAMESPACE...",
 		Short: "Print new certificates, passwords and tokens for the region in each namespace",
-		Long:  "Kubernetes refuses these Secrets in the place of any that exist, so a second run replaces nothing.",
+		Long: `Kubernetes refuses these Secrets in the place of any that exist, but creates those that are missing.
+So for a region that exists, name the one that you want with --only.`,
 		Example: `  scute secrets create scute | kubectl create -f -
   scute secrets create scute-east scute-west --hub scute-hub | kubectl create -f -`,
 	}
@@ -37,8 +37,11 @@ func createSecretsCommand() *cobra.Command {
 	f.StringVar(&plan.Hub, "hub", "", "link the regions to a new hub in this `NAMESPACE`")
 	f.StringSliceVar(&plan.HubHosts, "hub-host", nil, "a further DNS `NAME` or IP address for the hub's certificate")
 	f.BoolVar(&join, "join", false, "link the regions to the hub whose Secrets are on standard input, as JSON")
-	f.StringSliceVar(&only, "only", nil, "print only the Secret of this `NAME`; may be repeated")
+	f.StringSliceVar(&plan.Only, "only", nil, "print only the Secret of this `NAME`; may be repeated")
+	f.BoolVar(&liveAuthority, "live-authority", false,
+		"with --only, sign a certificate with the authority whose Secret is on standard input, as JSON")
 	cmd.MarkFlagsMutuallyExclusive("hub", "join")
+	cmd.MarkFlagsMutuallyExclusive("live-authority", "join")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		plan.Namespaces = args
 		if err := checkSecretsPlan(plan); err != nil {
@@ -53,15 +56,23 @@ func createSecretsCommand() *cobra.Command {
 				return errors.New(`--join: standard input has no Secrets; pipe in the hub's, as JSON`)
 			}
 		}
+		if liveAuthority {
+			if len(plan.Only) == 0 {
+				return errors.New("--live-authority replaces a lost certificate; name that with --only")
+			}
+			plan.LiveAuthorities, err = secrets.Read(cmd.InOrStdin())
+			if err != nil {
+				return err
+			}
+			if len(plan.LiveAuthorities) == 0 {
+				return errors.New("--live-authority: standard input has no Secrets; pipe in the authority's, as JSON")
+			}
+		}
 		all, err := secrets.Create(plan, time.Now())
 		if err != nil {
 			return err
 		}
-		chosen, err := chooseSecrets(all, only)
-		if err != nil {
-			return err
-		}
-		return secrets.Write(cmd.OutOrStdout(), chosen)
+		return secrets.Write(cmd.OutOrStdout(), all)
 	}
 	return cmd
 }
@@ -90,20 +101,9 @@ func checkSecretsPlan(plan secrets.Plan) error {
 	return nil
 }
 
-func chooseSecrets(all []secrets.Secret, only []string) ([]secrets.Secret, error) {
-	if len(only) == 0 {
-		return all, nil
-	}
-	for _, name := range only {
-		if !slices.ContainsFunc(all, func(s secrets.Secret) bool { return s.Metadata.Name == name }) {
-			return nil, fmt.Errorf("--only: there is no Secret %q among %v", name, all)
-		}
-	}
-	return slices.DeleteFunc(all, func(s secrets.Secret) bool { return !slices.Contains(only, s.Metadata.Name) }), nil
-}
-
 func renewSecretsCommand() *cobra.Command {
 	var add, drop bool
+	var hosts secrets.Hosts
 	cmd := &cobra.Command{
 		Use:   "renew",
 		Short: "Read live Secrets from standard input, and print them with new certificates",
@@ -115,7 +115,11 @@ with --new-authority, with no flag, and with --drop-old-authority.`,
 	}
 	cmd.Flags().BoolVar(&add, "new-authority", false, "only make a new authority, and trust it beside the old")
 	cmd.Flags().BoolVar(&drop, "drop-old-authority", false, "only end the trust in all but the newest authority")
-	cmd.MarkFlagsMutuallyExclusive("new-authority", "drop-old-authority")
+	cmd.Flags().StringSliceVar(&hosts.Region, "host", nil,
+		"add a DNS `NAME` or IP address to the regions' certificates")
+	cmd.Flags().StringSliceVar(&hosts.Hub, "hub-host", nil, "add a DNS `NAME` or IP address to the hub's certificate")
+	cmd.MarkFlagsMutuallyExclusive("new-authority", "drop-old-authority", "host")
+	cmd.MarkFlagsMutuallyExclusive("new-authority", "drop-old-authority", "hub-host")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		live, err := secrets.Read(cmd.InOrStdin())
 		if err != nil {
@@ -127,7 +131,7 @@ with --new-authority, with no flag, and with --drop-old-authority.`,
 		} else if drop {
 			step = secrets.DropAuthority
 		}
-		renewal, err := secrets.Renew(live, step, time.Now())
+		renewal, err := secrets.Renew(live, step, hosts, time.Now())
 		if err != nil {
 			return err
 		}

@@ -116,3 +116,12 @@ func (s Secret) keyPair() (keyPair, error) {
 	}
 	return keyPair{certificate: pair.Leaf, key: pair.PrivateKey}, nil
 }
+
+func (s Secret) isSignedBy(authority Secret) bool {
+	pair, err := s.keyPair()
+	if err != nil {
+		return false
+	}
+	signer, err := authority.keyPair()
+	return err == nil && pair.certificate.CheckSignatureFrom(signer.certificate) == nil
+}

@@ -3,6 +3,7 @@ package secrets
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -21,6 +22,9 @@ const (
 	linkPassword    = "link-password"
 )
 
+// authorityOf names the authority that signs each certificate.
+var authorityOf = map[string]string{natsTLS: regionAuthority, servicesTLS: regionAuthority, linkTLS: linkAuthority}
+
 // Plan says which Secrets to make.
 type Plan struct {
 	// Namespaces has one for each region.
@@ -35,6 +39,10 @@ type Plan struct {
 	HubHosts []string
 	// LiveHub has the Secrets of a hub that exists, which the regions are linked to.
 	LiveHub []Secret
+	// LiveAuthorities exist already, and sign in the place of new ones.
+	LiveAuthorities []Secret
+	// Only names the Secrets to keep. If it is empty, all are.
+	Only []string
 }
 
 // Create makes new Secrets.
@@ -52,7 +60,7 @@ func Create(plan Plan, now time.Time) ([]Secret, error) {
 	for _, namespace := range plan.Namespaces {
 		all = append(all, tokenSecrets(namespace)...)
 		if !plan.CertManager {
-			certificates, err := regionCertificates(namespace, plan.Hosts, now)
+			certificates, err := regionCertificates(namespace, plan, now)
 			if err != nil {
 				return nil, err
 			}
@@ -68,7 +76,34 @@ func Create(plan Plan, now time.Time) ([]Secret, error) {
 		// Pods wait for the password but not for the tokens, so it comes last.
 		all = append(all, passwordSecret(namespace, natsPassword, []byte(rand.Text())))
 	}
-	return all, nil
+	return plan.choose(all)
+}
+
+// choose keeps the Secrets that are asked for. A certificate among them goes to a region that exists,
+// whose pods trust no new authority.
+func (p Plan) choose(all []Secret) ([]Secret, error) {
+	if len(p.Only) == 0 {
+		return all, nil
+	}
+	for _, name := range p.Only {
+		if !slices.ContainsFunc(all, named(name)) {
+			return nil, fmt.Errorf("--only: there is no Secret %q among %v", name, all)
+		}
+	}
+	live := slices.Concat(p.LiveAuthorities, p.LiveHub)
+	var chosen []Secret
+	for _, secret := range all {
+		if !slices.Contains(p.Only, secret.Metadata.Name) {
+			continue
+		}
+		authority, isCertificate := authorityOf[secret.Metadata.Name]
+		if isCertificate && !slices.ContainsFunc(live, secret.isSignedBy) {
+			return nil, fmt.Errorf("--only: %s would come from a new authority, which no pod trusts; "+
+				"pipe in the Secret %s as JSON, and pass --live-authority", secret, authority)
+		}
+		chosen = append(chosen, secret)
+	}
+	return chosen, nil
 }
 
 func tokenSecrets(namespace string) []Secret {
@@ -86,23 +121,23 @@ func passwordSecret(namespace, name string, password []byte) Secret {
 	return newSecret(namespace, name, map[string][]byte{"password": password})
 }
 
-func regionCertificates(namespace string, hosts []string, now time.Time) ([]Secret, error) {
-	authority, err := authoritySecret(namespace, regionAuthority, now)
+func regionCertificates(namespace string, plan Plan, now time.Time) ([]Secret, error) {
+	authority, err := plan.authority(namespace, regionAuthority, now)
 	if err != nil {
 		return nil, err
 	}
-	servers := append([]string{"nats-0.nats", "nats-1.nats", "nats-2.nats"}, hosts...)
+	servers := append([]string{"nats-0.nats", "nats-1.nats", "nats-2.nats"}, plan.Hosts...)
 	nats, err := certificateSecret(namespace, natsTLS, servers, authority, now)
 	if err != nil {
 		return nil, err
 	}
-	names := append([]string{"gateway", "popmodel", "pva", "controlrule"}, hosts...)
+	names := append([]string{"gateway", "popmodel", "pva", "controlrule"}, plan.Hosts...)
 	services, err := certificateSecret(namespace, servicesTLS, names, authority, now)
 	return []Secret{authority, nats, services}, err
 }
 
 func hubSecrets(plan Plan, now time.Time) ([]Secret, error) {
-	authority, err := authoritySecret(plan.Hub, linkAuthority, now)
+	authority, err := plan.authority(plan.Hub, linkAuthority, now)
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +161,13 @@ func named(name string) func(Secret) bool {
 	return func(s Secret) bool { return s.Metadata.Name == name }
 }
 
-func authoritySecret(namespace, name string, now time.Time) (Secret, error) {
+// authority is the live one of a name, or else a new one.
+func (p Plan) authority(namespace, name string, now time.Time) (Secret, error) {
+	for _, live := range p.LiveAuthorities {
+		if live.Metadata.Namespace == namespace && live.Metadata.Name == name {
+			return live, nil
+		}
+	}
 	authority, err := newAuthority(name, now)
 	if err != nil {
 		return Secret{}, err

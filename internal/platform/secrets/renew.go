@@ -30,10 +30,21 @@ type Renewal struct {
 	Notes []string
 }
 
+// Hosts are names or addresses for [Reissue] to add to those that certificates have.
+type Hosts struct {
+	// Region is for the regions' own certificates.
+	Region []string
+	// Hub is for the hub's.
+	Hub []string
+}
+
 // Renew takes a step for each authority among the live Secrets. It leaves alone those that Scute did not make.
-func Renew(live []Secret, step Step, now time.Time) (Renewal, error) {
+func Renew(live []Secret, step Step, added Hosts, now time.Time) (Renewal, error) {
 	families, err := groupByAuthority(live)
 	if err != nil {
+		return Renewal{}, err
+	}
+	if err := added.check(families); err != nil {
 		return Renewal{}, err
 	}
 	var renewal Renewal
@@ -44,7 +55,7 @@ func Renew(live []Secret, step Step, now time.Time) (Renewal, error) {
 			note, err = f.addAuthority(now)
 			renewal.Changed = append(renewal.Changed, f.authority)
 		case Reissue:
-			note, err = f.reissue(now)
+			note, err = f.reissue(added, now)
 		case DropAuthority:
 			note, err = f.dropAuthority()
 		}
@@ -55,6 +66,35 @@ func Renew(live []Secret, step Step, now time.Time) (Renewal, error) {
 		renewal.Notes = append(renewal.Notes, fmt.Sprintf("%s: %s", f.authority, note))
 	}
 	return renewal, nil
+}
+
+// of lists the hosts to add to a certificate. A region's link gets none, so that it cannot pass for the hub.
+func (h Hosts) of(certificate Secret) []string {
+	if certificate.Metadata.Name != linkTLS {
+		return h.Region
+	}
+	pair, err := certificate.keyPair()
+	if err != nil || len(pair.hosts()) == 0 {
+		return nil
+	}
+	return h.Hub
+}
+
+func (h Hosts) changes(certificate Secret) bool { return len(h.of(certificate)) > 0 }
+
+// check refuses hosts that no certificate would get.
+func (h Hosts) check(families []*family) error {
+	var certificates []Secret
+	for _, f := range families {
+		certificates = append(certificates, f.certificates...)
+	}
+	if len(h.Region) > 0 && !slices.ContainsFunc(certificates, Hosts{Region: h.Region}.changes) {
+		return fmt.Errorf(`--host: the input has no %s or %s that "scute secrets create" made`, servicesTLS, natsTLS)
+	}
+	if len(h.Hub) > 0 && !slices.ContainsFunc(certificates, Hosts{Hub: h.Hub}.changes) {
+		return fmt.Errorf("--hub-host: the input lacks the hub's %s", linkTLS)
+	}
+	return nil
 }
 
 // family is an authority, and the certificates that it signs.
@@ -129,9 +169,12 @@ func (f *family) spreadTrust() (added bool) {
 	return added
 }
 
-func (f *family) reissue(now time.Time) (note string, err error) {
+func (f *family) reissue(added Hosts, now time.Time) (note string, err error) {
 	// A region in another cluster first hears of the hub's new authority here.
 	if f.spreadTrust() {
+		if slices.ContainsFunc(f.certificates, added.changes) {
+			return "", errors.New("not every pod trusts this authority yet; renew once before you add a host")
+		}
 		return trustNote, nil
 	}
 	for i, secret := range f.certificates {
@@ -139,7 +182,13 @@ func (f *family) reissue(now time.Time) (note string, err error) {
 		if err != nil {
 			return "", err
 		}
-		pair, err := f.signer.issue(secret.Metadata.Name, old.hosts(), now)
+		hosts := old.hosts()
+		for _, host := range added.of(secret) {
+			if !slices.Contains(hosts, host) {
+				hosts = append(hosts, host)
+			}
+		}
+		pair, err := f.signer.issue(secret.Metadata.Name, hosts, now)
 		if err != nil {
 			return "", err
 		}

@@ -44,7 +44,7 @@ func (s store) with(changed []Secret) store {
 func (s store) all() []Secret { return slices.Collect(maps.Values(s)) }
 
 func (s store) renewed(t *testing.T, step Step, now time.Time) store {
-	renewal, err := Renew(s.all(), step, now)
+	renewal, err := Renew(s.all(), step, Hosts{}, now)
 	require.NoError(t, err)
 	return s.with(renewal.Changed)
 }
@@ -130,15 +130,71 @@ func TestNoStepToANewAuthorityBreaksALink(t *testing.T) {
 
 func TestARegionInAnotherClusterTrustsTheNewAuthorityBeforeItUsesIt(t *testing.T) {
 	old := linked(t)
-	hub, err := Renew([]Secret{old["middle/link-ca"], old["middle/link-tls"]}, AddAuthority, start)
+	hub, err := Renew([]Secret{old["middle/link-ca"], old["middle/link-tls"]}, AddAuthority, Hosts{}, start)
 	require.NoError(t, err)
 	authority := old.with(hub.Changed)["middle/link-ca"]
 
-	east, err := Renew([]Secret{authority, old["east/link-tls"]}, Reissue, start)
+	east, err := Renew([]Secret{authority, old["east/link-tls"]}, Reissue, Hosts{}, start)
 	require.NoError(t, err)
 	require.Len(t, east.Changed, 1)
 	assert.Equal(t, old["east/link-tls"].Data[certificateKey], east.Changed[0].Data[certificateKey])
 	assert.Contains(t, string(east.Changed[0].Data[trustedKey]), string(authority.Data[certificateKey]))
+}
+
+func TestALostCertificateComesOnlyFromItsLiveAuthority(t *testing.T) {
+	old := linked(t)
+	for _, name := range []string{natsTLS, servicesTLS, linkTLS} {
+		plan := Plan{
+			Namespaces: []string{"east", "west"},
+			Hosts:      []string{"scute.example.org"},
+			Hub:        "middle",
+			HubHosts:   []string{"192.0.2.1"},
+			Only:       []string{name, authorityOf[name]},
+		}
+		_, err := Create(plan, start)
+		assert.ErrorContains(t, err, "which no pod trusts", name)
+
+		plan.Only = []string{name}
+		plan.LiveAuthorities = []Secret{old["east/scute-ca"]}
+		_, err = Create(plan, start)
+		assert.ErrorContains(t, err, "which no pod trusts", name)
+
+		plan.LiveAuthorities = old.all()
+		assertLinksWork(t, old, old.with(create(t, plan).all()), start)
+	}
+	joined := create(t, Plan{Namespaces: []string{"east"}, LiveHub: old.all(), Only: []string{linkTLS}})
+	assertLinksWork(t, old, old.with(joined.all()), start)
+}
+
+func TestALostAuthorityIsReplacedWithoutBreakingALink(t *testing.T) {
+	authority := create(t, Plan{Namespaces: []string{"east"}, Only: []string{regionAuthority}})
+	before := linked(t).with(authority.all())
+	for _, step := range []Step{Reissue, Reissue, DropAuthority} {
+		after := before.renewed(t, step, start)
+		assertLinksWork(t, before, after, start)
+		before = after
+	}
+}
+
+func TestRenewalAddsHosts(t *testing.T) {
+	old := linked(t)
+	added := Hosts{Region: []string{"new.example.org"}, Hub: []string{"hub.example.org"}}
+	renewal, err := Renew(old.all(), Reissue, added, start)
+	require.NoError(t, err)
+	renewed := old.with(renewal.Changed)
+	assertLinksWork(t, old, renewed, start)
+	assert.True(t, accepts(t, old["east/scute-tls"], renewed["east/scute-tls"], "new.example.org", start))
+	assert.True(t, accepts(t, old["east/link-tls"], renewed["middle/link-tls"], "hub.example.org", start))
+	assert.False(t, accepts(t, old["east/link-tls"], renewed["west/link-tls"], "hub.example.org", start))
+
+	for want, live := range map[string][]Secret{
+		"--host: the input has no":    {old["middle/link-ca"], old["middle/link-tls"]},
+		"--hub-host: the input lacks": {old["east/scute-ca"], old["east/scute-tls"]},
+		"before you add a host":       old.with([]Secret{linked(t)["east/scute-ca"]}).all(),
+	} {
+		_, err := Renew(live, Reissue, added, start)
+		assert.ErrorContains(t, err, want)
+	}
 }
 
 func TestRenewalRefuses(t *testing.T) {
@@ -155,7 +211,7 @@ func TestRenewalRefuses(t *testing.T) {
 		"0 authorities for east/nats-tls": {[]Secret{s["west/scute-ca"], s["east/nats-tls"]}, Reissue, 0},
 		"has no certificate that":         {[]Secret{s["east/scute-ca"], foreign}, Reissue, 0},
 	} {
-		_, err := Renew(try.live, try.step, start.AddDate(try.years, 0, 0))
+		_, err := Renew(try.live, try.step, Hosts{}, start.AddDate(try.years, 0, 0))
 		assert.ErrorContains(t, err, want)
 	}
 }
