@@ -211,6 +211,13 @@ func TestAnAlertNamesItsSubjectWhenTheTargetTakesItsLabel(t *testing.T) {
 `)
 }
 
+func TestAlertsOutlastGapsAndIgnoreWhatIsGoneOrForeign(t *testing.T) {
+	t.Parallel()
+	const cases = "testdata/alerts.yaml"
+	out, err := exec.CommandContext(bounded(t), program(t, "promtool"), "test", "rules", cases).CombinedOutput()
+	assert.NoError(t, err, "%s", out)
+}
+
 // inRules lists what a pattern's group matches in the rules.
 func inRules(t *testing.T, pattern string) (found []string) {
 	rules, err := os.ReadFile(alertRules)

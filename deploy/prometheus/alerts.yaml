@@ -33,10 +33,12 @@ groups:
         annotations: {summary: "{{ or $labels.pod $labels.instance }} is not ready; its /readyz says why"}
       - alert: PodNotReady
         # This also covers NATS, the hub, and a service that does not run at all.
+        # A pod that has ended, such as an evicted one, stays listed after another has taken its place.
         expr: >
           kube_pod_status_ready{
             condition="true", namespace=~"scute.*", pod=~"(gateway|popmodel|pva|controlrule|nats|hub)-.+"
           } == 0
+          unless on (cluster, namespace, pod) kube_pod_status_phase{phase=~"Failed|Succeeded"} == 1
         for: 10m
         annotations: {summary: "{{ $labels.pod }} is not ready"}
       - alert: RegionStale
@@ -78,15 +80,20 @@ groups:
         expr: max without (instance, pod) (time() - (scute_last_backup_timestamp_seconds > 0) > 36 * 3600)
         annotations: {summary: The last backup is over 36 hours old}
       - alert: NeverBackedUp
-        expr: max without (instance, pod) (scute_last_backup_timestamp_seconds == 0)
-        for: 26h
+        # The region was there 26 hours ago, and has shown none since. A "for" would start again at each gap.
+        expr: >
+          max without (instance, pod) (scute_last_backup_timestamp_seconds == 0)
+          and max without (instance, pod) (last_over_time(scute_last_backup_timestamp_seconds[1d] offset 26h))
+          unless max without (instance, pod) (max_over_time(scute_last_backup_timestamp_seconds[26h]) > 0)
         annotations: {summary: The region has never been backed up}
       - alert: VerifyOld
         expr: max without (instance, pod) (time() - (scute_last_verify_timestamp_seconds > 0) > 36 * 3600)
         annotations: {summary: The stored data was last verified over 36 hours ago}
       - alert: NeverVerified
-        expr: max without (instance, pod) (scute_last_verify_timestamp_seconds == 0)
-        for: 26h
+        expr: >
+          max without (instance, pod) (scute_last_verify_timestamp_seconds == 0)
+          and max without (instance, pod) (last_over_time(scute_last_verify_timestamp_seconds[1d] offset 26h))
+          unless max without (instance, pod) (max_over_time(scute_last_verify_timestamp_seconds[26h]) > 0)
         annotations: {summary: The stored data has never been verified}
       - alert: StorageFilling
         expr: max without (instance, pod) (scute_storage_used_bytes / (scute_storage_limit_bytes > 0) > 0.8)
@@ -95,9 +102,19 @@ groups:
       - alert: VolumeFilling
         # NATS refuses writes at 75% of its disk.
         # The backups' claim is measured only while a job runs, so the last day's figure stands.
+        # The nodes are merged first, so that a claim's newest figure ends the one from a node that it has left.
+        # A namespace counts if it is named for Scute, or has a gateway.
         expr: >
-          max by (cluster, namespace, persistentvolumeclaim) (
-            last_over_time(kubelet_volume_stats_used_bytes{persistentvolumeclaim=~"data-nats-.+|scute-backups"}[25h])
-            / last_over_time(kubelet_volume_stats_capacity_bytes[25h])
+          last_over_time(
+            max by (cluster, namespace, persistentvolumeclaim) (
+              last_over_time(kubelet_volume_stats_used_bytes{persistentvolumeclaim=~"data-nats-.+|scute-backups"}[5m])
+              / last_over_time(
+                kubelet_volume_stats_capacity_bytes{persistentvolumeclaim=~"data-nats-.+|scute-backups"}[5m]
+              )
+            )[25h:5m]
           ) > 0.6
+          and on (cluster, namespace) (
+            last_over_time(kubelet_volume_stats_used_bytes{namespace=~"scute.*"}[25h])
+            or last_over_time(scute_service_up[7d])
+          )
         annotations: {summary: "{{ $labels.persistentvolumeclaim }} is {{ $value | humanizePercentage }} full"}
