@@ -24,6 +24,8 @@ type operator struct {
 	dir string
 	// stored is the backup that stands for the manual's example.
 	stored string
+	// forwarded has the pod's address that stands for each local one of "kubectl port-forward".
+	forwarded map[string]string
 }
 
 const exampleBackup = "local-20260105T020000Z.scute"
@@ -32,12 +34,34 @@ func (o *operator) follow(titles ...string) (output string) {
 	for _, title := range titles {
 		for line := range strings.Lines(commandsOf(o.t, title)) {
 			o.t.Log("$", strings.TrimSpace(line))
+			if strings.HasPrefix(line, "scute ") {
+				output += o.runLocally(strings.Fields(line)[1:])
+				continue
+			}
+			line, keepsFiles := strings.CutPrefix(line, "(set -C; ")
+			require.Equal(o.t, strings.Contains(line, " > "), keepsFiles, "no redirect may empty a backup: %s", line)
+			line = strings.TrimSuffix(line, ")\n")
 			command, found := strings.CutPrefix(line, "kubectl -n "+o.namespace+" ")
 			require.True(o.t, found, line)
 			output += o.kubectl(strings.Fields(strings.ReplaceAll(command, exampleBackup, o.stored)))
 		}
 	}
 	return output
+}
+
+// runLocally runs scute on the operator's machine, with what the section "Connect" leaves there.
+func (o *operator) runLocally(args []string) (output string) {
+	authority := o.secretValue(o.namespace, "scute-tls", "ca.crt")
+	require.NoError(o.t, os.WriteFile(filepath.Join(o.dir, "ca.crt"), []byte(authority), 0o600))
+	server := slices.Index(args, "--server") + 1
+	require.Contains(o.t, o.forwarded, args[server])
+	args[server] = o.forwarded[args[server]]
+	cmd := exec.CommandContext(bounded(o.t), scute, args...)
+	cmd.Dir = o.dir
+	cmd.Env = []string{"SCUTE_TOKEN=" + o.admin(o.namespace)}
+	out, err := cmd.CombinedOutput()
+	require.NoError(o.t, err, "%s", out)
+	return string(out)
 }
 
 func (o *operator) kubectl(words []string) (output string) {
@@ -52,6 +76,9 @@ func (o *operator) kubectl(words []string) (output string) {
 		for _, name := range rest[:slices.Index(rest, "--replicas")] {
 			o.scale(name, replicas)
 		}
+	case verb == "port-forward deployment/gateway":
+		local, remote, _ := strings.Cut(rest[0], ":")
+		o.forwarded = map[string]string{"127.0.0.1:" + local: o.find(o.namespace, "gateway")[0].ports[remote]}
 	case verb == "rollout status":
 		o.awaitReady(o.find(o.namespace, filepath.Base(last))...)
 	case verb == "rollout restart":
@@ -156,6 +183,7 @@ func (o *operator) exec(words []string) (output string) {
 	}
 	require.NoError(o.t, cmd.Run(), "%s", &stderr)
 	if redirect == ">" {
+		require.NoFileExists(o.t, file)
 		require.NoError(o.t, os.WriteFile(file, stdout.Bytes(), 0o600))
 		return stderr.String()
 	}

@@ -47,10 +47,22 @@ func operateOneRegion(t *testing.T) {
 	}
 	require.Equal(t, first, k.secretData())
 
+	t.Log("but it creates one that is missing, as the manual warns")
+	k.run("kubectl -n scute delete secret admin-token")
+	_, err := k.try("scute secrets create scute | kubectl create -f -")
+	assert.ErrorContains(t, err, "AlreadyExists")
+	assert.Equal(t, []string{"admin-token"}, changed(first, k.secretData()))
+	first = k.secretData()
+
 	t.Log("upkeep changes only the Secrets that it should")
 	k.follow("Replace a token", "Renew the certificates")
 	assert.ElementsMatch(t, []string{"admin-token", "nats-tls", "scute-tls"}, changed(first, k.secretData()))
 	renewed := k.secretData()
+	k.follow("Replace a lost certificate")
+	assert.Equal(t, []string{"scute-tls"}, changed(renewed, k.secretData()))
+	k.follow("Add a host name")
+	assert.ElementsMatch(t, []string{"nats-tls", "scute-tls"}, changed(renewed, k.secretData()))
+	renewed = k.secretData()
 	k.follow("Replace the authority")
 	assert.ElementsMatch(t, []string{"scute-ca", "nats-tls", "scute-tls"}, changed(renewed, k.secretData()))
 
@@ -62,10 +74,10 @@ func operateOneRegion(t *testing.T) {
 	t.Log("a restore wipes NATS, keeps the backups, and ends with the region as it was")
 	claims = k.claimIDs()
 	k.write("identity.txt", "a key")
-	k.follow("1. Stop the region")
+	k.follow("2. Stop the region")
 	k.awaitPods("scute", map[string]int{"gateway": 0, "recovery": 1})
 	k.requireReferences(k.secretKeys())
-	k.follow("3. Wipe NATS", "4. Or restore an encrypted backup", "5. Start the region again")
+	k.follow("4. Wipe NATS", "5. Or restore an encrypted backup", "6. Start the region again")
 	k.awaitClaims(claims, "data-nats-0", "data-nats-1", "data-nats-2")
 	k.run("kubectl diff -k deploy/k8s/overlays/one-region")
 }
@@ -132,10 +144,11 @@ func upgradeFromTheRelease(t *testing.T) {
 		tar -xzf %q -C old
 		kubectl apply -k old/deploy/k8s/overlays/one-region
 		kubectl apply -k old/deploy/k8s/overlays/two-regions
-		theirs=nats-tls,scute-tls,nats-password,reassess-token
-		scute secrets create scute --only $theirs | kubectl create -f -
-		scute secrets create scute-east scute-west --hub scute-hub --only $theirs,link-tls,link-password |
-		  kubectl create -f -`, released))
+		scute secrets create scute | kubectl create -f -
+		scute secrets create scute-east scute-west --hub scute-hub | kubectl create -f -
+		for newer in admin-token metrics-token scute-ca link-ca; do
+		  kubectl delete secrets -A --field-selector metadata.name=$newer
+		done`, released))
 	k.awaitPods("scute", map[string]int{"nats": 3, "gateway": 2})
 	claims := k.claimIDs()
 

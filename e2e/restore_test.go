@@ -57,14 +57,46 @@ func TestARegionIsRestoredByTheKubernetesManual(t *testing.T) {
 	require.Eventually(t, func() bool { return o.runOnce("scute", "verify").wait() == 0 }, patience, 25*poll)
 
 	t.Log("salvage saves what no backup has")
-	o.follow("1. Stop the region", "2. Salvage what is intact", "3. Wipe NATS")
-	o.follow("4. Restore from your own machine", "5. Start the region again")
+	o.follow("2. Stop the region", "3. Salvage what is intact", "4. Wipe NATS")
+	o.follow("5. Restore from your own machine", "6. Start the region again")
 	assert.Equal(t, []string{"a", "b", "c"}, o.takes(token))
 
 	t.Log("the claim has the scheduled backup")
-	o.follow("1. Stop the region", "3. Wipe NATS", "4. Or restore from the claim", "5. Start the region again")
+	o.follow("2. Stop the region", "4. Wipe NATS", "5. Or restore from the claim", "6. Start the region again")
 	assert.Equal(t, []string{"a"}, o.takes(token))
+
+	t.Log("a gateway still has what all three servers have lost")
+	require.NoError(t, os.Remove(filepath.Join(o.dir, "rescued.scute")))
+	older := map[string]string{}
+	o.whileNATSIsDown(func(claim string) {
+		older[claim] = t.TempDir()
+		require.NoError(t, os.CopyFS(older[claim], os.DirFS(o.claims[claim])))
+	})
+	o.awaitReady(o.find("scute", "gateway")...)
 	record("d")
+	o.whileNATSIsDown(func(claim string) { o.claims[claim] = older[claim] })
+	o.follow("1. Back up through a gateway", "2. Stop the region", "4. Wipe NATS")
+	o.follow("5. Restore from your own machine", "6. Start the region again")
+	assert.Equal(t, []string{"a", "d"}, o.takes(token))
+	o.requireIntact("monday.scute")
+}
+
+// whileNATSIsDown stops all three servers, does something to the claim of each, and starts them again.
+func (o *operator) whileNATSIsDown(change func(claim string)) {
+	servers := o.find(o.namespace, "nats")
+	o.terminate(servers...)
+	for _, p := range servers {
+		change(o.namespace + "/data-" + p.name)
+		o.run(p)
+	}
+	o.awaitReady(servers...)
+	// The services may be yet to dial again.
+	require.Eventually(o.t, func() bool {
+		gateway := o.find(o.namespace, "gateway")[0]
+		admin := scutev1.NewAdminServiceClient(o.connect(gateway, o.tls, o.admin(o.namespace)))
+		_, err := admin.ListTokens(bounded(o.t), &scutev1.ListTokensRequest{})
+		return err == nil
+	}, patience, 25*poll)
 }
 
 func (o *operator) requireIntact(file string) {
@@ -93,7 +125,7 @@ func TestANewClusterTakesOverFromAnEncryptedBackup(t *testing.T) {
 	o.cluster = startCluster(t, "one-region")
 	o.claims["scute/scute-backups"] = backups
 
-	report := o.follow("1. Stop the region", "4. Or restore an encrypted backup", "5. Start the region again")
+	report := o.follow("2. Stop the region", "5. Or restore an encrypted backup", "6. Start the region again")
 	assert.Contains(t, report, strings.Split(oldToken, ".")[1], "the tokens that are back")
 	assert.Equal(t, []string{"a"}, o.takes(o.admin("scute")))
 	assert.Equal(t, []string{"a"}, o.takes(oldToken))
