@@ -187,6 +187,7 @@ func TestALostTakeIsNoAllClearUntilItsHoleIsSettled(t *testing.T) {
 		assert.EqualValues(t, 2, holes[0].GetEntries().GetLast())
 		assert.Equal(t, insufficient, w.turtles().GetLevel())
 		assert.Contains(t, w.turtles().GetReason(), holes[0].GetId())
+		assert.NotContains(t, w.status().String(), "LEVEL_WITHIN_LIMITS", "nor is any rule or year")
 		assert.Equal(t, []string{"ledger_hole"}, noteCodes(w.status().GetNotes()))
 		assert.Equal(t, "turtles: insufficient data (was exceeded)", next(t, r.accepted).GetText())
 		_, err = w.assessments().Reassess(w.ctx(), &scutev1.ReassessRequest{Name: "during"})

@@ -3,7 +3,6 @@ package gateway
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"google.golang.org/grpc/codes"
@@ -73,21 +72,13 @@ func (s *Server) findHole(id string) (*scutev1.Hole, error) {
 func (s *Server) openHoles(at position.Position) (notes figure.Notes) {
 	for _, hole := range s.ledger.Holes(at) {
 		if hole.GetSettlement() == nil {
-			notes.Gapf("ledger_hole", "The ledger has the hole %s, which is not settled. It held %s. "+
+			notes.Gapf(outlook.HoleCode, "The ledger has the hole %s, which is not settled. It held %s. "+
 				`Have that time's records sent again, and its voids, overrulings and redactions made again. `+
 				`Then an admin runs "scute holes settle".`,
 				hole.GetId(), figure.Hole(hole))
 		}
 	}
 	return notes
-}
-
-// markHoles rules out an all-clear. Nobody knows what a hole held, so it bears on every stock.
-func markHoles(stock *scutev1.StockStatus, holes figure.Notes) {
-	if len(holes) > 0 {
-		stock.Notes = slices.Concat(holes, stock.GetNotes())
-		outlook.RuleOutAllClear(stock, holes[0])
-	}
 }
 
 // allowForHoles keeps the loss of a take from being told as good news.

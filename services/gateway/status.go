@@ -151,7 +151,7 @@ func (s *Server) overview(q query, fisheries []*scutev1.Fishery, stocks []*scute
 	holes := s.openHoles(q.at)
 	for _, stock := range stocks {
 		s.markStale(stock, q.at, q.regions)
-		markHoles(stock, holes)
+		outlook.MarkHoles(stock, holes)
 	}
 	slices.SortStableFunc(stocks, outlook.WorstFirst)
 	status := &scutev1.Status{Regions: q.regions, Notes: holes}

@@ -29,7 +29,7 @@ func WorstFirst(a, b *scutev1.StockStatus) int {
 // Outdated returns the gaps that say that a status may not have all of the stock's records in it.
 func Outdated(stock *scutev1.StockStatus) figure.Notes {
 	return slices.DeleteFunc(figure.Notes(stock.GetNotes()).Gaps(), func(gap *scutev1.Note) bool {
-		return !slices.Contains([]string{"behind", "stale_region", "ledger_hole"}, gap.GetCode())
+		return !slices.Contains([]string{"behind", "stale_region", HoleCode}, gap.GetCode())
 	})
 }
 
@@ -40,7 +40,7 @@ func RuleOutAllClear(stock *scutev1.StockStatus, gap *scutev1.Note) {
 	}
 	stock.Level = scutev1.Level_LEVEL_INSUFFICIENT_DATA
 	lack := "may be out of date"
-	if gap.GetCode() == "ledger_hole" {
+	if gap.GetCode() == HoleCode {
 		lack = "may lack records"
 	}
 	stock.Reason = fmt.Sprintf("This status %s, which rules out an all-clear%s", lack, figure.Aside(figure.Notes{gap}))
