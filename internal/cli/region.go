@@ -30,6 +30,7 @@ func regionFlags(cmd *cobra.Command) *region {
 }
 
 func (r *region) reach(direct func(bus.Bus) error, remote func(scutev1.AdminServiceClient) error) error {
+	preferTyped(r.cmd, &r.bus)
 	if r.bus.Data == "" && r.bus.URL == "" {
 		return withGateway(r.cmd, func(g gatewayClient) error { return remote(scutev1.NewAdminServiceClient(g.conn)) })
 	}
@@ -43,6 +44,7 @@ func (r *region) reach(direct func(bus.Bus) error, remote func(scutev1.AdminServ
 
 // reachLedger is reach for a command that must find a ledger there.
 func (r *region) reachLedger(direct func(bus.Bus) error, remote func(scutev1.AdminServiceClient) error) error {
+	preferTyped(r.cmd, &r.bus)
 	if _, err := os.Stat(filepath.Join(r.bus.Data, "jetstream")); r.bus.Data != "" && r.bus.URL == "" && err != nil {
 		return fmt.Errorf("--data: there is no ledger in %s", r.bus.Data)
 	}

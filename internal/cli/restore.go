@@ -62,8 +62,8 @@ func (f *backupFinder) find(args []string) (files []*backup.File, err error) {
 }
 
 func (f *backupFinder) findOne(arg string, identities []age.Identity) (*backup.File, error) {
+	// A backup is checked whole before any of it is used, and a temporary file would leave its records on disk.
 	if arg == standardStream {
-		// A backup is checked whole before any of it is used, and a temporary file would leave its records on disk.
 		data, err := io.ReadAll(f.cmd.InOrStdin())
 		if err == nil && len(data) == 0 {
 			err = errors.New("standard input is empty; with kubectl, pass -i")
@@ -71,8 +71,12 @@ func (f *backupFinder) findOne(arg string, identities []age.Identity) (*backup.F
 		return backup.InMemory("standard input", data, identities...), err
 	}
 	info, err := os.Stat(arg)
-	if err != nil || !info.IsDir() {
+	switch {
+	case err != nil || info.Mode().IsRegular():
 		return backup.OnDisk(arg, identities...), nil //nolint:nilerr // reading the file gives the error
+	case !info.IsDir(): // a pipe can be read only once
+		data, err := os.ReadFile(arg)
+		return backup.InMemory(arg, data, identities...), err
 	}
 	newest, err := backup.Newest(arg)
 	if err == nil {
@@ -118,7 +122,12 @@ A peer's backup holds this region's entries too: name it second, to get back tho
 		if err != nil {
 			return err
 		}
+		preferTyped(cmd, &c)
 		c.Region = cmp.Or(c.Region, set.Region())
+		if c.Region != set.Region() && !typed(cmd, "region") {
+			return fmt.Errorf("the backup is of the region %q, and SCUTE_REGION is %q; correct that setting, "+
+				"or pass --region if this is a peer's backup", set.Region(), c.Region)
+		}
 		report, err := restore(cmd.Context(), set, c, cmd.ErrOrStderr())
 		if err != nil {
 			return err

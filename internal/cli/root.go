@@ -19,6 +19,7 @@ import (
 	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/platform/version"
 	"github.com/scute-project/scute/internal/present/term"
 )
@@ -75,12 +76,32 @@ Every flag also reads from the environment: --running-sum from SCUTE_RUNNING_SUM
 	return cmd
 }
 
+// fromEnvironment annotates a flag whose value came from there.
+const fromEnvironment = "scute-environment"
+
+// typed reports whether a flag was on the command line. In a pod, the environment sets many that nobody chose.
+func typed(cmd *cobra.Command, flag string) bool {
+	f := cmd.Flags().Lookup(flag)
+	return f != nil && f.Changed && f.Annotations[fromEnvironment] == nil
+}
+
+// preferTyped drops the places to find a ledger that only the environment names, if another was typed.
+func preferTyped(cmd *cobra.Command, c *bus.Config) {
+	if !typed(cmd, "nats") && (typed(cmd, "server") || typed(cmd, "data")) {
+		c.URL = ""
+	}
+	if !typed(cmd, "data") && typed(cmd, "server") {
+		c.Data = ""
+	}
+}
+
 // readEnvironment fills the flags that the command line left out.
 func readEnvironment(flags *pflag.FlagSet) error {
 	var errs []error
 	flags.VisitAll(func(f *pflag.Flag) {
 		name := "SCUTE_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
 		if value := os.Getenv(name); value != "" && !f.Changed {
+			_ = flags.SetAnnotation(f.Name, fromEnvironment, []string{name}) // the flag exists
 			if err := flags.Set(f.Name, value); err != nil {
 				errs = append(errs, fmt.Errorf("%s: %w", name, err))
 			}

@@ -53,7 +53,7 @@ func SaveInFolder(dir string, source Source, recipients []age.Recipient, now tim
 	if len(recipients) > 0 {
 		ending += ".age"
 	}
-	return save(dir, folderPrefix, source, recipients, func(saved Saved) string {
+	saved, err := save(dir, folderPrefix, source, recipients, func(saved Saved) string {
 		region := saved.Region
 		if saved.empty() {
 			ending = ".empty" + ending
@@ -63,6 +63,10 @@ func SaveInFolder(dir string, source Source, recipients []age.Recipient, now tim
 		}
 		return filepath.Join(dir, region+"-"+now.UTC().Format(stampLayout)+ending)
 	})
+	if err == nil && !saved.empty() {
+		_, err = sameLedgerSince(saved)
+	}
+	return saved, err
 }
 
 // Prune removes a region's backups from the folder of a new one, but for that one and the newest others,
@@ -77,7 +81,13 @@ func Prune(latest Saved, keep int, now time.Time) (removed []string, err error) 
 	if err != nil {
 		return nil, err
 	}
-	others := slices.DeleteFunc(all, func(d dated) bool { return d.region != latest.Region || d.path == latest.Path })
+	since, err := sameLedgerSince(latest)
+	if err != nil {
+		return nil, err
+	}
+	others := slices.DeleteFunc(all, func(d dated) bool {
+		return d.region != latest.Region || d.path == latest.Path || d.stamp < since
+	})
 	for _, old := range others[min(keep-1, len(others)):] {
 		removed = append(removed, old.path)
 	}
@@ -98,6 +108,27 @@ func Prune(latest Saved, keep int, now time.Time) (removed []string, err error) 
 		}
 	}
 	return removed, nil
+}
+
+// sameLedgerSince returns the time of the first backup in a folder that is of the same ledger as a new one.
+// A region that lost its data and began again has another, and must not remove the backups of the first.
+// Those may be encrypted, so a file beside them has the ledger's first epoch, and that time.
+func sameLedgerSince(latest Saved) (stamp string, err error) {
+	name := datedName.FindStringSubmatch(filepath.Base(latest.Path))
+	path := filepath.Join(filepath.Dir(latest.Path), "."+name[1]+".ledger")
+	text, _ := os.ReadFile(path) // without it, no earlier backup is known to be of this ledger
+	known, stamp, found := strings.Cut(strings.TrimSpace(string(text)), " ")
+	var own []string
+	for _, chain := range latest.GetChains() {
+		if chain.GetRegion() == latest.Region {
+			own = append(own, chain.GetEpoch())
+		}
+	}
+	if found && slices.Contains(own, known) {
+		return stamp, nil
+	}
+	stamp = name[2]
+	return stamp, os.WriteFile(path, []byte(own[0]+" "+stamp+"\n"), 0o600)
 }
 
 // Newest returns the path of the latest backup in a folder that has those of one region.

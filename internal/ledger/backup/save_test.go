@@ -20,13 +20,17 @@ import (
 
 var noon = time.Date(2025, 6, 1, 12, 0, 0, 0, time.UTC)
 
-// source writes a backup of a region that has some entries.
+// source writes a backup of a region that has some entries, which are the same at each call.
 func source(region string, entries int, warnings ...string) Source {
+	var all [][]byte
+	for range entries {
+		data, _ := ledger.NewEpoch(&scutev1.Entry{}, region, noon) // an empty entry can be sealed
+		all = append(all, data)
+	}
 	return func(w io.Writer) error {
 		writer, err := NewWriter(w, region, noon)
-		for range entries {
-			data, sealErr := ledger.NewEpoch(&scutev1.Entry{}, region, noon)
-			err = errors.Join(err, sealErr, writer.Put(EntrySubject, data))
+		for _, data := range all {
+			err = errors.Join(err, writer.Put(EntrySubject, data))
 		}
 		return errors.Join(err, writer.Finish(warnings))
 	}
@@ -97,15 +101,21 @@ func TestAFolderKeepsItsNewestSoundBackups(t *testing.T) {
 		}
 		return names
 	}
-	assert.Empty(t, nightly(source("east", 1)))
-	assert.Empty(t, nightly(source("east", 1)))
-	assert.Equal(t, []string{"east-20250602T120000Z.scute"}, nightly(source("east", 1)))
+	east := source("east", 1)
+	assert.Empty(t, nightly(east))
+	assert.Empty(t, nightly(east))
+	assert.Equal(t, []string{"east-20250602T120000Z.scute"}, nightly(east))
 
 	assert.Empty(t, nightly(source("east", 0)), "a region that has lost its ledger removes nothing")
 	newest, err := Newest(dir)
 	require.NoError(t, err)
 	assert.Equal(t, "east-20250604T120000Z.scute", filepath.Base(newest), "and is not restored from")
 	assert.Empty(t, nightly(source("east", 1, "damage")), "nor does a damaged one")
+
+	begunAgain := source("east", 1)
+	assert.Empty(t, nightly(begunAgain))
+	assert.Empty(t, nightly(begunAgain))
+	assert.Equal(t, []string{"east-20250607T120000Z.scute"}, nightly(begunAgain), "a new ledger removes only its own")
 
 	assert.Empty(t, nightly(source("east-2", 1)), "another region's are not its own")
 	_, err = Newest(dir)
