@@ -207,6 +207,7 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 	// The stream refuses the write if its last result is not the one supposed, so that is read only then.
 	last := s.known(step, r.GetStock())
 	for read := false; ; read = true {
+		var refusal error
 		if old := last.result; old == nil || Position(r).Covers(Position(old)) && replaces(old) {
 			s.sent.Store(subject, e) // a reader can have the message before the ack comes
 			unchanged := jetstream.WithExpectLastSequencePerSubject(last.sequence)
@@ -217,6 +218,7 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 			if !bus.Lost(err) {
 				return err
 			}
+			refusal = err
 		} else if read {
 			return nil
 		}
@@ -225,7 +227,7 @@ func (s Store) publishIf(ctx context.Context, step Step, e encoded, replaces fun
 			return err
 		}
 		_, last.result = s.Read(m)
-		last.sequence = m.Sequence
+		last.sequence = bus.NextSupposed(last.sequence, refusal, m)
 		s.own.Store(subject, last)
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -127,7 +129,11 @@ func Last(ctx context.Context, stream jetstream.Stream, subject string) (Message
 
 // Update publishes what next makes of a subject's latest message, unless that
 // is nil. If another writer gets in between, it asks again.
-func (b Bus) Update(ctx context.Context, stream jetstream.Stream, subject string, next func(last Message) ([]byte, error)) error {
+func (b Bus) Update(
+	ctx context.Context, stream jetstream.Stream, subject string, next func(last Message) ([]byte, error),
+) error {
+	var refusal error
+	var supposed uint64
 	for {
 		last, err := Last(ctx, stream, subject)
 		if err != nil {
@@ -137,11 +143,28 @@ func (b Bus) Update(ctx context.Context, stream jetstream.Stream, subject string
 		if data == nil || err != nil {
 			return err
 		}
-		_, err = b.PublishMsg(ctx, Traced(ctx, subject, data), jetstream.WithExpectLastSequencePerSubject(last.Sequence))
-		if !Lost(err) {
-			return err
+		supposed = NextSupposed(supposed, refusal, last)
+		unchanged := jetstream.WithExpectLastSequencePerSubject(supposed)
+		_, refusal = b.PublishMsg(ctx, Traced(ctx, subject, data), unchanged)
+		if !Lost(refusal) {
+			return refusal
 		}
 	}
+}
+
+// NextSupposed is the sequence to suppose for a subject's last message, once a write that supposed another has been
+// refused and the subject has been read again. If that brought nothing new, the last message is damaged: NATS counts
+// it but cannot give it. Its sequence is then taken from the refusal, or the subject could never be written again.
+func NextSupposed(supposed uint64, refusal error, read Message) uint64 {
+	api, refused := errors.AsType[*jetstream.APIError](refusal)
+	if !refused || read.Sequence > supposed {
+		return read.Sequence
+	}
+	stated, err := strconv.ParseUint(strings.TrimPrefix(api.Description, "wrong last sequence: "), 10, 64)
+	if err != nil {
+		return read.Sequence
+	}
+	return max(read.Sequence, stated)
 }
 
 // Pause waits for d, and reports whether ctx is still alive.

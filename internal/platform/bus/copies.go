@@ -69,21 +69,37 @@ func (b Bus) OpenCopies(ctx context.Context, stream jetstream.Stream, from uint6
 // Each passes each place in turn to visit, until that fails.
 func (c *Copies) Each(ctx context.Context, visit func(Reading) error) error {
 	for ; c.next <= c.last; c.next++ {
-		found := make([]*Message, len(c.readers))
-		for i, reader := range c.readers {
-			m, has, err := reader.at(ctx, c.next)
-			if err != nil {
-				return err
-			}
-			if has {
-				found[i] = &m
-			}
+		found, err := c.readAll(ctx)
+		if err != nil {
+			return err
 		}
 		if err := visit(c.compare(found)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// readAll asks each copy for the next message. A server that fails is left out from then on, unless it is the last.
+func (c *Copies) readAll(ctx context.Context) (found []*Message, err error) {
+	for len(found) < len(c.readers) {
+		i := len(found)
+		m, has, err := c.readers[i].at(ctx, c.next)
+		switch {
+		case err != nil && (len(c.readers) == 1 || ctx.Err() != nil):
+			return nil, err
+		case err != nil:
+			c.readers[i].close()
+			c.Unreached = append(c.Unreached, c.Servers[i])
+			c.Servers = slices.Delete(c.Servers, i, i+1)
+			c.readers = slices.Delete(c.readers, i, i+1)
+		case has:
+			found = append(found, &m)
+		default:
+			found = append(found, nil)
+		}
+	}
+	return found, nil
 }
 
 // compare takes the message that most copies have, and in a tie the leader's.

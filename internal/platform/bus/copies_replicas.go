@@ -118,8 +118,10 @@ func (r *replicaReader) at(ctx context.Context, sequence uint64) (Message, bool,
 // advance gets the next message, or finds that the copy has no more.
 func (r *replicaReader) advance(ctx context.Context) (err error) {
 	if r.messages == nil {
+		// Most entries are small, so a count would cost a round trip for every few. This has room for the largest.
+		inFlight := int(r.bus.Conn().MaxPayload()) + 1<<20
 		r.messages, err = r.consumer.Messages(
-			jetstream.PullMaxMessages(16),
+			jetstream.PullMaxBytes(inFlight),
 			jetstream.WithMessagesErrOnMissingHeartbeat(false),
 		)
 		if err != nil {

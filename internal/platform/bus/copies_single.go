@@ -33,17 +33,37 @@ type fileReader struct {
 	pieces []natsfiles.Piece
 }
 
-func openFiles(dataDir, name string) (*fileReader, error) {
-	streams, err := natsfiles.Streams(dataDir)
-	if err != nil {
-		return nil, err
-	}
-	r := &fileReader{}
+func streamFiles(dataDir, name string) (stream natsfiles.Stream, found bool) {
+	streams, _ := natsfiles.Streams(dataDir) // what cannot be listed is not there
 	i := slices.IndexFunc(streams, func(s natsfiles.Stream) bool { return s.Name == name })
-	if i >= 0 {
-		r.blocks, err = streams[i].Blocks()
+	if i < 0 {
+		return natsfiles.Stream{}, false
 	}
-	return r, err
+	return streams[i], true
+}
+
+// HasFiles reports whether a data folder has a stream.
+func HasFiles(dataDir, name string) bool {
+	_, found := streamFiles(dataDir, name)
+	return found
+}
+
+func checkDescription(dataDir, name string) error {
+	stream, found := streamFiles(dataDir, name)
+	if !found {
+		return nil // its messages are then lost, which says more
+	}
+	_, err := stream.Config()
+	return err
+}
+
+func openFiles(dataDir, name string) (*fileReader, error) {
+	stream, found := streamFiles(dataDir, name)
+	if !found {
+		return &fileReader{}, nil
+	}
+	blocks, err := stream.Blocks()
+	return &fileReader{blocks: blocks}, err
 }
 
 func (r *fileReader) at(ctx context.Context, sequence uint64) (Message, bool, error) {

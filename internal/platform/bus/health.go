@@ -42,7 +42,8 @@ const (
 	adviceNoAnswer    = "JetStream does not answer or store: it has no leader, or its disks are full; " +
 		"see the logs of the NATS servers"
 	adviceFull = "JetStream cannot store: its disk is full or failing; " +
-		"make room, and restart NATS if this goes on"
+		"make room, and restart NATS if this goes on. " +
+		`If it has room, run "scute verify"`
 	adviceFullEmbedded = "the disk of --data is full or failing; make room, and restart Scute if this goes on"
 )
 

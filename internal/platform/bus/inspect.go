@@ -2,6 +2,7 @@ package bus
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -43,6 +44,8 @@ type Condition struct {
 	Lacking map[string]Numbers
 	// Servers and Unreached are as in [Copies].
 	Servers, Unreached []string
+	// BadDescription is what is wrong with an embedded server's file of the stream's settings.
+	BadDescription error
 }
 
 // Visit gets a message and its number in its stream. It reports whether the content is intact.
@@ -56,11 +59,9 @@ func (b Bus) Inspect(ctx context.Context, stream jetstream.Stream, visit Visit) 
 		return Condition{}, err
 	}
 	defer copies.Close()
-	c := Condition{
-		Stream:    stream.CachedInfo().Config.Name,
-		Lacking:   map[string]Numbers{},
-		Servers:   copies.Servers,
-		Unreached: copies.Unreached,
+	c := Condition{Stream: stream.CachedInfo().Config.Name, Lacking: map[string]Numbers{}}
+	if b.Embedded {
+		c.BadDescription = checkDescription(b.Data, c.Stream)
 	}
 	err = copies.Each(ctx, func(r Reading) (err error) {
 		c.Messages++
@@ -79,5 +80,29 @@ func (b Bus) Inspect(ctx context.Context, stream jetstream.Stream, visit Visit) 
 		}
 		return err
 	})
+	c.Servers, c.Unreached = copies.Servers, copies.Unreached
 	return c, err
+}
+
+// Jammed reports whether a stream that keeps one message for each subject has one that is damaged on its leader.
+// NATS can then neither give that message nor replace it, and stops the stream when it tries.
+func (b Bus) Jammed(ctx context.Context, name string) (jammed bool, leader string, err error) {
+	stream, err := b.Stream(ctx, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return false, "", nil
+	}
+	if err != nil {
+		return false, "", err
+	}
+	if stream.CachedInfo().Config.Replicas > 1 {
+		leader = stream.CachedInfo().Cluster.Leader
+	}
+	subjects, err := b.Subjects(ctx, name, ">")
+	for _, subject := range subjects {
+		last, err := Last(ctx, stream, subject)
+		if err != nil || last.Sequence == 0 {
+			return err == nil, leader, err
+		}
+	}
+	return false, leader, err
 }

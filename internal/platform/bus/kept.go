@@ -27,3 +27,10 @@ const (
 	LedgerStream     = "LEDGER"
 	PeerStreamPrefix = "PEER_"
 )
+
+// CheckPrefix starts the subjects of [Checks].
+const CheckPrefix = "scute.checks."
+
+// Checks keeps what tells of damage to the other streams: the last backup and verify, how long
+// each stream was, and a second copy of each revocation.
+var Checks = jetstream.StreamConfig{Name: "CHECKS", Subjects: []string{CheckPrefix + "*"}, MaxMsgsPerSubject: 1}
