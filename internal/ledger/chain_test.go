@@ -13,9 +13,9 @@ import (
 )
 
 // chain returns the messages of three entries.
-func chain(t *testing.T, last string) (messages [][]byte) {
+func chain(t *testing.T) (messages [][]byte) {
 	s := NewState()
-	for _, text := range []string{stock, fishery, last} {
+	for _, text := range []string{stock, fishery, turtle} {
 		e := &scutev1.Entry{Records: recordtest.Records(t, text), Epoch: "first"}
 		s.chains.chainOn(e, "east", noon)
 		entry, data, err := seal(e)
@@ -38,7 +38,7 @@ func replay(messages ...[]byte) error {
 }
 
 func TestEveryFlippedBitIsFound(t *testing.T) {
-	m := chain(t, turtle)
+	m := chain(t)
 	require.NoError(t, replay(m...))
 	for bit := range 8 * len(m[1]) {
 		spoilt := bytes.Clone(m[1])
@@ -48,7 +48,7 @@ func TestEveryFlippedBitIsFound(t *testing.T) {
 }
 
 func TestAMissingOrRewrittenEntryIsFound(t *testing.T) {
-	m := chain(t, turtle)
+	m := chain(t)
 	require.ErrorContains(t, replay(m[0], m[2]), "entry 3 of region east follows entry 1")
 
 	e, err := unseal(2, m[1])

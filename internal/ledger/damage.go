@@ -8,6 +8,11 @@ import (
 // ErrDamaged marks a ledger that cannot be trusted past some entry.
 var ErrDamaged = errors.New("the ledger is damaged")
 
+// WayBack says what to do about it.
+const WayBack = `If a gateway is still running, do not stop it: it holds every entry in memory. ` +
+	`Run "scute backup FILE" against it, and restore that file. ` +
+	`If none is, run "scute salvage", which keeps every intact entry, and name a backup to fill the holes.`
+
 // DamageError is an [ErrDamaged] with its place.
 type DamageError struct {
 	// Where names the entry or message, and what is wrong with it.
@@ -15,8 +20,7 @@ type DamageError struct {
 }
 
 func (e *DamageError) Error() string {
-	return fmt.Sprintf(`%v: %s; Scute will not count part of it as the whole, so run "scute salvage", `+
-		"which keeps every intact entry", ErrDamaged, e.Where)
+	return fmt.Sprintf("%v: %s. %s", ErrDamaged, e.Where, WayBack)
 }
 
 func (e *DamageError) Unwrap() error { return ErrDamaged }

@@ -13,7 +13,7 @@ import (
 	"github.com/scute-project/scute/internal/platform/bus"
 )
 
-// stallPatience is how long a replicated stream may send nothing, though it has more, before its other copies are read.
+// stallPatience is how long a stream may send nothing, though it has more, before each copy is asked for that.
 const stallPatience = 3 * time.Second
 
 // feed is a stream that is being read.
@@ -137,7 +137,7 @@ func (f *feed) missing(sequence uint64) error {
 // await waits until a stream has been read up to a sequence, or there is a reason to give up.
 func (l *Ledger) await(ctx context.Context, f *feed, last uint64, giveUp func() bool) error {
 	done := func() bool { return f.lastRead() >= last || giveUp() }
-	if !f.replicated {
+	if l.bus.Embedded { // its files were checked before it opened them
 		return l.Changed.Await(ctx, done)
 	}
 	for !done() {

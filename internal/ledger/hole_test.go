@@ -37,7 +37,7 @@ func newEpoch(t *testing.T, region string, e *scutev1.Entry) []byte {
 }
 
 func TestAMarkIsAHoleOnlyWhereTheEntryItselfIsNotKnown(t *testing.T) {
-	m := chain(t, turtle)
+	m := chain(t)
 	marked := withoutSecond(t, m, false).Entries
 	var salvaged, peer Chains
 	addAll(t, &salvaged, marked...)
@@ -54,7 +54,7 @@ func TestAMarkIsAHoleOnlyWhereTheEntryItselfIsNotKnown(t *testing.T) {
 }
 
 func TestAHoleIsSettledByItsOwnRegionOrTheOneThatReads(t *testing.T) {
-	marked := withoutSecond(t, chain(t, turtle), false).Entries
+	marked := withoutSecond(t, chain(t), false).Entries
 	for by, settles := range map[string]bool{"east": true, "west": true, "gulf": false} {
 		var c Chains
 		addAll(t, &c, marked...)
@@ -74,7 +74,7 @@ func TestAHoleIsSettledByItsOwnRegionOrTheOneThatReads(t *testing.T) {
 }
 
 func TestAPeersLostEndClosesAsItsEntriesComeAgain(t *testing.T) {
-	m := chain(t, turtle)
+	m := chain(t)
 	chained := withoutSecond(t, m, true)
 	var c Chains
 	addAll(t, &c, chained.Entries...)
@@ -89,7 +89,7 @@ func TestAPeersLostEndClosesAsItsEntriesComeAgain(t *testing.T) {
 }
 
 func TestOnlyAnEntryThatAnOlderReaderWouldMiscountHasTheNewFormat(t *testing.T) {
-	m := chain(t, turtle)
+	m := chain(t)
 	format := func(data []byte) uint32 {
 		var s scutev1.SealedEntry
 		require.NoError(t, proto.Unmarshal(data, &s))
@@ -102,7 +102,7 @@ func TestOnlyAnEntryThatAnOlderReaderWouldMiscountHasTheNewFormat(t *testing.T) 
 }
 
 func TestTwoDifferentEntriesInOnePlaceAreRefused(t *testing.T) {
-	m := chain(t, turtle)
+	m := chain(t)
 	e, err := unseal(2, m[1])
 	require.NoError(t, err)
 	e.Records[0].GetFishery().Name = "forged"

@@ -163,23 +163,11 @@ func (l *Ledger) Sync(ctx context.Context) error {
 }
 
 func (l *Ledger) syncOwn(ctx context.Context) error {
-	f := l.own
-	read := f.lastRead()
-	state, err := l.bus.State(ctx, f.name)
+	last, err := l.storedEnd(ctx)
 	if err != nil {
 		return err
 	}
-	last := max(f.base, state.LastSeq)
-	switch {
-	case f.replicated && last < read: // a new leader answers before it has applied its log
-		return fmt.Errorf("the stream %s is at message %d, and %d were read", f.name, last-f.base, read-f.base)
-	case f.replicated: // what the leader's copy lacks is read from another
-	case last < read || state.Msgs != last-f.base:
-		err := damagedf("the stream %s holds %d of its %d messages", f.name, state.Msgs, max(last, read)-f.base)
-		l.SetDamage(err)
-		return err
-	}
-	return l.await(ctx, f, last, func() bool { return false })
+	return l.await(ctx, l.own, last, func() bool { return false })
 }
 
 // Reach waits until a position has been read.
@@ -207,7 +195,15 @@ func (l *Ledger) Witness(ctx context.Context, p position.Position) error {
 	if err := l.syncOwn(ctx); err != nil {
 		return err
 	}
-	l.mu.RLock()
-	defer l.mu.RUnlock()
-	return l.chains.Witness(l.bus.Region, p)
+	witness := func() error {
+		l.mu.RLock()
+		defer l.mu.RUnlock()
+		return l.chains.Witness(l.bus.Region, p)
+	}
+	if l.own.replicated {
+		ctx, cancel := context.WithTimeout(ctx, leaderLag)
+		defer cancel()
+		_ = l.Changed.Await(ctx, func() bool { return witness() == nil }) // the cause is given below
+	}
+	return witness()
 }

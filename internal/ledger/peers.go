@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"strings"
@@ -120,20 +121,26 @@ func wantedOf(region string) wanted {
 func (l *Ledger) followPeer(ctx context.Context, region string, p *peer) error {
 	err := l.follow(ctx, p.feed)
 	if err != nil {
-		l.bus.Log.ErrorContext(ctx, "stopped reading a region", "region", region, "error", err)
-		p.fault.Store(&err)
-		l.Changed.Raise()
+		l.stopReading(ctx, region, p, err)
 	}
 	return nil
 }
 
+func (l *Ledger) stopReading(ctx context.Context, region string, p *peer, cause error) {
+	l.bus.Log.ErrorContext(ctx, "stopped reading a region", "region", region, "error", cause)
+	p.fault.Store(&cause)
+	l.Changed.Raise()
+}
+
 func (l *Ledger) syncPeers(ctx context.Context) error {
-	for _, p := range l.knownPeers() {
+	for region, p := range l.knownPeers() {
 		state, err := l.bus.State(ctx, p.name)
 		if err == nil {
 			err = l.await(ctx, p.feed, state.LastSeq, func() bool { return p.fault.Load() != nil })
 		}
-		if err != nil {
+		if errors.Is(err, ErrDamaged) {
+			l.stopReading(ctx, region, p, err)
+		} else if err != nil {
 			return err
 		}
 	}

@@ -70,7 +70,8 @@ func (m restoreMark) ended(stream jetstream.Stream) error {
 		return nil
 	}
 	return fmt.Errorf("a restore was interrupted after %d of %d entries, or is still running; "+
-		"run it again with the same backup", length(stream), m.messages)
+		`run it again with the same backup. If it had ended, the ledger has lost entries since: run "scute salvage"`,
+		length(stream), m.messages)
 }
 
 // beyondEarlierStreams is a first sequence for a region's stream. Peers go on from the last

@@ -108,11 +108,10 @@ func (s *scanner) scanStream(ctx context.Context, b bus.Bus, peer string) error 
 
 // pass passes on an entry that is the next of its chain. After the first that does not fit, none is.
 func (s *scanner) pass(e sealed, data []byte) error {
-	if s.Broken != nil {
-		return nil
-	}
-	_, fresh, err := s.Chains.extend(e)
-	if err != nil {
+	fresh := false
+	if s.Broken == nil {
+		var err error
+		_, fresh, err = s.Chains.extend(e)
 		s.Broken, _ = errors.AsType[*DamageError](err)
 	}
 	if !fresh {

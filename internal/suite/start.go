@@ -136,7 +136,8 @@ func (a *attempt) openLedger(ctx context.Context) (err error) {
 		a.store.KeepWitness(ctx, a.ledger.Position)
 		return nil
 	})
-	return a.vouchForLedger(ctx)
+	a.group.Go(func() error { return a.ledger.KeepCheckingStored(ctx) })
+	return results.Vouch(ctx, a.bus, a.ledger.Position)
 }
 
 // laterUnlessDamaged has the start tried again for a stream that seems short,

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/scute-project/scute/internal/ledger/position"
@@ -13,13 +14,16 @@ import (
 
 const witnessStream, witnessSubject = "WITNESS", "scute.witness"
 
+// Streams names those in which this package keeps what can be computed again.
+var Streams = []string{streamName, witnessStream}
+
 // witnessEvery is how often the witness is brought up to date. No write or result waits for it.
 const witnessEvery = 100 * time.Millisecond
 
 // witnessPatience keeps a full disk from holding up a stop.
 const witnessPatience = 2 * time.Second
 
-// KeepWitness stores where an embedded server's ledger ends, until ctx ends, and once more then. A ledger cannot show
+// KeepWitness stores where the ledger ends, until ctx ends, and once more then. A ledger cannot show
 // that its own last entries are gone, and results may be in memory, or wait for a burst of writes to end.
 // The ledger must first have been checked against [Store.Witnessed].
 //
@@ -27,7 +31,7 @@ const witnessPatience = 2 * time.Second
 func (s Store) KeepWitness(ctx context.Context, ledgerEnd func() position.Position) {
 	var recorded position.Position
 	var failing bool
-	for running := s.Bus.Embedded; running; {
+	for running := true; running; {
 		running = bus.Pause(ctx, witnessEvery)
 		end := ledgerEnd()
 		if recorded.Covers(end) {
@@ -50,11 +54,7 @@ func (s Store) storeWitness(ctx context.Context, p position.Position) error {
 	return err
 }
 
-// recordedWitness is empty unless the server is embedded.
 func recordedWitness(ctx context.Context, b bus.Bus) (position.Position, error) {
-	if !b.Embedded {
-		return position.Position{}, nil
-	}
 	stream, err := b.Ensure(ctx, jetstream.StreamConfig{Name: witnessStream, Subjects: []string{witnessSubject}, MaxMsgsPerSubject: 1})
 	if err != nil {
 		return nil, err
@@ -66,12 +66,15 @@ func recordedWitness(ctx context.Context, b bus.Bus) (position.Position, error) 
 	return position.Of(string(m.Data)), nil
 }
 
-// Witnessed returns the furthest entries that the witness has, or that any result was asked of.
+// Witnessed returns the furthest entries that the witness has, that a running service has read,
+// or that any result was asked of.
 func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
 	witnessed, err := recordedWitness(ctx, s.Bus)
 	if err != nil {
 		return nil, err
 	}
+	inMemory, _ := Vouched(ctx, s.Bus) // none may be running
+	witnessed = furthest(witnessed, inMemory)
 	stocks, err := s.Stocks(ctx, Gateway)
 	for _, stock := range stocks {
 		request, err := s.Last(ctx, Gateway, stock)
@@ -81,6 +84,33 @@ func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
 		witnessed = furthest(witnessed, Position(request))
 	}
 	return witnessed, err
+}
+
+// Each service that has read a ledger answers on vouchSubject with how far. That outlasts the loss of all
+// that NATS stores, or its return to an older copy, which nothing stored could show.
+const vouchSubject = "scute.has-ledger"
+
+// Vouch answers [Vouched] until ctx ends.
+func Vouch(ctx context.Context, b bus.Bus, ledgerEnd func() position.Position) error {
+	subscription, err := b.Conn().Subscribe(vouchSubject, func(m *nats.Msg) {
+		_ = m.Respond([]byte(ledgerEnd().Token()))
+	})
+	if err != nil {
+		return err
+	}
+	context.AfterFunc(ctx, func() { _ = subscription.Unsubscribe() })
+	return nil
+}
+
+// Vouched returns how far a running service has read the ledger. The error is [nats.ErrNoResponders] if none runs.
+func Vouched(ctx context.Context, b bus.Bus) (position.Position, error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	reply, err := b.Conn().RequestWithContext(ctx, vouchSubject, nil)
+	if err != nil {
+		return nil, err
+	}
+	return position.Of(string(reply.Data)), nil
 }
 
 func furthest(p, q position.Position) position.Position {
