@@ -130,9 +130,11 @@ func TestRegionsGoOnWhileCutOffAndThenAgree(t *testing.T) {
 	west.refuses("has not named west", "source: boats, id: 4, "+deadTurtle)
 }
 
-func (w *world) backUp() *backup.File {
+func (w *world) backUp() *backup.File { return w.backUpFrom(w.Bus) }
+
+func (w *world) backUpFrom(b bus.Bus) *backup.File {
 	var data bytes.Buffer
-	require.NoError(w.t, backup.Write(w.ctx(), w.Bus, nil, &data, time.Now()))
+	require.NoError(w.t, backup.Write(w.ctx(), b, nil, &data, time.Now()))
 	return backup.InMemory("the backup", data.Bytes())
 }
 

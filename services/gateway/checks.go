@@ -3,10 +3,13 @@ package gateway
 import (
 	"context"
 	"errors"
+	"slices"
+	"time"
 
 	"go.opentelemetry.io/otel/metric"
 
 	"github.com/scute-project/scute/internal/ledger/backup"
+	"github.com/scute-project/scute/internal/platform/bus"
 )
 
 // watchChecks returns the loop that acts on each verify, whichever process made it, and measures the backups' age.
@@ -38,4 +41,64 @@ func (s *Server) watchChecks(ctx context.Context) (func(context.Context) error, 
 		return nil
 	}, backedUp, verified, damaged, holes)
 	return run, errors.Join(append(errs, err)...)
+}
+
+// besideEvery is how often the streams beside the ledger are looked at.
+const besideEvery = time.Second
+
+// guardBeside notices that a stream beside the ledger has lost messages, and stores a lost revocation again.
+// It does so once before it returns, since the start may be the first sight of the damage.
+// A failure is only logged, since a full disk must not keep the status from those who read it.
+func (s *Server) guardBeside(ctx context.Context) (run func(context.Context) error) {
+	b := s.store.Bus
+	var seen []streamExtent
+	failing := false
+	look := func(ctx context.Context) {
+		ctx, cancel := context.WithTimeout(ctx, 2*besideEvery)
+		defer cancel()
+		extents, err := s.besideExtents(ctx)
+		if err == nil && !slices.Equal(extents, seen) {
+			_, err = backup.NoteLengths(ctx, b)
+			err = errors.Join(err, s.tokens.MendRevocations(ctx))
+		}
+		if err == nil {
+			seen = extents
+		} else if !failing && !errors.Is(err, context.Canceled) {
+			b.Log.Warn("will look again at the tokens, assessments and alerts", "error", err)
+		}
+		failing = err != nil
+	}
+	look(ctx)
+	return func(ctx context.Context) error {
+		for bus.Pause(ctx, besideEvery) {
+			look(ctx)
+		}
+		look(context.WithoutCancel(ctx))
+		return nil
+	}
+}
+
+// streamExtent changes whenever a stream gains or loses a message, or is answered for by another server.
+type streamExtent struct {
+	last, messages uint64
+	leader         string
+	connection     uint64
+}
+
+func (s *Server) besideExtents(ctx context.Context) (extents []streamExtent, err error) {
+	b := s.store.Bus
+	for _, config := range backup.Beside {
+		stream, err := b.Ensure(ctx, config)
+		if err != nil {
+			return nil, err
+		}
+		info := stream.CachedInfo()
+		extent := streamExtent{last: info.State.LastSeq, messages: info.State.Msgs}
+		extent.connection = b.Conn().Stats().Reconnects
+		if info.Cluster != nil {
+			extent.leader = info.Cluster.Leader
+		}
+		extents = append(extents, extent)
+	}
+	return extents, nil
 }

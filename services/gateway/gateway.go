@@ -77,9 +77,10 @@ func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
 	if err != nil {
 		return err
 	}
-	if err := s.changed.Await(ctx, func() bool { return s.hasRead(last) }); err != nil {
+	if err := s.awaitRead(ctx, last); err != nil {
 		return err
 	}
+	guardBeside := s.guardBeside(ctx)
 	s.checkHealth(ctx)
 	work, err := s.startAlerts(ctx)
 	if err != nil {
@@ -89,13 +90,35 @@ func (s *Server) Start(ctx context.Context, group *errgroup.Group) error {
 	if err != nil {
 		return err
 	}
-	for _, run := range append(work, watchChecks, s.writer.Run, s.keepRequesting, s.keepCheckingHealth) {
+	for _, run := range append(work, watchChecks, guardBeside, s.writer.Run, s.keepRequesting, s.keepCheckingHealth) {
 		group.Go(func() error { return run(ctx) })
 	}
 	if s.store.Bus.Embedded {
 		s.awaitResults(ctx)
 	}
 	return ctx.Err()
+}
+
+// resultsStall is how long a start waits for a stored result that does not come.
+const resultsStall = 5 * time.Second
+
+// awaitRead waits until the stored results have been read up to a sequence. NATS never sends one that is damaged,
+// so it gives up when none comes. The status then says what is behind, until that is computed again.
+func (s *Server) awaitRead(ctx context.Context, last uint64) error {
+	for {
+		changed := s.changed.Next()
+		if s.hasRead(last) {
+			return nil
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(resultsStall):
+			s.store.Bus.Log.Warn("a stored result cannot be read, and will be computed again")
+			return nil
+		}
+	}
 }
 
 // awaitResults waits for the services that are up to bring every stock up to date, since a start may find no results.

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
@@ -16,13 +15,11 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-// The stream CHECKS keeps the last backup and the last verify, whichever process made them.
+// The last backup and the last verify, whichever process made them.
 const (
-	backupSubject = "scute.checks.backup"
-	verifySubject = "scute.checks.verify"
+	backupSubject = bus.CheckPrefix + "backup"
+	verifySubject = bus.CheckPrefix + "verify"
 )
-
-var checksStream = jetstream.StreamConfig{Name: "CHECKS", Subjects: []string{"scute.checks.*"}, MaxMsgsPerSubject: 1}
 
 // NoteBackup stores that a whole backup has been handed over.
 func NoteBackup(ctx context.Context, b bus.Bus, now time.Time) {
@@ -42,7 +39,7 @@ func (f findings) record(ctx context.Context, b bus.Bus, running *ledger.Ledger,
 func storeCheck(ctx context.Context, b bus.Bus, subject string, record *scutev1.CheckRecord) {
 	data, err := proto.Marshal(record)
 	if err == nil {
-		_, err = b.Ensure(ctx, checksStream)
+		_, err = b.Ensure(ctx, bus.Checks)
 	}
 	if err == nil {
 		_, err = b.Publish(ctx, subject, data)
@@ -71,7 +68,7 @@ type Checks struct {
 // Watch reads the stored checks, and returns what keeps them up to date until its context ends.
 // The ledger takes no writes while the last verify says that it is damaged.
 func (c *Checks) Watch(ctx context.Context, b bus.Bus, l *ledger.Ledger) (run func(context.Context) error, err error) {
-	stream, err := b.Ensure(ctx, checksStream)
+	stream, err := b.Ensure(ctx, bus.Checks)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/scute-project/scute/internal/domain/figure"
+	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -29,11 +30,11 @@ type findings struct {
 const (
 	backUpFromMemory = `Do not stop the gateway yet: it holds every entry in memory. ` +
 		`Run "scute backup FILE" against it, and restore that file into a new data folder or empty NATS servers.`
-	salvageLedger = `If a gateway is still running, it holds every entry in memory: ` +
-		`run "scute backup FILE" against it, and restore that file. ` +
-		`If none is, run "scute salvage", which keeps every intact entry, and name a backup to fill the holes.`
 	salvageBeside = `The ledger is not harmed. ` +
 		`To get back what is lost, stop Scute and run "scute salvage" with a backup.`
+	salvageDescription = `No message is lost, but the next start will fail. Stop Scute, and run "scute salvage".`
+	removeStream       = "The stream %[1]s has a damaged message, which stops it. It is made again, so nothing is lost: " +
+		"stop the services and NATS, remove the folder streams/%[1]s from NATS's data, and start them again."
 	awaitTheCopy = "A message is damaged on every NATS server that answers. " +
 		"%s may have it: wipe no server, and verify again when all are up."
 	awaitTheServer = "Wipe no server until %s answers, and then verify again."
@@ -71,7 +72,7 @@ func (e evidence) judge(region string, fromGateway bool) findings {
 		f.warnings = f.damage
 		return f
 	}
-	advice := salvageLedger
+	advice := ledger.WayBack
 	if fromGateway && f.whole {
 		advice = backUpFromMemory
 	}
@@ -85,13 +86,23 @@ func (e evidence) judge(region string, fromGateway bool) findings {
 			f.ledgerDamage = where + " " + advice
 		}
 	}
-	for _, c := range e.beside {
-		if c.Lost.Count > 0 {
-			f.damage = append(f.damage, besideLoss(c)+" "+salvageBeside)
-			f.warnings = append(f.warnings, besideLoss(c)+" "+hasOtherMessages)
+	for _, where := range e.besideLosses() {
+		f.damage = append(f.damage, where+" "+salvageBeside)
+		f.warnings = append(f.warnings, where+" "+hasOtherMessages)
+	}
+	for _, c := range e.streams() {
+		if c.BadDescription != nil {
+			where := fmt.Sprintf("The description of the stream %s is damaged: %v.", c.Stream, c.BadDescription)
+			f.damage = append(f.damage, where+" "+salvageDescription)
+			f.warnings = append(f.warnings, where)
 		}
 	}
-	servers := damagedServers(e.streams(), f.unreached)
+	for _, stream := range e.jammed {
+		if stream.server == "" {
+			f.damage = append(f.damage, fmt.Sprintf(removeStream, stream.name))
+		}
+	}
+	servers := damagedServers(e.streams(), e.jammed, f.unreached)
 	if len(servers) > 0 {
 		f.damage = append(f.damage, servers...)
 		f.warnings = append(f.warnings, madeFromOthers)
@@ -123,20 +134,36 @@ func (e evidence) ledgerLosses(region string) []string {
 	return losses
 }
 
-func besideLoss(c bus.Condition) string {
-	if c.Stream == bus.Tokens.Name {
-		return loss(c) + ` That may be a revocation, so look through "scute token list".`
+func (e evidence) besideLosses() (losses []string) {
+	for _, c := range e.beside {
+		switch {
+		case c.Lost.Count > 0 && c.Stream == bus.Tokens.Name:
+			losses = append(losses, loss(c)+" Scute will not start on a data folder like that again.")
+		case c.Lost.Count > 0:
+			losses = append(losses, loss(c))
+		}
 	}
-	return loss(c)
+	for _, length := range e.lengths.GetStreams() {
+		if length.GetCutOff() > 0 {
+			const cutOff = "The stream %s has had messages cut off its end: %d."
+			losses = append(losses, fmt.Sprintf(cutOff, length.GetStream(), length.GetCutOff()))
+		}
+	}
+	return losses
 }
 
 // damagedServers names each server of a cluster that lacks what another has. If it is the only one,
 // to wipe it loses nothing, while a restore would lose the latest writes.
-func damagedServers(streams []bus.Condition, unreached []string) (damage []string) {
+func damagedServers(streams []bus.Condition, jammed []jammedStream, unreached []string) (damage []string) {
 	lacking := map[string][]string{}
 	for _, c := range streams {
 		for server, numbers := range c.Lacking {
 			lacking[server] = append(lacking[server], fmt.Sprintf("%s of the stream %s", numbers, c.Stream))
+		}
+	}
+	for _, stream := range jammed {
+		if stream.server != "" {
+			lacking[stream.server] = append(lacking[stream.server], "a message of the stream "+stream.name)
 		}
 	}
 	servers := slices.Sorted(maps.Keys(lacking))

@@ -35,7 +35,7 @@ func TestTheAdviceIsTheLeastHarmfulThatMends(t *testing.T) {
 	} {
 		c.own.Stream, c.alerts.Stream = "LEDGER", "ALERTS"
 		scanned := &ledger.Scanned{Streams: []bus.Condition{c.own}, Broken: c.broken, OwnBroken: c.broken != nil}
-		found := evidence{scanned, []bus.Condition{c.alerts}}.judge("east", c.fromGateway)
+		found := evidence{Scanned: scanned, beside: []bus.Condition{c.alerts}}.judge("east", c.fromGateway)
 		assert.Contains(t, strings.Join(found.damage, "\n"), c.want, name)
 		assert.Equal(t, c.stopsWrites, found.ledgerDamage != "", name)
 		assert.Equal(t, c.broken == nil, found.whole, name)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/position"
 	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -55,21 +57,11 @@ func examine(
 	put func(subject string, data []byte) error,
 ) (findings, error) {
 	var e evidence
-	for _, config := range Beside {
-		stream, err := b.Ensure(ctx, config)
-		if err != nil {
-			return findings{}, err
-		}
-		condition, err := b.Inspect(ctx, stream, func(_ uint64, m bus.Message) (intact bool, err error) {
-			if !Readable(config, m.Subject, m.Data) {
-				return false, nil
-			}
-			return true, put(m.Subject, m.Data)
-		})
-		if err != nil {
-			return findings{}, fmt.Errorf("the stream %s: %w", config.Name, err)
-		}
-		e.beside = append(e.beside, condition)
+	if err := e.readBeside(ctx, b, put); err != nil {
+		return findings{}, err
+	}
+	if err := e.findJammed(ctx, b); err != nil {
+		return findings{}, err
 	}
 	// The ledger comes last, so that it has every entry that an assessment, an alert or the witness rests on.
 	witnessed, err := witness(ctx, b)
@@ -95,6 +87,63 @@ func examine(
 	return found, nil
 }
 
+// readBeside reads the streams beside the ledger.
+func (e *evidence) readBeside(ctx context.Context, b bus.Bus, put func(subject string, data []byte) error) error {
+	// A full disk takes no new lengths, and must not stop a backup. Those that were measured still hold.
+	e.lengths, _ = NoteLengths(ctx, b)
+	revocations, _ := access.Revocations(ctx, b)
+	lastOfToken := map[string][]byte{}
+	for _, config := range Beside {
+		stream, err := b.Ensure(ctx, config)
+		if err != nil {
+			return err
+		}
+		condition, err := b.Inspect(ctx, stream, func(_ uint64, m bus.Message) (intact bool, err error) {
+			if !Readable(config, m.Subject, m.Data) {
+				return false, nil
+			}
+			if config.Name == bus.Tokens.Name {
+				lastOfToken[m.Subject] = m.Data
+			}
+			return true, put(m.Subject, m.Data)
+		})
+		if err != nil {
+			return fmt.Errorf("the stream %s: %w", config.Name, err)
+		}
+		e.beside = append(e.beside, condition)
+	}
+	for _, name := range slices.Sorted(maps.Keys(revocations)) {
+		subject := bus.TokenPrefix + name
+		if !access.LacksRevocation(lastOfToken[subject], revocations[name]) {
+			continue
+		}
+		if err := put(subject, revocations[name]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// findJammed looks at the streams that can be made again. An embedded server's are mended at each start.
+func (e *evidence) findJammed(ctx context.Context, b bus.Bus) error {
+	if b.Embedded {
+		return nil
+	}
+	for _, name := range append(slices.Clone(results.Streams), bus.Checks.Name) {
+		jammed, leader, err := b.Jammed(ctx, name)
+		if err != nil {
+			return fmt.Errorf("the stream %s: %w", name, err)
+		}
+		if jammed {
+			e.jammed = append(e.jammed, jammedStream{name, leader})
+		}
+	}
+	return nil
+}
+
+// jammedStream has a server only in a cluster.
+type jammedStream struct{ name, server string }
+
 func witness(ctx context.Context, b bus.Bus) (position.Position, error) {
 	store, err := results.Open(ctx, b)
 	if err != nil {
@@ -115,7 +164,9 @@ func hasGrown(ctx context.Context, b bus.Bus, read bus.Condition) bool {
 // evidence is what a reading of every stream saw.
 type evidence struct {
 	*ledger.Scanned
-	beside []bus.Condition
+	beside  []bus.Condition
+	lengths *scutev1.StreamLengths
+	jammed  []jammedStream
 }
 
 func (e evidence) streams() []bus.Condition { return slices.Concat(e.Streams, e.beside) }

@@ -2,6 +2,7 @@ package salvage
 
 import (
 	"bytes"
+	"maps"
 	"slices"
 	"time"
 
@@ -10,6 +11,7 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/ledger/backup"
+	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -64,7 +66,23 @@ func mergeBeside(
 	return merged, counts, nil
 }
 
-// revokeAgain revokes each token whose revocation is among the spoilt messages, and returns their names.
+// withRevocations adds each revocation of which only the second copy is left, and returns the tokens' names.
+func withRevocations(merged []message, revocations map[string][]byte) (all []message, names []string) {
+	last := map[string][]byte{}
+	for _, m := range merged {
+		last[m.subject] = []byte(m.data)
+	}
+	for _, name := range slices.Sorted(maps.Keys(revocations)) {
+		if access.LacksRevocation(last[bus.TokenPrefix+name], revocations[name]) {
+			merged = append(merged, message{bus.TokenPrefix + name, string(revocations[name])})
+			names = append(names, name)
+		}
+	}
+	return merged, names
+}
+
+// revokeAgain is for data that has no second copies, as that of Scute 0.1.
+// It revokes each token whose revocation is among the spoilt messages, and returns their names.
 // A token has two messages at most, so a spoilt one that tells of a token after its creation can be nothing else.
 func revokeAgain(remnants []remnant, merged []message, now time.Time) (all []message, names []string, err error) {
 	var created []*scutev1.StoredToken

@@ -16,8 +16,10 @@ import (
 	"github.com/scute-project/scute/internal/ledger/backup"
 	"github.com/scute-project/scute/internal/ledger/position"
 	"github.com/scute-project/scute/internal/ledger/results"
+	"github.com/scute-project/scute/internal/platform/access"
 	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/platform/natsfiles"
+	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
 // Remains is what can still be read of a region.
@@ -28,6 +30,10 @@ type Remains struct {
 	streams map[string][]remnant
 	// witnessed has positions that were once in the ledger.
 	witnessed []position.Position
+	// revocations has the second copy of each, by the token's name.
+	revocations map[string][]byte
+	// lengths is how long the streams beside the ledger were. It may be nil.
+	lengths *scutev1.StreamLengths
 }
 
 // remnant is an intact message, or a run of messages that are not.
@@ -57,7 +63,7 @@ func ReadFolder(dir string) (*Remains, error) {
 	if len(streams) == 0 {
 		return nil, fmt.Errorf("there is no ledger in %s", dir)
 	}
-	r := &Remains{streams: map[string][]remnant{}}
+	r := &Remains{streams: map[string][]remnant{}, revocations: map[string][]byte{}}
 	for _, stream := range streams {
 		_, twice := r.streams[stream.Name]
 		if twice {
@@ -72,7 +78,7 @@ func ReadFolder(dir string) (*Remains, error) {
 			return nil, fmt.Errorf("the stream %s: %w", stream.Name, err)
 		}
 		for _, m := range remnants {
-			r.witnessed = append(r.witnessed, witnessIn(m))
+			r.note(m)
 		}
 		if isKept(stream.Name) {
 			r.streams[stream.Name] = remnants
@@ -163,8 +169,10 @@ func ReadServer(ctx context.Context, b bus.Bus) (*Remains, error) {
 	if err != nil {
 		return nil, err
 	}
-	witnessed, _ := store.Witnessed(ctx) // the results may be damaged too
+	witnessed, _ := store.Witnessed(ctx) // this and the next two may be damaged too
 	r.witnessed = append(r.witnessed, witnessed)
+	r.revocations, _ = access.Revocations(ctx, b)
+	r.lengths, _ = backup.NoteLengths(ctx, b)
 	names := b.StreamNames(ctx)
 	var kept []string
 	for name := range names.Name() {
@@ -184,7 +192,7 @@ func ReadServer(ctx context.Context, b bus.Bus) (*Remains, error) {
 			return nil, fmt.Errorf("the stream %s: %w", name, err)
 		}
 		for _, m := range r.streams[name] {
-			r.witnessed = append(r.witnessed, witnessIn(m))
+			r.note(m)
 		}
 	}
 	return r, nil

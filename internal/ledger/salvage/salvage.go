@@ -177,12 +177,12 @@ func (s *Salvaged) fill(pool *ledger.Pool, f *backup.File, known position.Positi
 
 func (s *Salvaged) salvageBeside(r *Remains, backups []*backup.File, record *scutev1.Salvage) error {
 	for _, config := range backup.Beside {
-		merged, counts, err := mergeBeside(config, r.streams[config.Name], backups)
+		merged, counts, err := mergeBeside(config, r.withCutOffEnd(config.Name), backups)
 		if err != nil {
 			return err
 		}
 		if config.Name == bus.Tokens.Name {
-			merged, err = s.guardTokens(r.streams[config.Name], merged, counts)
+			merged, err = s.guardTokens(r, merged, counts)
 		}
 		if err != nil {
 			return err
@@ -200,12 +200,10 @@ func (s *Salvaged) salvageBeside(r *Remains, backups []*backup.File, record *scu
 }
 
 // guardTokens keeps a lost revocation from letting a token in again, or says that it may.
-func (s *Salvaged) guardTokens(
-	remnants []remnant,
-	merged []message,
-	counts *scutev1.SalvagedStream,
-) ([]message, error) {
-	merged, revoked, err := revokeAgain(remnants, merged, s.now)
+func (s *Salvaged) guardTokens(r *Remains, merged []message, counts *scutev1.SalvagedStream) ([]message, error) {
+	merged, copied := withRevocations(merged, r.revocations)
+	merged, guessed, err := revokeAgain(r.streams[bus.Tokens.Name], merged, s.now)
+	revoked := slices.Concat(copied, guessed)
 	if len(revoked) > 0 {
 		s.warnf("The revocation of %s was damaged, and has been made again.", figure.List(revoked))
 	}

@@ -133,7 +133,10 @@ func (t Tokens) Revoke(ctx context.Context, name string) (*scutev1.Token, error)
 		stored.Token.Revoked = timestamppb.New(t.now())
 		return proto.Marshal(stored)
 	})
-	return stored.GetToken(), err
+	if err != nil || stored.GetToken() == nil {
+		return nil, err
+	}
+	return stored.GetToken(), t.copyRevocation(ctx, stored)
 }
 
 func (t Tokens) read(ctx context.Context, subject string) (*scutev1.StoredToken, error) {

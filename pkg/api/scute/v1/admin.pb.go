@@ -1049,6 +1049,112 @@ func (x *ChainSummary) GetHash() string {
 	return ""
 }
 
+// How long the streams beside the ledger were, on scute.checks.lengths.
+type StreamLengths struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Streams       []*StreamLength        `protobuf:"bytes,1,rep,name=streams,proto3" json:"streams,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StreamLengths) Reset() {
+	*x = StreamLengths{}
+	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StreamLengths) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StreamLengths) ProtoMessage() {}
+
+func (x *StreamLengths) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StreamLengths.ProtoReflect.Descriptor instead.
+func (*StreamLengths) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *StreamLengths) GetStreams() []*StreamLength {
+	if x != nil {
+		return x.Streams
+	}
+	return nil
+}
+
+type StreamLength struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Stream   string                 `protobuf:"bytes,1,opt,name=stream,proto3" json:"stream,omitempty"`
+	Messages uint64                 `protobuf:"varint,2,opt,name=messages,proto3" json:"messages,omitempty"`
+	// How many have been cut off its end, ever.
+	CutOff        uint64 `protobuf:"varint,3,opt,name=cut_off,json=cutOff,proto3" json:"cut_off,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StreamLength) Reset() {
+	*x = StreamLength{}
+	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StreamLength) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StreamLength) ProtoMessage() {}
+
+func (x *StreamLength) ProtoReflect() protoreflect.Message {
+	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StreamLength.ProtoReflect.Descriptor instead.
+func (*StreamLength) Descriptor() ([]byte, []int) {
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *StreamLength) GetStream() string {
+	if x != nil {
+		return x.Stream
+	}
+	return ""
+}
+
+func (x *StreamLength) GetMessages() uint64 {
+	if x != nil {
+		return x.Messages
+	}
+	return 0
+}
+
+func (x *StreamLength) GetCutOff() uint64 {
+	if x != nil {
+		return x.CutOff
+	}
+	return 0
+}
+
 type ListHolesRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -1057,7 +1163,7 @@ type ListHolesRequest struct {
 
 func (x *ListHolesRequest) Reset() {
 	*x = ListHolesRequest{}
-	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	mi := &file_scute_v1_admin_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1069,7 +1175,7 @@ func (x *ListHolesRequest) String() string {
 func (*ListHolesRequest) ProtoMessage() {}
 
 func (x *ListHolesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[17]
+	mi := &file_scute_v1_admin_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1082,7 +1188,7 @@ func (x *ListHolesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListHolesRequest.ProtoReflect.Descriptor instead.
 func (*ListHolesRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{17}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{19}
 }
 
 type ListHolesResponse struct {
@@ -1097,7 +1203,7 @@ type ListHolesResponse struct {
 
 func (x *ListHolesResponse) Reset() {
 	*x = ListHolesResponse{}
-	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	mi := &file_scute_v1_admin_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1109,7 +1215,7 @@ func (x *ListHolesResponse) String() string {
 func (*ListHolesResponse) ProtoMessage() {}
 
 func (x *ListHolesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[18]
+	mi := &file_scute_v1_admin_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1122,7 +1228,7 @@ func (x *ListHolesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListHolesResponse.ProtoReflect.Descriptor instead.
 func (*ListHolesResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{18}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *ListHolesResponse) GetHoles() []*Hole {
@@ -1150,7 +1256,7 @@ type SettleHoleRequest struct {
 
 func (x *SettleHoleRequest) Reset() {
 	*x = SettleHoleRequest{}
-	mi := &file_scute_v1_admin_proto_msgTypes[19]
+	mi := &file_scute_v1_admin_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1162,7 +1268,7 @@ func (x *SettleHoleRequest) String() string {
 func (*SettleHoleRequest) ProtoMessage() {}
 
 func (x *SettleHoleRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[19]
+	mi := &file_scute_v1_admin_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1175,7 +1281,7 @@ func (x *SettleHoleRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleHoleRequest.ProtoReflect.Descriptor instead.
 func (*SettleHoleRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{19}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *SettleHoleRequest) GetId() string {
@@ -1203,7 +1309,7 @@ type SettleHoleResponse struct {
 
 func (x *SettleHoleResponse) Reset() {
 	*x = SettleHoleResponse{}
-	mi := &file_scute_v1_admin_proto_msgTypes[20]
+	mi := &file_scute_v1_admin_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1215,7 +1321,7 @@ func (x *SettleHoleResponse) String() string {
 func (*SettleHoleResponse) ProtoMessage() {}
 
 func (x *SettleHoleResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[20]
+	mi := &file_scute_v1_admin_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1228,7 +1334,7 @@ func (x *SettleHoleResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SettleHoleResponse.ProtoReflect.Descriptor instead.
 func (*SettleHoleResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{20}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *SettleHoleResponse) GetPosition() string {
@@ -1253,7 +1359,7 @@ type BackupRequest struct {
 
 func (x *BackupRequest) Reset() {
 	*x = BackupRequest{}
-	mi := &file_scute_v1_admin_proto_msgTypes[21]
+	mi := &file_scute_v1_admin_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1265,7 +1371,7 @@ func (x *BackupRequest) String() string {
 func (*BackupRequest) ProtoMessage() {}
 
 func (x *BackupRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[21]
+	mi := &file_scute_v1_admin_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1278,7 +1384,7 @@ func (x *BackupRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupRequest.ProtoReflect.Descriptor instead.
 func (*BackupRequest) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{21}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{23}
 }
 
 type BackupResponse struct {
@@ -1290,7 +1396,7 @@ type BackupResponse struct {
 
 func (x *BackupResponse) Reset() {
 	*x = BackupResponse{}
-	mi := &file_scute_v1_admin_proto_msgTypes[22]
+	mi := &file_scute_v1_admin_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1302,7 +1408,7 @@ func (x *BackupResponse) String() string {
 func (*BackupResponse) ProtoMessage() {}
 
 func (x *BackupResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[22]
+	mi := &file_scute_v1_admin_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1315,7 +1421,7 @@ func (x *BackupResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupResponse.ProtoReflect.Descriptor instead.
 func (*BackupResponse) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{22}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *BackupResponse) GetData() []byte {
@@ -1340,7 +1446,7 @@ type BackupItem struct {
 
 func (x *BackupItem) Reset() {
 	*x = BackupItem{}
-	mi := &file_scute_v1_admin_proto_msgTypes[23]
+	mi := &file_scute_v1_admin_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1352,7 +1458,7 @@ func (x *BackupItem) String() string {
 func (*BackupItem) ProtoMessage() {}
 
 func (x *BackupItem) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[23]
+	mi := &file_scute_v1_admin_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1365,7 +1471,7 @@ func (x *BackupItem) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupItem.ProtoReflect.Descriptor instead.
 func (*BackupItem) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{23}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *BackupItem) GetItem() isBackupItem_Item {
@@ -1438,7 +1544,7 @@ type BackupHead struct {
 
 func (x *BackupHead) Reset() {
 	*x = BackupHead{}
-	mi := &file_scute_v1_admin_proto_msgTypes[24]
+	mi := &file_scute_v1_admin_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1450,7 +1556,7 @@ func (x *BackupHead) String() string {
 func (*BackupHead) ProtoMessage() {}
 
 func (x *BackupHead) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[24]
+	mi := &file_scute_v1_admin_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1463,7 +1569,7 @@ func (x *BackupHead) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupHead.ProtoReflect.Descriptor instead.
 func (*BackupHead) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{24}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *BackupHead) GetFormat() uint32 {
@@ -1506,7 +1612,7 @@ type BackupMessage struct {
 
 func (x *BackupMessage) Reset() {
 	*x = BackupMessage{}
-	mi := &file_scute_v1_admin_proto_msgTypes[25]
+	mi := &file_scute_v1_admin_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1518,7 +1624,7 @@ func (x *BackupMessage) String() string {
 func (*BackupMessage) ProtoMessage() {}
 
 func (x *BackupMessage) ProtoReflect() protoreflect.Message {
-	mi := &file_scute_v1_admin_proto_msgTypes[25]
+	mi := &file_scute_v1_admin_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1531,7 +1637,7 @@ func (x *BackupMessage) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BackupMessage.ProtoReflect.Descriptor instead.
 func (*BackupMessage) Descriptor() ([]byte, []int) {
-	return file_scute_v1_admin_proto_rawDescGZIP(), []int{25}
+	return file_scute_v1_admin_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *BackupMessage) GetSubject() string {
@@ -1612,7 +1718,13 @@ const file_scute_v1_admin_proto_rawDesc = "" +
 	"\x05epoch\x18\x02 \x01(\tR\x05epoch\x12\x18\n" +
 	"\aentries\x18\x03 \x01(\x04R\aentries\x12\x18\n" +
 	"\arecords\x18\x04 \x01(\x04R\arecords\x12\x12\n" +
-	"\x04hash\x18\x05 \x01(\tR\x04hash\"\x12\n" +
+	"\x04hash\x18\x05 \x01(\tR\x04hash\"A\n" +
+	"\rStreamLengths\x120\n" +
+	"\astreams\x18\x01 \x03(\v2\x16.scute.v1.StreamLengthR\astreams\"[\n" +
+	"\fStreamLength\x12\x16\n" +
+	"\x06stream\x18\x01 \x01(\tR\x06stream\x12\x1a\n" +
+	"\bmessages\x18\x02 \x01(\x04R\bmessages\x12\x17\n" +
+	"\acut_off\x18\x03 \x01(\x04R\x06cutOff\"\x12\n" +
 	"\x10ListHolesRequest\"v\n" +
 	"\x11ListHolesResponse\x12$\n" +
 	"\x05holes\x18\x01 \x03(\v2\x0e.scute.v1.HoleR\x05holes\x12;\n" +
@@ -1675,7 +1787,7 @@ func file_scute_v1_admin_proto_rawDescGZIP() []byte {
 }
 
 var file_scute_v1_admin_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_scute_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
+var file_scute_v1_admin_proto_msgTypes = make([]protoimpl.MessageInfo, 28)
 var file_scute_v1_admin_proto_goTypes = []any{
 	(Role)(0),                     // 0: scute.v1.Role
 	(*Token)(nil),                 // 1: scute.v1.Token
@@ -1695,66 +1807,69 @@ var file_scute_v1_admin_proto_goTypes = []any{
 	(*SalvagedStream)(nil),        // 15: scute.v1.SalvagedStream
 	(*CheckRecord)(nil),           // 16: scute.v1.CheckRecord
 	(*ChainSummary)(nil),          // 17: scute.v1.ChainSummary
-	(*ListHolesRequest)(nil),      // 18: scute.v1.ListHolesRequest
-	(*ListHolesResponse)(nil),     // 19: scute.v1.ListHolesResponse
-	(*SettleHoleRequest)(nil),     // 20: scute.v1.SettleHoleRequest
-	(*SettleHoleResponse)(nil),    // 21: scute.v1.SettleHoleResponse
-	(*BackupRequest)(nil),         // 22: scute.v1.BackupRequest
-	(*BackupResponse)(nil),        // 23: scute.v1.BackupResponse
-	(*BackupItem)(nil),            // 24: scute.v1.BackupItem
-	(*BackupHead)(nil),            // 25: scute.v1.BackupHead
-	(*BackupMessage)(nil),         // 26: scute.v1.BackupMessage
-	(*timestamppb.Timestamp)(nil), // 27: google.protobuf.Timestamp
-	(*Grant)(nil),                 // 28: scute.v1.Grant
-	(*Hole)(nil),                  // 29: scute.v1.Hole
-	(*LostMessages)(nil),          // 30: scute.v1.LostMessages
+	(*StreamLengths)(nil),         // 18: scute.v1.StreamLengths
+	(*StreamLength)(nil),          // 19: scute.v1.StreamLength
+	(*ListHolesRequest)(nil),      // 20: scute.v1.ListHolesRequest
+	(*ListHolesResponse)(nil),     // 21: scute.v1.ListHolesResponse
+	(*SettleHoleRequest)(nil),     // 22: scute.v1.SettleHoleRequest
+	(*SettleHoleResponse)(nil),    // 23: scute.v1.SettleHoleResponse
+	(*BackupRequest)(nil),         // 24: scute.v1.BackupRequest
+	(*BackupResponse)(nil),        // 25: scute.v1.BackupResponse
+	(*BackupItem)(nil),            // 26: scute.v1.BackupItem
+	(*BackupHead)(nil),            // 27: scute.v1.BackupHead
+	(*BackupMessage)(nil),         // 28: scute.v1.BackupMessage
+	(*timestamppb.Timestamp)(nil), // 29: google.protobuf.Timestamp
+	(*Grant)(nil),                 // 30: scute.v1.Grant
+	(*Hole)(nil),                  // 31: scute.v1.Hole
+	(*LostMessages)(nil),          // 32: scute.v1.LostMessages
 }
 var file_scute_v1_admin_proto_depIdxs = []int32{
 	0,  // 0: scute.v1.Token.role:type_name -> scute.v1.Role
-	27, // 1: scute.v1.Token.expires:type_name -> google.protobuf.Timestamp
-	27, // 2: scute.v1.Token.created:type_name -> google.protobuf.Timestamp
-	27, // 3: scute.v1.Token.revoked:type_name -> google.protobuf.Timestamp
+	29, // 1: scute.v1.Token.expires:type_name -> google.protobuf.Timestamp
+	29, // 2: scute.v1.Token.created:type_name -> google.protobuf.Timestamp
+	29, // 3: scute.v1.Token.revoked:type_name -> google.protobuf.Timestamp
 	1,  // 4: scute.v1.StoredToken.token:type_name -> scute.v1.Token
 	1,  // 5: scute.v1.CreateTokenRequest.token:type_name -> scute.v1.Token
 	1,  // 6: scute.v1.CreateTokenResponse.token:type_name -> scute.v1.Token
 	1,  // 7: scute.v1.ListTokensResponse.tokens:type_name -> scute.v1.Token
 	1,  // 8: scute.v1.RevokeTokenResponse.token:type_name -> scute.v1.Token
-	28, // 9: scute.v1.PutGrantRequest.grant:type_name -> scute.v1.Grant
+	30, // 9: scute.v1.PutGrantRequest.grant:type_name -> scute.v1.Grant
 	17, // 10: scute.v1.VerifyResponse.chains:type_name -> scute.v1.ChainSummary
 	13, // 11: scute.v1.VerifyResponse.streams:type_name -> scute.v1.StreamSummary
-	29, // 12: scute.v1.VerifyResponse.holes:type_name -> scute.v1.Hole
+	31, // 12: scute.v1.VerifyResponse.holes:type_name -> scute.v1.Hole
 	17, // 13: scute.v1.RecoveryReport.chains:type_name -> scute.v1.ChainSummary
-	29, // 14: scute.v1.RecoveryReport.holes:type_name -> scute.v1.Hole
+	31, // 14: scute.v1.RecoveryReport.holes:type_name -> scute.v1.Hole
 	1,  // 15: scute.v1.RecoveryReport.tokens:type_name -> scute.v1.Token
 	15, // 16: scute.v1.RecoveryReport.streams:type_name -> scute.v1.SalvagedStream
-	27, // 17: scute.v1.CheckRecord.time:type_name -> google.protobuf.Timestamp
-	29, // 18: scute.v1.ListHolesResponse.holes:type_name -> scute.v1.Hole
-	30, // 19: scute.v1.ListHolesResponse.lost_messages:type_name -> scute.v1.LostMessages
-	29, // 20: scute.v1.SettleHoleResponse.hole:type_name -> scute.v1.Hole
-	25, // 21: scute.v1.BackupItem.head:type_name -> scute.v1.BackupHead
-	26, // 22: scute.v1.BackupItem.message:type_name -> scute.v1.BackupMessage
-	27, // 23: scute.v1.BackupHead.time:type_name -> google.protobuf.Timestamp
-	3,  // 24: scute.v1.AdminService.CreateToken:input_type -> scute.v1.CreateTokenRequest
-	5,  // 25: scute.v1.AdminService.ListTokens:input_type -> scute.v1.ListTokensRequest
-	7,  // 26: scute.v1.AdminService.RevokeToken:input_type -> scute.v1.RevokeTokenRequest
-	9,  // 27: scute.v1.AdminService.PutGrant:input_type -> scute.v1.PutGrantRequest
-	11, // 28: scute.v1.AdminService.Verify:input_type -> scute.v1.VerifyRequest
-	22, // 29: scute.v1.AdminService.Backup:input_type -> scute.v1.BackupRequest
-	18, // 30: scute.v1.AdminService.ListHoles:input_type -> scute.v1.ListHolesRequest
-	20, // 31: scute.v1.AdminService.SettleHole:input_type -> scute.v1.SettleHoleRequest
-	4,  // 32: scute.v1.AdminService.CreateToken:output_type -> scute.v1.CreateTokenResponse
-	6,  // 33: scute.v1.AdminService.ListTokens:output_type -> scute.v1.ListTokensResponse
-	8,  // 34: scute.v1.AdminService.RevokeToken:output_type -> scute.v1.RevokeTokenResponse
-	10, // 35: scute.v1.AdminService.PutGrant:output_type -> scute.v1.PutGrantResponse
-	12, // 36: scute.v1.AdminService.Verify:output_type -> scute.v1.VerifyResponse
-	23, // 37: scute.v1.AdminService.Backup:output_type -> scute.v1.BackupResponse
-	19, // 38: scute.v1.AdminService.ListHoles:output_type -> scute.v1.ListHolesResponse
-	21, // 39: scute.v1.AdminService.SettleHole:output_type -> scute.v1.SettleHoleResponse
-	32, // [32:40] is the sub-list for method output_type
-	24, // [24:32] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	29, // 17: scute.v1.CheckRecord.time:type_name -> google.protobuf.Timestamp
+	19, // 18: scute.v1.StreamLengths.streams:type_name -> scute.v1.StreamLength
+	31, // 19: scute.v1.ListHolesResponse.holes:type_name -> scute.v1.Hole
+	32, // 20: scute.v1.ListHolesResponse.lost_messages:type_name -> scute.v1.LostMessages
+	31, // 21: scute.v1.SettleHoleResponse.hole:type_name -> scute.v1.Hole
+	27, // 22: scute.v1.BackupItem.head:type_name -> scute.v1.BackupHead
+	28, // 23: scute.v1.BackupItem.message:type_name -> scute.v1.BackupMessage
+	29, // 24: scute.v1.BackupHead.time:type_name -> google.protobuf.Timestamp
+	3,  // 25: scute.v1.AdminService.CreateToken:input_type -> scute.v1.CreateTokenRequest
+	5,  // 26: scute.v1.AdminService.ListTokens:input_type -> scute.v1.ListTokensRequest
+	7,  // 27: scute.v1.AdminService.RevokeToken:input_type -> scute.v1.RevokeTokenRequest
+	9,  // 28: scute.v1.AdminService.PutGrant:input_type -> scute.v1.PutGrantRequest
+	11, // 29: scute.v1.AdminService.Verify:input_type -> scute.v1.VerifyRequest
+	24, // 30: scute.v1.AdminService.Backup:input_type -> scute.v1.BackupRequest
+	20, // 31: scute.v1.AdminService.ListHoles:input_type -> scute.v1.ListHolesRequest
+	22, // 32: scute.v1.AdminService.SettleHole:input_type -> scute.v1.SettleHoleRequest
+	4,  // 33: scute.v1.AdminService.CreateToken:output_type -> scute.v1.CreateTokenResponse
+	6,  // 34: scute.v1.AdminService.ListTokens:output_type -> scute.v1.ListTokensResponse
+	8,  // 35: scute.v1.AdminService.RevokeToken:output_type -> scute.v1.RevokeTokenResponse
+	10, // 36: scute.v1.AdminService.PutGrant:output_type -> scute.v1.PutGrantResponse
+	12, // 37: scute.v1.AdminService.Verify:output_type -> scute.v1.VerifyResponse
+	25, // 38: scute.v1.AdminService.Backup:output_type -> scute.v1.BackupResponse
+	21, // 39: scute.v1.AdminService.ListHoles:output_type -> scute.v1.ListHolesResponse
+	23, // 40: scute.v1.AdminService.SettleHole:output_type -> scute.v1.SettleHoleResponse
+	33, // [33:41] is the sub-list for method output_type
+	25, // [25:33] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_scute_v1_admin_proto_init() }
@@ -1764,7 +1879,7 @@ func file_scute_v1_admin_proto_init() {
 	}
 	file_scute_v1_damage_proto_init()
 	file_scute_v1_region_proto_init()
-	file_scute_v1_admin_proto_msgTypes[23].OneofWrappers = []any{
+	file_scute_v1_admin_proto_msgTypes[25].OneofWrappers = []any{
 		(*BackupItem_Head)(nil),
 		(*BackupItem_Message)(nil),
 		(*BackupItem_End)(nil),
@@ -1775,7 +1890,7 @@ func file_scute_v1_admin_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_scute_v1_admin_proto_rawDesc), len(file_scute_v1_admin_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   26,
+			NumMessages:   28,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
