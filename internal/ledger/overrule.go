@@ -94,7 +94,11 @@ func (v view) setAside(current *revision) (all []*revision) {
 		}
 		all = append(all, r)
 	}
-	return all
+	if all == nil {
+		return nil
+	}
+	// Only the source's last word is a resend. To go back to an earlier value is a correction.
+	return []*revision{all[0], slices.MaxFunc(all, v.storedBefore)}
 }
 
 // overruledRevisions returns the source's last word: a revision since the overruling,

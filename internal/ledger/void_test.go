@@ -63,7 +63,7 @@ func TestAVoidOfManyTakesBackOnlyWhatItsAuthorDid(t *testing.T) {
 	assert.Equal(t, [3]uint32{1, 2, 1}, tallyOf(void.report))
 	assert.Equal(t, map[string]uint32{"corrected": 1, "voided": 2, "untouched": 3, "mended": 4}, k.counts())
 	assert.EqualValues(t, 1, k.lastFormat())
-	assert.Equal(t, "[OUTCOME_SET_ASIDE]", k.send("token:bad", take("corrected", 9, 90)))
+	assert.Equal(t, "[OUTCOME_SET_ASIDE]", k.send("token:bad", take("corrected", 9, 91)))
 
 	k.send("token:good", take("corrected", 5, 7))
 	assert.Equal(t, [3]uint32{1, 1, 1}, tallyOf(k.undo(void).report))
@@ -177,4 +177,13 @@ func TestWhatIsPutBackIsStillItsAuthors(t *testing.T) {
 	k.voidAll("author: worse")
 	k.voidAll("author: bad")
 	assert.Equal(t, good, k.counts())
+}
+
+func TestACorrectionBackToAnEarlierValueCountsAfterAVoidOfMany(t *testing.T) {
+	k := newDesk(t)
+	k.send("token:boat", take("a", 1, 5000))
+	k.send("token:boat", take("a", 2, 1))
+	k.voidAll("author: boat")
+	assert.Equal(t, "[OUTCOME_CREATED]", k.send("token:boat", take("a", 4, 5000)))
+	assert.Equal(t, map[string]uint32{"a": 5000}, k.counts())
 }
