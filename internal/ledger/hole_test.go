@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -114,4 +115,26 @@ func TestTwoDifferentEntriesInOnePlaceAreRefused(t *testing.T) {
 	require.NoError(t, err)
 	_, err = pool.Add(forged, "")
 	require.ErrorContains(t, err, "two different entries 2 of region east")
+}
+
+func TestAnEntryFoundAgainNeverUndoesALaterCorrection(t *testing.T) {
+	m := chain(t)
+	lost, err := unseal(2, m[1])
+	require.NoError(t, err)
+	for name, staysOut := range map[string]bool{"": false, "renamed meanwhile": true} {
+		meanwhile := proto.CloneOf(lost.GetRecords()[0])
+		meanwhile.GetFishery().Name = name
+		proto.Size(meanwhile) // seal uses the cached size
+		later, err := NewEpoch(&scutev1.Entry{Records: []*scutev1.Record{meanwhile}}, "east", noon.Add(time.Hour))
+		require.NoError(t, err)
+		var pool Pool
+		for _, data := range append(withoutSecond(t, m, false).Entries, later, m[1]) {
+			_, err := pool.Add(data, "")
+			require.NoError(t, err)
+		}
+		chained, err := pool.Chained(func(string) bool { return false })
+		require.NoError(t, err)
+		assert.Equal(t, staysOut, chained.Marked == 1, name)
+		assert.Equal(t, staysOut, len(chained.Warnings) == 1, name)
+	}
 }

@@ -28,6 +28,8 @@ type pooled struct {
 	time       time.Time
 	// lost is true of a mark, which gives way to the entry itself.
 	lost bool
+	// mark is set if any copy has the entry marked as lost.
+	mark []byte
 }
 
 // Pooled is an entry's place in its chain.
@@ -55,10 +57,17 @@ func (p *Pool) Add(data []byte, only string) (Pooled, error) {
 		return added, fmt.Errorf("there are two different entries %d of region %s, so one copy has been rewritten; "+
 			"restore from the one that you trust", id.sequence, id.chain.Region)
 	case known && (!old.lost || e.GetLost()):
+		if e.GetLost() {
+			old.mark = data
+			p.entries[id] = old
+		}
 		return added, nil
 	}
-	stored := e.GetTime().AsTime()
-	p.entries[id] = pooled{data: data, hash: e.hash, time: stored, lost: e.GetLost()}
+	stored, mark := e.GetTime().AsTime(), old.mark
+	if e.GetLost() {
+		mark = data
+	}
+	p.entries[id] = pooled{data: data, hash: e.hash, time: stored, lost: e.GetLost(), mark: mark}
 	began := p.began[id.chain]
 	if !e.GetLost() && (began.IsZero() || stored.Before(began)) {
 		p.began[id.chain] = stored
@@ -80,6 +89,9 @@ func (p *Pool) Expect(stored position.Position) {
 // Reach is the last entry of each chain that is known to have been stored.
 func (p *Pool) Reach() position.Position { return p.reach.Clone() }
 
+const keptOut = "Entry %d of the region %s has been found again, but stays out: it would undo a correction " +
+	"that was made while it was missing. To see what it holds, restore the backup that has it into another folder."
+
 // Chained is a pool's entries, with each chain in order.
 type Chained struct {
 	// Entries has a mark in the place of each that is missing. Marked counts those.
@@ -87,12 +99,14 @@ type Chained struct {
 	Marked  uint64
 	// LostEnds are the entries left out of the chains that end at their first gap.
 	LostEnds []*scutev1.EntryRange
+	// Warnings names each entry that was found again, and keeps its mark all the same.
+	Warnings []string
 }
 
 // Chained puts the entries in order. The chain of a region that can send its entries again ends at its first gap,
 // since a mark would keep the entry out when it comes.
 func (p *Pool) Chained(sendsAgain func(region string) bool) (c Chained, err error) {
-	chains := p.reach.Chains()
+	chains, outranking := p.reach.Chains(), p.outranking()
 	// A region writes to the chain that it started last.
 	slices.SortStableFunc(chains, func(a, b position.Chain) int { return p.began[a].Compare(p.began[b]) })
 	for _, chain := range chains {
@@ -114,6 +128,10 @@ func (p *Pool) Chained(sendsAgain func(region string) bool) (c Chained, err erro
 			}
 			if err != nil {
 				return Chained{}, err
+			}
+			if outranking[entryID{chain, sequence}] {
+				e.data, e.lost = e.mark, true
+				c.Warnings = append(c.Warnings, fmt.Sprintf(keptOut, sequence, chain.Region))
 			}
 			if e.lost {
 				c.Marked++

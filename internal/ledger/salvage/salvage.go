@@ -133,6 +133,8 @@ func (s *Salvaged) salvageLedger(
 		return err
 	}
 	s.entries, record.LostEnds, counts.Lost = chained.Entries, chained.LostEnds, chained.Marked
+	counts.Filled -= min(counts.Filled, uint64(len(chained.Warnings)))
+	s.Warnings = append(s.Warnings, chained.Warnings...)
 	for _, end := range chained.LostEnds {
 		s.warnf(
 			"Entries %d to %d of the region %s are left to be copied from it again. "+
