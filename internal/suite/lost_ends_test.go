@@ -5,6 +5,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -123,6 +124,7 @@ func TestNATSOnAnOlderCopyOfItsFolderIsNoticed(t *testing.T) {
 	t.Parallel()
 	w, nats := beginOnOwnNATS(t)
 	w.put(turtles, nests, nets, reported2024)
+	w.token("{name: feed, role: viewer}")
 	older := t.TempDir()
 	nats.stop()
 	require.NoError(t, os.CopyFS(older, os.DirFS(nats.options.StoreDir)))
@@ -131,6 +133,8 @@ func TestNATSOnAnOlderCopyOfItsFolderIsNoticed(t *testing.T) {
 		_, err := w.PutRecords(w.ctx(), &scutev1.PutRecordsRequest{Records: recordtest.Records(t, "id: later, "+deadTurtle)})
 		return err == nil
 	}, patience, 50*time.Millisecond)
+	_, err := w.admin().RevokeToken(w.ctx(), &scutev1.RevokeTokenRequest{Name: "feed"})
+	require.NoError(t, err)
 	nats.stop()
 	nats.options.StoreDir = older
 	nats.start()
@@ -138,11 +142,42 @@ func TestNATSOnAnOlderCopyOfItsFolderIsNoticed(t *testing.T) {
 	w.awaitNotReady("it holds every entry in memory")
 	second := w.config
 	second.Services = []results.Step{results.Gateway}
-	_, err := suite.Start(w.ctx(), second)
+	_, err = suite.Start(w.ctx(), second)
 	require.ErrorIs(t, err, ledger.ErrDamaged, "another gateway would fork the chain")
 	job := natstest.Connect(t, bus.Config{URL: w.config.Bus.URL, Region: suite.DefaultRegion})
 	_, err = backup.Verify(w.ctx(), job, nil, time.Now())
 	require.ErrorIs(t, err, ledger.ErrDamaged)
+	require.Eventually(t, func() bool { return w.isRevoked("feed") }, patience, 50*time.Millisecond)
+
+	w.stop()
+	_, err = suite.Start(w.ctx(), w.config)
+	require.ErrorIs(t, err, ledger.ErrDamaged, "a restart does not forget the loss")
+}
+
+func (w *world) isRevoked(name string) bool {
+	res, _ := w.admin().ListTokens(w.ctx(), &scutev1.ListTokensRequest{}) // NATS may be restarting
+	return slices.ContainsFunc(res.GetTokens(), func(token *scutev1.Token) bool {
+		return token.GetName() == name && token.GetRevoked() != nil
+	})
+}
+
+func TestARestoreIntoAnEmptiedNATSRaisesNoAlarmThoughServicesStillRun(t *testing.T) {
+	t.Parallel()
+	w, nats := beginOnOwnNATS(t)
+	w.put(turtles, nests, nets, reported2024)
+	saved := w.backUp()
+	w.put(deadTurtle)
+	nats.stop()
+	nats.options.StoreDir = t.TempDir()
+	nats.start()
+	w.awaitNotReady("NATS has lost streams")
+
+	report, err := w.tryRestore(bus.Config{URL: w.config.Bus.URL, Region: suite.DefaultRegion}, saved)
+	require.NoError(t, err)
+	require.Len(t, report.GetWarnings(), 1)
+	w.stop()
+	w.start()
+	assert.InDelta(t, 1, deaths2024(w.put(deadTurtle)), 0)
 }
 
 func TestADataFolderThatIsDeletedStopsWrites(t *testing.T) {

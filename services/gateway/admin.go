@@ -35,6 +35,9 @@ func (a Admin) ListTokens(ctx context.Context, _ *scutev1.ListTokensRequest) (*s
 // RevokeToken implements the RPC.
 func (a Admin) RevokeToken(ctx context.Context, req *scutev1.RevokeTokenRequest) (*scutev1.RevokeTokenResponse, error) {
 	token, err := a.gateway.tokens.Revoke(ctx, req.GetName())
+	if err == nil {
+		err = a.gateway.mendRevocations(ctx)
+	}
 	return &scutev1.RevokeTokenResponse{Token: token}, transport(err)
 }
 

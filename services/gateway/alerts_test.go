@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"google.golang.org/protobuf/encoding/protojson"
 
+	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/position"
 	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/bus"
@@ -30,7 +31,9 @@ func newTwoGateways(t *testing.T) *twoGateways {
 	require.NoError(t, err)
 	stream, err := b.Ensure(t.Context(), bus.Alerts)
 	require.NoError(t, err)
-	server := &Server{store: store, now: time.Now}
+	empty, err := ledger.Open(t.Context(), b)
+	require.NoError(t, err)
+	server := &Server{ledger: empty, store: store, now: time.Now}
 	return &twoGateways{t: t, first: &alerter{Server: server, stream: stream}, second: &alerter{Server: server, stream: stream}}
 }
 

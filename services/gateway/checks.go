@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"go.opentelemetry.io/otel/metric"
@@ -59,7 +60,7 @@ func (s *Server) guardBeside(ctx context.Context) (run func(context.Context) err
 		extents, err := s.besideExtents(ctx)
 		if err == nil && !slices.Equal(extents, seen) {
 			_, err = backup.NoteLengths(ctx, b)
-			err = errors.Join(err, s.tokens.MendRevocations(ctx))
+			err = errors.Join(err, s.mendRevocations(ctx))
 		}
 		if err == nil {
 			seen = extents
@@ -101,4 +102,20 @@ func (s *Server) besideExtents(ctx context.Context) (extents []streamExtent, err
 		extents = append(extents, extent)
 	}
 	return extents, nil
+}
+
+// knownRevocations has each that this gateway has seen, by the token's name.
+type knownRevocations struct {
+	mu     sync.Mutex
+	byName map[string][]byte
+}
+
+func (s *Server) mendRevocations(ctx context.Context) error {
+	known := &s.revocations
+	known.mu.Lock()
+	defer known.mu.Unlock()
+	if known.byName == nil {
+		known.byName = map[string][]byte{}
+	}
+	return s.tokens.MendRevocations(ctx, known.byName)
 }

@@ -31,6 +31,7 @@ type Server struct {
 	webhooks    Webhooks
 	now         func() time.Time
 	tokens      access.Tokens
+	revocations knownRevocations
 	assessments jetstream.Stream
 	regions     atomic.Pointer[[]*scutev1.RegionHealth]
 	// readers counts the calls that wait for results.

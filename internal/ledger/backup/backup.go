@@ -14,6 +14,7 @@ import (
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/bus"
 	"github.com/scute-project/scute/internal/platform/version"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
@@ -71,7 +72,7 @@ func Write(ctx context.Context, b bus.Bus, running *ledger.Ledger, w io.Writer, 
 	if err != nil {
 		return err
 	}
-	found, err := examine(ctx, b, running, writer.Put)
+	found, err := examine(ctx, b, running, results.Store.Witnessed, writer.Put)
 	if err != nil {
 		return err
 	}

@@ -138,7 +138,7 @@ func (e evidence) besideLosses() (losses []string) {
 	for _, c := range e.beside {
 		switch {
 		case c.Lost.Count > 0 && c.Stream == bus.Tokens.Name:
-			losses = append(losses, loss(c)+" Scute will not start on a data folder like that again.")
+			losses = append(losses, loss(c)+" That can stop the next start.")
 		case c.Lost.Count > 0:
 			losses = append(losses, loss(c))
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/scute-project/scute/internal/ledger"
+	"github.com/scute-project/scute/internal/ledger/results"
 	"github.com/scute-project/scute/internal/platform/bus"
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
@@ -66,6 +67,7 @@ func (s *Set) merge() error {
 	}
 	chained, err := pool.Chained(func(string) bool { return false })
 	s.merged = chained.Entries
+	s.warnings = append(s.warnings, chained.Warnings...)
 	return err
 }
 
@@ -121,9 +123,15 @@ func (s *Set) Restore(ctx context.Context, b bus.Bus, now time.Time) (*scutev1.R
 	if err := restoration.Finish(ctx, now); err != nil {
 		return nil, err
 	}
-	verified, err := Verify(ctx, b, nil, now)
+	// A service that still runs has read the ledger that was lost, and is no witness to this one.
+	verified, err := verify(ctx, b, nil, results.Store.StoredWitness, now)
 	if err != nil {
 		return nil, fmt.Errorf("everything is restored, but %w", err)
+	}
+	_, err = results.Vouched(ctx, b)
+	if err == nil {
+		s.warnings = append(s.warnings, "Services still run that read an earlier ledger. Restart every one, "+
+			"and have the records since the backup sent again.")
 	}
 	report := &scutev1.RecoveryReport{
 		Chains:     verified.GetChains(),

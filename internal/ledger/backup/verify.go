@@ -24,7 +24,16 @@ const newLeaderLag = 2 * time.Second
 // Verify reads every copy of every stream that a region keeps, and checks the chains. Damage is an error
 // that says what to do. The finding is stored, for the gateways to act on. The running service may be nil.
 func Verify(ctx context.Context, b bus.Bus, running *ledger.Ledger, now time.Time) (*scutev1.VerifyResponse, error) {
-	found, err := examine(ctx, b, running, func(string, []byte) error { return nil })
+	return verify(ctx, b, running, results.Store.Witnessed, now)
+}
+
+// witness gives the position that the ledger must reach.
+type witness func(results.Store, context.Context) (position.Position, error)
+
+func verify(
+	ctx context.Context, b bus.Bus, running *ledger.Ledger, witness witness, now time.Time,
+) (*scutev1.VerifyResponse, error) {
+	found, err := examine(ctx, b, running, witness, func(string, []byte) error { return nil })
 	if err != nil {
 		return nil, err
 	}
@@ -51,9 +60,7 @@ func (r *DamageReport) Unwrap() error { return ledger.ErrDamaged }
 
 // examine reads all that a region keeps, and passes each intact message to put, as a backup holds it.
 func examine(
-	ctx context.Context,
-	b bus.Bus,
-	running *ledger.Ledger,
+	ctx context.Context, b bus.Bus, running *ledger.Ledger, witness witness,
 	put func(subject string, data []byte) error,
 ) (findings, error) {
 	var e evidence
@@ -64,7 +71,11 @@ func examine(
 		return findings{}, err
 	}
 	// The ledger comes last, so that it has every entry that an assessment, an alert or the witness rests on.
-	witnessed, err := witness(ctx, b)
+	store, err := results.Open(ctx, b)
+	if err != nil {
+		return findings{}, err
+	}
+	witnessed, err := witness(store, ctx)
 	if err != nil {
 		return findings{}, err
 	}
@@ -143,14 +154,6 @@ func (e *evidence) findJammed(ctx context.Context, b bus.Bus) error {
 
 // jammedStream has a server only in a cluster.
 type jammedStream struct{ name, server string }
-
-func witness(ctx context.Context, b bus.Bus) (position.Position, error) {
-	store, err := results.Open(ctx, b)
-	if err != nil {
-		return nil, err
-	}
-	return store.Witnessed(ctx)
-}
 
 // hasGrown reports whether a replicated stream, which seemed to lack its end, soon has more than was read.
 func hasGrown(ctx context.Context, b bus.Bus, read bus.Condition) bool {

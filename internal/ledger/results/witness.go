@@ -31,9 +31,15 @@ const witnessPatience = 2 * time.Second
 func (s Store) KeepWitness(ctx context.Context, ledgerEnd func() position.Position) {
 	var recorded position.Position
 	var failing bool
+	reconnects := s.Bus.Conn().Stats().Reconnects
 	for running := true; running; {
 		running = bus.Pause(ctx, witnessEvery)
 		end := ledgerEnd()
+		// A server that is back on an older copy of its data has an older witness too.
+		now := s.Bus.Conn().Stats().Reconnects
+		if now != reconnects {
+			reconnects, recorded = now, nil
+		}
 		if recorded.Covers(end) {
 			continue
 		}
@@ -66,15 +72,19 @@ func recordedWitness(ctx context.Context, b bus.Bus) (position.Position, error) 
 	return position.Of(string(m.Data)), nil
 }
 
-// Witnessed returns the furthest entries that the witness has, that a running service has read,
-// or that any result was asked of.
+// Witnessed is [Store.StoredWitness], and what a running service has read.
 func (s Store) Witnessed(ctx context.Context) (position.Position, error) {
+	stored, err := s.StoredWitness(ctx)
+	inMemory, _ := Vouched(ctx, s.Bus) // none may be running
+	return furthest(stored, inMemory), err
+}
+
+// StoredWitness returns the furthest entries that the witness has, or that any result was asked of.
+func (s Store) StoredWitness(ctx context.Context) (position.Position, error) {
 	witnessed, err := recordedWitness(ctx, s.Bus)
 	if err != nil {
 		return nil, err
 	}
-	inMemory, _ := Vouched(ctx, s.Bus) // none may be running
-	witnessed = furthest(witnessed, inMemory)
 	stocks, err := s.Stocks(ctx, Gateway)
 	for _, stock := range stocks {
 		request, err := s.Last(ctx, Gateway, stock)

@@ -2,7 +2,9 @@ package access
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"maps"
 	"strings"
 
 	"google.golang.org/protobuf/proto"
@@ -64,13 +66,15 @@ func (t Tokens) copyRevocation(ctx context.Context, revoked *scutev1.StoredToken
 	return err
 }
 
-// MendRevocations stores again each revocation that has only one of its two copies.
-func (t Tokens) MendRevocations(ctx context.Context) error {
+// MendRevocations stores again each revocation that has lost one of its two copies. It adds them all to known,
+// which the caller keeps, so that they also outlast NATS's return to an older copy of its data.
+func (t Tokens) MendRevocations(ctx context.Context, known map[string][]byte) error {
 	copies, err := Revocations(ctx, t.bus)
 	if err != nil {
 		return err
 	}
-	for name, revocation := range copies {
+	maps.Copy(known, copies)
+	for name, revocation := range known {
 		last, err := bus.Last(ctx, t.stream, bus.TokenPrefix+name)
 		if err != nil {
 			return err
@@ -86,10 +90,15 @@ func (t Tokens) MendRevocations(ctx context.Context) error {
 	subjects, err := t.bus.Subjects(ctx, bus.Tokens.Name, bus.TokenPrefix+"*")
 	for _, subject := range subjects {
 		stored, err := t.read(ctx, subject)
-		if err == nil && stored.GetToken().GetRevoked() != nil && copies[stored.GetToken().GetName()] == nil {
-			err = t.copyRevocation(ctx, stored)
-		}
 		if err != nil {
+			return err
+		}
+		name := stored.GetToken().GetName()
+		if stored.GetToken().GetRevoked() == nil || copies[name] != nil {
+			continue
+		}
+		known[name], err = proto.Marshal(stored)
+		if err := cmp.Or(err, t.copyRevocation(ctx, stored)); err != nil {
 			return err
 		}
 	}
