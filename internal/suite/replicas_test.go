@@ -1,12 +1,15 @@
 package suite_test
 
 import (
+	"context"
 	"fmt"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/scute-project/scute/internal/ledger"
 	"github.com/scute-project/scute/internal/ledger/backup"
@@ -118,4 +121,36 @@ func TestAServerThatIsDownFailsAVerifyButNotABackup(t *testing.T) {
 	checked, err := w.backUp().Check()
 	require.NoError(t, err)
 	assert.EqualValues(t, 6, checked.GetChains()[0].GetEntries())
+}
+
+func TestATokenIsNotRefusedAsUnknownWhileADamagedServerLeads(t *testing.T) {
+	t.Parallel()
+	cluster := natstest.StartCluster(t)
+	w := begin(t, "2025-06-01", signInRequired, func(c *suite.Config) { c.Bus = cluster.Config(suite.DefaultRegion) })
+	b := natstest.Connect(t, w.config.Bus)
+	w.secret = w.token("{name: the-feed, role: viewer}")
+	w.stop() // a gateway would soon have another server lead
+	damaged := cluster.Follower(b, "TOKENS")
+	spoilOn(t, cluster, damaged, "TOKENS", "the-feed")
+	preferred := fmt.Appendf(nil, `{"placement": {"preferred": %q}}`, damaged.Name)
+	require.Eventually(t, func() bool {
+		ctx, cancel := context.WithTimeout(w.ctx(), time.Second)
+		defer cancel()
+		stream, err := b.Stream(ctx, "TOKENS")
+		leads := err == nil && stream.CachedInfo().Cluster.Leader == damaged.Name
+		if !leads {
+			_, _ = b.Conn().RequestWithContext(ctx, "$JS.API.STREAM.LEADER.STEPDOWN.TOKENS", preferred)
+		}
+		return leads
+	}, patience, 100*time.Millisecond)
+
+	w.start()
+	var err error
+	require.Eventually(t, func() bool {
+		ctx, cancel := context.WithTimeout(w.ctx(), 3*time.Second)
+		defer cancel()
+		_, err = w.GetStatus(ctx, &scutev1.GetStatusRequest{})
+		return err == nil || status.Code(err) == codes.Unauthenticated
+	}, patience, 100*time.Millisecond)
+	require.NoError(t, err)
 }

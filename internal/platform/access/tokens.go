@@ -140,7 +140,7 @@ func (t Tokens) Revoke(ctx context.Context, name string) (*scutev1.Token, error)
 }
 
 func (t Tokens) read(ctx context.Context, subject string) (*scutev1.StoredToken, error) {
-	last, err := bus.Last(ctx, t.stream, subject)
+	last, err := t.bus.LastOfKept(ctx, t.stream, subject)
 	stored := &scutev1.StoredToken{}
 	return stored, cmp.Or(err, proto.Unmarshal(last.Data, stored))
 }
