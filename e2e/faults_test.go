@@ -95,7 +95,8 @@ func TestNothingIsLostThroughFaults(t *testing.T) {
 	stop()
 	writers.Wait()
 	tr.audit()
-	t.Logf("faults %v; flipped bytes %v; %d records acknowledged; %d calls retried", caused, tr.flips, len(tr.acked), tr.retries.Load())
+	t.Logf("faults %v; flipped bytes %v; %d records acknowledged; %d calls retried",
+		caused, tr.flips, len(tr.acked), tr.retries.Load())
 }
 
 // cause breaks something, and returns what mends it.

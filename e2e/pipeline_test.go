@@ -76,7 +76,8 @@ func historiesOf(t *testing.T, g scutev1.GatewayServiceClient, all []*scutev1.Re
 	group.SetLimit(16)
 	for i, r := range all {
 		group.Go(func() (err error) {
-			histories[i], err = g.GetHistory(bounded(t), &scutev1.GetHistoryRequest{Source: r.GetSource(), Id: r.GetId()})
+			req := &scutev1.GetHistoryRequest{Source: r.GetSource(), Id: r.GetId()}
+			histories[i], err = g.GetHistory(bounded(t), req)
 			return err
 		})
 	}

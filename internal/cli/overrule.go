@@ -52,7 +52,8 @@ back to let it count, or overrule again to turn it down.`,
 	}
 	flags.add(cmd)
 	f := cmd.Flags()
-	f.StringArrayVar(&flags.settings, "set", nil, "correct a field, as `FIELD=VALUE`; no value clears it; may be repeated")
+	f.StringArrayVar(&flags.settings, "set", nil,
+		"correct a field, as `FIELD=VALUE`; no value clears it; may be repeated")
 	f.BoolVar(&flags.void, "void", false, "void the record")
 	f.BoolVar(&flags.keep, "keep", false, "keep what counts now, and turn down a revision that waits")
 	f.BoolVar(&flags.handBack, "hand-back", false, "end the overruling; a revision that waits then counts")

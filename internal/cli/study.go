@@ -220,6 +220,7 @@ what is gone; the history stays. Records from other sources are never touched.`,
 		},
 	}
 	serverFlag(cmd)
-	cmd.Flags().StringVar(&beyondBounds, "beyond-bounds", "", "as an admin, apply no bound, for this `REASON`, which is kept")
+	cmd.Flags().StringVar(&beyondBounds, "beyond-bounds", "",
+		"as an admin, apply no bound, for this `REASON`, which is kept")
 	return cmd
 }

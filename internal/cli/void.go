@@ -80,7 +80,8 @@ Times are when a revision was stored, and both ends are included. A date is that
 	f := cmd.Flags()
 	f.StringVar(&flags.source, "source", "", "pick the revisions of the source with this `NAME`")
 	f.StringVar(&flags.author, "author", "", "pick those stored by this token's `NAME`, or this person's address")
-	f.StringVar(&flags.since, "since", "", "pick those stored at or after this `TIME`: a date in UTC, or an RFC 3339 time")
+	f.StringVar(&flags.since, "since", "",
+		"pick those stored at or after this `TIME`: a date in UTC, or an RFC 3339 time")
 	f.StringVar(&flags.until, "until", "", "pick those stored at or before this `TIME`")
 	f.StringVar(&flags.confirmation, "confirm", "", "carry out the preview that gave this `CONFIRMATION`")
 	return cmd
@@ -128,7 +129,8 @@ func timeSpan(flag, text string) (first, last *timestamppb.Timestamp, err error)
 	}
 	day, err := civil.Parse(text)
 	if err == nil {
-		return timestamppb.New(day.Start(time.UTC)), timestamppb.New((day + 1).Start(time.UTC).Add(-time.Nanosecond)), nil
+		end := (day + 1).Start(time.UTC).Add(-time.Nanosecond)
+		return timestamppb.New(day.Start(time.UTC)), timestamppb.New(end), nil
 	}
 	at, err := time.Parse(time.RFC3339, text)
 	if err != nil {
@@ -152,7 +154,8 @@ func (f *voidFlags) void(cmd *cobra.Command, g gatewayClient, selection *scutev1
 	if f.dryRun {
 		listed = math.MaxInt32
 	}
-	report, err := g.previewVoid(cmd.Context(), &scutev1.PreviewVoidRequest{Selection: selection, Limit: uint32(listed)})
+	request := &scutev1.PreviewVoidRequest{Selection: selection, Limit: uint32(listed)}
+	report, err := g.previewVoid(cmd.Context(), request)
 	if err != nil {
 		return amendPlaces.reword(err)
 	}
@@ -207,7 +210,8 @@ func undoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "undo HANDLE",
 		Short: "Undo a void, an overruling or a redaction",
-		Long: `Undo gives each record what counted before, all or nothing. One that has been revised since is left alone.
+		Long: `Undo gives each record what counted before, all or nothing.
+One that has been revised since is left alone.
 The command that you undo printed its handle, and "scute history" shows it.`,
 		Example: `  scute undo void-k3xw2abq7m --reason "the wrong day was picked"`,
 		GroupID: groupLedger,

@@ -140,7 +140,8 @@ func (v view) storedOn(r *revision) civil.Date {
 	// Effort so far that is brought back says no more than it did.
 	if v.amendmentOf(r).GetRestoresRunningEffort() {
 		for earlier := v.weaker(r); earlier != nil; earlier = v.weaker(earlier) {
-			if v.includes(earlier.link) && v.hadRead(v.amendments.byLink[r.link], earlier.link) && v.sameContent(earlier, r) {
+			known := v.includes(earlier.link) && v.hadRead(v.amendments.byLink[r.link], earlier.link)
+			if known && v.sameContent(earlier, r) {
 				return v.storedOn(earlier)
 			}
 		}

@@ -12,7 +12,13 @@ import (
 
 // withRevision returns a copy of a record that shares its body.
 func withRevision(r *scutev1.Record, number uint32) *scutev1.Record {
-	next := &scutev1.Record{Source: r.GetSource(), Id: r.GetId(), Revision: number, Void: r.GetVoid(), Body: r.GetBody()}
+	next := &scutev1.Record{
+		Source:   r.GetSource(),
+		Id:       r.GetId(),
+		Revision: number,
+		Void:     r.GetVoid(),
+		Body:     r.GetBody(),
+	}
 	next.ProtoReflect().SetUnknown(r.ProtoReflect().GetUnknown())
 	return next
 }

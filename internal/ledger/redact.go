@@ -163,7 +163,8 @@ func (s *State) effectOf(plan redactionPlan, history uint32) (effect redactionEf
 	}
 	for _, value := range effect.values {
 		effect.inID = effect.inID || mentions(all[0].GetId(), value) || mentions(all[0].GetSource(), value)
-		effect.inText = effect.inText || slices.ContainsFunc(texts, func(text string) bool { return mentions(text, value) })
+		mentioned := slices.ContainsFunc(texts, func(text string) bool { return mentions(text, value) })
+		effect.inText = effect.inText || mentioned
 	}
 	return effect
 }
@@ -171,13 +172,16 @@ func (s *State) effectOf(plan redactionPlan, history uint32) (effect redactionEf
 // noteRemains tells where a reader can still find what a redaction hides.
 func (d *draft) noteRemains(plan redactionPlan, inID, inText int) {
 	if inID > 0 {
-		d.notef("in_id", "The source or id of %s holds a hidden value, and ids are not redacted. To take one out of lists "+
-			"and exports, have its source send the record again under a neutral id, and void the old one. "+
-			"Lists of revisions will still show the old id.", figure.Count(inID, "record", "records"))
+		d.notef("in_id",
+			"The source or id of %s holds a hidden value, and ids are not redacted. To take one out of lists "+
+				"and exports, have its source send the record again under a neutral id, and void the old one. "+
+				"Lists of revisions will still show the old id.", figure.Count(inID, "record", "records"))
 	}
 	if inText > 0 {
-		d.notef("in_text", "Another field of %s holds a hidden value. If that is the vessel or the trip, redact it too. "+
-			"Otherwise correct the record; its history will still show the old text.", figure.Count(inText, "record", "records"))
+		d.notef("in_text",
+			"Another field of %s holds a hidden value. If that is the vessel or the trip, redact it too. "+
+				"Otherwise correct the record; its history will still show the old text.",
+			figure.Count(inText, "record", "records"))
 	}
 	if plan.history != 0 && plan.details.Has(records.Vessel|records.Trip) {
 		d.notef("others", "Other records with the same vessel or trip still show it. "+
@@ -213,7 +217,8 @@ func (d *draft) checkPlaceholders(c check.Checker, r *scutev1.Record, history ui
 		value := valueOf(r.GetTake())
 		isStored := func(old *scutev1.Record) bool { return valueOf(old.GetTake()) == value }
 		if records.IsPlaceholder(value) && !slices.ContainsFunc(d.stored.takesOf(history), isStored) {
-			c.Failf(field, "%q stands for a redacted value of another record; give the value itself, or leave it out", value)
+			c.Failf(field, "%q stands for a redacted value of another record; give the value itself, or leave it out",
+				value)
 		}
 	}
 	test("take.vessel", (*scutev1.Take).GetVessel)

@@ -123,7 +123,8 @@ func (d *draft) planVoidOfOne(c check.Checker) []change {
 	if d.stored.record(current).GetVoid() {
 		d.notef("already_void", "%s is void already.", d.stored.key(current.history))
 		if d.stored.waiting(current) != nil {
-			d.notef("waiting", `A revision of it still waits. An admin can turn that down with "scute overrule --keep".`)
+			d.notef("waiting",
+				`A revision of it still waits. An admin can turn that down with "scute overrule --keep".`)
 		}
 		return nil
 	}
@@ -142,7 +143,8 @@ func (d *draft) checkSelection(c check.Checker, s *scutev1.Selection) {
 	case until != nil && !until.IsValid():
 		c.Failf("until", "not a valid time")
 	case since != nil && until != nil && until.AsTime().Before(since.AsTime()):
-		c.Failf("until", "%s is before since, %s", until.AsTime().Format(time.RFC3339), since.AsTime().Format(time.RFC3339))
+		c.Failf("until", "%s is before since, %s",
+			until.AsTime().Format(time.RFC3339), since.AsTime().Format(time.RFC3339))
 	case s.GetSource() != "":
 		d.permitted(c, &scutev1.Record{Source: s.GetSource()}, 0)
 		d.owned(c, "source", subject{"source", s.GetSource()})

@@ -70,7 +70,8 @@ func (s *Server) PreviewVoid(req *scutev1.PreviewVoidRequest, stream scutev1.Gat
 		return err
 	}
 	for changes := range slices.Chunk(rest, changesPerMessage) {
-		if err := stream.Send(&scutev1.PreviewVoidResponse{Report: &scutev1.AmendmentReport{Changes: changes}}); err != nil {
+		more := &scutev1.AmendmentReport{Changes: changes}
+		if err := stream.Send(&scutev1.PreviewVoidResponse{Report: more}); err != nil {
 			return err
 		}
 	}

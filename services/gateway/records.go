@@ -113,7 +113,8 @@ func pageOf(found []ledger.Listed, withProvenance bool) *scutev1.ListRecordsResp
 			bytes += proto.Size(listed.Provenance) + perField
 		}
 		if listed.Hidden != 0 {
-			page.Redacted = append(page.Redacted, &scutev1.RedactedRecord{Index: uint32(i), Details: listed.Hidden.List()})
+			redacted := &scutev1.RedactedRecord{Index: uint32(i), Details: listed.Hidden.List()}
+			page.Redacted = append(page.Redacted, redacted)
 		}
 	}
 	return page

@@ -82,8 +82,9 @@ func (res *Result) PlanWithRedacted(stored []*scutev1.Record, redacted Redacted,
 		switch h := m.partner[i]; {
 		case h != nil && h.digest == res.digests[i] && h.guessed == anyRow && mode != Replace:
 			p.Unchanged++
-			p.Notes.Addf("redacted", "Some rows look just like stored takes whose details are redacted, and are taken to be those. "+
-				"If they are different turtles, import them under a name of their own with --source.")
+			p.Notes.Addf("redacted",
+				"Some rows look just like stored takes whose details are redacted, and are taken to be those. "+
+					"If they are different turtles, import them under a name of their own with --source.")
 			continue
 		case h != nil && h.digest == res.digests[i] && h.guessed != noGuess:
 			p.Unsure++

@@ -33,7 +33,8 @@ const (
 	salvageBeside = `The ledger is not harmed. ` +
 		`To get back what is lost, stop Scute and run "scute salvage" with a backup.`
 	salvageDescription = `No message is lost, but the next start will fail. Stop Scute, and run "scute salvage".`
-	removeStream       = "The stream %[1]s has a damaged message, which stops it. It is made again, so nothing is lost: " +
+	removeStream       = "The stream %[1]s has a damaged message, which stops it. " +
+		"It is made again, so nothing is lost: " +
 		"stop the services and NATS, remove the folder streams/%[1]s from NATS's data, and start them again."
 	awaitTheCopy = "A message is damaged on every NATS server that answers. " +
 		"%s may have it: wipe no server, and verify again when all are up."

@@ -162,7 +162,8 @@ func Bounds(p *term.Page, all []*scutev1.Bound) {
 	}
 	rows := [][]string{{"Bound", ">Value", ">Default", "Meaning"}}
 	for _, b := range all {
-		rows = append(rows, []string{b.GetName(), number(b, b.GetValue()), number(b, b.GetDefaultValue()), b.GetMeaning()})
+		value, byDefault := number(b, b.GetValue()), number(b, b.GetDefaultValue())
+		rows = append(rows, []string{b.GetName(), value, byDefault, b.GetMeaning()})
 	}
 	p.Table(rows)
 	for _, b := range all {
