@@ -37,10 +37,10 @@ func TestARegionIsRestoredByTheKubernetesManual(t *testing.T) {
 	record("a")
 	o.follow("Backups")
 	claim := o.claim("scute", "scute-backups")
-	files, err := os.ReadDir(claim)
+	files, err := filepath.Glob(filepath.Join(claim, "*.scute*"))
 	require.NoError(t, err)
 	require.Len(t, files, 1)
-	o.stored = files[0].Name()
+	o.stored = filepath.Base(files[0])
 	assert.Contains(t, o.follow("Fetch a stored backup"), o.stored)
 	o.requireIntact("stored.scute")
 
