@@ -18,8 +18,6 @@ import (
 	scutev1 "github.com/scute-project/scute/pkg/api/scute/v1"
 )
 
-const natsVolume = "/var/lib/nats"
-
 // asAdmin connects to a region's first gateway.
 func (tr *trial) asAdmin(namespace string) *grpc.ClientConn {
 	return tr.connect(tr.find(namespace, "gateway")[0], tr.tls, tr.tokens[namespace])
@@ -49,7 +47,7 @@ func (tr *trial) flipByte(rng *rand.Rand, namespace string) (mend func()) {
 	}
 	peer := "PEER_" + strings.TrimPrefix(namespaces[1-slices.Index(namespaces, namespace)], "scute-")
 	stream := []string{"LEDGER", "LEDGER", peer, "TOKENS", "ALERTS"}[rng.IntN(5)]
-	block := natstest.Blocks(tr.t, server.path(natsVolume), stream)[0]
+	block := natstest.Blocks(tr.t, server.natsFolder(), stream)[0]
 	file, err := os.Stat(block.Path)
 	require.NoError(tr.t, err)
 	offset := rng.IntN(int(file.Size()))
@@ -67,7 +65,7 @@ func (tr *trial) flipByte(rng *rand.Rand, namespace string) (mend func()) {
 		tr.flips["named by verify, and wiped"]++
 		require.ErrorContains(tr.t, damage, "no restore is needed: stop "+server.name)
 		server.kill()
-		require.NoError(tr.t, os.RemoveAll(server.path(natsVolume)))
+		require.NoError(tr.t, os.RemoveAll(server.natsFolder()))
 		server.start()
 		tr.awaitReady(server)
 		require.NoError(tr.t, tr.verify(namespace))
@@ -76,7 +74,7 @@ func (tr *trial) flipByte(rng *rand.Rand, namespace string) (mend func()) {
 
 // requireIntact checks a server's files apart from verify, which has passed them.
 func (tr *trial) requireIntact(server *pod, stream string) {
-	for _, block := range natstest.Blocks(tr.t, server.path(natsVolume), stream) {
+	for _, block := range natstest.Blocks(tr.t, server.natsFolder(), stream) {
 		pieces, err := block.Read()
 		require.NoError(tr.t, err)
 		for _, piece := range pieces {

@@ -106,8 +106,9 @@ func (c *cluster) configMap(namespace, name string) map[string]string {
 	return nil
 }
 
-// path is where this machine has a path of the pod's main container, such as /var/lib/nats.
-func (p *pod) path(inside string) string {
+// natsFolder is where this machine has the data of a NATS pod.
+func (p *pod) natsFolder() string {
+	const inside = "/var/lib/nats"
 	outside := p.mounts(p.Spec.Containers[0]).Replace(inside)
 	require.NotEqual(p.t, inside, outside, "%s has no volume there", p.name)
 	return outside

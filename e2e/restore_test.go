@@ -51,9 +51,9 @@ func TestARegionIsRestoredByTheKubernetesManual(t *testing.T) {
 	t.Log("a wiped server copies the streams from the others")
 	record("c")
 	wiped := o.find("scute", "nats")[1]
-	disk := wiped.path("/var/lib/nats")
+	disk := wiped.natsFolder()
 	o.follow("Wipe one NATS server")
-	assert.NotEqual(t, disk, wiped.path("/var/lib/nats"))
+	assert.NotEqual(t, disk, wiped.natsFolder())
 	require.Eventually(t, func() bool { return o.runOnce("scute", "verify").wait() == 0 }, patience, 25*poll)
 
 	t.Log("salvage saves what no backup has")

@@ -102,7 +102,7 @@ func refuseFolderInUse(dir string) error {
 			dir,
 		)
 	}
-	return nil //nolint:nilerr // a NATS server's own folder has no lock
+	return nil // an error means that there is no lock, as in a NATS server's own folder
 }
 
 // readFiles goes by the messages' sequences, so that it also finds those of a file that is gone.
