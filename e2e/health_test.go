@@ -173,6 +173,10 @@ func TestServicesStartAndWorkThroughElections(t *testing.T) {
 	for i, server := range servers {
 		require.NoError(t, server.cmd.Process.Signal(syscall.SIGUSR2))
 		server.says("Entering lame duck mode")
+		// The service is connected to the first, which tells its clients only once it has handed over its streams.
+		if i == 0 {
+			s.says("the NATS server is about to stop")
+		}
 		write()
 		server.kill()
 		write()
@@ -182,7 +186,7 @@ func TestServicesStartAndWorkThroughElections(t *testing.T) {
 		server.start()
 		write()
 	}
-	s.ready().says("the NATS server is about to stop")
+	s.ready()
 	assert.NotContains(t, s.text(), "restore a backup")
 	assert.Equal(t, written, storedTakes(t, s.client()))
 
