@@ -120,7 +120,8 @@ func (r *reader) readNestRow(l nestLayout, t *nestTally, weight float64) {
 	if !wanted {
 		return
 	}
-	if t.species = cmp.Or(t.species, species); species != 0 && species != t.species && r.once("species") {
+	t.species = cmp.Or(t.species, species)
+	if species != 0 && species != t.species && r.once("species") {
 		r.askShapef(r.column(fSpecies), "species", "the file has both %s and %s nests, and a stock is one species; choose with --species %s or --species %s",
 			figure.Word(t.species), figure.Word(species), figure.Token(t.species), figure.Token(species))
 	}
